@@ -1,0 +1,1 @@
+"""Fit impedance spectra of PEM fuel cell cathodes."""
