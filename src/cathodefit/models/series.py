@@ -1,0 +1,25 @@
+"""The terms in series with the cathode: membrane, cables and proton transport in the CCL."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array, Value
+from cathodefit.models._special import line_remainder
+from cathodefit.models._transport import laplace
+
+
+def z_series(
+    f: ArrayLike, *, J: Value, C_dl: Value, b: Value, l_t: Value,
+    R_ohm: Value = 0.0, L_cable: Value = 0.0, sigma_p: Value | None = None,
+) -> Array:  # fmt: skip
+    """Impedance to add to a cathode model, in ohm cm2. A term that is not given is left out.
+
+    The proton term is the transmission line less the part that the cathode models hold. It is
+    a good approximation while J R_p / b is below 0.5.
+    """
+    s = laplace(f)
+    Z = R_ohm + s * L_cable
+    if sigma_p is not None:
+        R_p = l_t / sigma_p
+        Z = Z + R_p * line_remainder(s * (R_p * C_dl * l_t) + R_p * J / b)
+    return np.asarray(Z)
