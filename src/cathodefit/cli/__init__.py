@@ -1,0 +1,41 @@
+"""Arguments in, printing out. Heavy modules are imported inside the commands."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from cathodefit._version import __version__
+from cathodefit.cli import read
+from cathodefit.errors import InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(read.read)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"cathodefit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Physical parameters of a PEM fuel cell cathode, from impedance spectra."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line. Input that cannot be used exits with status 2."""
+    try:
+        app(arguments, prog_name="cathodefit")
+    except InputError as error:
+        from cathodefit.io.reading import printable
+
+        typer.echo(f"Error: {printable(str(error))}", err=True)
+        sys.exit(2)

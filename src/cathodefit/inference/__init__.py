@@ -1,0 +1,1 @@
+"""One Problem, served to the optimiser, the profiles and the sampler alike."""

@@ -1,0 +1,109 @@
+"""Levenberg-Marquardt on many starting points at once.
+
+A model call costs about the same for one parameter set as for ten, so searches and profiles run
+as batches. Each term is differentiated only along its own columns, which keeps a joint fit's cost
+linear in the number of spectra.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.problem import Term
+
+_DIFFERENCE = 1e-7
+_LONGEST_STEP = 2.0
+_DAMPING_TRIALS = np.array([0.03, 0.5, 10.0])
+
+
+class Quadratic(NamedTuple):
+    """chi2(x + step) is about chi2 + 2 gradient . step + step . fisher . step."""
+
+    chi2: Array
+    gradient: Array
+    fisher: Array
+
+
+def chi_square(terms: Sequence[Term], x: Array) -> Array:
+    total = np.zeros(x.shape[:-1])
+    for columns, residuals in terms:
+        total += np.square(residuals(x[..., columns])).sum(axis=-1)
+    return total
+
+
+def differentiate(term: Term, x: Array) -> tuple[Array, Array]:
+    """A term's residuals, and their derivatives with one row for each of its columns."""
+    count = len(term.columns)
+    found = term.residuals(x[..., None, term.columns] + _DIFFERENCE * np.eye(count + 1, count, -1))
+    return found[..., 0, :], (found[..., 1:, :] - found[..., :1, :]) / _DIFFERENCE
+
+
+def linearize(terms: Sequence[Term], x: Array) -> Quadratic:
+    chi2, gradient = np.zeros(x.shape[:-1]), np.zeros(x.shape)
+    fisher = np.zeros((*x.shape, x.shape[-1]))
+    for term in terms:
+        residuals, rows = differentiate(term, x)
+        chi2 += np.square(residuals).sum(axis=-1)
+        gradient[..., term.columns] += (rows @ residuals[..., None])[..., 0]
+        fisher[..., term.columns[:, None], term.columns] += rows @ rows.swapaxes(-1, -2)
+    return Quadratic(chi2, gradient, fisher)
+
+
+def descend(
+    terms: Sequence[Term],
+    starts: Array,
+    lower: Array,
+    upper: Array,
+    *,
+    frozen: Array | None = None,
+    iterations: int = 100,
+    tolerance: float = 1e-3,
+) -> tuple[Array, Array]:
+    """Minimise from each row of `starts`, holding the `frozen` entries. Returns x and chi2.
+
+    A row stops when a step gains less than `tolerance`, which is relative while chi2 is below 1.
+    """
+    x = np.clip(starts, lower, upper)
+    held = np.broadcast_to(False if frozen is None else frozen, x.shape)
+    chi2, damping = np.full(len(x), np.inf), np.full(len(x), np.nan)
+    active = np.arange(len(x))
+    for _ in range(iterations):
+        here = x[active]
+        before, gradient, fisher = linearize(terms, here)
+        damping[active] = np.where(np.isnan(damping[active]), 0.1 * before, damping[active])
+        blocked = held[active] | np.where(gradient > 0, here <= lower, here >= upper)
+        dampings = damping[active, None] * _DAMPING_TRIALS
+        trials = np.clip(here[:, None] + _steps(gradient, fisher, blocked, dampings), lower, upper)
+        after = chi_square(terms, trials)
+        best = np.arange(len(active)), after.argmin(axis=1)
+        gain = before - after[best]
+        x[active] = np.where(gain[:, None] > 0, trials[best], here)
+        chi2[active] = np.minimum(before, after[best])
+        damping[active] = np.where(gain > 0, dampings[best], 30 * dampings[:, -1])
+        # Heavy damping alone can make the gain small, so it must be light before a row stops.
+        settled = (gain < tolerance * np.minimum(before, 1)) & (dampings[:, 0] < 0.01 * before)
+        active = active[~np.where(gain > 0, settled, np.ptp(after, axis=1) <= tolerance)]
+        if not active.size:
+            break
+    return x, chi2
+
+
+def _steps(gradient: Array, fisher: Array, blocked: Array, dampings: Array) -> Array:
+    moving = ~blocked
+    fisher = fisher * moving[:, :, None] * moving[:, None, :]
+    rounding = 1e-14 * np.trace(fisher, axis1=1, axis2=2)[:, None] + 1e-30
+    system = fisher[:, None] + (dampings + rounding)[..., None, None] * np.eye(moving.shape[1])
+    steps = -np.linalg.solve(system, (gradient * moving)[:, None, :, None])[..., 0]
+    return np.asarray(np.clip(steps, -_LONGEST_STEP, _LONGEST_STEP))
+
+
+def restrict(terms: Sequence[Term], columns: Array) -> list[Term]:
+    """The terms that depend on `columns` alone, as functions of `x[..., columns]`."""
+    position = {column: index for index, column in enumerate(columns.tolist())}
+    return [
+        Term(np.array([position[each] for each in term.columns], dtype=int), term.residuals)
+        for term in terms
+        if all(each in position for each in term.columns)
+    ]

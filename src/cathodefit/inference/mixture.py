@@ -1,0 +1,116 @@
+"""A mixture of Student-t distributions, fitted to samples and used to propose new ones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammaln
+
+from cathodefit._types import Array
+
+import os
+PATCH=float(os.environ.get('PATCH',.12));ST=float(os.environ.get('ST',.15))
+_FREEDOM = 20.0
+_GUARD_FREEDOM, _GUARD_WEIGHT = 3.0, 0.1
+"""A last, heavy-tailed component covers all samples, so that no walker sticks in a tail."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    weights: Array
+    means: Array
+    factors: Array
+    freedom: Array
+
+    @classmethod
+    def fit(cls, samples: Array, components: int, rng: np.random.RandomState) -> "Mixture":
+        """Expectation-maximisation, from random centres."""
+        centres = samples[rng.choice(len(samples), components, replace=False)]
+        nearest = (samples @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1)
+        mixture = cls._from_shares(samples, np.eye(components)[nearest])
+        for _ in range(12 if components > 1 else 0):
+            mixture = cls._from_shares(samples, mixture._shares(samples)[0])
+        whole = cls._from_shares(samples, np.ones((len(samples), 1)))
+        return cls(
+            np.append((1 - _GUARD_WEIGHT) * mixture.weights, _GUARD_WEIGHT),
+            np.concatenate([mixture.means, whole.means]),
+            np.concatenate([mixture.factors, 1.2 * whole.factors]),
+            np.append(mixture.freedom, _GUARD_FREEDOM),
+        )
+
+    def patched(self, samples: Array, log_density: Array, rng: np.random.RandomState) -> "Mixture":
+        """Add components where the target most exceeds the mixture: walkers would stick there."""
+        if not PATCH: return self
+        order = np.argsort(self._shares(samples)[1] - log_density)
+        patches = [self._from_shares(samples[order[:n]], np.ones((n,1))) for n in (len(order)//100, len(order)//20)]
+        return Mixture(
+            np.concatenate([(1 - PATCH) * self.weights, [PATCH/2,PATCH/2]]),
+            np.concatenate([self.means, *(p.means for p in patches)]),
+            np.concatenate([self.factors, *(p.factors for p in patches)]),
+            np.append(self.freedom, [4.,4.]),
+        )
+
+    def draw(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
+        """Fresh points, and the log Hastings factor for moving to them from `points`."""
+        chosen = np.searchsorted(np.cumsum(self.weights[:-1]), rng.rand(len(points)))
+        freedom = self.freedom[chosen]
+        scale = np.sqrt(freedom / rng.chisquare(freedom))
+        proposed = self.means[chosen] + self._scatter(chosen, scale, rng)
+        density = self._shares(np.concatenate([points, proposed]))[1]
+        return proposed, density[: len(points)] - density[len(points) :]
+
+    def nudge(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
+        """Like `draw`, but a Crank-Nicolson step within the component that each point is in.
+
+        The step leaves the mixture invariant, so the Hastings factor is the same.
+        """
+        shares, before, distances = self._shares(points)
+        chosen = (np.cumsum(shares[:, :-1], axis=1) < rng.rand(len(points), 1)).sum(axis=1)
+        freedom, distance = self.freedom[chosen], distances[np.arange(len(points)), chosen]
+        stride = np.exp(rng.uniform(np.log(ST), 0, len(points)))
+        scale = stride * np.sqrt((freedom + distance) / rng.chisquare(freedom + points.shape[1]))
+        kept = np.sqrt(1 - stride**2)[:, None] * (points - self.means[chosen])
+        proposed = self.means[chosen] + kept + self._scatter(chosen, scale, rng)
+        return proposed, before - self._shares(proposed)[1]
+
+    def _scatter(self, chosen: Array, scale: Array, rng: np.random.RandomState) -> Array:
+        normal = rng.standard_normal((len(chosen), self.means.shape[1], 1))
+        return np.asarray(scale[:, None] * (self.factors[chosen] @ normal)[..., 0])
+
+    def _shares(self, points: Array) -> tuple[Array, Array, Array]:
+        """Each component's share of the density, the log density, and squared distances."""
+        size = points.shape[1]
+        whiten, offsets, constants = self._whitening
+        scores = (points @ whiten - offsets).reshape(len(points), -1, size)
+        distances = np.einsum("nkd,nkd->nk", scores, scores)
+        logs = constants - (self.freedom + size) / 2 * np.log1p(distances / self.freedom)
+        top = logs.max(axis=1)
+        shares = np.exp(logs - top[:, None])
+        total = shares.sum(axis=1)
+        return shares / total[:, None], top + np.log(total), distances
+
+    @cached_property
+    def _whitening(self) -> tuple[Array, Array, Array]:
+        size, inverses = self.means.shape[1], np.linalg.inv(self.factors)
+        constants = (
+            np.log(self.weights)
+            + gammaln((self.freedom + size) / 2)
+            - gammaln(self.freedom / 2)
+            - size / 2 * np.log(self.freedom)
+            + np.log(np.diagonal(inverses, axis1=1, axis2=2)).sum(axis=1)
+        )
+        return inverses.reshape(-1, size).T, (inverses @ self.means[..., None]).ravel(), constants
+
+    @classmethod
+    def _from_shares(cls, samples: Array, shares: Array) -> "Mixture":
+        """Components with few samples are drawn towards the shape of the whole."""
+        size = samples.shape[1]
+        counts = shares.sum(axis=0) + 1e-9
+        means = shares.T @ samples / counts[:, None]
+        overall = np.diag(samples.var(axis=0) + 1e-12)
+        covariances = []
+        for share, mean, count in zip(shares.T, means, counts, strict=True):
+            centred = samples - mean
+            covariances.append(((centred.T * share) @ centred + size * overall) / (count + size))
+        weights = (counts + size) / (counts + size).sum()
+        return cls(weights, means, np.linalg.cholesky(covariances), np.full(len(means), _FREEDOM))

@@ -1,0 +1,134 @@
+"""Profile likelihoods: the lowest chi-square with one variable held, as that variable moves."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.descent import descend, linearize, restrict
+from cathodefit.inference.modes import Modes
+from cathodefit.inference.problem import Problem, Term
+
+THRESHOLD = 3.84
+"""The rise in chi-square that bounds a 95 % interval."""
+_CEILING = 10.0
+_STRIDE = 0.7
+"""The rise in the square root of chi-square that one step aims at."""
+_MOST_STEPS = 40
+
+
+class Trace(NamedTuple):
+    """One variable's profile: all coordinates at each point, and chi-square above the lowest."""
+
+    x: Array
+    rise: Array
+
+
+def trace_profiles(problem: Problem, modes: Modes) -> list[Trace]:
+    """Walk outwards from every mode, until chi-square has clearly risen or the range ends."""
+    pieces: list[list[tuple[Array, Array]]] = [[] for _ in problem.variables]
+    for peak, chi2, covariance in zip(modes.x, modes.chi2, modes.covariance, strict=True):
+        for columns, profiled, terms in _subproblems(problem, modes.terms, peak):
+            bounds = problem.lower[columns], problem.upper[columns]
+            spread = covariance[np.ix_(columns, columns)]
+            walks = _walk(terms, peak[columns], spread, np.isin(columns, profiled), *bounds)
+            # Variables of other spectra follow the shared ones linearly.
+            follow = np.linalg.solve(spread, covariance[columns])
+            for index, points, rise in walks:
+                x = np.clip(peak + (points - peak[columns]) @ follow, problem.lower, problem.upper)
+                x[:, columns] = points
+                pieces[columns[index]].append((x, chi2 + rise))
+    return [_join(column, each) for column, each in enumerate(pieces)]
+
+
+def _subproblems(
+    problem: Problem, terms: Sequence[Term], peak: Array
+) -> Iterator[tuple[Array, Array, list[Term]]]:
+    """Columns to move, columns to profile, and terms.
+
+    Shared variables are profiled on the whole problem. For a spectrum's own variables the other
+    spectra are replaced by their quadratic form, so that the total cost stays linear.
+    """
+    used, users = [block.all_columns for block in problem.blocks], problem.users
+    if (users > 1).any():
+        yield np.arange(len(peak)), np.flatnonzero(users > 1), list(terms)
+    quadratics = [linearize([term], peak) for term in terms] if len(used) > 1 else []
+    for columns in used:
+        inner = restrict(terms, columns)
+        outer = [
+            quadratic
+            for quadratic, term in zip(quadratics, terms, strict=False)
+            if not np.isin(term.columns, columns).all()
+        ]
+        if outer:
+            gradient = np.sum([each.gradient for each in outer], axis=0)
+            fisher = np.sum([each.fisher for each in outer], axis=0)
+            inner.append(_condense(problem, peak, columns, gradient, fisher))
+        if (users[columns] == 1).any():
+            yield columns, columns[users[columns] == 1], inner
+
+
+def _condense(problem: Problem, peak: Array, kept: Array, gradient: Array, fisher: Array) -> Term:
+    """A quadratic form as a term in the `kept` columns, minimised over the rest."""
+    rest = np.setdiff1d(np.arange(len(peak)), kept)
+    coupling = fisher[np.ix_(rest, kept)]
+    inner = (fisher + problem.range_precision)[np.ix_(rest, rest)]
+    reduced = fisher[np.ix_(kept, kept)] - coupling.T @ np.linalg.solve(inner, coupling)
+    strengths, axes = np.linalg.eigh(reduced)
+    roots = np.sqrt(np.maximum(strengths, 1e-6))
+    offset = gradient[kept] @ axes / roots
+    return Term(np.arange(len(kept)), lambda x: (x - peak[kept]) @ axes * roots + offset)
+
+
+def _walk(
+    terms: Sequence[Term], peak: Array, spread: Array, profiled: Array, lower: Array, upper: Array
+) -> Iterator[tuple[int, Array, Array]]:
+    """Step all profiles in both directions together. Yields each one's index, points and rise."""
+    index = np.repeat(np.flatnonzero(profiled), 2)
+    side = np.resize([-1.0, 1.0], len(index))
+    frozen = np.eye(len(peak), dtype=bool)[index]
+    end, longest = np.where(side > 0, upper[index], lower[index]), (upper - lower)[index] / 12
+    lowest = linearize(terms, peak).chi2
+    variance = np.diag(spread)[index]
+    heading = spread[index] / variance[:, None]
+    step = np.minimum(_STRIDE * np.sqrt(variance), longest / 4)
+    x, height = np.tile(peak, (len(index), 1)), np.zeros(len(index))
+    found = [[(peak, 0.0)] for _ in index]
+    going = side * (end - peak[index]) > 1e-9
+    for _ in range(_MOST_STEPS):
+        rows = np.flatnonzero(going)
+        if not rows.size:
+            break
+        move = side[rows] * np.minimum(step[rows], np.abs(end[rows] - x[rows, index[rows]]))
+        trial, chi2 = descend(
+            terms, x[rows] + move[:, None] * heading[rows], lower, upper,
+            frozen=frozen[rows], iterations=15, tolerance=0.03,
+        )  # fmt: skip
+        reached = np.sqrt(np.maximum(chi2 - lowest, 0))
+        climb = reached - height[rows]
+        # A leap is more likely a failed descent than a wall: retry it with a shorter step.
+        taken = (climb < 2.5 * _STRIDE) | (np.abs(move) < 1e-6)
+        step[rows] = np.abs(move) * np.clip(_STRIDE / np.maximum(climb, 1e-9), 0.2, 2.5)
+        step = np.minimum(step, longest)
+        rows, trial, move = rows[taken], trial[taken], move[taken]
+        heading[rows] = (trial - x[rows]) / move[:, None]
+        x[rows], height[rows] = trial, reached[taken]
+        for row, point, rise in zip(rows, trial, chi2[taken] - lowest, strict=True):
+            found[row].append((point, rise))
+        going[rows] = (height[rows] ** 2 < _CEILING) & (np.abs(end - x[frozen])[rows] > 1e-9)
+    for column, steps in zip(index, found, strict=True):
+        yield column, np.array([each[0] for each in steps]), np.array([each[1] for each in steps])
+
+
+def _join(column: int, pieces: Sequence[tuple[Array, Array]]) -> Trace:
+    """The lower envelope of the walks."""
+    x, chi2 = np.concatenate([each[0] for each in pieces]), np.concatenate([e[1] for e in pieces])
+    envelope = chi2.copy()
+    for points, heights in pieces:
+        order = np.argsort(points[:, column])
+        along = np.interp(x[:, column], points[order, column], heights[order], np.inf, np.inf)
+        envelope = np.minimum(envelope, along)
+    kept = chi2 <= envelope + 1e-9
+    _, order = np.unique(x[kept, column], return_index=True)
+    return Trace(x[kept][order], chi2[kept][order] - chi2.min())

@@ -1,0 +1,183 @@
+"""A change of coordinates, learned from samples, that makes a density nearly standard normal.
+
+Real posteriors are curved ridges that end at the edges of a box. Each coordinate in turn has its
+mean and spread regressed on those before it. The map is triangular, so its Jacobian is exact and
+a poor fit costs speed, never correctness.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cathodefit._types import Array
+
+_BENDING = 5
+"""How many of the widest coordinates can bend the others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A density on a box, as a sum of parts, one column for each group of coordinates.
+
+    `owner` gives each coordinate's group. Part g depends only on groups g and 0.
+    """
+
+    log_density: Callable[[Array], Array]
+    lower: Array
+    upper: Array
+    owner: Array
+
+    @property
+    def groups(self) -> list[Array]:
+        return [np.flatnonzero(self.owner == group) for group in range(self.owner.max() + 1)]
+
+    def reflect(self, points: Array) -> Array:
+        """Fold points into the box."""
+        width = self.upper - self.lower
+        folded = np.abs((points - self.lower + width) % (2 * width) - width)
+        return np.asarray(self.lower + np.clip(folded, 1e-9 * width, (1 - 1e-9) * width))
+
+
+@dataclass(frozen=True, eq=False)
+class Transport:
+    """Maps the target's coordinates to straightened ones, and back."""
+
+    target: Target
+    steps: list["_Step"]
+    width: int
+
+    @classmethod
+    def fit(cls, target: Target, samples: Array, independent: float) -> "Transport":
+        """`independent` is roughly how many independent samples there are."""
+        spread = samples.std(axis=0) / (target.upper - target.lower)
+        order = np.lexsort((-spread, target.owner))
+        features = np.ones((1 + len(order) * (_BENDING + 3), len(samples)))
+        steps: list[_Step] = []
+        width = 1
+        for column in order:
+            earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
+            step = _Step.fit(target, column, samples[:, column], features, earlier, width, independent)
+            width = step.write_features(samples[:, column], features)
+            steps.append(step)
+        return cls(target, steps, width)
+
+    def straighten(self, points: Array) -> Array:
+        features, straight = np.ones((self.width, len(points))), np.empty(points.shape)
+        for step in self.steps:
+            mean, log_spread = step.predict(features)
+            x = points[:, step.column]
+            straight[:, step.column] = (step.unbound(x) - mean) * np.exp(-log_spread)
+            step.write_features(x, features)
+        return straight
+
+    def restore(self, straight: Array) -> tuple[Array, Array]:
+        """The target's coordinates, and the log Jacobian by group."""
+        features, points = np.ones((self.width, len(straight))), np.empty(straight.T.shape)
+        jacobian = np.zeros((self.target.owner.max() + 1, len(straight)))
+        for step in self.steps:
+            mean, log_slope = step.predict(features)
+            x = mean + straight[:, step.column] * np.exp(log_slope)
+            if step.box:
+                log_slope -= x * x / 2
+                x = step.box[0] + step.box[1] * ndtr(x)
+            points[step.column] = x
+            jacobian[self.target.owner[step.column]] += log_slope
+            step.write_features(x, features)
+        return points.T, jacobian.T
+
+    def log_density(self, straight: Array) -> Array:
+        """The target's parts, as a density of the straightened coordinates."""
+        points, parts = self.restore(straight)
+        inside = np.clip(points, self.target.lower, self.target.upper)
+        rows, columns = np.nonzero(inside != points)
+        parts = parts + self.target.log_density(inside)
+        parts[rows, self.target.owner[columns]] = -np.inf
+        return parts
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """One coordinate: how it follows from the `inputs`, and the features that it adds at `row`.
+
+    One that fills its `box` (start, width) is first stretched over the real line. The features are
+    its standard score and, if it `bends`, its exponentials (the parameter and its reciprocal,
+    through which a weakly determined one acts on the others) and products with its `partners`.
+    """
+
+    column: int
+    box: tuple[float, float] | None
+    inputs: Array
+    coefficients: Array
+    row: int
+    centre: float
+    spread: float
+    extent: tuple[float, float]
+    bends: bool
+    partners: Array
+
+    @classmethod
+    def fit(
+        cls, target: Target, column: int, x: Array, features: Array, earlier: list["_Step"],
+        row: int, independent: float,
+    ) -> "_Step":  # fmt: skip
+        inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
+        known = features[inputs]
+        regress = _regression(known, independent)
+        low, width = target.lower[column], target.upper[column] - target.lower[column]
+        centre, spread = x.mean(), x.std() + 1e-12
+        margin = min(centre - low, low + width - centre)
+        left = np.std(x - regress(x) @ known)
+        box = (low, width) if margin < 3 * spread and left > 0.3 * spread else None
+        unbound = ndtri(np.clip((x - low) / width, 1e-15, 1 - 1e-15)) if box else x
+        mean = regress(unbound)
+        squares = np.square(unbound - mean @ known) + 1e-24
+        log_spread = _log_spread(squares, known, np.isin(inputs, [0, *(s.row for s in earlier)]), independent)
+        bending = [s.row for s in earlier if s.bends and target.owner[s.column] == target.owner[column]]
+        bends = len(bending) < min(_BENDING, independent // 100) and left > 0.1 * spread
+        partners = np.array([s.row for s in earlier if s.bends][:_BENDING] if bends else [], dtype=int)
+        return cls(
+            column, box, inputs, np.array([mean, log_spread]), row, centre, spread,
+            (x.min(), x.max()), bends, partners,
+        )  # fmt: skip
+
+    @property
+    def size(self) -> int:
+        return 3 + len(self.partners) if self.bends else 1
+
+    def unbound(self, x: Array) -> Array:
+        if self.box is None:
+            return x
+        return np.asarray(ndtri(np.clip((x - self.box[0]) / self.box[1], 1e-15, 1 - 1e-15)))
+
+    def predict(self, features: Array) -> tuple[Array, Array]:
+        mean, log_spread = self.coefficients @ features[self.inputs]
+        return mean, np.minimum(log_spread, self.coefficients[1, 0] + 3)
+
+    def write_features(self, x: Array, features: Array) -> int:
+        score = features[self.row] = (x - self.centre) / self.spread
+        if self.bends:
+            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
+            growth = np.exp(seen * max(1, 0.3 / self.spread))
+            features[self.row + 1], features[self.row + 2] = growth, 1 / growth
+            features[self.row + 3 : self.row + self.size] = features[self.partners] * score
+        return self.row + self.size
+
+
+def _regression(known: Array, independent: float) -> Callable[[Array], Array]:
+    """Least squares on the rows of `known`, kept regular by a slight ridge."""
+    gram = known @ known.T
+    inverse = np.linalg.inv(gram + 1e-10 * np.diag(np.diag(gram) + 1))
+    return lambda values: inverse @ (known @ values)
+
+
+def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
+    """A log standard deviation that is linear in the earlier coordinates."""
+    coefficients = np.zeros(len(known))
+    scores = known[linear]
+    slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
+    slopes[0] = 0
+    slopes[0] = np.log(np.mean(squares * np.exp(-2 * slopes @ scores))) / 2
+    coefficients[linear] = slopes
+    return coefficients

@@ -1,0 +1,166 @@
+"""Which column of a table plays which role."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cathodefit.errors import InputError, unknown_name
+from cathodefit.io.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import ColumnNames, count
+from cathodefit.io.units import IMPEDANCE_ROLES, normalise
+
+CARTESIAN = ("z_real", "z_imag")
+POLAR = ("modulus", "phase")
+SIGMAS = ("sigma", "sigma_real", "sigma_imag")
+CONDITIONS = ("current", "voltage", "time")
+ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *CONDITIONS)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    meaning: Meaning
+
+    def __str__(self) -> str:
+        return repr(self.heading) if self.heading else f"column {self.index + 1}"
+
+
+Layout = dict[str, Column]
+"""The columns of one spectrum, by role."""
+
+
+def check_names(names: ColumnNames) -> None:
+    for role, name in names.items():
+        if role not in ROLES:
+            raise unknown_name("column role", str(role), ROLES)
+        if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
+            raise InputError(f"Cannot use {name!r} for {role}. Give a heading or a column number.")
+
+
+def names_spectrum(headings: Sequence[str], names: ColumnNames) -> bool:
+    """Tell whether these can be the headings of an impedance table."""
+    roles = set(candidates(headings))
+    evidence = len(roles)
+    for role, name in names.items():
+        if _matches(headings, name):
+            evidence += 1
+        elif not str(name).isdecimal():
+            return False
+        roles.add(role)
+    has_impedance = roles.issuperset(CARTESIAN) or roles.issuperset(POLAR)
+    return evidence >= 2 and "frequency" in roles and has_impedance
+
+
+def candidates(headings: Sequence[str]) -> dict[str, list[Column]]:
+    """List the columns that could play each role, the likeliest first."""
+    found: dict[str, list[Column]] = {}
+    previous = None
+    for index, heading in enumerate(headings):
+        meaning = meaning_of(heading)
+        if previous and previous.role == "z_real" and is_spreadsheet_error(heading):
+            meaning = replace(previous, role="z_imag", negated=True)
+        if meaning:
+            found.setdefault(meaning.role, []).append(Column(index, heading, meaning))
+        previous = meaning
+    return {role: sorted(columns, key=_preference) for role, columns in found.items()}
+
+
+def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
+    """Assign the columns. There are several layouts if spectra stand side by side."""
+    by_hand = {role: _named(headings, role, name) for role, name in names.items()}
+    taken = {column.index for column in by_hand.values()}
+    if len(taken) < len(by_hand):
+        raise InputError("One column is named for two roles. Give each --column its own column.")
+    found = {
+        role: _equals(free)
+        for role, columns in candidates(headings).items()
+        if (free := [column for column in columns if column.index not in taken])
+    } | {role: [column] for role, column in by_hand.items()}
+    first, second = _impedance_roles(found, by_hand, headings)
+    repeats = len(found[first])
+    if len(found[second]) != repeats or len(found["frequency"]) not in (1, repeats):
+        rivals = (c for role in ("frequency", first, second) for c in found[role])
+        raise InputError(
+            f"Several columns could hold the same quantity: {', '.join(map(str, rivals))}. "
+            "Choose with --column ROLE=NUMBER."
+        )
+    unused = {*CARTESIAN, "phase"} - {first, second}
+    return [
+        {
+            role: columns[repeat if len(columns) == repeats else 0]
+            for role, columns in found.items()
+            if role not in unused and _serves(role, len(columns), repeats)
+        }
+        for repeat in range(repeats)
+    ]
+
+
+def list_headings(headings: Sequence[str]) -> str:
+    shown = [repr(heading[:40]) for heading in headings if heading]
+    return ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "") or "none"
+
+
+def _serves(role: str, available: int, repeats: int) -> bool:
+    """Beside several spectra, a lone column serves all only if it is frequency or numbering."""
+    return repeats in (1, available) or role in ("frequency", "sweep")
+
+
+def _preference(column: Column) -> tuple[bool, bool, bool, int]:
+    meaning = column.meaning
+    per_area = meaning.scale is not None and meaning.scale.unit != "ohm"
+    return bool(meaning.unknown_unit), meaning.logarithmic, per_area, meaning.rank
+
+
+def _equals(columns: list[Column]) -> list[Column]:
+    """Keep the best column and those with the same meaning."""
+    return [column for column in columns if column.meaning == columns[0].meaning]
+
+
+def _impedance_roles(
+    found: dict[str, list[Column]], by_hand: Layout, headings: Sequence[str]
+) -> tuple[str, str]:
+    pairs = [pair for pair in (CARTESIAN, POLAR) if all(role in found for role in pair)]
+    if "frequency" in found and pairs:
+        return max(pairs, key=lambda pair: sum(role in by_hand for role in pair))
+    if "frequency" in found:
+        lack = "no real and imaginary part, and no modulus and phase"
+        remedy = "Name them with --column z_real=HEADING --column z_imag=HEADING."
+    else:
+        lack = "no frequency column"
+        remedy = "Export the frequencies too, or name theirs with --column frequency=HEADING."
+        if not found.keys() & set(IMPEDANCE_ROLES):
+            remedy = f"This may not be an EIS run. If it is, use --column for {_MAIN_ROLES}."
+    raise NoSpectrumError(f"Found {lack}. Headings seen: {list_headings(headings)}. {remedy}")
+
+
+_MAIN_ROLES = "frequency, z_real and z_imag, as in --column frequency=HEADING"
+
+
+def _matches(headings: Sequence[str], name: str | int) -> list[int]:
+    """Find a heading as written, or else ignoring letter case, or else without its unit."""
+    if not isinstance(name, str):
+        return []
+    if exact := [index for index, heading in enumerate(headings) if heading == name]:
+        return exact
+    wanted = normalise(name).lower()
+    plain = [normalise(heading).lstrip("#% ").lower() for heading in headings]
+    return [index for index, heading in enumerate(plain) if heading == wanted] or [
+        index for index, heading in enumerate(plain) if heading.startswith(f"{wanted} (")
+    ]
+
+
+def _named(headings: Sequence[str], role: str, name: str | int) -> Column:
+    indices = _matches(headings, name)
+    if not indices and str(name).isdecimal() and len(str(name)) < 9:
+        indices = [int(name) - 1] if 1 <= int(name) <= len(headings) else []
+    if len(indices) > 1:
+        raise InputError(f"Several columns are headed {name!r}. Give {role} a column number.")
+    if not indices:
+        raise NoSpectrumError(
+            f"There is no column {name!r} for {role}. The table has "
+            f"{count(len(headings), 'column')}. Headings seen: {list_headings(headings)}. "
+            "Give one of them, or a number counted from 1."
+        )
+    heading = headings[indices[0]]
+    return Column(indices[0], heading, meaning_as(role, heading))

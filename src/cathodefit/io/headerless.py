@@ -1,0 +1,49 @@
+"""Tables without headings: the usual column order is assumed only where the numbers bear it out."""
+
+import numpy as np
+
+from cathodefit._types import Floats
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import ColumnNames, Table, count
+
+
+def assume_columns(table: Table, names: ColumnNames) -> tuple[Table, ColumnNames]:
+    """Name three columns frequency, real part and imaginary part, and say so."""
+    if doubt := _doubt(table):
+        raise NoSpectrumError(
+            f"The table has no headings, and {doubt}. Say which column is which, as in "
+            "--column frequency=1 --column z_real=2 --column z_imag=3 (or modulus and phase)."
+        )
+    message = (
+        "The table has no headings. Took its columns to be frequency, real part and imaginary "
+        "part. If they are not, name them with --column."
+    )
+    usual: ColumnNames = {"frequency": 1, "z_real": 2, "z_imag": 3}
+    return table.noting("columns-assumed", message), {**usual, **names}
+
+
+def _doubt(table: Table) -> str | None:
+    if len(table.headings) != 3:
+        return f"it has {count(len(table.headings), 'column')} instead of the usual three"
+    rows = np.column_stack(table.grid.numbers([0, 1, 2]))
+    first, second, third = rows[np.isfinite(rows).all(axis=1) & (rows[:, 0] != 0)].T
+    own = _sweep_likeness(first)
+    if own == 0 or max(_sweep_likeness(second), _sweep_likeness(third)) > 1.5 * own:
+        return "its first column does not look like a frequency sweep"
+    if np.abs(third).max() <= 180 and np.median(np.abs(third)) > 3 * np.abs(second).max():
+        return "its third column looks like a phase"
+    return None
+
+
+def _sweep_likeness(values: Floats) -> float:
+    """Score a column by the decades that it covers in even logarithmic steps."""
+    if values.size < 3 or np.mean(values > 0) < 0.9:
+        return 0.0
+    values = values[values > 0]
+    levels = np.log10(values)
+    steps, strides = np.diff(levels), np.diff(values)
+    usual = np.median(steps)
+    counts_rows = np.mean(np.isclose(strides, np.median(strides), rtol=0.02, atol=0)) > 0.8
+    if counts_rows or np.ptp(levels) < 0.5 or np.mean(steps * usual > 0) < 0.7:
+        return 0.0
+    return float(np.ptp(levels) * np.mean(np.abs(steps - usual) <= 0.5 * abs(usual)))

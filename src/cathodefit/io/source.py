@@ -1,0 +1,147 @@
+"""The content of an input file: loaded within limits, and decoded in one place."""
+
+import codecs
+import re
+import stat
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from cathodefit.errors import InputError
+
+MAX_FILE_BYTES = 200_000_000
+MAX_ROWS = 1_000_000
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_QUOTED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t ]*')
+_HEAD_LINES = 400
+
+
+class NoSpectrumError(InputError):
+    """The content holds no impedance table, as opposed to a faulty one."""
+
+
+class FileName(str):
+    """A file's name that remembers where the file is, so that output never replaces it."""
+
+    path: Path | None = None
+
+    @classmethod
+    def of(cls, path: Path) -> "FileName":
+        name = cls(path.name)
+        name.path = path.resolve()
+        return name
+
+
+@dataclass(frozen=True)
+class Source:
+    """The bytes of a file, or of one worksheet written out as text."""
+
+    data: bytes = field(repr=False)
+    sheet: str = ""
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded content, with every kind of line end as a line feed."""
+        text = _decode(self.data).replace("\ufeff", "").rstrip("\0\x1a")
+        for line_end in ("\r\r\n", "\r\n", "\r\0", "\r"):
+            text = text.replace(line_end, "\n")
+        return text
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """All lines. The last is empty if the file ends with a line end."""
+        require_few_rows(self.text.count("\n"))
+        return [_unquote(line) if line[:1] == '"' else line for line in self.text.split("\n")]
+
+    @cached_property
+    def head(self) -> str:
+        """The first lines, in which formats name themselves and keep their settings."""
+        return "\n".join(line[:5000] for line in self.lines[:_HEAD_LINES])
+
+    def has(self, pattern: str) -> bool:
+        """Tell whether one of the first lines starts with `pattern`, in any letter case."""
+        return self.setting(f"({pattern})") is not None
+
+    def setting(self, pattern: str) -> str | None:
+        """Return the first group of `pattern` where it starts one of the first lines."""
+        match = re.search(rf'^[ \t"]{{0,40}}{pattern}', self.head, re.IGNORECASE | re.MULTILINE)
+        return match[1] if match else None
+
+    def find(self, pattern: str, start: int = 0) -> int:
+        """Return the index of the next line that starts with `pattern`, or the line count."""
+        starts = re.compile(pattern, re.IGNORECASE).match
+        indices = range(start, len(self.lines))
+        return next((index for index in indices if starts(self.lines[index])), len(self.lines))
+
+
+def load(path: Path) -> Source:
+    """Read a regular file of a size within the limit."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("This is a folder or a device, not a file. Name one data file.")
+        if status.st_size > MAX_FILE_BYTES:
+            raise InputError(
+                f"The file has {status.st_size / 1e6:.0f} MB and the limit is "
+                f"{MAX_FILE_BYTES / 1e6:.0f} MB. Export only the impedance sweeps."
+            )
+        data = path.read_bytes()
+    except InputError:
+        raise
+    except (FileNotFoundError, ValueError) as error:
+        raise InputError("No such file. Check its name and folder.") from error
+    except OSError as error:
+        raise InputError(
+            f"Cannot open the file ({error.strerror}). Check its name and permissions."
+        ) from error
+    if not data:
+        raise InputError("The file is empty. Export or copy it again.")
+    return Source(data)
+
+
+def require_few_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            f"The file has more rows or points than the limit of {MAX_ROWS:,}. "
+            "Export only the impedance sweeps, or split the file."
+        )
+
+
+def cut_off(what: str) -> InputError:
+    """Build the error for a structured file that ends early or contradicts itself."""
+    return InputError(f"The {what} file is cut off or damaged. Copy or export it again.")
+
+
+def not_impedance(what: str) -> NoSpectrumError:
+    """Build the error for a vendor's file of another technique."""
+    return NoSpectrumError(
+        f"This {what} is not an EIS run: it holds no impedance spectrum. "
+        "Choose the file of an impedance measurement."
+    )
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    even, odd = data[0:400:2], data[1:400:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.8 * len(high) and 0 not in low:
+            return data.decode(encoding, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _unquote(line: str) -> str:
+    """Unwrap a row that a spreadsheet kept in one cell."""
+    match = _QUOTED_LINE.fullmatch(line)
+    return match[1].replace('""', '"') if match else line

@@ -1,0 +1,80 @@
+"""Where one sweep ends and the next begins."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cathodefit._types import Array, Floats
+
+_SAME_FREQUENCY = 1e-4
+"""Steps in ln(frequency) below this have no direction."""
+
+
+def split_sweeps(frequency: Floats, labels: Floats | None) -> list[Array]:
+    """Return the indices of each sweep: rows of one label over which frequency runs one way."""
+    sweeps = []
+    for rows in _groups(labels, frequency.size):
+        starts = _starts(np.log(frequency[rows]).tolist())
+        pieces = np.split(rows, starts)
+        sweeps += [rows] if _is_shuffled(frequency[rows], pieces) else pieces
+    return sorted(sweeps, key=lambda rows: rows[0])
+
+
+def main_stretch(frequency: Floats) -> slice:
+    """Select the stretch between the extremes of a sweep that starts mid-band and turns once."""
+    steps = np.sign(np.diff(frequency))
+    turns = np.count_nonzero(np.diff(steps[steps != 0]))
+    first, last = sorted((int(frequency.argmax()), int(frequency.argmin())))
+    return slice(first, last + 1) if turns == 1 and first > 0 else slice(0, frequency.size)
+
+
+def is_ordered(frequency: Floats) -> bool:
+    steps = np.diff(np.log(frequency))
+    return bool(np.all(steps < _SAME_FREQUENCY) or np.all(steps > -_SAME_FREQUENCY))
+
+
+def _groups(labels: Floats | None, size: int) -> list[Array]:
+    if labels is None or not np.isfinite(labels).all() or np.unique(labels).size == size:
+        return [np.arange(size)]
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def _starts(levels: Sequence[float]) -> list[int]:
+    """Find where ln(frequency) jumps back."""
+    starts = [0]
+    direction = 0
+    for index in range(1, len(levels)):
+        step = _direction(levels, index)
+        if direction == 0:
+            direction = step
+        elif step == -direction and not _is_swap(levels, starts[-1], index, direction):
+            onward = _direction(levels, index + 1) == step
+            after_lone_reading = index - starts[-1] == 2
+            repeated_turn = _direction(levels, index - 1) == 0
+            shared = onward and (after_lone_reading or repeated_turn)
+            starts.append(index - 1 if shared else index)
+            direction = step if shared else 0
+    return starts[1:]
+
+
+def _direction(levels: Sequence[float], index: int) -> int:
+    step = levels[index] - levels[index - 1] if index < len(levels) else 0.0
+    return 0 if abs(step) < _SAME_FREQUENCY else int(math.copysign(1, step))
+
+
+def _is_swap(levels: Sequence[float], start: int, index: int, direction: int) -> bool:
+    """Tell whether the row at `index` merely belongs before the one above it."""
+    if index - start < 3:
+        return False
+    before, ahead, here = (direction * levels[i] for i in (index - 2, index - 1, index))
+    resumes = index + 1 == len(levels) or direction * levels[index + 1] > ahead
+    return resumes and here > before + _SAME_FREQUENCY
+
+
+def _is_shuffled(frequency: Floats, pieces: Sequence[Array]) -> bool:
+    """Tell one spectrum in no order from several: its runs are short and no frequency recurs."""
+    if len(pieces) < 3 or frequency.size > 4 * len(pieces):
+        return False
+    return bool(np.all(np.diff(np.sort(np.log(frequency))) > 50 * _SAME_FREQUENCY))

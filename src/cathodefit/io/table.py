@@ -1,0 +1,116 @@
+"""What every format is reduced to: named columns of numbers, and what the file says of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array, Floats
+from cathodefit.errors import Notice
+from cathodefit.io.source import require_few_rows
+
+ColumnNames = Mapping[str, str | int]
+Sign = Literal["auto", "signed", "negated"]
+
+_DEFAULT_AREAS = (0.0, 0.001, 1.0)
+
+
+class Grid(Protocol):
+    """The rows of a table."""
+
+    @property
+    def positions(self) -> Array:
+        """The line number of each row, or its count from 1 where the file has no lines."""
+
+    def numbers(self, indices: Sequence[int]) -> list[Floats]:
+        """Return columns, with NaN for an empty cell and infinity for an unreadable one."""
+
+    def misshapen(self, among: Array) -> Array:
+        """Mark the rows whose cells may be shifted or cut short, judged by those in `among`."""
+
+
+@dataclass(frozen=True)
+class ArrayGrid:
+    """Columns that a file stores as numbers."""
+
+    columns: Sequence[Floats]
+
+    @property
+    def positions(self) -> Array:
+        return np.arange(1, len(self.columns[0]) + 1)
+
+    def numbers(self, indices: Sequence[int]) -> list[Floats]:
+        return [self.columns[index] for index in indices]
+
+    def misshapen(self, among: Array) -> Array:
+        return np.zeros_like(among)
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table of a file, holding any number of sweeps.
+
+    Attributes
+    ----------
+    sign
+        What the format says that an imaginary or phase column holds when its heading has no minus.
+    readings
+        The index of a column that is non-zero in rows that are not part of a sweep.
+    lead_in
+        Whether a sweep may start in the middle of its band and turn round at one end.
+    verbatim
+        Whether the rows are known to be one spectrum exactly as it stands.
+    current, voltage
+        From the header; used if no column gives them.
+    """
+
+    headings: tuple[str, ...]
+    grid: Grid
+    sign: Sign = "auto"
+    row_word: str = "line"
+    readings: int | None = None
+    lead_in: bool = False
+    verbatim: bool = False
+    current: float | None = None
+    voltage: float | None = None
+    area: float | None = None
+    cells: int | None = None
+    notices: tuple[Notice, ...] = ()
+
+    @classmethod
+    def of_arrays(cls, columns: Mapping[str, ArrayLike]) -> "Table":
+        """Make a table of equally long arrays whose headings state their unit and sign."""
+        arrays = [np.asarray(values, dtype=float) for values in columns.values()]
+        require_few_rows(len(arrays[0]))
+        return cls(tuple(columns), ArrayGrid(arrays), sign="signed", row_word="point")
+
+    def noting(self, code: str, message: str) -> "Table":
+        return replace(self, notices=(*self.notices, Notice(code, message)))
+
+    def with_area(self, area: float | None) -> "Table":
+        """Add the header's area in cm2, unless it is a value that instruments hold by default."""
+        if area is None:
+            return self
+        if area < 0 or area in _DEFAULT_AREAS:
+            message = f"The file's area of {area:g} cm2 is an instrument default and is not used."
+            return self.noting("default-area", message)
+        return replace(self, area=area)
+
+    def renamed(self, old: str, new: str) -> "Table":
+        names = tuple(new if name.lower() == old.lower() else name for name in self.headings)
+        return replace(self, headings=names)
+
+
+def list_rows(word: str, positions: Sequence[int] | Array) -> str:
+    """Write, for instance, "lines 4, 7 and 9", shortened if there are many."""
+    shown = [str(position) for position in positions[:10]]
+    if len(positions) == 1:
+        return f"{word} {shown[0]}"
+    last = f"{len(positions) - 10} more" if len(positions) > 10 else shown.pop()
+    return f"{word}s {', '.join(shown)} and {last}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,156 @@
+"""The rows of a text table, told from the notes, footers and other tables around them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cathodefit._types import Array, Floats
+from cathodefit.errors import InputError, Notice
+from cathodefit.io.cells import SPACES, is_blank, is_number, is_word, parse_columns, split
+from cathodefit.io.headings import meaning_of
+from cathodefit.io.table import Table, count, list_rows
+
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
+
+
+@dataclass(frozen=True)
+class TextGrid:
+    """Rows kept as lines, so that only the columns in use are ever turned into numbers.
+
+    `widths` counts the cells of each row, `reaches` those up to its last number, and `spoilt`
+    marks the rows that cannot be trusted whatever their width.
+    """
+
+    rows: Sequence[str]
+    delimiter: str
+    positions: Array
+    widths: Array
+    reaches: Array
+    spoilt: Array
+
+    def cells(self, indices: Sequence[int]) -> list[list[str]]:
+        columns: list[list[str]] = [[] for _ in indices]
+        for row in self.rows:
+            cells = split(row, self.delimiter)
+            for column, index in zip(columns, indices, strict=True):
+                column.append(cells[index] if index < len(cells) else "")
+        return columns
+
+    def numbers(self, indices: Sequence[int]) -> list[Floats]:
+        return parse_columns(self.cells(indices), self.positions.tolist())
+
+    def misshapen(self, among: Array) -> Array:
+        usual = np.median(self.reaches[among]) if among.any() else 0
+        marked: Array = self.spoilt | (self.widths < usual)
+        return marked
+
+    def __getitem__(self, rows: slice) -> "TextGrid":
+        arrays = (self.positions, self.widths, self.reaches, self.spoilt)
+        return TextGrid(self.rows[rows], self.delimiter, *(array[rows] for array in arrays))
+
+
+def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delimiter: str) -> Table:
+    """Make a table of the lines in `span`, which lie below `headings`."""
+    kept, ignored = _sort_lines(lines, span, delimiter)
+    grid = _measure([lines[index] for index in kept], kept, delimiter, len(headings))
+    _require_matching_width(grid, headings)
+    table = Table(tuple(headings), grid)
+    if kept and kept[-1] == len(lines) - 1:
+        table = _check_last_cell(table, grid)
+    if ignored:
+        where = list_rows("line", [index + 1 for index in ignored])
+        message = f"Ignored {count(len(ignored), 'line')} that the table does not own ({where})."
+        table = table.noting("ignored-lines", message)
+    return table
+
+
+def _sort_lines(lines: Sequence[str], span: range, delimiter: str) -> tuple[list[int], list[int]]:
+    """Return the indices of the rows, and of the other lines that are not blank."""
+    rows: list[int] = []
+    labelled: list[int] = []
+    ignored: list[int] = []
+    title_width = 0
+    for index in span:
+        if is_blank(lines[index]):
+            continue
+        cells = split(lines[index], delimiter)
+        if _COMMENT.match(lines[index]) or _is_text(cells):
+            ignored.append(index)
+            words = {cell for cell in cells if is_word(cell)}
+            title_width = 0 if _COMMENT.match(lines[index]) else len(words)
+        elif rows and title_width > 1 and title_width == sum(bool(c.strip()) for c in cells):
+            # Words above as many numbers are the headings of some other table.
+            ignored += [later for later in range(index, span.stop) if not is_blank(lines[later])]
+            break
+        else:
+            title_width = 0
+            rows.append(index)
+            if is_word(cells[0]):
+                labelled.append(index)
+    if not _has_label_column(rows, labelled):
+        while labelled and labelled[-1] == rows[-1]:
+            ignored.append(rows.pop())
+            labelled.pop()
+    return rows, sorted(ignored)
+
+
+def _is_text(cells: Sequence[str]) -> bool:
+    if not cells or is_number(cells[0]):
+        return not cells
+    numbers = sum(map(is_number, cells))
+    return any(map(is_word, cells)) and numbers < (2 if is_word(cells[0]) else 1)
+
+
+def _has_label_column(rows: Sequence[int], labelled: Sequence[int]) -> bool:
+    """Tell a first column of names or dates from footer lines such as "Mean, 1.2, 3.4"."""
+    return bool(labelled) and labelled[0] == rows[0]
+
+
+def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) -> TextGrid:
+    widths, reaches = np.zeros((2, len(rows)), dtype=int)
+    for row, line in enumerate(rows):
+        cells = split(line, delimiter)
+        reach = len(cells)
+        while reach and not is_number(cells[reach - 1]):
+            reach -= 1
+        widths[row], reaches[row] = len(cells), reach
+    return TextGrid(rows, delimiter, np.array(indices) + 1, widths, reaches, reaches > named)
+
+
+def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
+    if not grid.rows:
+        return
+    width = int(np.percentile(grid.widths, 90, method="higher"))
+    unfilled = headings[width:]
+    shifted = any(unfilled) if grid.delimiter == SPACES else any(map(meaning_of, unfilled))
+    if shifted or grid.spoilt.mean() > 0.5:
+        raise InputError(
+            f"The table has {count(len(headings), 'heading')}, but its rows (from line "
+            f"{grid.positions[0]}) have {count(width, 'cell')}, so the columns cannot be matched. "
+            "Give each column one heading, and use a delimiter that is not the decimal mark."
+        )
+
+
+def _check_last_cell(table: Table, grid: TextGrid) -> Table:
+    """Look at a file that stops without a line end: its last number may have lost digits."""
+    index = int(grid.widths[-1]) - 1
+    if len(grid.rows) < 4 or index >= len(table.headings):
+        return table
+    heading = table.headings[index]
+    *others, last = (cell.strip().lstrip("+-").lower() for cell in grid[-50:].cells([index])[0])
+    if not is_number(last) or (heading and not meaning_of(heading)):
+        return table
+    *shapes, shape = (re.sub(r"^\d+|\d", "0", cell.replace("-", "+")) for cell in (*others, last))
+    if len(set(shapes)) == 1 and len(shapes[0]) > 5 and len(shape) < len(shapes[0]):
+        spoilt = np.append(grid.spoilt[:-1], True)
+        return replace(table, grid=replace(grid, spoilt=spoilt))
+    lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")
+    if lost_exponent or last.endswith("e-0") or len(last) + 2 <= min(map(len, others)):
+        message = (
+            f"The file stops without a line end, and its last number ({last}, line "
+            f"{grid.positions[-1]}) is shorter than those above it. Check that it is whole."
+        )
+        return replace(table, notices=(Notice("possibly-cut-off", message),))
+    return table

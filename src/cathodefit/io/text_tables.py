@@ -1,0 +1,182 @@
+"""The shared text-table reader: finds headings, delimiters and units among lines of text."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from cathodefit.io.cells import (
+    DELIMITERS,
+    SPACES,
+    delimiter_of,
+    is_blank,
+    is_number,
+    is_word,
+    split,
+)
+from cathodefit.io.columns import names_spectrum
+from cathodefit.io.headings import is_name, meaning_of
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import ColumnNames, Sign, Table
+from cathodefit.io.text_rows import text_table
+from cathodefit.io.units import scale_of
+
+_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+]?[.,]?\d""")
+_WORD_WITH_UNIT = re.compile(
+    r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm))+"
+)
+_UNIT_ROLES = ("frequency", "z_real", "voltage", "current", "current_density")
+_LONGEST_HEADING_LINE = 50_000
+_LOOK_AHEAD = 2000
+
+
+def spectrum_tables(
+    lines: Sequence[str], names: ColumnNames, span: range | None = None, sign: Sign = "auto"
+) -> list[Table]:
+    """Return the impedance tables in `span`, or else its main table for the caller to judge."""
+    span = range(len(lines)) if span is None else span
+    tables = find_tables(lines, span, lambda headings: names_spectrum(headings, names))
+    return [replace(table, sign=sign) for table in tables or [main_table(lines, span)]]
+
+
+def find_tables(
+    lines: Sequence[str], span: range, wanted: Callable[[Sequence[str]], bool]
+) -> list[Table]:
+    """Return a table for each line of `wanted` headings. It runs to the next such line."""
+    found = list(_heading_lines(lines, span, wanted))
+    stops = [index for index, *_ in found[1:]] + [span.stop]
+    tables = []
+    for (_, first, headings, delimiter), stop in zip(found, stops, strict=False):
+        body = range(first, stop)
+        tables.append(text_table(lines, body, headings, _row_delimiter(lines, body, delimiter)))
+    return tables
+
+
+def main_table(lines: Sequence[str], span: range) -> Table:
+    """Find a table by its numbers. Its headings are empty if no line above can be theirs."""
+    first, delimiter, width = _first_row(lines, span)
+    above = [index for index in range(span.start, first) if not is_blank(lines[index])]
+    headings = [""] * width
+    for index in reversed(above[-2:]):
+        cells, _ = _with_units(lines, index, first, _split_headings(lines[index], delimiter))
+        filled = [cell for cell in cells if cell]
+        named = sum(meaning_of(cell) is not None for cell in filled)
+        fits = len(filled) == width or (len(filled) > 1 and named > 0)
+        if fits and (not any(headings) or _is_unit_row(headings)):
+            headings = cells + [""] * (width - len(cells))
+    return text_table(lines, range(first, span.stop), headings, delimiter)
+
+
+def _heading_lines(
+    lines: Sequence[str], span: range, wanted: Callable[[Sequence[str]], bool]
+) -> Iterator[tuple[int, int, list[str], str]]:
+    """Yield the index of each heading line, that of its body, its headings and its delimiter."""
+    for index in span:
+        line = lines[index]
+        if _STARTS_WITH_NUMBER.match(line) or len(line) > _LONGEST_HEADING_LINE:
+            continue
+        for delimiter in DELIMITERS:
+            if delimiter not in line:
+                continue
+            cells = _split_headings(line, delimiter)
+            if sum(map(is_number, cells)) * 2 >= len(cells):
+                continue
+            headings, first = _with_units(lines, index, span.stop, cells)
+            if wanted(headings):
+                yield index, first, headings, delimiter
+                break
+
+
+def _split_headings(line: str, delimiter: str) -> list[str]:
+    if delimiter != SPACES:
+        return [cell.strip() for cell in split(line, delimiter)]
+    line = line.strip().lstrip("#%").strip()[:_LONGEST_HEADING_LINE]
+    if line.startswith('"'):
+        return split(line, SPACES)
+    headings: list[str] = []
+    for phrase in re.split(r"\s{2,}|\t", line):
+        start = len(headings)
+        for word in _WORD_WITH_UNIT.findall(phrase):
+            if len(headings) > start and _belong_together(headings[-1], word):
+                headings[-1] += f" {word}"
+            else:
+                headings.append(word)
+    return headings
+
+
+def _belong_together(first: str, second: str) -> bool:
+    """Tell whether two words are one heading, as in "Z Real (Ohm)" or "Frequency Hz"."""
+    if first.lower() in ("-", "neg.", "data:"):
+        return True
+    whole = meaning_of(f"{first} {second}")
+    if whole is None or whole.unknown_unit or second.startswith("-"):
+        return False
+    # "Z' Z''" has a name in each word, but "Z Real" has only one between them.
+    return not (is_name(first) and meaning_of(second)) or first.lstrip("-").lower() == "z"
+
+
+def _with_units(
+    lines: Sequence[str], index: int, stop: int, headings: list[str]
+) -> tuple[list[str], int]:
+    """Join a row of units to the headings above it. Also return where the rows start."""
+    below = next((i for i in range(index + 1, min(stop, index + 9)) if not is_blank(lines[i])), 0)
+    if not below or _STARTS_WITH_NUMBER.match(lines[below]):
+        return headings, index + 1
+    for delimiter in DELIMITERS:
+        units = [cell.strip() for cell in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
+        if delimiter == SPACES and len(units) != len(headings):
+            units = _split_headings(lines[below], SPACES)
+        if len(units) > 1 and _is_unit_row(units):
+            units += [""] * len(headings)
+            return list(map(_join_unit, headings, units)), below + 1
+    return headings, index + 1
+
+
+def _is_unit_row(cells: Sequence[str]) -> bool:
+    short = [cell for cell in cells[:200] if 0 < len(cell) < 20]
+    if any(is_number(cell) and cell != "1" for cell in short):
+        return False
+    scales = [scale_of(role, cell) for cell in short for role in _UNIT_ROLES]
+    named = sum(meaning_of(cell) is not None for cell in short)
+    return named * 2 <= len(short) and any(scale and not scale.guessed for scale in scales)
+
+
+def _join_unit(heading: str, unit: str) -> str:
+    unit = unit.strip("()[]# ")
+    meaning = meaning_of(heading)
+    stated = meaning is not None and meaning.scale is not None and not meaning.scale.guessed
+    return f"{heading} ({unit})" if heading and unit and not stated else heading
+
+
+def _row_delimiter(lines: Sequence[str], body: range, of_headings: str) -> str:
+    """Rows mostly share the delimiter of their headings, but ZView's do not."""
+    sample = [lines[index] for index in body[:20] if _STARTS_WITH_NUMBER.match(lines[index])]
+    if of_headings != SPACES and any(of_headings in line for line in sample):
+        return of_headings
+    found = Counter(filter(None, map(delimiter_of, sample)))
+    return found.most_common(1)[0][0] if found else of_headings
+
+
+def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
+    """Return the index, delimiter and width of the first row of the commonest shape."""
+    shapes: dict[int, tuple[str, int]] = {}
+    for index in span[:_LOOK_AHEAD]:
+        line = lines[index][:_LONGEST_HEADING_LINE]
+        if delimiter := delimiter_of(line):
+            cells = split(line.rstrip(f"{delimiter} "), delimiter)
+            shapes[index] = (delimiter, len(cells))
+    if not shapes:
+        raise NoSpectrumError(
+            "Found no rows of numbers and no known potentiostat format. "
+            "Export the spectrum as a table of frequency, real part and imaginary part."
+        )
+    (delimiter, width), _ = Counter(shapes.values()).most_common(1)[0]
+    first = next(index for index, shape in shapes.items() if shape == (delimiter, width))
+    while first > span.start and _is_faulty_row(lines[first - 1], delimiter):
+        first -= 1
+    return first, delimiter, width
+
+
+def _is_faulty_row(line: str, delimiter: str) -> bool:
+    cells = split(line, delimiter)
+    return len(cells) > 1 and is_number(cells[0]) and sum(map(is_word, cells)) < 2

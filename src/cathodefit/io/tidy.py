@@ -1,0 +1,163 @@
+"""cathodefit's own CSV file: one row for each point, and a checksum that shows it is unedited."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+from cathodefit.errors import InputError
+from cathodefit.files import write_file
+from cathodefit.io.cells import is_blank, number
+from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_rows import TextGrid
+from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.spectrum import Spectrum
+
+_SEAL = "# cathodefit spectra sha256 "
+_LEGEND = "frequency is in Hz. z_imag is Im Z: negative when capacitive."
+_OWN_HEADINGS = frozenset({"frequency", "z_real", "z_imag", "unit"})
+_IN_UNIT = ("z_real", "z_imag", "sigma", "sigma_real", "sigma_imag")
+_SETTINGS = ("sweep", "unit", "area_cm2", "cells")
+
+
+def write_csv(
+    spectra: Spectrum | Sequence[Spectrum],
+    path: str | os.PathLike[str],
+    *,
+    comments: Sequence[str] = (),
+) -> None:
+    """Write spectra as a tidy CSV file, which `read_all` reads back exactly.
+
+    Parameters
+    ----------
+    spectra
+        One spectrum or several, which are numbered in the column ``sweep``.
+    path
+        An existing file is replaced only if this function wrote it, nobody has edited it,
+        and none of the spectra was read from it.
+    comments
+        Lines for people, written after ``#``. They are never read as data.
+    """
+    path = Path(path)
+    spectra = [spectra] if isinstance(spectra, Spectrum) else list(spectra)
+    if not spectra:
+        raise InputError(f"There is no spectrum to write to {path}. Give at least one.")
+    if any(_was_read_from(spectrum, path) for spectrum in spectra):
+        raise InputError(f"{path} is the input file and stays as it is. Choose another --out.")
+    comments = [comments] if isinstance(comments, str) else comments
+    lines = [*_comment_lines([*comments, _LEGEND]), *_table_lines(spectra), ""]
+    body = "\n".join(lines)
+    write_file(path, f"{_seal(body)}\n{body}".encode(), is_ours=_is_unedited)
+
+
+def recognises(source: Source) -> bool:
+    index = _heading_index(source)
+    line = source.lines[index] if index < len(source.lines) else ""
+    return _OWN_HEADINGS.issubset(re.split(r'[,;\t "|]+', line.lower()))
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    span = range(_heading_index(source), len(source.lines))
+    verbatim = _is_sealed(source.text)
+    return [
+        replace(part, verbatim=verbatim)
+        for table in spectrum_tables(source.lines, names, span, sign="signed")
+        for part in _parts(table)
+    ]
+
+
+def _heading_index(source: Source) -> int:
+    plain = (
+        index
+        for index, line in enumerate(source.lines)
+        if not is_blank(line) and not line.lstrip('"').startswith(("#", "sep="))
+    )
+    return next(plain, len(source.lines))
+
+
+def _parts(table: Table) -> Iterator[Table]:
+    """Cut the table wherever its sweep number, unit, area or cell count changes."""
+    grid, lower = table.grid, [heading.lower() for heading in table.headings]
+    if not isinstance(grid, TextGrid) or not grid.rows:
+        yield table
+        return
+    columns = grid.cells([lower.index(name) if name in lower else len(lower) for name in _SETTINGS])
+    broken = grid.misshapen(grid.widths > 0)
+    keys: list[tuple[str, ...]] = []
+    for key, is_broken in zip(zip(*columns, strict=True), broken, strict=True):
+        keys.append(keys[-1] if keys and (is_broken or not key[1]) else tuple(map(str.strip, key)))
+    start = 0
+    for (_, unit, area, cells), rows in groupby(keys):
+        stop = start + len(list(rows))
+        stated = {"frequency": "frequency (Hz)"} | {name: f"{name} ({unit})" for name in _IN_UNIT}
+        yield replace(
+            table,
+            headings=tuple(stated.get(name.lower(), name) for name in table.headings),
+            grid=grid[start:stop],
+            area=number(area),
+            cells=int(number(cells) or 0) or None,
+        )
+        start = stop
+
+
+def _comment_lines(comments: Sequence[str]) -> Iterator[str]:
+    """Yield comment lines in which no cell of a spreadsheet starts a formula or a quotation."""
+    for comment in comments:
+        for line in comment.splitlines():
+            plain = "".join(c if c.isprintable() else " " for c in line).replace('"', "'")
+            yield re.sub(r"(^#|[,;]) *(?=[-=+@])", r"\g<0>'", f"# {plain}").rstrip()
+
+
+def _table_lines(spectra: Sequence[Spectrum]) -> Iterator[str]:
+    blocks = [_columns(sweep, spectrum) for sweep, spectrum in enumerate(spectra, start=1)]
+    headings = [name for name in blocks[0] if any(block[name][0] for block in blocks)]
+    yield ",".join(headings)
+    for block in blocks:
+        yield from map(",".join, zip(*(block[name] for name in headings), strict=True))
+
+
+def _columns(sweep: int, spectrum: Spectrum) -> dict[str, list[str]]:
+    def exact(values: Sequence[float | None]) -> list[str]:
+        return ["" if value is None else repr(float(value)) for value in values]
+
+    size, sigma = len(spectrum), spectrum.sigma
+    return {
+        "sweep": [str(sweep)] * size,
+        "frequency": exact(spectrum.frequency.tolist()),
+        "z_real": exact(spectrum.impedance.real.tolist()),
+        "z_imag": exact(spectrum.impedance.imag.tolist()),
+        "sigma_real": [""] * size if sigma is None else exact(sigma.real.tolist()),
+        "sigma_imag": [""] * size if sigma is None else exact(sigma.imag.tolist()),
+        "current_A": exact([spectrum.current]) * size,
+        "voltage_V": exact([spectrum.voltage]) * size,
+        "time_s": exact([spectrum.time]) * size,
+        "area_cm2": exact([spectrum.area]) * size,
+        "cells": ["" if spectrum.cells is None else str(int(spectrum.cells))] * size,
+        "unit": [spectrum.unit] * size,
+    }
+
+
+def _was_read_from(spectrum: Spectrum, path: Path) -> bool:
+    origin = spectrum.source.path if isinstance(spectrum.source, FileName) else None
+    try:
+        return origin is not None and origin.samefile(path)
+    except OSError:
+        return False
+
+
+def _seal(body: str) -> str:
+    return _SEAL + hashlib.sha256(body.encode(errors="replace")).hexdigest()
+
+
+def _is_sealed(text: str) -> bool:
+    seal, _, body = text.partition("\n")
+    return seal == _seal(body)
+
+
+def _is_unedited(path: Path) -> bool:
+    small = path.stat().st_size <= MAX_FILE_BYTES
+    return small and _is_sealed(path.read_bytes().decode(errors="replace"))

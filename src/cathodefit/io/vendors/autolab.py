@@ -1,0 +1,45 @@
+"""Metrohm Autolab FRA files (.dfr, .P00). NOVA's exports are generic tables."""
+
+import re
+
+import numpy as np
+
+from cathodefit.io.cells import is_blank, number, parse_columns
+from cathodefit.io.source import Source, cut_off
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_tables import spectrum_tables
+
+_LINES_PER_POINT = 9
+_COUNT_LINE = re.compile(r"\s*\d+[\s,;]*")
+
+
+def recognises(source: Source) -> bool:
+    return _is_dfr(source) or (source.has("Procedure *:") and source.has("f/Hz"))
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    if _is_dfr(source):
+        return [_dfr(source)]
+    lines = list(source.lines)
+    below = source.find(r"\s*[-+.\d]", source.find(r'[\s"]*f/Hz'))
+    if below < len(lines) and _COUNT_LINE.fullmatch(lines[below]):
+        lines[below] = ""
+    return spectrum_tables(lines, names, sign="signed")
+
+
+def _is_dfr(source: Source) -> bool:
+    return re.match(r"\s*VERSION\d+[.,]\d+\s*\n", source.head, re.IGNORECASE) is not None
+
+
+def _dfr(source: Source) -> Table:
+    filled = [(n, line) for n, line in enumerate(source.lines[:-1], start=1) if not is_blank(line)]
+    size = int(number(filled[1][1]) or 0) if len(filled) > 1 else 0
+    block = filled[3 : 3 + size * _LINES_PER_POINT]
+    if size < 1 or len(block) < (size - 1) * _LINES_PER_POINT + 3:
+        raise cut_off("Autolab FRA")
+    positions, cells = zip(*block, strict=True)
+    (values,) = parse_columns([cells], positions)
+    frequency, real, imaginary = (values[start::_LINES_PER_POINT] for start in range(3))
+    if not np.all(frequency > 0):  # a lost line shifts every later value into another role
+        raise cut_off("Autolab FRA")
+    return Table.of_arrays({"f/Hz": frequency, "Z'/Ohm": real, "-Z''/Ohm": imaginary})

@@ -1,0 +1,40 @@
+"""Gamry .DTA files."""
+
+from cathodefit.io.cells import number
+from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_tables import spectrum_tables
+
+_CURVE = r'"?ZCURVE\d*\W+TABLE'
+_NEXT_KEY = r'"?(?!Pt\b|NaN\b)[A-Z]\w*"?[\t,; ]+"?[A-Z]{4}|EXPLAIN|EXPERIMENTABORTED'
+
+
+def recognises(source: Source) -> bool:
+    return source.has(rf"EXPLAIN\W*$|{_CURVE}")
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    found: list[Table] = []
+    start = source.find(_CURVE)
+    while start < len(source.lines):
+        stop = source.find(_NEXT_KEY, start + 2)
+        found += spectrum_tables(source.lines, names, range(start + 1, stop), sign="signed")
+        start = source.find(_CURVE, stop)
+    if not found:
+        technique = source.setting(r"TAG\W+(\w{1,30})") or "unknown"
+        raise not_impedance(f"Gamry file (technique {technique}, no ZCURVE table)")
+    area = number(source.setting(r"AREA\W+QUANT[\t,; \"]+([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)"))
+    aborted = source.find(r"EXPERIMENTABORTED") < len(source.lines)
+    return [_annotated(table.with_area(area), names, aborted) for table in found]
+
+
+def _annotated(table: Table, names: ColumnNames, aborted: bool) -> Table:
+    if aborted:
+        table = table.noting("aborted-run", "The run was aborted. The points before it were read.")
+    if "z_real" not in names and any(name.startswith("ZrealDrCor") for name in table.headings):
+        table = table.noting(
+            "other-columns",
+            "Read Zreal and Zimag. For the drift-corrected values, give "
+            "--column z_real=ZrealDrCor --column z_imag=ZimagDrCor.",
+        )
+    return table

@@ -1,0 +1,54 @@
+"""Ivium data files (.idf) and data sets (.ids)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cathodefit.io.cells import SPACES, number
+from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_rows import text_table
+
+_HEADINGS = ("Z1 /ohm", "Z2 /ohm", "freq. /Hz")
+
+
+def recognises(source: Source) -> bool:
+    has_method = re.search(r"^\0{0,40}Method=", source.text, re.MULTILINE) is not None
+    return has_method and "primary_data" in source.text
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    lines = [line.replace("\0", " ").strip() for line in source.lines]
+    settings: dict[str, str] = {}
+    found = []
+    for index, line in enumerate(lines):
+        key, equals, value = line.partition("=")
+        if equals:
+            settings[key] = value
+        elif line == "primary_data" and settings.get("Method") == "Impedance":
+            found.append(_with_settings(_table(lines, index), settings))
+    if not found:
+        raise not_impedance("Ivium file")
+    return found
+
+
+def _table(lines: Sequence[str], marker: int) -> Table:
+    filled = (index for index in range(marker + 1, len(lines) - 1) if lines[index])
+    width, size = (number(lines[next(filled, marker)]) for _ in range(2))
+    if width != len(_HEADINGS) or size is None or not 0 <= size <= len(lines):
+        raise cut_off("Ivium")
+    if size < 1:
+        raise NoSpectrumError("The Ivium file has no rows of data. Check that the run started.")
+    rows = [index for _, index in zip(range(int(size)), filled, strict=False)]
+    if len(rows) < size or any(len(lines[index].split()) != width for index in rows):
+        raise cut_off("Ivium")
+    table = text_table(lines, range(rows[0], rows[-1] + 1), _HEADINGS, SPACES)
+    return replace(table, sign="signed")
+
+
+def _with_settings(table: Table, settings: dict[str, str]) -> Table:
+    if settings.get("Technique") == "Constant I":
+        table = replace(table, current=number(settings.get("I start")) or None)
+    elif settings.get("Technique") == "Constant E":
+        table = replace(table, voltage=number(settings.get("E start")) or None)
+    return table.with_area(number(settings.get("Data Options.Area")))

@@ -1,0 +1,41 @@
+"""Princeton Applied Research: VersaStudio files (.par), and Parstat and PowerSuite text."""
+
+from cathodefit.io.cells import number
+from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_tables import spectrum_tables
+
+_VERSASTUDIO = "Name=VersaStudio"
+_DEFINITION = "Definition="
+_PARSTAT = r".*Zre \(ohms\).{1,3}(?<!-)Zim \(ohms\)"
+_POWERSUITE = r"Frequency\s+Zre\s+Zimg"
+
+
+def recognises(source: Source) -> bool:
+    return source.has(f"{_VERSASTUDIO}|{_PARSTAT}|{_POWERSUITE}")
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    if not source.has(_VERSASTUDIO):
+        return spectrum_tables(source.lines, names, sign="signed")
+    lines = [line.removeprefix(_DEFINITION) for line in source.lines]
+    found: list[Table] = []
+    start = source.find(rf"{_DEFINITION}.*Frequency")
+    while start < len(lines):
+        stop = source.find("<", start)
+        found += spectrum_tables(lines, names, range(start, stop), sign="signed")
+        start = source.find(rf"{_DEFINITION}.*Frequency", stop)
+    if not found:
+        raise not_impedance("VersaStudio file")
+    area = number(source.setting(r"Working Electrode Area \(cm2\)=(.*)"))
+    return [_versastudio(table).with_area(area) for table in found]
+
+
+def _versastudio(table: Table) -> Table:
+    for part in ("Z Real", "Z Imag"):
+        table = table.renamed(part, f"{part} (ohm)")
+    return table.noting(
+        "uncalibrated",
+        "A .par file is reported to lack a calibration that VersaStudio applies on export. "
+        "Compare with an exported table before you rely on the high frequencies.",
+    )

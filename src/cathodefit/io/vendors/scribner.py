@@ -1,0 +1,42 @@
+"""Scribner ZPlot and ZView files (.z, .z60) and FuelCell logs (.fcd)."""
+
+from dataclasses import replace
+
+from cathodefit.io.cells import number
+from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_tables import spectrum_tables
+
+_FUEL_CELL = "FUELCELL DATA"
+_ZPLOT = r"ZPLOT\d? ASCII|(?:ZPlotW?|Z60W?|ZView\w*(?: Calculated)?) Data File"
+_VALUE = r':[ \t",;]*([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)'
+
+
+def recognises(source: Source) -> bool:
+    return source.has(f"{_FUEL_CELL}|{_ZPLOT}")
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    lines = ["" if line[:12].lower() == "end comments" else line for line in source.lines]
+    if not source.has(_FUEL_CELL):
+        return [_zplot(table, source) for table in spectrum_tables(lines, names, sign="signed")]
+    if not names and source.has("End Comments") and not source.has(".*Z_Freq"):
+        raise not_impedance("FuelCell log (no Z_Freq column)")
+    return [_fuel_cell(table, source) for table in spectrum_tables(lines, names, sign="signed")]
+
+
+def _zplot(table: Table, source: Source) -> Table:
+    for bare, unit in (("Z'(a)", "ohm"), ("Z''(b)", "ohm")):
+        table = table.renamed(bare, f"{bare} ({unit})")
+    if source.has(r".*Control Current"):
+        table = table.renamed("Bias", "Current (A)")
+    elif source.has(r".*Control Voltage"):
+        table = table.renamed("Bias", "Voltage (V)")
+    return table.with_area(number(source.setting(f"Surface Area{_VALUE}")))
+
+
+def _fuel_cell(table: Table, source: Source) -> Table:
+    readings = (i for i, heading in enumerate(table.headings) if heading.upper().startswith("HFR"))
+    cells = number(source.setting(f"StackNumber{_VALUE}")) or 0
+    table = replace(table, readings=next(readings, None), cells=int(cells) if cells >= 1 else None)
+    return table.with_area(number(source.setting(f"SurfaceArea{_VALUE}")))

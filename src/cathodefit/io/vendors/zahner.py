@@ -1,0 +1,107 @@
+"""Zahner binary spectra (.ism) and Thales text exports."""
+
+import re
+import struct
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cathodefit._types import Floats
+from cathodefit.io.cells import number
+from cathodefit.io.source import Source, cut_off, require_few_rows
+from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.units import scale_of
+
+_MARK = b"\x00\x00\xff\xff\xff"
+_ARRAYS_START = 12
+_BYTES_PER_POINT = 34
+_STRING_COUNT = 12
+_POTENTIAL, _CURRENT, _AREA = 2, 3, 10
+_SETTINGS = struct.Struct(">h32d")
+_HAS_DC_PAIRS = 1 << 15
+_SPLIT_HEADING = re.compile(r"(impedance)[,;\t ]([RI]/)", re.IGNORECASE)
+
+
+def recognises(source: Source) -> bool:
+    if source.data.startswith(_MARK):
+        return True
+    return source.has(r"Number\b.*Frequency.*(?:Significance|impedance[,;\t ][RI]/)")
+
+
+def tables(source: Source, names: ColumnNames) -> list[Table]:
+    found = [_binary(source.data)] if source.data.startswith(_MARK) else _text(source, names)
+    return [replace(table, lead_in=True) for table in found]
+
+
+def _text(source: Source, names: ColumnNames) -> list[Table]:
+    lines = [_SPLIT_HEADING.sub(r"\1 \2", line) for line in source.lines]
+    return [
+        _with_header(
+            table,
+            current=source.setting(r"Current\.*:(.*)"),
+            voltage=source.setting(r"Potential\.*:(.*)"),
+            area=source.setting(r"\(?area/cm\^?2\)?\.*:[ \t]*(\d+(?:[.,]\d+)?)"),
+        )
+        for table in spectrum_tables(lines, names, sign="signed")
+    ]
+
+
+def _binary(data: bytes) -> Table:
+    size = int.from_bytes(data[6:_ARRAYS_START], "big") + 1
+    end = _ARRAYS_START + _BYTES_PER_POINT * size
+    if len(data) < end:
+        raise cut_off("Zahner")
+    require_few_rows(size)
+    arrays = np.frombuffer(data, ">f8", 4 * size, _ARRAYS_START).reshape(4, size)
+    frequency, modulus, phase, time = arrays
+    columns = {
+        "Frequency/Hz": frequency,
+        "Impedance/Ohm": modulus,
+        "Phase/rad": phase,
+        "Time/s": np.abs(time) - np.abs(time).min(),
+    }
+    strings: list[str] = []
+    with suppress(struct.error, ValueError, OverflowError):  # old files differ from here on
+        strings, end = _strings(data, end)
+        columns |= _dc_columns(data, end, size)
+        table = Table.of_arrays(columns)
+        return _with_header(table, strings[_CURRENT], strings[_POTENTIAL], strings[_AREA])
+    return Table.of_arrays(columns).noting(
+        "metadata-unreadable",
+        "The file is cut off or of an old kind after the spectrum, which is whole. "
+        "Its current, voltage and area were not read.",
+    )
+
+
+def _strings(data: bytes, start: int) -> tuple[list[str], int]:
+    strings = []
+    for _ in range(_STRING_COUNT):
+        (length,) = struct.unpack_from(">H", data, start)
+        (text,) = struct.unpack_from(f"{length}s", data, start + 2)
+        strings.append(text.swapcase().decode("latin-1"))
+        start += 2 + length
+    return strings, start
+
+
+def _dc_columns(data: bytes, start: int, size: int) -> dict[str, Floats]:
+    flag, *settings = _SETTINGS.unpack_from(data, start)
+    if flag <= 256 or not int(settings[27]) & _HAS_DC_PAIRS:
+        return {}
+    pairs = np.frombuffer(data, ">f8", 2 * size, start + _SETTINGS.size)
+    return {"Voltage/V": pairs[0::2], "Current/A": pairs[1::2]}
+
+
+def _with_header(table: Table, current: str | None, voltage: str | None, area: str | None) -> Table:
+    table = replace(
+        table, current=_quantity("current", current), voltage=_quantity("voltage", voltage)
+    )
+    return table.with_area(number(area))
+
+
+def _quantity(role: str, text: str | None) -> float | None:
+    """Read the start of free text such as "99.9mA, Ampl: 5mA". Zero is a placeholder."""
+    match = re.match(r"\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\s,;]+)", text or "")
+    value, scale = (number(match[1]), scale_of(role, match[2])) if match else (None, None)
+    return value * scale.factor if value and scale else None

@@ -1,0 +1,94 @@
+"""Excel workbooks. Each sheet becomes text, so that every text format also reads from a sheet."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable
+
+from cathodefit.errors import InputError
+from cathodefit.io.cells import is_ambiguous
+from cathodefit.io.source import Source, cut_off, require_few_rows
+
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_CELLS = 20_000_000
+
+
+def sheets_of(source: Source) -> list[Source]:
+    """Return the sheets of a workbook that are not empty, or else `source` itself."""
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV."
+        )
+    if not source.data.startswith(b"PK\x03\x04"):
+        return [source]
+    try:
+        _check_archive(source.data)
+        sheets = _read_sheets(source.data)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, the XML parser and openpyxl share no error class
+        raise cut_off("workbook") from error
+    if not sheets:
+        raise InputError("The workbook has no rows on any sheet. Export the data again.")
+    return sheets
+
+
+def _check_archive(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+    unpacked = sum(member.file_size for member in members)
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The workbook unpacks to {unpacked / 1e6:.0f} MB and the limit is "
+            f"{MAX_UNPACKED_BYTES / 1e6:.0f} MB. Save only the sheet with the spectrum."
+        )
+    if not any(re.fullmatch(r"xl/workbook\d*\.xml", member.filename) for member in members):
+        raise InputError(
+            "This is a ZIP archive but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
+        )
+
+
+def _read_sheets(data: bytes) -> list[Source]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = []
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # type: ignore[union-attr]  # NOVA declares the size as A1
+            text = _as_text(sheet.iter_rows(values_only=True))
+            if text.strip():
+                sheets.append(Source(text.encode(errors="replace"), sheet.title))
+    return sheets
+
+
+def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
+    """Join cells with tabs. Rows are padded to one width, as cells of a sheet cannot shift."""
+    lines: list[str] = []
+    widths: list[int] = []
+    width = cells = 0
+    for row in rows:
+        line = "\t".join(map(_cell_text, row)).rstrip("\t")
+        lines.append(line)
+        widths.append(line.count("\t") + 1 if any(cell is not None for cell in row[1:]) else 1)
+        width, cells = max(width, widths[-1]), cells + len(row)
+        require_few_rows(len(lines))
+        if max(cells, width * len(lines)) > MAX_CELLS:
+            raise InputError(
+                f"A sheet spans more than the limit of {MAX_CELLS:,} cells. "
+                "Copy the spectrum to a new workbook."
+            )
+    if widths.count(1) - lines.count("") > 0.8 * (len(lines) - lines.count("")):
+        width = 1  # each row is in a single cell, with a delimiter of its own
+    return "".join(
+        f"{line}{chr(9) * (width - own)}\n" for line, own in zip(lines, widths, strict=True)
+    )
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value!r}0" if is_ambiguous(repr(value)) else repr(value)
+    return re.sub(r"[\r\n]+", " ", str(value))

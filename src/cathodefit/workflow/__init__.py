@@ -1,0 +1,1 @@
+"""From options or a study file to a saved result."""

@@ -1,0 +1,40 @@
+"""Reading a voltage off a polarization curve."""
+
+import os
+
+import numpy as np
+
+from cathodefit.errors import InputError
+from cathodefit.units import Uncertain
+
+_WINDOW = 0.03
+"""Points within this fraction of the wanted current count as measured at it."""
+
+
+def voltage_at(path: str | os.PathLike[str], J: float, area: float | None) -> Uncertain:
+    """A straight line in ln J through the nearby points; its scatter includes any hysteresis."""
+    from cathodefit.io.polarization import read_polarization
+
+    curve = read_polarization(path)
+    if curve.current is not None and area:
+        density = curve.current / area
+    elif curve.current_density is not None:
+        density = curve.current_density
+    else:
+        raise InputError(f"{curve.source} gives currents in A, but no area is known. Give --area.")
+    density = density if np.median(density) >= 0 else -density
+    loaded = density > 0
+    offset, voltage = np.log(density[loaded] / J), curve.voltage[loaded]
+    near = np.abs(offset) <= _WINDOW
+    if (offset <= 0).any() and (offset >= 0).any():
+        below, above = offset[offset <= 0].max(), offset[offset >= 0].min()
+        near |= (offset >= below - _WINDOW) & (offset <= above + _WINDOW)
+    if not near.any():
+        raise InputError(
+            f"{curve.source} covers {density.min():.3g} to {density.max():.3g} A/cm2, but the "
+            f"spectrum was taken at {J:.3g}. Give a curve that covers it, or give --voltage."
+        )
+    # Points held at one current carry no slope; fitting one would extrapolate their noise.
+    degree = int(np.ptp(offset[near]) > _WINDOW / 3)
+    line = np.polyfit(offset[near], voltage[near], degree)
+    return Uncertain(float(line[-1]), float(np.std(voltage[near] - np.polyval(line, offset[near]))))
