@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from cathodefit._types import Floats
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.table import ColumnNames, count
-from cathodefit.io.units import IMPEDANCE_ROLES, normalise
+from cathodefit.io.units import IMPEDANCE_ROLES, Scale, normalise
 
 CARTESIAN = ("z_real", "z_imag")
 POLAR = ("modulus", "phase")
@@ -24,6 +27,14 @@ class Column:
 
     def __str__(self) -> str:
         return repr(self.heading) if self.heading else f"column {self.index + 1}"
+
+    def convert(self, values: Floats, scale: Scale | None) -> Floats:
+        """Bring the column's numbers to base units. The sign of Im Z is left for later."""
+        if self.meaning.logarithmic:
+            values = np.where(np.isfinite(values), 10.0**values, values)
+        if self.meaning.negated and self.meaning.role not in ("z_imag", "phase"):
+            values = -values
+        return values * scale.factor if scale else values
 
 
 Layout = dict[str, Column]

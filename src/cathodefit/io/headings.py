@@ -10,6 +10,9 @@ from cathodefit.io.units import Scale, normalise, scale_of
 
 _REAL = "re real zre zreal rez realz z' zr zprime"
 _IMAGINARY = "im imag zim zimag imz imagz z'' zi imaginary"
+_STACK = "ustack vstack estack stackvoltage voltagestack utot vtot utotal vtotal totalvoltage"
+STACK_VOLTAGES = len(_STACK.split())
+"""A voltage of a rank below this is named as that of the whole stack."""
 _ERROR_WORDS = ("sigma", "sd", "std", "stdev", "stddev", "err", "error", "uncertainty")
 
 
@@ -36,7 +39,7 @@ _NAMES = {
     "sigma_imag": _errors_of(_IMAGINARY),
     "current": "idc dccurrent currentdc istack stackcurrent current i cellcurrent loadcurrent",
     "current_density": "currentdensity j i current",
-    "voltage": "ustack vstack estack stackvoltage utot vtot totalvoltage vdc edc udc dcvoltage "
+    "voltage": f"{_STACK} vdc edc udc dcvoltage "
     "voltage potential cellvoltage ecell ucell vcell ewe e u v vf",
     "time": "time elapsedtime t zeit",
     "sweep": "sweep zcycle cyclenumber cycle spectrum scan sweepnumber stepnumber",

@@ -44,7 +44,7 @@ def points_of(table: Table, layout: Layout, unit: Scale | None) -> Points:
     scales = _impedance_scales(layout, main, unit, notices)
     for role in layout.keys() - scales.keys():
         scales[role] = _other_scale(layout[role], written[role], notices)
-    values = {role: _convert(written[role], layout[role], scales[role]) for role in layout}
+    values = {role: layout[role].convert(written[role], scales[role]) for role in layout}
     impedance = _impedance(values)
     if "z_real" in layout and "modulus" in layout:
         notices += _compare_modulus(impedance, values["modulus"], layout["modulus"], scales)
@@ -137,14 +137,6 @@ def _other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale
     if role != "time":
         notices.append(Notice("unit-assumed", f"Took {column} to be in {name}."))
     return scale or Scale()
-
-
-def _convert(values: Floats, column: Column, scale: Scale) -> Floats:
-    if column.meaning.logarithmic:
-        values = np.where(np.isfinite(values), 10.0**values, values)
-    if column.meaning.negated and column.meaning.role not in ("z_imag", "phase"):
-        values = -values
-    return values * scale.factor
 
 
 def _impedance(values: dict[str, Floats]) -> Complexes:
