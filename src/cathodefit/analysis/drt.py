@@ -1,0 +1,175 @@
+"""The distribution of relaxation times (DRT): non-negative, and as smooth as the data allow."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import nnls
+
+from cathodefit._types import Complexes, Floats
+from cathodefit.analysis import relaxations
+from cathodefit.analysis.relaxations import DECADE, stacked
+from cathodefit.errors import InputError
+from cathodefit.spectrum import Spectrum
+
+_FEWEST_POINTS = 5
+_QUIETEST = 5e-4
+_SMALLEST_PEAK = 0.02  # of the resistance within the measured band
+_VALLEY = 0.8  # of the lower of two maxima; if the dip between them is shallower, they are one
+_MARGIN = 1.0
+
+
+@dataclass(frozen=True)
+class Peak:
+    """One process: 1 / (2 pi tau) in Hz, and the area under the peak in the spectrum's unit."""
+
+    frequency: float
+    resistance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A distribution of relaxation times.
+
+    Attributes
+    ----------
+    frequency
+        1 / (2 pi tau) in Hz, ascending and evenly spaced in ln tau. It reaches past the data.
+    density
+        Resistance per unit of ln tau, in the unit of the impedance.
+    peaks
+        Those within the measured band, by ascending frequency.
+    misfit
+        The rms of the relative residuals, over the real and imaginary parts.
+    """
+
+    frequency: Floats
+    density: Floats
+    peaks: tuple[Peak, ...]
+    misfit: float
+
+
+def drt(
+    frequency: ArrayLike,
+    impedance: ArrayLike,
+    *,
+    scatter: ArrayLike = 1.0,
+    loop_below: float | None = None,
+) -> Distribution:
+    """Find the distribution of relaxation times, beside a series R, L and C.
+
+    Parameters
+    ----------
+    frequency, impedance
+        In Hz, in any order; and complex, with Im Z negative when capacitive.
+    scatter
+        The relative noise of each point. Only the ratios between points matter.
+    loop_below
+        The frequency below which the spectrum is inductive, if it has such a loop. The loop is
+        then fitted apart and is no part of the distribution.
+    """
+    spectrum = Spectrum(np.asarray(frequency), np.asarray(impedance))
+    if len(spectrum) < _FEWEST_POINTS:
+        raise InputError(f"A DRT needs {_FEWEST_POINTS} points, not {len(spectrum)}. Give more.")
+    order = np.argsort(spectrum.frequency, kind="stable")
+    order = order[relaxations.thinned(np.log(spectrum.frequency[order]))]
+    log_frequency = np.log(spectrum.frequency[order])
+    z, unit = relaxations.normalised(spectrum.impedance[order])
+    modulus = relaxations.tempered_modulus(z)
+    weight = 1 / np.broadcast_to(np.asarray(scatter, dtype=float), len(spectrum))[order]
+    weight /= np.median(weight)
+
+    centres = relaxations.grid(log_frequency, per_decade=10, margin=0.7)
+    sizes = np.interp(centres, log_frequency, np.minimum.accumulate(modulus))
+    arcs = relaxations.rc_elements(log_frequency, centres) * sizes
+    others = _other_elements(log_frequency, modulus, loop_below)
+    design = np.hstack([arcs, others]) / modulus[:, None]
+    penalty = _penalty(centres.size, design.shape[1])
+    amounts, noise = _smoothest(
+        stacked(design * weight[:, None]), stacked(z / modulus * weight), penalty
+    )
+
+    resistance = amounts[: centres.size] * sizes
+    smallest = 3 * noise * np.interp(centres, log_frequency, modulus / weight)
+    peaks = _peaks(centres, resistance, smallest, log_frequency[0], log_frequency[-1])
+    return Distribution(
+        frequency=np.exp(centres.clip(max=709)),
+        density=resistance / (centres[1] - centres[0]) * unit,
+        peaks=tuple(Peak(float(np.exp(at)), area * unit) for at, area in peaks),
+        misfit=float(np.sqrt(np.mean(stacked(design @ amounts - z / modulus) ** 2))),
+    )
+
+
+def _other_elements(log_frequency: Floats, modulus: Floats, loop_below: float | None) -> Complexes:
+    """Return the series elements, a lossy cable, and the negative arcs of an inductive loop."""
+    low, high = log_frequency[0], log_frequency[-1]
+    series = relaxations.series_elements(log_frequency, low, high)
+    cable = 1 - relaxations.rc_elements(log_frequency, np.array([high + DECADE / 2]))
+    elements = [series * [modulus.min(), modulus[-1], modulus[0]], cable * modulus[-1]]
+    if loop_below is not None:
+        centres = np.log(loop_below) - DECADE * np.arange(0, 2.1, 0.25)
+        elements.append(-relaxations.rc_elements(log_frequency, centres) * modulus[0])
+    return np.hstack(elements)
+
+
+def _penalty(arcs: int, elements: int) -> Floats:
+    """Return the matrix that takes the amounts of all elements to the slope of the arcs'."""
+    return np.diff(np.eye(arcs, elements), axis=0)
+
+
+def _smoothest(design: Floats, data: Floats, penalty: Floats) -> tuple[Floats, float]:
+    """Return the smoothest solution that fits about as well as the roughest, and the noise."""
+    reduced = np.linalg.qr(np.column_stack([design, data]), mode="r")
+    triangle, target = reduced[:, :-1], reduced[:, -1]
+    padded = np.concatenate([target, np.zeros(len(penalty))])
+
+    def solve(log_strength: float) -> tuple[Floats, float]:
+        matrix = np.vstack([triangle, 10**log_strength * penalty])
+        amounts = nnls(matrix, padded, maxiter=100 * matrix.shape[1])[0]
+        return amounts, float(np.sum((triangle @ amounts - target) ** 2))
+
+    weak, strong = -4.0, 2.0
+    amounts, least = solve(weak)
+    freedom = max(data.size - np.count_nonzero(amounts), data.size / 2)
+    variance = max(least / freedom, _QUIETEST**2)
+    allowed = least + _MARGIN * np.sqrt(2 * data.size) * variance
+    for _ in range(6):
+        middle = (weak + strong) / 2
+        trial, misfit = solve(middle)
+        if misfit <= allowed:
+            weak, amounts = middle, trial
+        else:
+            strong = middle
+    return amounts, float(np.sqrt(variance))
+
+
+def _peaks(
+    centres: Floats, resistance: Floats, smallest: Floats, low: float, high: float
+) -> list[tuple[float, float]]:
+    """Return ln f and the area of each peak that lies between ln f = low and high."""
+    floor = _SMALLEST_PEAK * resistance[(centres >= low) & (centres <= high)].sum()
+    peaks = []
+    for start, stop in pairwise([0, *_valleys(resistance), resistance.size]):
+        part = resistance[start:stop]
+        top = start + int(np.argmax(part))
+        if part.sum() > max(floor, smallest[top]):
+            at = float(np.average(centres[start:stop], weights=(part / part.max()) ** 2))
+            if low <= at <= high and 0 < top < resistance.size - 1:
+                peaks.append((at, float(part.sum())))
+    return peaks
+
+
+def _valleys(values: Floats) -> list[int]:
+    """Return the minima that are deep enough to part two peaks."""
+    valleys = []
+    top = bottom = 0
+    for index, value in enumerate(values):
+        if values[bottom] < _VALLEY * min(values[top], value):
+            valleys.append(bottom)
+            top = bottom = index
+        elif value > values[top]:
+            top = bottom = index
+        elif value < values[bottom]:
+            bottom = index
+    return valleys

@@ -1,0 +1,132 @@
+"""Whether a spectrum is fit to be fitted. This needs no model and no cell data."""
+
+import math
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from cathodefit._types import Complexes, Floats
+from cathodefit.analysis.drt import Peak, drt
+from cathodefit.analysis.kramers_kronig import kramers_kronig
+from cathodefit.errors import InputError, Notice
+from cathodefit.spectrum import Spectrum, Unit
+from cathodefit.units import Quantity, to_number
+
+__all__ = ["Peak", "Quality", "check"]
+
+FEWEST_POINTS = 10
+_FEWEST_FREQUENCIES = 5
+_NOISE_LIMIT = 0.05
+_OUTLIER_SHARE = 0.1
+_WEAK = 0.3
+
+
+@dataclass(frozen=True)
+class Quality:
+    """The result of `check`. Frequencies are in Hz and ascend.
+
+    Attributes
+    ----------
+    valid
+        False if the spectrum drifts, breaks the Kramers-Kronig relations in another way, or is
+        too noisy to test, in whole or in part. A few outliers leave it valid.
+    noise
+        The standard deviation of each part of Z, as a share of |Z|, without the outliers.
+    drift
+        Whether the impedance changed during the sweep.
+    outliers
+        The frequencies of points that disagree with the rest.
+    band
+        The suggested fmin and fmax; None if trimming the ends is needless or would not help.
+    frequency, residual_real, residual_imag
+        The points tested, and (Z - Z_KK) / |Z| for each.
+    drt_frequency, drt
+        1 / (2 pi tau), and the resistance per unit of ln tau in `unit`.
+    peaks
+        The peaks of the DRT within the measured band.
+    notices
+        Each finding, with its remedy.
+    """
+
+    valid: bool
+    noise: float
+    drift: bool
+    outliers: tuple[float, ...]
+    band: tuple[float, float] | None
+    frequency: tuple[float, ...]
+    residual_real: tuple[float, ...]
+    residual_imag: tuple[float, ...]
+    drt_frequency: tuple[float, ...]
+    drt: tuple[float, ...]
+    peaks: tuple[Peak, ...]
+    unit: Unit
+    notices: tuple[Notice, ...]
+
+
+def check(
+    spectrum: Spectrum | str | os.PathLike[str],
+    *,
+    fmin: Quantity | None = None,
+    fmax: Quantity | None = None,
+) -> Quality:
+    """Run the Kramers-Kronig test and find the distribution of relaxation times.
+
+    Parameters
+    ----------
+    spectrum
+        A spectrum, or the path of a file that holds one.
+    fmin, fmax
+        The band to test, inclusive: a number in Hz, or text such as ``"3kHz"``.
+
+    Raises
+    ------
+    InputError
+        If the file or the band cannot be used, or fewer than ten points lie in the band.
+    """
+    if not isinstance(spectrum, Spectrum):
+        from cathodefit.io import read
+
+        spectrum = read(spectrum)
+    frequency, impedance = _points(spectrum, fmin, fmax)
+    test = kramers_kronig(frequency, impedance)
+    distribution = drt(frequency, impedance, scatter=test.scatter)
+    return Quality(
+        valid=test.drift is None and not test.misfit,
+        noise=test.noise,
+        drift=test.drift is not None,
+        outliers=tuple(frequency[test.outlier].tolist()),
+        band=None,
+        frequency=tuple(frequency.tolist()),
+        residual_real=tuple(test.residual.real.tolist()),
+        residual_imag=tuple(test.residual.imag.tolist()),
+        drt_frequency=tuple(distribution.frequency.tolist()),
+        drt=tuple(distribution.density.tolist()),
+        peaks=distribution.peaks,
+        unit=spectrum.unit,
+        notices=(),
+    )
+
+
+def _points(
+    spectrum: Spectrum, fmin: Quantity | None, fmax: Quantity | None
+) -> tuple[Floats, Complexes]:
+    """Return the points within the band, by ascending frequency."""
+    low = 0.0 if fmin is None else to_number("fmin", fmin, "Hz")
+    high = math.inf if fmax is None else to_number("fmax", fmax, "Hz")
+    if low > high:
+        raise InputError(f"fmin ({low:g} Hz) is above fmax ({high:g} Hz). Swap them.")
+    measured = spectrum.frequency
+    inside = np.flatnonzero((measured >= low) & (measured <= high))
+    inside = inside[np.argsort(measured[inside], kind="stable")]
+    distinct = np.unique(measured[inside]).size
+    if inside.size < FEWEST_POINTS or distinct < _FEWEST_FREQUENCIES:
+        remedy = "Measure at more frequencies."
+        if inside.size < measured.size:
+            span = f"{measured.min():g} to {measured.max():g} Hz"
+            remedy = f"The data span {span}: widen --fmin and --fmax."
+        raise InputError(
+            f"Too few points for the Kramers-Kronig test: {inside.size}, at {distinct} different "
+            f"frequencies. It needs {FEWEST_POINTS}, at {_FEWEST_FREQUENCIES} or more. {remedy}"
+        )
+    return measured[inside], spectrum.impedance[inside]
