@@ -7,19 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from cathodefit._types import Complexes, Floats
+from cathodefit.analysis import findings
 from cathodefit.analysis.drt import Peak, drt
-from cathodefit.analysis.kramers_kronig import kramers_kronig
+from cathodefit.analysis.findings import FEWEST_POINTS
+from cathodefit.analysis.kramers_kronig import Consistency, kramers_kronig
 from cathodefit.errors import InputError, Notice
 from cathodefit.spectrum import Spectrum, Unit
 from cathodefit.units import Quantity, to_number
 
 __all__ = ["Peak", "Quality", "check"]
 
-FEWEST_POINTS = 10
 _FEWEST_FREQUENCIES = 5
-_NOISE_LIMIT = 0.05
-_OUTLIER_SHARE = 0.1
-_WEAK = 0.3
 
 
 @dataclass(frozen=True)
@@ -89,23 +87,53 @@ def check(
 
         spectrum = read(spectrum)
     frequency, impedance = _points(spectrum, fmin, fmax)
-    test = kramers_kronig(frequency, impedance)
-    distribution = drt(frequency, impedance, scatter=test.scatter)
+    whole = kramers_kronig(frequency, impedance)
+    quiet = findings.quiet_part(whole)
+    f, z = frequency[quiet], impedance[quiet]
+    test = whole if f.size == frequency.size else kramers_kronig(f, z)
+    loop = findings.loop_points(z, test)
+    band, notices = _advice(frequency, quiet, test, loop)
+    notices = (*findings.end_notices(frequency, whole, quiet), *notices)
+
+    kept = ~test.outlier
+    loop_below = float(f[loop]) if loop else None
+    distribution = drt(f[kept], z[kept], scatter=test.scatter[kept], loop_below=loop_below)
+    residual = whole.residual.copy()
+    residual[quiet] = test.residual
     return Quality(
-        valid=test.drift is None and not test.misfit,
+        valid=not any(notice.code in findings.VIOLATIONS for notice in notices),
         noise=test.noise,
         drift=test.drift is not None,
-        outliers=tuple(frequency[test.outlier].tolist()),
-        band=None,
+        outliers=tuple(f[test.outlier].tolist()),
+        band=band,
         frequency=tuple(frequency.tolist()),
-        residual_real=tuple(test.residual.real.tolist()),
-        residual_imag=tuple(test.residual.imag.tolist()),
+        residual_real=tuple(residual.real.tolist()),
+        residual_imag=tuple(residual.imag.tolist()),
         drt_frequency=tuple(distribution.frequency.tolist()),
         drt=tuple(distribution.density.tolist()),
         peaks=distribution.peaks,
         unit=spectrum.unit,
-        notices=(),
+        notices=notices,
     )
+
+
+def _advice(
+    frequency: Floats, quiet: slice, test: Consistency, loop: int
+) -> tuple[tuple[float, float] | None, tuple[Notice, ...]]:
+    """Return the band to fit, and the notices, from the test of the quiet points."""
+    steady = findings.steady_part(test)
+    part = steady or slice(0, test.outlier.size)
+    inliers = np.flatnonzero(~test.outlier)
+    inliers = quiet.start + inliers[(inliers >= max(part.start, loop)) & (inliers < part.stop)]
+    band = remedy = None
+    if inliers.size >= FEWEST_POINTS and inliers[-1] - inliers[0] + 1 < frequency.size:
+        start, stop = int(inliers[0]), int(inliers[-1]) + 1
+        band = findings.lower_limit(frequency, start), findings.upper_limit(frequency, stop)
+        remedy = findings.options(frequency, slice(start, stop)) if steady else None
+    notices = list(findings.verdict_notices(frequency[quiet], test, remedy))
+    if loop:
+        notices.append(findings.loop_notice(findings.lower_limit(frequency, quiet.start + loop)))
+    return band, tuple(notices)
 
 
 def _points(
@@ -117,7 +145,7 @@ def _points(
     if low > high:
         raise InputError(f"fmin ({low:g} Hz) is above fmax ({high:g} Hz). Swap them.")
     measured = spectrum.frequency
-    inside = np.flatnonzero((measured >= low) & (measured <= high))
+    inside = np.flatnonzero((measured >= low * (1 - 1e-12)) & (measured <= high * (1 + 1e-12)))
     inside = inside[np.argsort(measured[inside], kind="stable")]
     distinct = np.unique(measured[inside]).size
     if inside.size < FEWEST_POINTS or distinct < _FEWEST_FREQUENCIES:

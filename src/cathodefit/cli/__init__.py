@@ -7,11 +7,14 @@ from typing import Annotated
 import typer
 
 from cathodefit._version import __version__
-from cathodefit.cli import read
+from cathodefit.cli import check, fit, read, simulate
 from cathodefit.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(fit.fit)
 app.command()(read.read)
+app.command()(simulate.simulate)
+app.command()(check.check)
 
 
 def _print_version(asked: bool) -> None:

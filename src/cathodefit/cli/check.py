@@ -1,0 +1,67 @@
+"""`cathodefit check`: the Kramers-Kronig test and the relaxation times of one spectrum."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, Sweep, parse_columns
+
+if TYPE_CHECKING:
+    from cathodefit.analysis.quality import Quality
+
+
+def check(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A potentiostat file, text table or workbook.")
+    ],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the result, residuals and DRT as JSON.")
+    ] = False,
+    fmin: Annotated[
+        str | None, typer.Option("--fmin", metavar="HZ", help="The lowest frequency to test.")
+    ] = None,
+    fmax: Annotated[
+        str | None, typer.Option("--fmax", metavar="HZ", help="The highest frequency to test.")
+    ] = None,
+    sweep: Sweep = None,
+    column: Columns = None,
+    imag_sign: ImagSign = "auto",
+    unit: ImpedanceUnit = None,
+) -> None:
+    """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
+    from cathodefit import io
+    from cathodefit.analysis import quality
+    from cathodefit.io.reading import naming, printable
+
+    columns = parse_columns(column)
+    spectrum = io.read(file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit)
+    with naming(file):
+        result = quality.check(spectrum, fmin=fmin, fmax=fmax)
+    if as_json:
+        record = asdict(replace(result, notices=(*spectrum.notices, *result.notices)))
+        typer.echo(json.dumps(record, allow_nan=False))
+        return
+    notes = [f"Note ({notice.code}): {notice.message}" for notice in spectrum.notices]
+    warnings = [f"Warning ({notice.code}): {notice.message}" for notice in result.notices]
+    for line in (*_summary(file, result), *notes, *warnings):
+        typer.echo(printable(line))
+
+
+def _summary(file: Path, result: "Quality") -> Iterator[str]:
+    from cathodefit.analysis.findings import percent
+
+    frequency = result.frequency
+    yield f"{file}: {len(frequency)} points, {frequency[0]:.6g} to {frequency[-1]:.6g} Hz"
+    yield f"Kramers-Kronig test: {'valid' if result.valid else 'NOT VALID'}"
+    yield f"  Noise     {percent(result.noise)} of |Z|"
+    yield f"  Drift     {'found' if result.drift else 'none found'}"
+    yield f"  Outliers  {len(result.outliers) or 'none found'}"
+    if result.band is not None:
+        yield f"  Suggested band: --fmin {result.band[0]:.12g} --fmax {result.band[1]:.12g}"
+    yield f"Peaks in the distribution of relaxation times:{'' if result.peaks else ' none'}"
+    for peak in result.peaks:
+        yield f"  {float(f'{peak.frequency:.3g}'):8g} Hz  {peak.resistance:9.3g} {result.unit}"
