@@ -60,7 +60,9 @@ def to_uncertain(name: str, given: Quantity, unit: str, *, example: str | None =
         return Uncertain(value)
     if sd < 0:
         raise InputError(f"The uncertainty in {name} = {text} is negative. Give a positive one.")
-    return Uncertain(value, abs(value) * sd / 100 if relative else _convert(name, sd, sd_unit, unit))
+    return Uncertain(
+        value, abs(value) * sd / 100 if relative else _convert(name, sd, sd_unit, unit)
+    )
 
 
 def _is_number(given: object) -> bool:

@@ -14,9 +14,11 @@ from cathodefit.inference.transport import Target, Transport
 Proposal = Callable[[Array, np.random.RandomState], tuple[Array, Array]]
 
 import os
-_MOST_TRAINING = int(os.environ.get('TR',6000))
-_MOST_TESTED=2000
-FRESH=float(os.environ.get('FRESH',.8));DE=float(os.environ.get('DE',.25))
+
+_MOST_TRAINING = int(os.environ.get("TR", 6000))
+_MOST_TESTED = 2000
+FRESH = float(os.environ.get("FRESH", 0.8))
+DE = float(os.environ.get("DE", 0.25))
 
 
 class History(NamedTuple):
@@ -63,7 +65,7 @@ class Ensemble:
         fresh = float(np.clip(0.25 + history.acceptance, 0.4, FRESH))
         moves = [
             (self._fresh, fresh),
-            (_Sweep(groups, [each.nudge for each in mixtures]), (1-DE) * (1 - fresh)),
+            (_Sweep(groups, [each.nudge for each in mixtures]), (1 - DE) * (1 - fresh)),
             (emcee.moves.DEMove(live_dangerously=True), DE * (1 - fresh)),
         ]
         sampler = _Sampler(*walkers.shape, self._transport.log_density, moves=moves, vectorize=True)

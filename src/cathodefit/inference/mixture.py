@@ -9,7 +9,9 @@ from scipy.special import gammaln
 from cathodefit._types import Array
 
 import os
-PATCH=float(os.environ.get('PATCH',.12));ST=float(os.environ.get('ST',.15))
+
+PATCH = float(os.environ.get("PATCH", 0.12))
+ST = float(os.environ.get("ST", 0.15))
 _FREEDOM = 20.0
 _GUARD_FREEDOM, _GUARD_WEIGHT = 3.0, 0.1
 """A last, heavy-tailed component covers all samples, so that no walker sticks in a tail."""
@@ -40,14 +42,18 @@ class Mixture:
 
     def patched(self, samples: Array, log_density: Array, rng: np.random.RandomState) -> "Mixture":
         """Add components where the target most exceeds the mixture: walkers would stick there."""
-        if not PATCH: return self
+        if not PATCH:
+            return self
         order = np.argsort(self._shares(samples)[1] - log_density)
-        patches = [self._from_shares(samples[order[:n]], np.ones((n,1))) for n in (len(order)//100, len(order)//20)]
+        patches = [
+            self._from_shares(samples[order[:n]], np.ones((n, 1)))
+            for n in (len(order) // 100, len(order) // 20)
+        ]
         return Mixture(
-            np.concatenate([(1 - PATCH) * self.weights, [PATCH/2,PATCH/2]]),
+            np.concatenate([(1 - PATCH) * self.weights, [PATCH / 2, PATCH / 2]]),
             np.concatenate([self.means, *(p.means for p in patches)]),
             np.concatenate([self.factors, *(p.factors for p in patches)]),
-            np.append(self.freedom, [4.,4.]),
+            np.append(self.freedom, [4.0, 4.0]),
         )
 
     def draw(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:

@@ -54,7 +54,9 @@ def _calibrate(problem: Problem, noise: Noise, x: Array) -> tuple[Array, list[Te
         terms = problem.terms([noise.standardizer(*pair, shape) for pair in pairs])
         _, gradient, fisher = linearize(terms, x)
         precision = fisher + problem.range_precision
-        gain = gradient[inside] @ np.linalg.solve(precision[np.ix_(inside, inside)], gradient[inside])
+        gain = gradient[inside] @ np.linalg.solve(
+            precision[np.ix_(inside, inside)], gradient[inside]
+        )
         fit = sum(noise.log_likelihood(block, each[None], shape[None])[0] for block, each in pairs)
         candidates.append((fit + (gain - np.linalg.slogdet(precision)[1]) / 2, shape, terms))
     return max(candidates, key=lambda candidate: candidate[0])[1:]

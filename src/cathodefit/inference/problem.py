@@ -173,6 +173,16 @@ class Problem:
         return np.array([each.coordinate(each.high) for each in self.variables])
 
     @cached_property
+    def loose_bounds(self) -> tuple[Array, Array]:
+        """The bounds, with those that are only defaults moved out by a factor of 100."""
+        entries = [(each, PARAMETERS[each.parameter]) for each in self.variables]
+        below = [each.low == entry.low for each, entry in entries]
+        above = [each.high == entry.high < entry.ceiling for each, entry in entries]
+        return self.lower - np.log(100) * np.array(below), self.upper + np.log(100) * np.array(
+            above
+        )
+
+    @cached_property
     def users(self) -> Array:
         """How many spectra depend on each variable."""
         return np.bincount(np.concatenate([block.all_columns for block in self.blocks]))

@@ -12,6 +12,8 @@ from cathodefit.inference.problem import Problem, Term
 
 THRESHOLD = 3.84
 """The rise in chi-square that bounds a 95 % interval."""
+CLEAR = 9.0
+"""The rise that closes an interval. Noise alone often gives THRESHOLD on a flat profile."""
 _CEILING = 10.0
 _STRIDE = 0.7
 """The rise in the square root of chi-square that one step aims at."""
@@ -19,26 +21,39 @@ _MOST_STEPS = 40
 
 
 class Trace(NamedTuple):
-    """One variable's profile: all coordinates at each point, and chi-square above the lowest."""
+    """One variable's profile: all coordinates at each point, and chi-square above the lowest.
+
+    The low or high end is `closed` if the data, and not the end of a range, make it rise there.
+    """
 
     x: Array
     rise: Array
+    closed: tuple[bool, bool]
+
+
+class _Walk(NamedTuple):
+    """One side of a profile; `propped` if it rose only as another variable met its default bound."""
+
+    x: Array
+    chi2: Array
+    propped: bool
 
 
 def trace_profiles(problem: Problem, modes: Modes) -> list[Trace]:
     """Walk outwards from every mode, until chi-square has clearly risen or the range ends."""
-    pieces: list[list[tuple[Array, Array]]] = [[] for _ in problem.variables]
+    pieces: list[list[_Walk]] = [[] for _ in problem.variables]
     for peak, chi2, covariance in zip(modes.x, modes.chi2, modes.covariance, strict=True):
         for columns, profiled, terms in _subproblems(problem, modes.terms, peak):
             bounds = problem.lower[columns], problem.upper[columns]
             spread = covariance[np.ix_(columns, columns)]
-            walks = _walk(terms, peak[columns], spread, np.isin(columns, profiled), *bounds)
+            walks = list(_walk(terms, peak[columns], spread, np.isin(columns, profiled), *bounds))
+            propped = _propped(problem, columns, terms, walks)
             # Variables of other spectra follow the shared ones linearly.
             follow = np.linalg.solve(spread, covariance[columns])
-            for index, points, rise in walks:
+            for (index, points, rise), prop in zip(walks, propped, strict=True):
                 x = np.clip(peak + (points - peak[columns]) @ follow, problem.lower, problem.upper)
                 x[:, columns] = points
-                pieces[columns[index]].append((x, chi2 + rise))
+                pieces[columns[index]].append(_Walk(x, chi2 + rise, prop))
     return [_join(column, each) for column, each in enumerate(pieces)]
 
 
@@ -121,14 +136,48 @@ def _walk(
         yield column, np.array([each[0] for each in steps]), np.array([each[1] for each in steps])
 
 
-def _join(column: int, pieces: Sequence[tuple[Array, Array]]) -> Trace:
+def _propped(
+    problem: Problem,
+    columns: Array,
+    terms: Sequence[Term],
+    walks: Sequence[tuple[int, Array, Array]],
+) -> Array:
+    """Mark the walks whose rise vanishes once the default ranges are widened."""
+    ends = np.array([points[-1] for _, points, _ in walks])
+    frozen = np.eye(len(columns), dtype=bool)[[index for index, _, _ in walks]]
+    pinned = (ends <= problem.lower[columns] + 1e-6) | (ends >= problem.upper[columns] - 1e-6)
+    suspect = (pinned & ~frozen).any(axis=1) & [rise[-1] >= CLEAR for _, _, rise in walks]
+    if suspect.any():
+        lower, upper = (each[columns] for each in problem.loose_bounds)
+        starts = np.vstack([walks[0][1][0], ends[suspect]])
+        held = np.vstack([np.zeros(len(columns), dtype=bool), frozen[suspect]])
+        _, chi2 = descend(terms, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
+        suspect[suspect] = chi2[1:] - chi2.min() < THRESHOLD
+    return np.asarray(suspect)
+
+
+def _join(column: int, walks: Sequence[_Walk]) -> Trace:
     """The lower envelope of the walks."""
-    x, chi2 = np.concatenate([each[0] for each in pieces]), np.concatenate([e[1] for e in pieces])
+    x = np.concatenate([walk.x for walk in walks])
+    chi2 = np.concatenate([walk.chi2 for walk in walks])
+    propped = np.concatenate([[walk.propped] * len(walk.x) for walk in walks])
     envelope = chi2.copy()
-    for points, heights in pieces:
+    for points, heights, _ in walks:
         order = np.argsort(points[:, column])
         along = np.interp(x[:, column], points[order, column], heights[order], np.inf, np.inf)
         envelope = np.minimum(envelope, along)
-    kept = chi2 <= envelope + 1e-9
-    _, order = np.unique(x[kept, column], return_index=True)
-    return Trace(x[kept][order], chi2[kept][order] - chi2.min())
+    kept = np.flatnonzero(chi2 <= envelope + 1e-9)
+    kept = kept[np.unique(x[kept, column], return_index=True)[1]]
+    rise = chi2[kept] - chi2.min()
+    low, high = (bool(rise[end] >= CLEAR and not propped[kept[end]]) for end in (0, -1))
+    return Trace(x[kept], rise, (low, high))
+
+
+def crossings(x: Array, rise: Array) -> tuple[float, float]:
+    """The outermost places where a profile passes THRESHOLD, or else its ends."""
+    inside, height = np.flatnonzero(rise <= THRESHOLD), np.sqrt(np.maximum(rise, 0))
+    low, high = ([inside[0], max(inside[0] - 1, 0)], [inside[-1], min(inside[-1] + 1, len(x) - 1)])
+    return (
+        float(np.interp(THRESHOLD**0.5, height[low], x[low])),
+        float(np.interp(THRESHOLD**0.5, height[high], x[high])),
+    )

@@ -66,7 +66,9 @@ def sample(
         return None
     diagnosis = diagnosis or diagnose(chain)
     seconds = time.perf_counter() - began
-    return Run(chain, diagnosis, runner.spent - steps, steps, seconds, interrupted, finished_warm_up)
+    return Run(
+        chain, diagnosis, runner.spent - steps, steps, seconds, interrupted, finished_warm_up
+    )
 
 
 class _Runner:

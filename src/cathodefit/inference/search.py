@@ -9,7 +9,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.descent import chi_square, descend, differentiate, restrict
-from cathodefit.inference.noise import independent_level, soften
+from cathodefit.inference.noise import FLOOR, independent_level, soften
 from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Standardizer, Term, scaled
 from cathodefit.inference.starts import draw_starts
 
@@ -85,8 +85,8 @@ def find_outliers(problem: Problem, block: Block) -> Array:
         own = search_block(problem, block, standardize=soften(level))[0]
         distance = np.abs(block.residuals(own))
         # The median of a Rayleigh distribution is 1.177 standard deviations.
-        typical = np.median(distance) / 1.177 * np.ones(len(distance)) * (1 + 1j)
-        level = independent_level(block, typical)
+        absorbed = min(len(block.free) / (2 * len(distance)), 0.5)
+        level = float(np.hypot(np.median(distance) / 1.177 / np.sqrt(1 - absorbed), FLOOR))
     return np.asarray(distance > _OUTLIER * level)
 
 

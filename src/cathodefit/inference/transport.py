@@ -58,7 +58,9 @@ class Transport:
         width = 1
         for column in order:
             earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
-            step = _Step.fit(target, column, samples[:, column], features, earlier, width, independent)
+            step = _Step.fit(
+                target, column, samples[:, column], features, earlier, width, independent
+            )
             width = step.write_features(samples[:, column], features)
             steps.append(step)
         return cls(target, steps, width)
@@ -133,10 +135,16 @@ class _Step:
         unbound = ndtri(np.clip((x - low) / width, 1e-15, 1 - 1e-15)) if box else x
         mean = regress(unbound)
         squares = np.square(unbound - mean @ known) + 1e-24
-        log_spread = _log_spread(squares, known, np.isin(inputs, [0, *(s.row for s in earlier)]), independent)
-        bending = [s.row for s in earlier if s.bends and target.owner[s.column] == target.owner[column]]
+        log_spread = _log_spread(
+            squares, known, np.isin(inputs, [0, *(s.row for s in earlier)]), independent
+        )
+        bending = [
+            s.row for s in earlier if s.bends and target.owner[s.column] == target.owner[column]
+        ]
         bends = len(bending) < min(_BENDING, independent // 100) and left > 0.1 * spread
-        partners = np.array([s.row for s in earlier if s.bends][:_BENDING] if bends else [], dtype=int)
+        partners = np.array(
+            [s.row for s in earlier if s.bends][:_BENDING] if bends else [], dtype=int
+        )
         return cls(
             column, box, inputs, np.array([mean, log_spread]), row, centre, spread,
             (x.min(), x.max()), bends, partners,

@@ -48,7 +48,7 @@ def _peak(impedance: Callable[..., Array], **values: Value) -> Array:
     """Scan 1e-8 to 1e8 Hz, then zoom in on the highest point of -Im Z of each parameter set."""
     columns = {name: np.asarray(value)[..., None] for name, value in values.items()}
     centre, half_width = np.zeros(1), 8.0
-    for points in (321, *[9] * 9):
+    for points in (65, *[9] * 8):
         decades = centre + np.linspace(-half_width, half_width, points)
         height = -impedance(10**decades, **columns).imag
         highest = height.argmax(axis=-1)[..., None]

@@ -65,7 +65,9 @@ def model_spec(name: str, *, to_fit: bool = False) -> ModelSpec:
     if name not in MODELS:
         raise unknown_name("model", name, usable)
     if name not in usable:
-        raise InputError(f"The model {name} can only be simulated. Fit one of: {', '.join(usable)}.")
+        raise InputError(
+            f"The model {name} can only be simulated. Fit one of: {', '.join(usable)}."
+        )
     return MODELS[name]
 
 

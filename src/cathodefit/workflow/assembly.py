@@ -36,6 +36,16 @@ class Assembly:
     roles: Mapping[str, Role]
     names: Sequence[Mapping[str, str]]
     assumptions: tuple[Notice, ...]
+    bands: Sequence[Spectrum]
+    outliers: Sequence[Array]
+
+    def without(self, outliers: Sequence[Array]) -> "Assembly":
+        """Leave the marked points of each band out of the problem."""
+        blocks = tuple(
+            replace(block, spectrum=block.spectrum[~marked], sigma=block.sigma[~marked])
+            for block, marked in zip(self.problem.blocks, outliers, strict=True)
+        )
+        return replace(self, problem=Problem(self.problem.variables, blocks), outliers=outliers)
 
 
 def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
@@ -80,7 +90,9 @@ def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Sc
     assumptions = merge_notices([member.label for member in members], assumed)
     shared = [name for name, each in share.items() if each != "none"]
     assumptions += _default_sharing(names, columns, shared)
-    return Assembly(Problem(variables, tuple(blocks)), members, points, roles, names, assumptions)
+    problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
+    outliers = [np.zeros(len(band), dtype=bool) for band in bands]
+    return Assembly(problem, members, points, roles, names, assumptions, bands, outliers)
 
 
 def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:

@@ -135,7 +135,9 @@ def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
     for name, unit, default, example in _GAS_DEFAULTS:
         given = stated.get(name)
         if isinstance(given, float | str):
-            values[name] = to_number(name, given, unit, example=None if name == "oxygen" else example)
+            values[name] = to_number(
+                name, given, unit, example=None if name == "oxygen" else example
+            )
         else:
             values[name] = default
             if used:
@@ -188,8 +190,7 @@ def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> floa
     if stated.sd:
         return stated.sd / cells
     message = (
-        f"The {name} is uncertain by {1e3 * POTENTIAL_SD:g} mV for each cell "
-        f"(--{name} VALUE+-SD)."
+        f"The {name} is uncertain by {1e3 * POTENTIAL_SD:g} mV for each cell (--{name} VALUE+-SD)."
     )
     assumed.append(Notice(f"{name}-uncertainty", message))
     return POTENTIAL_SD

@@ -34,6 +34,7 @@ class Member:
     cell: str
     spectrum: Spectrum
     settings: Settings
+    file: str | None = None
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
@@ -54,8 +55,13 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Memb
         if cells and cell not in cells:
             raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
         settings = _merge([study, cells.get(cell, {}), entry, overrides])
-        members.append(Member(label, cell, _spectrum(label, entry, settings), settings))
-    whole = {**study, **overrides, "share": {**study.get("share", {}), **overrides.get("share", {})}}
+        file = os.fspath(entry["file"]) if "file" in entry else None
+        members.append(Member(label, cell, _spectrum(label, entry, settings), settings, file))
+    whole = {
+        **study,
+        **overrides,
+        "share": {**study.get("share", {}), **overrides.get("share", {})},
+    }
     return cast(Options, whole), members
 
 

@@ -1,0 +1,6 @@
+"""`python -m cathodefit`."""
+
+from cathodefit.cli import main
+
+if __name__ == "__main__":
+    main()

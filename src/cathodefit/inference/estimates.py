@@ -1,0 +1,82 @@
+"""What is known about one quantity, and how it is put into words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cathodefit.rounding import rounded, rounded_outwards
+
+Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "fixed"]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Uniform in the logarithm from `low` to `high`; or, with `mean` and `sd`, normal there."""
+
+    low: float
+    high: float
+    mean: float | None = None
+    sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One quantity. Read `verdict` first: only an identified one has a value to quote.
+
+    Attributes
+    ----------
+    best
+        The least-squares value, or the fixed one.
+    median, low, high
+        The posterior's median and central 95 %; None without sampling.
+    bound
+        The limit to quote for a `lower_bound` or an `upper_bound`.
+    profile_low, profile_high
+        The 95 % interval of the profile likelihood; None where the data leave it open.
+    from_prior
+        The data did not narrow a stated prior, so the interval is the user's own.
+    note
+        Why the quantity is not identified, and what would help.
+    """
+
+    unit: str
+    best: float | None = None
+    median: float | None = None
+    low: float | None = None
+    high: float | None = None
+    verdict: Verdict = "unidentified"
+    bound: float | None = None
+    profile_low: float | None = None
+    profile_high: float | None = None
+    from_prior: bool = False
+    prior: Prior | None = None
+    note: str = ""
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The posterior's 95 % interval, or without sampling the profile's."""
+        for low, high in ((self.low, self.high), (self.profile_low, self.profile_high)):
+            if low is not None and high is not None:
+                return low, high
+        return None
+
+    def text(self) -> tuple[str, str]:
+        """The value and the interval, saying no more than the verdict allows."""
+        value = self.best if self.median is None else self.median
+        if self.verdict == "fixed":
+            return f"{self.best:.5g}", ""
+        if self.bound is not None:
+            up = self.verdict == "upper_bound"
+            floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
+            return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
+        if value is None or not (self.verdict == "identified" or self.from_prior):
+            return "not determined", ""
+        if self.interval is None:
+            return rounded(value), ""
+        low, high = self.interval
+        interval = f"{rounded(low, high - low)} to {rounded(high, high - low)}"
+        return rounded(value, high - low), interval + " (prior)" * self.from_prior
+
+    def __str__(self) -> str:
+        value, interval = self.text()
+        unit = "" if value == "not determined" else self.unit
+        return " ".join(filter(None, [value, unit, interval and f"[{interval}]"]))

@@ -1,0 +1,67 @@
+"""Solving a Problem: optimum, profiles and, on request, the posterior."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.modes import Modes, find_modes
+from cathodefit.inference.noise import Noise
+from cathodefit.inference.posterior import first_guess, posterior
+from cathodefit.inference.problem import Problem
+from cathodefit.inference.profiles import Trace, trace_profiles
+from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
+from cathodefit.inference.search import find_optima
+
+_GUESSES = 1000
+_BARRIER = 1.0
+"""The rise in chi-square that must separate two optima."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`best` is the least-squares optimum; the rest belongs to the likelihood of `noise`."""
+
+    problem: Problem
+    noise: Noise
+    best: Array
+    modes: Modes
+    traces: list[Trace]
+    run: Run | None = None
+
+    @cached_property
+    def draws(self) -> Array | None:
+        """The posterior's coordinates, one draw in each row."""
+        if self.run is None:
+            return None
+        return self.run.chain.reshape(-1, self.run.chain.shape[2])[:, : len(self.best)]
+
+    @cached_property
+    def rival(self) -> Array | None:
+        """Another optimum that fits about as well as `best`, with a barrier between the two."""
+        precision = np.linalg.inv(self.modes.covariance)
+        steps = self.modes.x - self.best
+        home = self.modes.x[np.einsum("mi,mij,mj->m", steps, precision, steps).argmin()]
+        for other in self.modes.x:
+            for column, trace in enumerate(self.traces):
+                ends, along = np.sort([home[column], other[column]]), trace.x[:, column]
+                between = trace.rise[(along > ends[0]) & (along < ends[1])]
+                if between.max(initial=0) > np.interp(ends, along, trace.rise).max() + _BARRIER:
+                    return np.asarray(other)
+        return None
+
+    def sampled(
+        self, *, seed: int, max_steps: int = MAX_STEPS, progress: Progress | None = None
+    ) -> "Solution":
+        """Add the posterior. `run` stays None if Ctrl-C came before there was a chain."""
+        target, rng = posterior(self.problem, self.noise), np.random.default_rng(seed)
+        guess, starts = first_guess(target, self.modes, self.traces, _GUESSES, rng)
+        run = sample(target, guess, starts, seed=seed, max_steps=max_steps, progress=progress)
+        return replace(self, run=run)
+
+
+def solve(problem: Problem, noise: Noise) -> Solution:
+    optima = find_optima(problem)
+    modes = find_modes(problem, noise, optima)
+    return Solution(problem, noise, optima.best, modes, trace_profiles(problem, modes))

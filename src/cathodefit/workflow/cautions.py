@@ -1,0 +1,102 @@
+"""All the warnings of a fit, the gravest first."""
+
+from collections.abc import Iterator
+
+from cathodefit.analysis import validity
+from cathodefit.analysis.advice import listing
+from cathodefit.analysis.records import FittedSpectrum
+from cathodefit.analysis.result import Result
+from cathodefit.errors import Notice
+from cathodefit.inference import diagnostics
+from cathodefit.inference.verdicts import Judge
+from cathodefit.rounding import rounded
+from cathodefit.workflow.assembly import Assembly, merge_notices
+from cathodefit.workflow.options import Options
+
+_ONLY_INFORMATION = ("sign-negated", "sign-signed")
+"""Codes of the readers' notices that are decisions rather than faults."""
+_CLEARLY_BETTER = 0.8
+
+
+def collect_warnings(
+    assembly: Assembly, judge: Judge, result: Result, options: Options
+) -> tuple[Notice, ...]:
+    blocks = assembly.problem.blocks
+    each_spectrum = [
+        [
+            *validity.check_load(block, point.current_density),
+            *validity.check_spectrum(block, judge.solution.best),
+            *_data(fitted),
+            *(each for each in member.spectrum.notices if each.code not in _ONLY_INFORMATION),
+        ]
+        for block, point, member, fitted in zip(
+            blocks, assembly.points, assembly.members, result.spectra, strict=True
+        )
+    ]
+    return (
+        *(_convergence(result) if options.get("sample", True) else ()),
+        *merge_notices([block.label for block in blocks], each_spectrum),
+        *_alternatives(result),
+        *validity.check_solution(judge),
+    )
+
+
+def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
+    decided = [
+        [each for each in member.spectrum.notices if each.code in _ONLY_INFORMATION]
+        for member in assembly.members
+    ]
+    return merge_notices([member.label for member in assembly.members], decided)
+
+
+def _convergence(result: Result) -> Iterator[Notice]:
+    sampling = result.sampling
+    if sampling is None:
+        message = "Sampling was stopped before it had any draws. Run it again for the posterior."
+        yield Notice("not-converged", message)
+    elif not sampling.converged:
+        rhat = "undefined" if sampling.rhat_max is None else f"{sampling.rhat_max:.3f}"
+        stuck = f", {sampling.stuck_walkers} stuck walkers" if sampling.stuck_walkers else ""
+        remedy = "Run it to its end" if sampling.interrupted else "Raise --max-steps"
+        yield Notice(
+            "not-converged",
+            f"The sampler {'was stopped' if sampling.interrupted else 'ran out of steps'} before "
+            f"it converged, so the intervals are not final: R-hat {rhat} (wanted below "
+            f"{diagnostics.MOST_RHAT}), {sampling.ess_min:.0f} effective samples (wanted "
+            f"{diagnostics.LEAST_ESS}){stuck}. {remedy}, or fix what the data cannot tell with --set.",
+        )
+
+
+def _data(fitted: FittedSpectrum) -> Iterator[Notice]:
+    if fitted.set_aside:
+        where = listing([f"{fitted.frequency[index]:.4g}" for index in fitted.set_aside])
+        yield Notice(
+            "outliers-set-aside",
+            f"The robust fit set aside {len(fitted.set_aside)} of {len(fitted.frequency)} points, "
+            f"at {where} Hz. Check that they are faults of the measurement and not of the model.",
+        )
+    if fitted.quality:
+        yield from fitted.quality.notices
+
+
+def _alternatives(result: Result) -> Iterator[Notice]:
+    if second := result.second_optimum:
+        moved = [
+            f"{name} = {rounded(value)}"
+            for name, value in second.values.items()
+            if not 0.8 < value / (result[name].best or value) < 1.25
+        ]
+        yield Notice(
+            "second-optimum",
+            f"A separate optimum fits about as well (rms {100 * second.rms_residual:.2f} %)"
+            f"{': ' + listing(moved) if moved else ''}. The intervals allow for both. To choose "
+            "between them, give what you know with --set or --bound.",
+        )
+    other = result.cross_check
+    if other and other.rms_residual < _CLEARLY_BETTER * result.rms_residual > 1e-4:
+        yield Notice(
+            "better-model",
+            f"The {other.model} model fits clearly better (rms {100 * other.rms_residual:.2f} % "
+            f"against {100 * result.rms_residual:.2f} %). The intervals here do not cover the "
+            f"choice of model: see its column in the table, and run --model {other.model}.",
+        )

@@ -1,0 +1,90 @@
+"""The whole job: from files and options to a Result."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+from threadpoolctl import threadpool_limits
+
+from cathodefit.analysis.records import CrossCheck
+from cathodefit.analysis.result import Result
+from cathodefit.analysis.validity import check_load
+from cathodefit.errors import InputError
+from cathodefit.inference.noise import noise_model
+from cathodefit.inference.sampling import MAX_STEPS, Progress
+from cathodefit.inference.search import find_outliers
+from cathodefit.inference.solution import Solution, solve
+from cathodefit.inference.verdicts import Judge
+from cathodefit.models.registry import model_spec
+from cathodefit.workflow import summary
+from cathodefit.workflow.assembly import Assembly, assemble
+from cathodefit.workflow.options import Options
+from cathodefit.workflow.provenance import record_provenance
+from cathodefit.workflow.study import Member, Source, gather
+
+
+def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
+    """Fit a cathode model to one spectrum, or to several together.
+
+    Parameters
+    ----------
+    source
+        A file, a `Spectrum`, a study file (.toml), or a list of spectra. An item of the list is
+        a file, a `Spectrum`, or a dictionary like a study's `[[spectra]]` table.
+    progress
+        Called during sampling with the stage, the steps done and the steps expected.
+    **options
+        The keys of a study file, which are the command line's options: `model`, `area`, `cells`,
+        `current` or `current_density`, `temperature`, `pressure`, `humidity`, `voltage` or
+        `overpotential`, `fmin`, `fmax`, `set`, `free`, `bounds`, `sample`, `seed` and others.
+        Quantities are numbers or text with a unit, such as ``"55degC"`` or ``"230um+-20um"``.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. The message names the cause and the remedy.
+    """
+    chosen, members = gather(source, options)
+    # The matrices are small: threads only slow them down, and make rounding vary.
+    with threadpool_limits(1):
+        assembly, solution = run(chosen, members, progress)
+        cross_check = _cross_check(chosen, assembly)
+        provenance = record_provenance(source, chosen, members)
+        return summary.summarize(assembly, Judge(solution), chosen, cross_check, provenance)
+
+
+def run(
+    options: Options, members: Sequence[Member], progress: Progress | None = None
+) -> tuple[Assembly, Solution]:
+    """Assemble the problem, solve it, and sample it unless the options say not to."""
+    model = model_spec(options.get("model", "ztot"), to_fit=True)
+    assembly = assemble(model, members, options.get("share", {}))
+    if options.get("robust"):
+        problem = assembly.problem
+        assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
+    solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
+    if options.get("sample", True) and _under_load(assembly):
+        budget = options.get("max_steps", MAX_STEPS)
+        solution = solution.sampled(
+            seed=options.get("seed", 0), max_steps=budget, progress=progress
+        )
+    return assembly, solution
+
+
+def _under_load(assembly: Assembly) -> bool:
+    pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
+    return not any(any(check_load(block, point.current_density)) for block, point in pairs)
+
+
+def _cross_check(options: Options, assembly: Assembly) -> CrossCheck | None:
+    """The extended model on the same points. There is none if that model cannot hold the state."""
+    wanted = options.get("cross_check", True) and options.get("model", "ztot") == "ztot"
+    if not (wanted and _under_load(assembly)):
+        return None
+    try:
+        other = assemble(model_spec("extended"), assembly.members, options.get("share", {}))
+        other = other.without(assembly.outliers)
+        solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
+    except InputError:
+        return None
+    rms = summary.rms_residual(other.problem, solution.best)
+    return CrossCheck("extended", rms, summary.estimates(other, Judge(solution), {}))

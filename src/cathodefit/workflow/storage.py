@@ -1,0 +1,70 @@
+"""A Result as result.json and samples.npz, and back. Neither holds a pickle."""
+
+import hashlib
+import io
+import json
+import os
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from cathodefit.analysis.result import Result
+from cathodefit.errors import InputError
+
+FORMAT = 1
+RESULT, SAMPLES = "result.json", "samples.npz"
+
+
+def encode(result: Result) -> dict[str, bytes]:
+    """The files by name, in the order to write them."""
+    files, record = {}, {"format": FORMAT, **_adapter().dump_python(result, mode="json")}
+    if result._chain is not None:
+        stream = io.BytesIO()
+        np.savez(stream, names=np.array(result.free), chain=result._chain)
+        files[SAMPLES] = stream.getvalue()
+        record["samples_sha256"] = hashlib.sha256(files[SAMPLES]).hexdigest()
+    return files | {RESULT: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()}
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Load a saved result from its folder or its result.json, with the draws if they are there."""
+    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    remedy = "Give a folder that `cathodefit fit` wrote."
+    try:
+        record = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. {remedy}") from error
+    except ValueError as error:
+        raise InputError(f"{file} is not JSON ({error}). {remedy}") from error
+    version = record.get("format") if isinstance(record, dict) else None
+    if version != FORMAT:
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(f"{file} has the newer format {version}. Upgrade cathodefit.")
+        raise InputError(f"{file} is not a cathodefit result. {remedy}")
+    try:
+        result = _adapter().validate_python({**record, "_chain": None})
+    except ValidationError as error:
+        key = ".".join(map(str, error.errors()[0]["loc"]))
+        raise InputError(
+            f"{file} is not a whole fit result: see its key {key}. {remedy}"
+        ) from error
+    samples = file.with_name(SAMPLES)
+    if "samples_sha256" not in record or not samples.is_file():
+        return result
+    content = samples.read_bytes()
+    if hashlib.sha256(content).hexdigest() != record["samples_sha256"]:
+        raise InputError(
+            f"{samples} is damaged or belongs to another fit. Restore it, or move it away to "
+            "load the result without its draws."
+        )
+    chain = np.load(io.BytesIO(content), allow_pickle=False)["chain"]
+    chain.flags.writeable = False
+    return replace(result, _chain=chain)
+
+
+@cache
+def _adapter() -> TypeAdapter[Result]:
+    return TypeAdapter(Result)
