@@ -17,6 +17,7 @@ POLAR = ("modulus", "phase")
 SIGMAS = ("sigma", "sigma_real", "sigma_imag")
 CONDITIONS = ("current", "voltage", "time")
 ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *CONDITIONS)
+_MAIN_ROLES = "frequency, z_real and z_imag, as in --column frequency=HEADING"
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ def _impedance_roles(
 ) -> tuple[str, str]:
     pairs = [pair for pair in (CARTESIAN, POLAR) if all(role in found for role in pair)]
     if "frequency" in found and pairs:
-        return max(pairs, key=lambda pair: sum(role in by_hand for role in pair))
+        return min(pairs, key=lambda pair: _doubts(pair, found, by_hand))
     if "frequency" in found:
         lack = "no real and imaginary part, and no modulus and phase"
         remedy = "Name them with --column z_real=HEADING --column z_imag=HEADING."
@@ -145,7 +146,16 @@ def _impedance_roles(
     raise NoSpectrumError(f"Found {lack}. Headings seen: {list_headings(headings)}. {remedy}")
 
 
-_MAIN_ROLES = "frequency, z_real and z_imag, as in --column frequency=HEADING"
+def _doubts(
+    pair: Sequence[str], found: dict[str, list[Column]], by_hand: Layout
+) -> tuple[int, bool, bool]:
+    """Rank a pair of roles, so that "Re(Y)" or a DC "R/Ohm" loses to modulus and phase."""
+    meanings = [found[role][0].meaning for role in pair]
+    return (
+        -sum(role in by_hand for role in pair),
+        any(meaning.unknown_unit for meaning in meanings),
+        any(m.vague or (m.role == "phase" and m.scale is None) for m in meanings),
+    )
 
 
 def _matches(headings: Sequence[str], name: str | int) -> list[int]:

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from cathodefit.errors import InputError
 from cathodefit.io import tidy
 from cathodefit.io.source import Source
 from cathodefit.io.table import ColumnNames, Table
@@ -29,12 +30,12 @@ class Format(Protocol):
         """Return the impedance tables. `names` are the columns that the user named."""
 
 
-# The first to recognise a file reads it, so those that go by a binary mark come first.
+# The first to recognise a file reads it. Our own comes early: its comments may quote any other.
 FORMATS: tuple[Format, ...] = (
     biologic_binary,
+    tidy,
     zahner,
     palmsens,
-    tidy,
     gamry,
     biologic,
     scribner,
@@ -51,4 +52,9 @@ def tables_of(source: Source, names: ColumnNames) -> list[Table]:
     for candidate in FORMATS:
         if candidate.recognises(source):
             return candidate.tables(source, names)
+    if source.is_binary:
+        raise InputError(
+            "This is a binary file of no format that cathodefit knows. "
+            "Export the spectrum as text from the instrument's program."
+        )
     return spectrum_tables(source.lines, names)

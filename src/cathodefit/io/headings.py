@@ -42,9 +42,11 @@ _NAMES = {
     "voltage": f"{_STACK} vdc edc udc dcvoltage "
     "voltage potential cellvoltage ecell ucell vcell ewe e u v vf",
     "time": "time elapsedtime t zeit",
-    "sweep": "sweep zcycle cyclenumber cycle spectrum scan sweepnumber stepnumber",
+    # EC-Lab's "z cycle" and "cycle number" are left out: they can change in mid-sweep.
+    "sweep": "sweep cycle spectrum scan sweepnumber stepnumber",
 }
 _NEED_A_UNIT = frozenset({"i", "e", "u", "v", "t", "j", "z1", "z2"})
+_VAGUE = frozenset({"r", "resistance", "x"})
 _ANGULAR = frozenset({"angularfrequency", "omega", "ω"})
 _RANKS = {
     role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()
@@ -59,7 +61,10 @@ _LONGEST = 100
 
 @dataclass(frozen=True)
 class Meaning:
-    """A heading understood. `scale` is None if the unit is missing or is not known."""
+    """A heading understood. `scale` is None if the unit is missing or is not known.
+
+    A `vague` name, such as R, is also used for other things. A low `rank` is a likelier name.
+    """
 
     role: str
     scale: Scale | None = None
@@ -67,6 +72,7 @@ class Meaning:
     negated: bool = False
     logarithmic: bool = False
     rank: int = 0
+    vague: bool = False
 
 
 def squeeze(text: str) -> str:
@@ -85,7 +91,7 @@ def meaning_of(heading: str) -> Meaning | None:
         return None
     text, negated, logarithmic = _strip_marks(heading)
     readings = [
-        Meaning(role, scale, unknown, negated, logarithmic, _RANKS[role][name])
+        Meaning(role, scale, unknown, negated, logarithmic, _RANKS[role][name], name in _VAGUE)
         for name, unit in _names_and_units(text)
         for role in _RANKS
         if name in _RANKS[role]

@@ -1,7 +1,7 @@
 """The columns of a table as physical quantities, before rows are dropped or sweeps split."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Points:
 def points_of(table: Table, layout: Layout, unit: Scale | None) -> Points:
     """Read the columns of `layout` in base units. `unit` overrides that of the impedance."""
     notices: list[Notice] = []
-    layout = _without_unusable(layout, notices)
+    layout = _without_unusable(_with_current(layout, table.area, notices), notices)
     columns = table.grid.numbers([column.index for column in layout.values()])
     written = dict(zip(layout, columns, strict=True))
     main = ("z_real", "z_imag") if "z_real" in layout else ("modulus",)
@@ -71,6 +71,21 @@ def complex_of(real: Floats, imaginary: Floats) -> Complexes:
     return joined
 
 
+def _with_current(layout: Layout, area: float | None, notices: list[Notice]) -> Layout:
+    """Turn a current density into a current, if the table has none and its area is known."""
+    others = {role: column for role, column in layout.items() if role != "current_density"}
+    density = layout.get("current_density")
+    if density is None or "current" in layout:
+        return others
+    if area is None or density.meaning.scale is None:
+        message = f"Did not use {density}, for want of its unit or area. Give --current-density."
+        notices.append(Notice("column-ignored", message))
+        return others
+    scale = Scale(density.meaning.scale.factor * area)
+    meaning = replace(density.meaning, role="current", scale=scale)
+    return others | {"current": replace(density, meaning=meaning)}
+
+
 def _without_unusable(layout: Layout, notices: list[Notice]) -> Layout:
     """Leave out the optional columns whose unit is not known."""
     optional = {*SIGMAS, *CONDITIONS} | ({"modulus"} if "z_real" in layout else set())
@@ -79,7 +94,7 @@ def _without_unusable(layout: Layout, notices: list[Notice]) -> Layout:
         if role in optional and column.meaning.unknown_unit:
             message = f"Did not use {column} as {role}, because its unit is not known."
             notices += [] if role in ("time", "modulus") else [Notice("column-ignored", message)]
-        elif role != "current_density":
+        else:
             usable[role] = column
     return usable
 

@@ -82,12 +82,12 @@ def read(
     if isinstance(sweep, int | np.integer) and 1 <= sweep <= len(spectra):
         return spectra[sweep - 1]
     lack = "" if sweep is None else f", so there is no sweep {sweep!r}"
-    listed = [f"  {n}: {describe(s)}" for n, s in enumerate(spectra[:_LISTED_SWEEPS], start=1)]
+    listed = [f"{n}: {describe(s)}" for n, s in enumerate(spectra[:_LISTED_SWEEPS], start=1)]
     if len(spectra) > _LISTED_SWEEPS:
-        listed.append(f"  and {len(spectra) - _LISTED_SWEEPS} more, which `cathodefit read` lists")
+        listed.append(f"and {len(spectra) - _LISTED_SWEEPS} more, which `cathodefit read` lists")
     raise InputError(
         f"{printable(str(path))}: The file holds {count(len(spectra), 'sweep')}{lack}. "
-        f"Choose one with --sweep N, counted from 1.\n" + "\n".join(listed)
+        f"Choose one with --sweep N, counted from 1. Sweep {'; '.join(listed)}."
     )
 
 

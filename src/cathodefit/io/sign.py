@@ -93,6 +93,9 @@ def _turn(spectra: Sequence[Complexes]) -> float:
 
 
 def _smooth(values: Floats) -> Floats:
+    """Take running medians, so few that the steps between them are not mere noise."""
     if values.size < 15:
         return values
-    return np.asarray(np.median(sliding_window_view(values, 5), axis=1))
+    stride = max(1, values.size // 20)
+    windows = sliding_window_view(values, 2 * max(stride, 2) + 1)[::stride]
+    return np.asarray(np.median(windows, axis=1))

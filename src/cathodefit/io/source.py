@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _QUOTED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t ]*')
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _HEAD_LINES = 400
 
 
@@ -63,6 +64,12 @@ class Source:
     def head(self) -> str:
         """The first lines, in which formats name themselves and keep their settings."""
         return "\n".join(line[:5000] for line in self.lines[:_HEAD_LINES])
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether the start is thick with control characters, as no text table is."""
+        start = self.text[:4000]
+        return len(_CONTROL.findall(start)) > 0.05 * len(start)
 
     def has(self, pattern: str) -> bool:
         """Tell whether one of the first lines starts with `pattern`, in any letter case."""

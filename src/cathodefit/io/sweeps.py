@@ -1,7 +1,7 @@
 """Where one sweep ends and the next begins."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -29,6 +29,22 @@ def main_stretch(frequency: Floats) -> slice:
     return slice(first, last + 1) if turns == 1 and first > 0 else slice(0, frequency.size)
 
 
+def without_readings(frequency: Floats, known: Set[float]) -> slice:
+    """Leave out single-frequency readings that adjoin a sweep and happen to run its way.
+
+    They stand apart from the sweep's own steps, and recur or have one of the `known` frequencies.
+    """
+    steps = np.abs(np.diff(np.log(frequency)))
+    moves = np.flatnonzero(steps >= _SAME_FREQUENCY)
+    if moves.size < 4:
+        return slice(0, frequency.size)
+    apart = steps > 1.5 * steps[moves[1:-1]].max()
+    first, last = moves[0], moves[-1]
+    leads = apart[first] and (first > 0 or frequency[0] in known)
+    trails = apart[last] and (last < steps.size - 1 or frequency[-1] in known)
+    return slice(first + 1 if leads else 0, last + 1 if trails else frequency.size)
+
+
 def is_ordered(frequency: Floats) -> bool:
     steps = np.diff(np.log(frequency))
     return bool(np.all(steps < _SAME_FREQUENCY) or np.all(steps > -_SAME_FREQUENCY))
@@ -44,18 +60,18 @@ def _groups(labels: Floats | None, size: int) -> list[Array]:
 def _starts(levels: Sequence[float]) -> list[int]:
     """Find where ln(frequency) jumps back."""
     starts = [0]
-    direction = 0
+    direction = first_move = 0
     for index in range(1, len(levels)):
         step = _direction(levels, index)
         if direction == 0:
-            direction = step
+            direction, first_move = step, index
         elif step == -direction and not _is_swap(levels, starts[-1], index, direction):
             onward = _direction(levels, index + 1) == step
-            after_lone_reading = index - starts[-1] == 2
+            after_readings = first_move == index - 1
             repeated_turn = _direction(levels, index - 1) == 0
-            shared = onward and (after_lone_reading or repeated_turn)
+            shared = onward and (after_readings or repeated_turn)
             starts.append(index - 1 if shared else index)
-            direction = step if shared else 0
+            direction, first_move = (step if shared else 0), 0
     return starts[1:]
 
 

@@ -98,6 +98,10 @@ class Table:
             return self.noting("default-area", message)
         return replace(self, area=area)
 
+    def where(self, rows: Array) -> str:
+        """Name rows as the user finds them in the file."""
+        return list_rows(self.row_word, self.grid.positions[rows])
+
     def renamed(self, old: str, new: str) -> "Table":
         names = tuple(new if name.lower() == old.lower() else name for name in self.headings)
         return replace(self, headings=names)

@@ -53,7 +53,7 @@ class TextGrid:
 
 def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delimiter: str) -> Table:
     """Make a table of the lines in `span`, which lie below `headings`."""
-    kept, ignored = _sort_lines(lines, span, delimiter)
+    kept, ignored, stop = _sort_lines(lines, span, delimiter)
     grid = _measure([lines[index] for index in kept], kept, delimiter, len(headings))
     _require_matching_width(grid, headings)
     table = Table(tuple(headings), grid)
@@ -61,17 +61,22 @@ def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delim
         table = _check_last_cell(table, grid)
     if ignored:
         where = list_rows("line", [index + 1 for index in ignored])
-        message = f"Ignored {count(len(ignored), 'line')} that the table does not own ({where})."
+        message = f"Ignored {count(len(ignored), 'line')} of notes or other text ({where})."
         table = table.noting("ignored-lines", message)
+    if stop < span.stop:
+        message = f"Stopped before line {stop + 1}, where a table with other headings starts."
+        table = table.noting("ignored-table", message)
     return table
 
 
-def _sort_lines(lines: Sequence[str], span: range, delimiter: str) -> tuple[list[int], list[int]]:
-    """Return the indices of the rows, and of the other lines that are not blank."""
+def _sort_lines(
+    lines: Sequence[str], span: range, delimiter: str
+) -> tuple[list[int], list[int], int]:
+    """Return the indices of the rows, of the other lines that are not blank, and of the end."""
     rows: list[int] = []
     labelled: list[int] = []
     ignored: list[int] = []
-    title_width = 0
+    title_width, stop = 0, span.stop
     for index in span:
         if is_blank(lines[index]):
             continue
@@ -82,7 +87,7 @@ def _sort_lines(lines: Sequence[str], span: range, delimiter: str) -> tuple[list
             title_width = 0 if _COMMENT.match(lines[index]) else len(words)
         elif rows and title_width > 1 and title_width == sum(bool(c.strip()) for c in cells):
             # Words above as many numbers are the headings of some other table.
-            ignored += [later for later in range(index, span.stop) if not is_blank(lines[later])]
+            stop = ignored.pop()
             break
         else:
             title_width = 0
@@ -93,7 +98,7 @@ def _sort_lines(lines: Sequence[str], span: range, delimiter: str) -> tuple[list
         while labelled and labelled[-1] == rows[-1]:
             ignored.append(rows.pop())
             labelled.pop()
-    return rows, sorted(ignored)
+    return rows, sorted(ignored), stop
 
 
 def _is_text(cells: Sequence[str]) -> bool:

@@ -5,12 +5,12 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 
 from cathodefit.errors import InputError
 from cathodefit.files import write_file
-from cathodefit.io.cells import is_blank, number
+from cathodefit.io.cells import SPACES, is_blank, number
 from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_rows import TextGrid
@@ -22,6 +22,7 @@ _LEGEND = "frequency is in Hz. z_imag is Im Z: negative when capacitive."
 _OWN_HEADINGS = frozenset({"frequency", "z_real", "z_imag", "unit"})
 _IN_UNIT = ("z_real", "z_imag", "sigma", "sigma_real", "sigma_imag")
 _SETTINGS = ("sweep", "unit", "area_cm2", "cells")
+_TITLE_LINES = 20
 
 
 def write_csv(
@@ -55,13 +56,11 @@ def write_csv(
 
 
 def recognises(source: Source) -> bool:
-    index = _heading_index(source)
-    line = source.lines[index] if index < len(source.lines) else ""
-    return _OWN_HEADINGS.issubset(re.split(r'[,;\t "|]+', line.lower()))
+    return _heading_index(source) is not None
 
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
-    span = range(_heading_index(source), len(source.lines))
+    span = range(_heading_index(source) or 0, len(source.lines))
     verbatim = _is_sealed(source.text)
     return [
         replace(part, verbatim=verbatim)
@@ -70,13 +69,17 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     ]
 
 
-def _heading_index(source: Source) -> int:
+def _heading_index(source: Source) -> int | None:
+    """Find our headings below any comments, and below a title that someone has added."""
     plain = (
-        index
+        (index, line[:1000].lower())
         for index, line in enumerate(source.lines)
-        if not is_blank(line) and not line.lstrip('"').startswith(("#", "sep="))
+        if not is_blank(line) and not line.lstrip('" \t,;').startswith("#")
     )
-    return next(plain, len(source.lines))
+    for index, line in islice(plain, _TITLE_LINES):
+        if _OWN_HEADINGS.issubset(re.split(r'[,;\t "|]+', line)):
+            return index
+    return None
 
 
 def _parts(table: Table) -> Iterator[Table]:
@@ -85,7 +88,13 @@ def _parts(table: Table) -> Iterator[Table]:
     if not isinstance(grid, TextGrid) or not grid.rows:
         yield table
         return
-    columns = grid.cells([lower.index(name) if name in lower else len(lower) for name in _SETTINGS])
+    if grid.delimiter == SPACES and grid.widths.max() > len(lower):
+        raise InputError(
+            "Spaces separate the cells and also occur within them, as in 'ohm cm2'. "
+            "Save the table with commas or tabs."
+        )
+    absent = int(grid.widths.max())
+    columns = grid.cells([lower.index(name) if name in lower else absent for name in _SETTINGS])
     broken = grid.misshapen(grid.widths > 0)
     keys: list[tuple[str, ...]] = []
     for key, is_broken in zip(zip(*columns, strict=True), broken, strict=True):

@@ -45,7 +45,7 @@ def _check_archive(data: bytes) -> None:
         )
     if not any(re.fullmatch(r"xl/workbook\d*\.xml", member.filename) for member in members):
         raise InputError(
-            "This is a ZIP archive but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
+            "This is a ZIP archive but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
         )
 
 
@@ -56,7 +56,7 @@ def _read_sheets(data: bytes) -> list[Source]:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = []
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[union-attr]  # NOVA declares the size as A1
+            sheet.reset_dimensions()  # NOVA declares the size as A1
             text = _as_text(sheet.iter_rows(values_only=True))
             if text.strip():
                 sheets.append(Source(text.encode(errors="replace"), sheet.title))
@@ -68,12 +68,15 @@ def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
     lines: list[str] = []
     widths: list[int] = []
     width = cells = 0
-    for row in rows:
-        line = "\t".join(map(_cell_text, row)).rstrip("\t")
-        lines.append(line)
-        widths.append(line.count("\t") + 1 if any(cell is not None for cell in row[1:]) else 1)
-        width, cells = max(width, widths[-1]), cells + len(row)
-        require_few_rows(len(lines))
+    for index, row in enumerate(rows):
+        cells += len(row) or 1
+        if line := "\t".join(map(_cell_text, row)).rstrip("\t"):
+            require_few_rows(index + 1)  # formatting alone can reach the last row of a sheet
+            widths += [1] * (index - len(lines))
+            lines += [""] * (index - len(lines))
+            lines.append(line)
+            widths.append(line.count("\t") + 1 if any(cell is not None for cell in row[1:]) else 1)
+            width = max(width, widths[-1])
         if max(cells, width * len(lines)) > MAX_CELLS:
             raise InputError(
                 f"A sheet spans more than the limit of {MAX_CELLS:,} cells. "

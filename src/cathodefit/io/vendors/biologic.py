@@ -35,7 +35,7 @@ def _area(source: Source) -> float | None:
 
 
 def _set_current(source: Source) -> float | None:
-    """Return the set point of a galvanostatic run that has one sequence, not set against another."""
+    """Return the set point of a galvanostatic run of one sequence, unless it is relative."""
     value = number(source.setting(r"Is[ \t]+(\S+)[ \t]*$"))
     scale = scale_of("current", source.setting(r"unit Is[ \t]+(\S+)") or "")
     relative = source.has(r"vs\.[ \t]+(?!<None>)\S")

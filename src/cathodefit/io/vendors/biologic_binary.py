@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -27,8 +28,6 @@ _HEADINGS = {
     6: "Ewe/V",
     76: "<I>/mA",
     8: "I/mA",
-    24: "cycle number",
-    469: "z cycle",
 }
 _FLAGS = frozenset({1, 2, 3, 21, 31, 65})
 _FLOAT32 = (5, 6, 8, *range(32, 39), 70, 76, 77, 96, *range(98, 102), 169, 172, *range(430, 434))
@@ -64,14 +63,14 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 def _data_module(data: memoryview) -> tuple[Sequence[int], int, memoryview]:
     """Return the column ids, the row count and the rows."""
     start = _FIRST_MODULE
-    while data[start : start + 6] == b"MODULE":
+    while bytes(data[start : start + 6]) == b"MODULE":
         length, version = struct.unpack_from("<II", data, start + 41)
         is_new = length == _NEW_LAYOUT
         length, body_start = (version, start + 65) if is_new else (length, start + 57)
         body = data[body_start : body_start + length]
         if len(body) < length:
             break
-        if data[start + 6 : start + 14] == b"VMP data":
+        if bytes(data[start + 6 : start + 14]) == b"VMP data":
             if not is_new and version not in _OLD_ROW_OFFSETS:
                 raise InputError(f"Version {version} of EC-Lab's data is not supported. {_EXPORT}")
             counts = struct.Struct("<IH" if is_new else "<IB")
@@ -114,7 +113,9 @@ def _offsets(identifiers: Sequence[int], row_size: int) -> dict[int, int]:
     spare = row_size - sum(_width(key) for key in stored if key in _TYPES)
     if not 0 <= spare <= 8 * unknown:
         raise InputError(f"The columns of this EC-Lab file do not fill its rows. {_EXPORT}")
-    from_end = {key: row_size - end - _width(key) for key, end in _walk(reversed(stored)).items()}
+    # An unknown id may be a flag too, and then the byte of flags lies further up the row.
+    tail = takewhile(lambda key: key not in _FLAGS, reversed(stored))
+    from_end = {key: row_size - end - _width(key) for key, end in _walk(tail).items()}
     return from_end | _walk(stored)
 
 

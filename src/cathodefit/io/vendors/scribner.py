@@ -8,19 +8,20 @@ from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_tables import spectrum_tables
 
 _FUEL_CELL = "FUELCELL DATA"
+_LOG_HEADINGS = r".*Z_Freq \(Hz\)"
 _ZPLOT = r"ZPLOT\d? ASCII|(?:ZPlotW?|Z60W?|ZView\w*(?: Calculated)?) Data File"
 _VALUE = r':[ \t",;]*([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)'
 
 
 def recognises(source: Source) -> bool:
-    return source.has(f"{_FUEL_CELL}|{_ZPLOT}")
+    return source.has(f"{_FUEL_CELL}|{_ZPLOT}|{_LOG_HEADINGS}")
 
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
     lines = ["" if line[:12].lower() == "end comments" else line for line in source.lines]
-    if not source.has(_FUEL_CELL):
+    if source.has(_ZPLOT):
         return [_zplot(table, source) for table in spectrum_tables(lines, names, sign="signed")]
-    if not names and source.has("End Comments") and not source.has(".*Z_Freq"):
+    if not names and source.has("End Comments") and source.find(".*Z_Freq") == len(lines):
         raise not_impedance("FuelCell log (no Z_Freq column)")
     return [_fuel_cell(table, source) for table in spectrum_tables(lines, names, sign="signed")]
 
@@ -29,7 +30,9 @@ def _zplot(table: Table, source: Source) -> Table:
     for bare, unit in (("Z'(a)", "ohm"), ("Z''(b)", "ohm")):
         table = table.renamed(bare, f"{bare} ({unit})")
     if source.has(r".*Control Current"):
-        table = table.renamed("Bias", "Current (A)")
+        table = table.renamed("Bias", "Current (A)").noting(
+            "unit-assumed", "Took 'Bias' to be the DC current in A. If not, give --current."
+        )
     elif source.has(r".*Control Voltage"):
         table = table.renamed("Bias", "Voltage (V)")
     return table.with_area(number(source.setting(f"Surface Area{_VALUE}")))

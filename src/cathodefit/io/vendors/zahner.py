@@ -27,7 +27,7 @@ _SPLIT_HEADING = re.compile(r"(impedance)[,;\t ]([RI]/)", re.IGNORECASE)
 def recognises(source: Source) -> bool:
     if source.data.startswith(_MARK):
         return True
-    return source.has(r"Number\b.*Frequency.*(?:Significance|impedance[,;\t ][RI]/)")
+    return source.has(r"Number\W+Frequency(?:/Hz\W+impedance|.*Significance)")
 
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
