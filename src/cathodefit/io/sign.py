@@ -13,6 +13,7 @@ from cathodefit.io.table import Sign
 _CLEAR_TURN = 0.5
 _FEWEST_CAPACITIVE = 0.2
 _MOST = 0.8
+_SCATTER = 0.2
 _HOLDS = {1: "Im Z", -1: "-Im Z"}
 _OVERRIDE = {1: "--imag-sign negated", -1: "--imag-sign signed"}
 
@@ -82,7 +83,7 @@ def _turn(spectra: Sequence[Complexes]) -> float:
     cables, which leave Re Z flat, hardly count. Running medians and a root tame outliers.
     """
     total = weight = 0.0
-    for impedance in spectra:
+    for impedance in map(_without_scatter, spectra):
         real, imaginary = _smooth(impedance.real), _smooth(impedance.imag)
         size = np.hypot(real, imaginary)
         areas = np.diff(real) / size[1:] * (imaginary[1:] + imaginary[:-1]) / size[:-1]
@@ -90,6 +91,13 @@ def _turn(spectra: Sequence[Complexes]) -> float:
         votes = np.sign(areas) * np.sqrt(np.abs(areas))
         total, weight = total + votes.sum(), weight + np.abs(votes).sum()
     return total / weight if weight else 0.0
+
+
+def _without_scatter(impedance: Complexes) -> Complexes:
+    """Leave out the points that lie far from the middle of their neighbours, if they are few."""
+    inner = impedance[1:-1]
+    calm = np.abs(inner - (impedance[:-2] + impedance[2:]) / 2) < _SCATTER * np.abs(inner)
+    return inner[calm] if max(15, calm.size / 2) <= calm.sum() < calm.size else impedance
 
 
 def _smooth(values: Floats) -> Floats:

@@ -141,21 +141,28 @@ def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
 def _check_last_cell(table: Table, grid: TextGrid) -> Table:
     """Look at a file that stops without a line end: its last number may have lost digits."""
     index = int(grid.widths[-1]) - 1
-    if len(grid.rows) < 4 or index >= len(table.headings):
+    if index >= len(table.headings):
         return table
     heading = table.headings[index]
     *others, last = (cell.strip().lstrip("+-").lower() for cell in grid[-50:].cells([index])[0])
     if not is_number(last) or (heading and not meaning_of(heading)):
         return table
     *shapes, shape = (re.sub(r"^\d+|\d", "0", cell.replace("-", "+")) for cell in (*others, last))
-    if len(set(shapes)) == 1 and len(shapes[0]) > 5 and len(shape) < len(shapes[0]):
+    is_uniform = len(others) > 2 and len(set(shapes)) == 1
+    if is_uniform and len(shapes[0]) > 5 and len(shape) < len(shapes[0]):
         spoilt = np.append(grid.spoilt[:-1], True)
         return replace(table, grid=replace(grid, spoilt=spoilt))
-    lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")
-    if lost_exponent or last.endswith("e-0") or len(last) + 2 <= min(map(len, others)):
+    if _looks_shortened(last, others):
         message = (
             f"The file stops without a line end, and its last number ({last}, line "
-            f"{grid.positions[-1]}) is shorter than those above it. Check that it is whole."
+            f"{grid.positions[-1]}) may have lost digits. Check that it is whole."
         )
         return replace(table, notices=(Notice("possibly-cut-off", message),))
     return table
+
+
+def _looks_shortened(last: str, others: Sequence[str]) -> bool:
+    if not others:
+        return True
+    lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")
+    return lost_exponent or last.endswith("e-0") or len(last) + 2 <= min(map(len, others))
