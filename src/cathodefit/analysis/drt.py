@@ -17,7 +17,7 @@ _FEWEST_POINTS = 5
 _QUIETEST = 5e-4
 _SMALLEST_PEAK = 0.02  # of the resistance within the measured band
 _VALLEY = 0.8  # of the lower of two maxima; if the dip between them is shallower, they are one
-_MARGIN = 1.0
+_WEAKEST, _STRONGEST = -4.0, 1.0  # log10 of the penalty's strength
 
 
 @dataclass(frozen=True)
@@ -72,26 +72,36 @@ def drt(
     spectrum = Spectrum(np.asarray(frequency), np.asarray(impedance))
     if len(spectrum) < _FEWEST_POINTS:
         raise InputError(f"A DRT needs {_FEWEST_POINTS} points, not {len(spectrum)}. Give more.")
+    scatter = np.asarray(scatter, dtype=float)
+    if scatter.shape not in ((), (len(spectrum),)) or not np.all(
+        (scatter > 0) & (scatter < np.inf)
+    ):
+        raise InputError("Cannot use scatter. Give one positive number for each frequency.")
+    if loop_below is not None and not 0 < loop_below < np.inf:
+        raise InputError(f"Cannot use loop_below = {loop_below}. Give a frequency in Hz, or None.")
     order = np.argsort(spectrum.frequency, kind="stable")
     order = order[relaxations.thinned(np.log(spectrum.frequency[order]))]
     log_frequency = np.log(spectrum.frequency[order])
     z, unit = relaxations.normalised(spectrum.impedance[order])
-    modulus = relaxations.tempered_modulus(z)
-    weight = 1 / np.broadcast_to(np.asarray(scatter, dtype=float), len(spectrum))[order]
+    modulus = relaxations.tempered_modulus(log_frequency, z)
+    weight = 1 / np.broadcast_to(scatter, len(spectrum))[order]
     weight /= np.median(weight)
 
     centres = relaxations.grid(log_frequency, per_decade=10, margin=0.7)
+    if loop_below is not None:  # or positive and negative arcs could cancel without limit
+        centres = centres[min(np.searchsorted(centres, np.log(loop_below)), centres.size - 2) :]
     sizes = np.interp(centres, log_frequency, np.minimum.accumulate(modulus))
     arcs = relaxations.rc_elements(log_frequency, centres) * sizes
     others = _other_elements(log_frequency, modulus, loop_below)
     design = np.hstack([arcs, others]) / modulus[:, None]
-    penalty = _penalty(centres.size, design.shape[1])
-    amounts, noise = _smoothest(
-        stacked(design * weight[:, None]), stacked(z / modulus * weight), penalty
+    problem = _Problem(
+        stacked(design * weight[:, None]), stacked(z / modulus * weight), centres.size
     )
+    amounts = problem.smoothest(np.ones(centres.size - 1))
+    amounts = problem.smoothest(_stiffness(amounts[: centres.size]))
 
     resistance = amounts[: centres.size] * sizes
-    smallest = 3 * noise * np.interp(centres, log_frequency, modulus / weight)
+    smallest = 3 * problem.noise * np.interp(centres, log_frequency, modulus / weight)
     peaks = _peaks(centres, resistance, smallest, log_frequency[0], log_frequency[-1])
     return Distribution(
         frequency=np.exp(centres.clip(max=709)),
@@ -108,40 +118,48 @@ def _other_elements(log_frequency: Floats, modulus: Floats, loop_below: float | 
     cable = 1 - relaxations.rc_elements(log_frequency, np.array([high + DECADE / 2]))
     elements = [series * [modulus.min(), modulus[-1], modulus[0]], cable * modulus[-1]]
     if loop_below is not None:
-        centres = np.log(loop_below) - DECADE * np.arange(0, 2.1, 0.25)
+        centres = np.log(loop_below) - DECADE * np.arange(0.25, 2.1, 0.25)
         elements.append(-relaxations.rc_elements(log_frequency, centres) * modulus[0])
     return np.hstack(elements)
 
 
-def _penalty(arcs: int, elements: int) -> Floats:
-    """Return the matrix that takes the amounts of all elements to the slope of the arcs'."""
-    return np.diff(np.eye(arcs, elements), axis=0)
+class _Problem:
+    """Non-negative least squares with a penalty on the slope of the first `arcs` amounts."""
+
+    def __init__(self, design: Floats, data: Floats, arcs: int) -> None:
+        reduced = np.asarray(np.linalg.qr(np.column_stack([design, data]), mode="r"))
+        self._triangle, self._target = reduced[:, :-1], reduced[:, -1]
+        self._slope = np.diff(np.eye(arcs, design.shape[1]), axis=0)
+        self._roughest, least = self._solve(np.full(arcs - 1, 10**_WEAKEST))
+        freedom = max(data.size - int(np.count_nonzero(self._roughest)), data.size / 2)
+        self.noise = max(float(np.sqrt(least / freedom)), _QUIETEST)
+        # Smoothing may raise the sum of squares by one of its standard deviations.
+        self._allowed = least + np.sqrt(2 * data.size) * self.noise**2
+
+    def smoothest(self, stiffness: Floats) -> Floats:
+        """Bisect for the strongest penalty that fits about as well as the weakest."""
+        weak, strong, amounts = _WEAKEST, _STRONGEST, self._roughest
+        for _ in range(5):
+            middle = (weak + strong) / 2
+            trial, misfit = self._solve(10**middle * stiffness)
+            if misfit <= self._allowed:
+                weak, amounts = middle, trial
+            else:
+                strong = middle
+        return amounts
+
+    def _solve(self, strength: Floats) -> tuple[Floats, float]:
+        matrix = np.vstack([self._triangle, strength[:, None] * self._slope])
+        target = np.concatenate([self._target, np.zeros(strength.size)])
+        amounts = nnls(matrix, target, maxiter=100 * matrix.shape[1])[0]
+        return amounts, float(np.sum((self._triangle @ amounts - self._target) ** 2))
 
 
-def _smoothest(design: Floats, data: Floats, penalty: Floats) -> tuple[Floats, float]:
-    """Return the smoothest solution that fits about as well as the roughest, and the noise."""
-    reduced = np.linalg.qr(np.column_stack([design, data]), mode="r")
-    triangle, target = reduced[:, :-1], reduced[:, -1]
-    padded = np.concatenate([target, np.zeros(len(penalty))])
-
-    def solve(log_strength: float) -> tuple[Floats, float]:
-        matrix = np.vstack([triangle, 10**log_strength * penalty])
-        amounts = nnls(matrix, padded, maxiter=100 * matrix.shape[1])[0]
-        return amounts, float(np.sum((triangle @ amounts - target) ** 2))
-
-    weak, strong = -4.0, 2.0
-    amounts, least = solve(weak)
-    freedom = max(data.size - np.count_nonzero(amounts), data.size / 2)
-    variance = max(least / freedom, _QUIETEST**2)
-    allowed = least + _MARGIN * np.sqrt(2 * data.size) * variance
-    for _ in range(6):
-        middle = (weak + strong) / 2
-        trial, misfit = solve(middle)
-        if misfit <= allowed:
-            weak, amounts = middle, trial
-        else:
-            strong = middle
-    return amounts, float(np.sqrt(variance))
+def _stiffness(amounts: Floats) -> Floats:
+    """Weigh the slope more where a first solution is low, so that a sharp peak cannot ring."""
+    index = np.arange(amounts.size)
+    height = np.exp(-0.5 * ((index[1:, None] - 0.5 - index) / 2) ** 2) @ amounts
+    return np.asarray(1 / (height / (height.max() or 1.0) + 0.02))
 
 
 def _peaks(
@@ -154,7 +172,8 @@ def _peaks(
         part = resistance[start:stop]
         top = start + int(np.argmax(part))
         if part.sum() > max(floor, smallest[top]):
-            at = float(np.average(centres[start:stop], weights=(part / part.max()) ** 2))
+            crest = np.maximum(part / part.max() - 0.3, 0)
+            at = float(np.average(centres[start:stop], weights=crest))
             if low <= at <= high and 0 < top < resistance.size - 1:
                 peaks.append((at, float(part.sum())))
     return peaks

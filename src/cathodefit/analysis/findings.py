@@ -15,22 +15,28 @@ NOISE_LIMIT = 0.05
 
 _ROUGH = 0.02  # an end is left out if it scatters more than this, and far more than the rest
 _OUTLIER_SHARE = 0.1
-_WEAK = 0.5
+_SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
+_SPARSE_NOISE_LIMIT = 0.25
+_WEAK = 0.25
 _SMALLEST_LOOP = 0.005
+_POOR_DRT = 0.02
 _LISTED = 6
 
 VIOLATIONS = frozenset({"drift", "kk-violation", "too-noisy", "many-outliers", "unusable-end"})
 """The codes of the notices that make a spectrum invalid."""
 
 
-def quiet_part(test: Consistency) -> slice:
+def quiet_part(frequency: Floats, test: Consistency) -> slice:
     """Return the points left when ends that scatter far more than the rest are cut off."""
     rough = test.scatter > max(_ROUGH, 3 * test.scatter.min())
     # The run in which quiet points outnumber rough ones the most; it spans a rough patch within.
     total = np.concatenate([[0], np.cumsum(np.where(rough, -1, 1))])
     stop = int(np.argmax(total - np.minimum.accumulate(total)))
     start = int(np.argmin(total[:stop]))
-    return slice(start, stop) if stop - start >= FEWEST_POINTS else slice(0, rough.size)
+    # If much of a spectrum is systematically off, the fault does not lie with its ends.
+    fewest = 0.7 * rough.size if test.misfit or test.drift else 0
+    enough = stop - start >= fewest and np.unique(frequency[start:stop]).size >= FEWEST_POINTS
+    return slice(start, stop) if enough else slice(0, rough.size)
 
 
 def steady_part(test: Consistency) -> slice | None:
@@ -54,7 +60,8 @@ def loop_points(impedance: Complexes, test: Consistency) -> int:
     count = int(np.argmax(total[: top + 1])) + 1
     noise = np.sqrt(np.sum(test.scatter[:count] ** 2))
     inductive = total[count - 1] > 4 * noise and sine[:count].max() > _SMALLEST_LOOP
-    return count if inductive and sine[top] < -5 * test.scatter[top] else 0
+    capacitive = sine[top] < -5 * test.scatter[top]
+    return count if inductive and capacitive and not test.misfit else 0
 
 
 def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[Notice]:
@@ -67,11 +74,12 @@ def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[
         residual = test.residual[part]
         if residual.size:
             scatter = float(np.sqrt(np.mean(np.abs(residual) ** 2) / 2))
+            unusable = np.median(test.scatter[part]) > _noise_limit(frequency)
             yield Notice(
-                "unusable-end" if np.median(test.scatter[part]) > NOISE_LIMIT else "noisy-end",
-                f"The points {side} {_exact(limit)} Hz ({residual.size} of {frequency.size}) miss "
+                "unusable-end" if unusable else "noisy-end",
+                f"The points {side} {exact(limit)} Hz ({residual.size} of {frequency.size}) miss "
                 f"the Kramers-Kronig curve by {percent(scatter)} rms, far more than the rest. "
-                f"Leave them out with {option} {_exact(limit)}.",
+                f"Leave them out with {option} {exact(limit)}.",
             )
 
 
@@ -79,10 +87,20 @@ def loop_notice(fmin: float) -> Notice:
     """Describe an inductive loop that ends at `fmin`."""
     return Notice(
         "inductive-loop",
-        f"The spectrum is inductive below {_exact(fmin)} Hz. That does not break the "
+        f"The spectrum is inductive below {exact(fmin)} Hz. That does not break the "
         "Kramers-Kronig relations, but the cathode models and the DRT do not describe it. "
-        f"Leave it out with --fmin {_exact(fmin)}.",
+        f"Leave it out with --fmin {exact(fmin)}.",
     )
+
+
+def drt_notices(misfit: float, test: Consistency) -> Iterator[Notice]:
+    """Warn if no distribution of relaxation times comes near the points."""
+    if misfit > max(_POOR_DRT, 2 * test.noise):
+        yield Notice(
+            "drt-misfit",
+            f"The DRT misses the spectrum by {percent(misfit)} rms, against a noise of "
+            f"{percent(test.noise)}. Take its peaks as a rough guide only.",
+        )
 
 
 def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) -> Iterator[Notice]:
@@ -97,13 +115,19 @@ def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) ->
             f"rms, most near {worst:.3g} Hz. Check the sign of Im Z (--imag-sign), or measure "
             "again on a steady cell with a smaller amplitude.",
         )
-    if test.noise > NOISE_LIMIT:
+    elif test.noise > _noise_limit(frequency):
         yield Notice(
             "too-noisy",
-            f"The noise is {percent(test.noise)} of |Z|; above {percent(NOISE_LIMIT)} the test "
-            "cannot pass a spectrum. Measure again with more periods or a larger amplitude.",
+            f"The noise is {percent(test.noise)} of |Z|, too much for the test to pass the "
+            "spectrum. Measure again with more periods or a larger amplitude.",
         )
-    elif test.sensitivity > _WEAK and test.drift is None and not test.misfit:
+    elif _is_sparse(frequency):
+        yield Notice(
+            "weak-test",
+            f"With fewer than {_SPARSE} points a decade the test can hardly tell noise, drift and "
+            "the spectrum's own shape apart. Measure at least 5 points a decade.",
+        )
+    elif test.sensitivity > _WEAK and test.drift is None:
         yield Notice(
             "weak-test",
             f"A drift of {percent(min(test.sensitivity, 1))} could have passed unseen. For a "
@@ -113,15 +137,25 @@ def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) ->
         yield _outlier_notice(frequency, test)
 
 
+def _is_sparse(frequency: Floats) -> bool:
+    return bool(np.unique(frequency).size < _SPARSE * np.ptp(np.log10(frequency)))
+
+
+def _noise_limit(frequency: Floats) -> float:
+    return _SPARSE_NOISE_LIMIT if _is_sparse(frequency) else NOISE_LIMIT
+
+
 def _drift_notice(frequency: Floats, drift: Drift, remedy: str | None) -> Notice:
     change = f"about {percent(abs(drift.size))} {'larger' if drift.size > 0 else 'smaller'}"
     if drift.sudden:
         edge = frequency[np.argmax(drift.profile < 0.5)]
         what = f"jumped during the sweep: it is {change} below {edge:.3g} Hz than above"
     else:
-        what = f"drifted during the sweep: it was {change} at the lowest frequency than the highest"
+        what = f"drifted during the sweep: it was {change} at the low end than at the high end"
     advice = (
-        f", or fit the steady part with {remedy}" if remedy else "; no --fmin or --fmax cures it"
+        f", or fit the steady part with {remedy}"
+        if remedy
+        else "; --fmin and --fmax cannot cure it"
     )
     return Notice("drift", f"The impedance {what}. Let the cell settle and measure again{advice}.")
 
@@ -152,8 +186,8 @@ def upper_limit(frequency: Floats, stop: int) -> float:
 
 def options(frequency: Floats, part: slice) -> str:
     """Write the command-line options that select these points."""
-    low = [f"--fmin {_exact(lower_limit(frequency, part.start))}"] * (part.start > 0)
-    high = [f"--fmax {_exact(upper_limit(frequency, part.stop))}"] * (part.stop < frequency.size)
+    low = [f"--fmin {exact(lower_limit(frequency, part.start))}"] * (part.start > 0)
+    high = [f"--fmax {exact(upper_limit(frequency, part.stop))}"] * (part.stop < frequency.size)
     return " ".join(low + high)
 
 
@@ -171,5 +205,6 @@ def _between(kept: float, dropped: float, rounding: str) -> float:
     return float(kept)
 
 
-def _exact(limit: float) -> str:
+def exact(limit: float) -> str:
+    """Write a limit so that it reads back as the same number."""
     return repr(limit).removesuffix(".0")

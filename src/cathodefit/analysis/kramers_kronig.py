@@ -5,26 +5,24 @@ the spectrum. Each obeys the Kramers-Kronig relations, so what they leave is noi
 violation. A ridge penalty, which the data choose, sets the effective number of elements.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtri
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.analysis import relaxations
-from cathodefit.analysis.relaxations import running_median, stacked
-from cathodefit.analysis.ridge import Ridge
+from cathodefit.analysis.relaxations import DECADE
+from cathodefit.analysis.robust import RobustFit, robust_fit
 
 DRIFT_FLOOR = 0.03
 """A smaller change of Z over the sweep is not called drift, however significant."""
 MISFIT_FLOOR = 0.01
 """A smaller rms of the systematic residual is not called a violation, however significant."""
-OUTLIER_FLOOR = 0.01
-"""A point that is nearer than this share of |Z| to the curve is not called an outlier."""
 
-_FALSE_ALARMS = 0.004  # for each of: gradual drift, a jump, any outlier
-_QUIETEST = 1e-5
-_MOST_PASSES = 6
+_FALSE_ALARMS = 0.005  # for gradual drift, and again for a jump
+_RESONANCE_DEVIANCE = 9.0
+_MOST_CORRECTIONS = 2
 
 
 @dataclass(frozen=True)
@@ -68,109 +66,146 @@ class Consistency:
 
 
 @dataclass(frozen=True)
-class _Fit:
-    ridge: Ridge
-    weight: Floats
-    coefficients: Floats
-    residual: Complexes
-    freedom: Floats
-    variance: Floats
-    outlier: Array
+class _Circuit:
+    """The elements for a sweep, each scaled to the size that it may be expected to have.
+
+    An RC element is as large as Im Z near it, or a tenth of |Z| where Im Z passes through zero.
+    The series elements are all but free, and the resonators are a small correction.
+    """
+
+    log_frequency: Floats
+    modulus: Floats
+    arc_sizes: Floats
+    resonances: tuple[float, ...] = ()
+
+    def elements(self, at: Floats) -> Complexes:
+        """Return a column for each element, with a row for each ln f in `at`."""
+        x, modulus = self.log_frequency, self.modulus
+        centres = relaxations.grid(x, per_decade=6, margin=1.0)
+        series = relaxations.series_elements(at, x[0], x[-1])
+        return np.hstack(
+            [
+                series * 10 * [modulus.min(), modulus[-1], modulus[0]],
+                relaxations.rc_elements(at, centres) * np.interp(centres, x, self.arc_sizes),
+                self.resonators(at, np.array(self.resonances)) * 0.05,
+            ]
+        )
+
+    def resonators(self, at: Floats, centres: Floats) -> Complexes:
+        sizes = np.interp(centres, self.log_frequency, self.modulus)
+        return relaxations.resonances(at, centres) * np.tile(sizes, 2)
+
+    def fit(self, relative: Complexes, start: RobustFit | None = None) -> RobustFit:
+        design = self.elements(self.log_frequency) / self.modulus[:, None]
+        return robust_fit(design, relative, start)
+
+    def impedance(self, at: Floats, fit: RobustFit) -> Complexes:
+        blocks = np.array_split(at, at.size // 2000 + 1)
+        return np.concatenate([self.elements(block) @ fit.coefficients for block in blocks])
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    """The likeliest drift, and by how much its fall in deviance passes what chance allows."""
+
+    drift: Drift
+    excess: float
+    sensitivity: float
 
 
 def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
     """Test a spectrum of at least ten points, whose frequencies ascend."""
-    log_frequency = np.log(frequency)
+    x = np.log(frequency)
     impedance, _ = relaxations.normalised(impedance)
-    modulus = relaxations.tempered_modulus(impedance)
-    used = relaxations.thinned(log_frequency)
-    circuit = _Circuit(log_frequency[used], modulus[used])
+    modulus = relaxations.tempered_modulus(x, impedance)
     relative = impedance / modulus
-    design = circuit.elements(log_frequency[used]) / modulus[used, None]
+    # Copies of a row hold no news, and would pass for a quiet but systematic residual.
+    rows = np.column_stack([x, impedance.real, impedance.imag])
+    _, distinct, original = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    originals = distinct[original.ravel()]
+    distinct.sort()
+    used = distinct[relaxations.thinned(x[distinct])]
 
-    steady = fit = _robust_fit(design, relative[used])
-    profiles, sudden = _drift_profiles(log_frequency[used])
-    shapes = (relative[used] - steady.residual)[:, None] * profiles
-    fall, sizes, errors = steady.ridge.try_columns(stacked(shapes * steady.weight[:, None]))
-    needed = chdtri(1, _FALSE_ALARMS / np.where(sudden, sudden.sum(), 2))
-    best = int(np.argmax(fall - needed))
-    drift = None
-    if fall[best] > needed[best]:
-        fit = _robust_fit(design, relative[used] - sizes[best] * shapes[:, best])
-        if abs(sizes[best]) > DRIFT_FLOOR:
-            profile = np.interp(log_frequency, log_frequency[used], profiles[:, best])
-            drift = Drift(float(sizes[best]), profile, bool(sudden[best]))
+    circuit, fit, suspect = _steady_fit(x[used], relative[used], modulus[used])
+    curve = circuit.impedance(x, fit) / modulus
+    sensitivity = suspect.sensitivity
 
-    residual = relative - circuit.impedance(log_frequency, steady.coefficients) / modulus
-    scatter = np.sqrt(np.interp(log_frequency, log_frequency[used], fit.variance))
-    outlier = np.zeros(frequency.size, dtype=bool)
-    outlier[used] = fit.outlier
-    noise, misfit = _noise_and_misfit(fit)
-    sensitivity = float(np.sqrt(needed[0]) * errors[0])
-    return Consistency(residual, scatter, outlier, noise, drift, misfit, sensitivity)
-
-
-class _Circuit:
-    """The elements, each scaled to the size of Z where it acts."""
-
-    def __init__(self, log_frequency: Floats, modulus: Floats) -> None:
-        self._ends = log_frequency[0], log_frequency[-1]
-        self._centres = relaxations.grid(log_frequency, per_decade=6, margin=1.0)
-        series = 10 * np.array([modulus.min(), modulus[-1], modulus[0]])
-        below = np.minimum.accumulate(modulus)
-        self._sizes = np.concatenate([series, np.interp(self._centres, log_frequency, below)])
-
-    def elements(self, log_frequency: Floats) -> Complexes:
-        series = relaxations.series_elements(log_frequency, *self._ends)
-        arcs = relaxations.rc_elements(log_frequency, self._centres)
-        return np.asarray(np.hstack([series, arcs]) * self._sizes)
-
-    def impedance(self, log_frequency: Floats, coefficients: Floats) -> Complexes:
-        blocks = np.array_split(log_frequency, log_frequency.size // 2000 + 1)
-        return np.concatenate([self.elements(block) @ coefficients for block in blocks])
-
-
-def _robust_fit(design: Complexes, data: Complexes) -> _Fit:
-    """Fit again and again, with less weight where the data scatter and none on outliers."""
-    size = data.size
-    assumed, outlier = np.ones(size), np.zeros(size, dtype=bool)
-    for _ in range(_MOST_PASSES):
-        weight = assumed**-0.5
-        ridge = Ridge(stacked(design * weight[:, None]), stacked(data * weight))
-        solution = ridge.solve()
-        residual = solution.residual.reshape(2, size) / weight
-        free = 1 - solution.leverage.reshape(2, size)
-        freedom = free.sum(axis=0)
-        variance = _local_variance((residual**2).sum(axis=0), freedom)
-
-        # What the other points predict for each one, and how sure that prediction is.
-        missed = residual / free
-        scale = np.median((variance / assumed)[~outlier])
-        surprise = (missed**2 / (variance + scale * assumed * (1 - free) / free)).sum(axis=0)
-        distance = (missed**2).sum(axis=0)
-        found = (surprise > _outlier_limit(size, freedom.sum())) & (distance > OUTLIER_FLOOR**2)
-        updated = np.where(found, 100 * distance + variance, variance)
-        change = np.log(updated / assumed)[~found]
-        settled = np.array_equal(found, outlier) and np.ptp(change) < 1.0
-        assumed, outlier = updated, found
-        if settled:
+    # A significant change is taken out before the noise is judged, even one below the floor,
+    # such as a change of the instrument's range. A larger drift may then show behind it.
+    drift, corrected = None, relative
+    for _ in range(_MOST_CORRECTIONS):
+        if drift or suspect.excess <= 0:
             break
-    complex_residual = residual[0] + 1j * residual[1]
-    return _Fit(ridge, weight, solution.coefficients, complex_residual, freedom, variance, outlier)
+        change = replace(suspect.drift, profile=np.interp(x, x[used], suspect.drift.profile))
+        corrected = corrected - change.size * change.profile * curve
+        fit = circuit.fit(corrected[used], fit)
+        drift = change if abs(change.size) > DRIFT_FLOOR else None
+        suspect = _likeliest_drift(circuit, corrected[used], fit)
+
+    variance = np.interp(x, x[used], fit.variance)
+    if used.size == distinct.size:
+        outlier = np.isin(originals, used[fit.outlier])
+    else:
+        outlier = fit.is_outlier(corrected - circuit.impedance(x, fit) / modulus, variance)
+    noise, misfit = _noise_and_misfit(fit)
+    if 4 * misfit > np.sqrt(np.mean(np.abs(relative - curve) ** 2) / 2):
+        drift = None  # the spectrum is inconsistent, but drift is a poor account of why
+    return Consistency(
+        residual=relative - curve,
+        scatter=np.sqrt(variance),
+        outlier=outlier,
+        noise=noise,
+        drift=drift,
+        misfit=misfit,
+        sensitivity=sensitivity,
+    )
 
 
-def _local_variance(squares: Floats, freedom: Floats) -> Floats:
-    """Return the spectrum's typical noise variance, or more where the neighbours scatter more."""
-    each = squares / freedom
-    ordinary = each <= 8 * np.median(each)
-    typical = max(squares[ordinary].sum() / freedom[ordinary].sum(), _QUIETEST**2)
-    return np.asarray(np.maximum(typical, running_median(each, 9)))
+def _steady_fit(
+    log_frequency: Floats, relative: Complexes, modulus: Floats
+) -> tuple[_Circuit, RobustFit, _Suspect]:
+    """Fit as if nothing had drifted, and name the drift that would explain most of the rest."""
+    sine = relaxations.running_median(np.minimum(np.abs(relative.imag), 1), 5)
+    # A whole arc can hide between points that are far apart.
+    hidden = np.interp(relaxations.spacing(log_frequency) / DECADE, [0.25, 0.75], [0, 1])
+    sizes = (np.maximum(sine, hidden) + 0.1) * modulus
+    sizes = np.minimum(sizes, 10 * np.minimum.accumulate(modulus))
+    circuit = _Circuit(log_frequency, modulus, sizes)
+    fit = circuit.fit(relative)
+    suspect = _likeliest_drift(circuit, relative, fit)
+    if resonances := _resonances(circuit, fit, to_beat=max(suspect.excess, 0)):
+        circuit = replace(circuit, resonances=resonances)
+        fit = circuit.fit(relative, fit)
+        suspect = _likeliest_drift(circuit, relative, fit)
+    return circuit, fit, suspect
 
 
-def _outlier_limit(points: int, freedom: float) -> float:
-    """Return the quantile of 2 F(2, freedom) that noise seldom passes anywhere in a spectrum."""
-    freedom = max(freedom, 2.0)
-    return float(freedom * ((points / _FALSE_ALARMS) ** (2 / freedom) - 1))
+def _resonances(circuit: _Circuit, fit: RobustFit, to_beat: float) -> tuple[float, ...]:
+    """Return ln f for a group of resonators, if they explain the residual better than drift.
+
+    Air flowing down a channel delays the response. That is causal, but leaves a ripple too sharp
+    for RC elements.
+    """
+    x = circuit.log_frequency
+    centres = relaxations.grid(x, per_decade=8, margin=0.0)
+    fall, _, _ = fit.try_columns(circuit.resonators(x, centres) / circuit.modulus[:, None])
+    if fall.max() - _RESONANCE_DEVIANCE < to_beat:
+        return ()
+    centre = centres[np.argmax(fall) % centres.size]
+    return tuple(centre + DECADE * np.linspace(-0.3, 0.45, 6))
+
+
+def _likeliest_drift(circuit: _Circuit, relative: Complexes, fit: RobustFit) -> _Suspect:
+    profiles, sudden = _drift_profiles(circuit.log_frequency)
+    # Across a gap in the frequencies the prior is all there is, so trust it less.
+    slack = float(np.interp(np.diff(circuit.log_frequency).max() / DECADE, [0.25, 0.4], [2, 10]))
+    fall, sizes, errors = fit.try_columns((relative - fit.residual)[:, None] * profiles, slack)
+    # The three gradual profiles are so alike that they count as two trials.
+    needed = chdtri(1, _FALSE_ALARMS / np.where(sudden, sudden.sum(), 2))
+    excess = fall - needed
+    best = int(np.argmax(excess))
+    drift = Drift(float(sizes[best]), profiles[:, best], bool(sudden[best]))
+    return _Suspect(drift, float(excess[best]), float(np.sqrt(needed[0]) * errors[0]))
 
 
 def _drift_profiles(log_frequency: Floats) -> tuple[Floats, Array]:
@@ -188,7 +223,7 @@ def _drift_profiles(log_frequency: Floats) -> tuple[Floats, Array]:
     return np.hstack([gradual, jumps]), np.arange(3 + edges.size) >= 3
 
 
-def _noise_and_misfit(fit: _Fit) -> tuple[float, float]:
+def _noise_and_misfit(fit: RobustFit) -> tuple[float, float]:
     """Split the residual into noise and the part that neighbours share."""
     kept = ~fit.outlier
     residual = fit.residual[kept]

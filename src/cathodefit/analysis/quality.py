@@ -17,7 +17,7 @@ from cathodefit.units import Quantity, to_number
 
 __all__ = ["Peak", "Quality", "check"]
 
-_FEWEST_FREQUENCIES = 5
+_FEWEST_A_DECADE = 1.5
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class Quality:
         False if the spectrum drifts, breaks the Kramers-Kronig relations in another way, or is
         too noisy to test, in whole or in part. A few outliers leave it valid.
     noise
-        The standard deviation of each part of Z, as a share of |Z|, without the outliers.
+        The standard deviation of each part of Z, as a share of |Z|, without outliers and
+        without ends that a notice advises leaving out for their scatter.
     drift
         Whether the impedance changed during the sweep.
     outliers
@@ -80,7 +81,8 @@ def check(
     Raises
     ------
     InputError
-        If the file or the band cannot be used, or fewer than ten points lie in the band.
+        If the file or the band cannot be used, or the band holds fewer than ten different
+        frequencies, or fewer than 1.5 a decade.
     """
     if not isinstance(spectrum, Spectrum):
         from cathodefit.io import read
@@ -88,16 +90,20 @@ def check(
         spectrum = read(spectrum)
     frequency, impedance = _points(spectrum, fmin, fmax)
     whole = kramers_kronig(frequency, impedance)
-    quiet = findings.quiet_part(whole)
+    quiet = findings.quiet_part(frequency, whole)
     f, z = frequency[quiet], impedance[quiet]
     test = whole if f.size == frequency.size else kramers_kronig(f, z)
     loop = findings.loop_points(z, test)
     band, notices = _advice(frequency, quiet, test, loop)
-    notices = (*findings.end_notices(frequency, whole, quiet), *notices)
 
     kept = ~test.outlier
     loop_below = float(f[loop]) if loop else None
     distribution = drt(f[kept], z[kept], scatter=test.scatter[kept], loop_below=loop_below)
+    notices = (
+        *findings.end_notices(frequency, whole, quiet),
+        *notices,
+        *findings.drt_notices(distribution.misfit, test),
+    )
     residual = whole.residual.copy()
     residual[quiet] = test.residual
     return Quality(
@@ -147,14 +153,22 @@ def _points(
     measured = spectrum.frequency
     inside = np.flatnonzero((measured >= low * (1 - 1e-12)) & (measured <= high * (1 + 1e-12)))
     inside = inside[np.argsort(measured[inside], kind="stable")]
+    if inside.size and not spectrum.impedance[inside].any():
+        raise InputError("The impedance is zero at every point. Check the columns that were read.")
     distinct = np.unique(measured[inside]).size
-    if inside.size < FEWEST_POINTS or distinct < _FEWEST_FREQUENCIES:
+    if distinct < FEWEST_POINTS:
         remedy = "Measure at more frequencies."
         if inside.size < measured.size:
             span = f"{measured.min():g} to {measured.max():g} Hz"
             remedy = f"The data span {span}: widen --fmin and --fmax."
         raise InputError(
-            f"Too few points for the Kramers-Kronig test: {inside.size}, at {distinct} different "
-            f"frequencies. It needs {FEWEST_POINTS}, at {_FEWEST_FREQUENCIES} or more. {remedy}"
+            f"The Kramers-Kronig test needs {FEWEST_POINTS} different frequencies, and has "
+            f"{distinct}. {remedy}"
+        )
+    decades = float(np.ptp(np.log10(measured[inside])))
+    if distinct < _FEWEST_A_DECADE * decades:
+        raise InputError(
+            f"{distinct} frequencies in {decades:.3g} decades are too few for the Kramers-Kronig "
+            "test. Measure at least 5 a decade, or choose a denser band with --fmin and --fmax."
         )
     return measured[inside], spectrum.impedance[inside]

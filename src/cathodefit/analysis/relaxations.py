@@ -8,6 +8,7 @@ from cathodefit._types import Array, Complexes, Floats
 DECADE = float(np.log(10))
 _MOST_POINTS = 400
 _MOST_ELEMENTS = 150
+_QUALITY_FACTOR = 1.5
 
 
 def grid(log_frequency: Floats, per_decade: int, margin: float) -> Floats:
@@ -22,6 +23,13 @@ def rc_elements(log_frequency: Floats, centres: Floats) -> Complexes:
     """Return 1 / (1 + i f / f_k), with a row for each ln f and a column for each ln f_k."""
     ratio = np.exp(np.clip(log_frequency[:, None] - centres, -100, 100))
     return np.asarray((1 - 1j * ratio) / (1 + ratio**2))
+
+
+def resonances(log_frequency: Floats, centres: Floats) -> Complexes:
+    """Return damped resonators of modulus 1 at their centres: all low-pass, then all band-pass."""
+    ratio = np.exp(np.clip(log_frequency[:, None] - centres, -50, 50))
+    low_pass = 1 / (_QUALITY_FACTOR * (1 - ratio**2) + 1j * ratio)
+    return np.hstack([low_pass, 1j * ratio * low_pass])
 
 
 def series_elements(log_frequency: Floats, low: float, high: float) -> Complexes:
@@ -47,11 +55,18 @@ def normalised(impedance: Complexes) -> tuple[Complexes, float]:
     return impedance.real / largest + 1j * (impedance.imag / largest), largest
 
 
-def tempered_modulus(impedance: Complexes) -> Floats:
+def spacing(log_frequency: Floats) -> Floats:
+    """Return the distance in ln f from each ascending point to the farther of its neighbours."""
+    steps = np.pad(np.diff(log_frequency), 1)
+    return np.maximum(steps[:-1], steps[1:])
+
+
+def tempered_modulus(log_frequency: Floats, impedance: Complexes) -> Floats:
     """Return |Z|, kept near its neighbours' so that a wild point cannot set its own weight."""
     modulus = np.abs(impedance)
     typical = np.maximum(running_median(modulus, 5), 1e-30)
-    return np.asarray(np.clip(modulus, typical / 3, typical * 3))
+    leeway = 2 * np.exp(np.minimum(2 * spacing(log_frequency), 20))  # |Z| can go as f or 1 / f
+    return np.asarray(np.clip(modulus, typical / leeway, typical * leeway))
 
 
 def thinned(log_frequency: Floats) -> Array:

@@ -27,21 +27,20 @@ class Ridge:
     """
 
     def __init__(self, design: Floats, data: Floats) -> None:
-        self._data = data
         self._left, self._singular, self._right = svd(
             design, full_matrices=False, check_finite=False, lapack_driver="gesvd"
         )
-        penalty = _PENALTIES[:, None] * self._singular[0] ** 2
-        self._unfitted = penalty / (self._singular**2 + penalty)
-        self._complexity = -np.log(self._unfitted).sum(axis=1)
         self._inside = self._left.T @ data
         self._outside = data - self._left @ self._inside
-        self._misfit = self._unfitted @ self._inside**2 + self._outside @ self._outside + 1e-200
-        self._deviance = data.size * np.log(self._misfit) + self._complexity
+        penalty = _PENALTIES[:, None] * self._singular[0] ** 2
+        unfitted = penalty / (self._singular**2 + penalty)
+        misfit = unfitted @ self._inside**2 + self._outside @ self._outside + 1e-200
+        best = np.argmin(data.size * np.log(misfit) - np.log(unfitted).sum(axis=1))
+        self._unfitted, self._misfit = unfitted[best], misfit[best]
 
     def solve(self) -> Solution:
         """Fit at the best penalty."""
-        unfitted = self._unfitted[np.argmin(self._deviance)]
+        unfitted = self._unfitted
         gain = (1 - unfitted) / np.maximum(self._singular, 1e-200)
         return Solution(
             coefficients=self._right.T @ (gain * self._inside),
@@ -49,8 +48,11 @@ class Ridge:
             leverage=np.minimum(self._left**2 @ (1 - unfitted), 1 - 1e-9),
         )
 
-    def try_columns(self, columns: Floats) -> tuple[Floats, Floats, Floats]:
-        """Add each column in turn, free of the penalty, and choose the penalty afresh.
+    def try_columns(self, columns: Floats, slack: float = 1.0) -> tuple[Floats, Floats, Floats]:
+        """Add each column in turn, free of the penalty.
+
+        The other coefficients get `slack` times their prior variance, so that a column does not
+        seem needed merely because the prior is too narrow somewhere.
 
         Returns
         -------
@@ -59,12 +61,9 @@ class Ridge:
         """
         inside = self._left.T @ columns
         outside = columns - self._left @ inside
-        norm = self._unfitted @ inside**2 + (outside**2).sum(axis=0) + 1e-100
-        overlap = (self._unfitted * self._inside) @ inside + self._outside @ outside
-        misfit = np.maximum(
-            self._misfit[:, None] - overlap**2 / norm, 1e-12 * self._misfit[:, None]
-        )
-        deviance = self._data.size * np.log(misfit) + self._complexity[:, None]
-        best = np.argmin(deviance, axis=0), np.arange(columns.shape[1])
-        error = np.sqrt(misfit[best] / self._data.size / norm[best])
-        return self._deviance.min() - deviance[best], overlap[best] / norm[best], error
+        unfitted = self._unfitted / (self._unfitted + slack * (1 - self._unfitted))
+        norm = unfitted @ inside**2 + (outside**2).sum(axis=0) + 1e-100
+        overlap = (unfitted * self._inside) @ inside + self._outside @ outside
+        left = np.maximum(1 - overlap**2 / norm / self._misfit, 1e-12)
+        size = self._outside.size
+        return -size * np.log(left), overlap / norm, np.sqrt(left * self._misfit / size / norm)

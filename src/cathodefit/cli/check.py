@@ -52,16 +52,17 @@ def check(
 
 
 def _summary(file: Path, result: "Quality") -> Iterator[str]:
-    from cathodefit.analysis.findings import percent
+    from cathodefit.analysis.findings import exact, percent
+    from cathodefit.analysis.kramers_kronig import DRIFT_FLOOR
 
     frequency = result.frequency
     yield f"{file}: {len(frequency)} points, {frequency[0]:.6g} to {frequency[-1]:.6g} Hz"
     yield f"Kramers-Kronig test: {'valid' if result.valid else 'NOT VALID'}"
     yield f"  Noise     {percent(result.noise)} of |Z|"
-    yield f"  Drift     {'found' if result.drift else 'none found'}"
+    yield f"  Drift     {'found' if result.drift else f'none found above {percent(DRIFT_FLOOR)}'}"
     yield f"  Outliers  {len(result.outliers) or 'none found'}"
     if result.band is not None:
-        yield f"  Suggested band: --fmin {result.band[0]:.12g} --fmax {result.band[1]:.12g}"
+        yield f"  Suggested band: --fmin {exact(result.band[0])} --fmax {exact(result.band[1])}"
     yield f"Peaks in the distribution of relaxation times:{'' if result.peaks else ' none'}"
     for peak in result.peaks:
         yield f"  {float(f'{peak.frequency:.3g}'):8g} Hz  {peak.resistance:9.3g} {result.unit}"
