@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cathodefit.io import read as read
     from cathodefit.io import read_all as read_all
     from cathodefit.io import write_csv as write_csv
+    from cathodefit.report import plot as plot
     from cathodefit.spectrum import Spectrum as Spectrum
     from cathodefit.workflow.output import save as save
     from cathodefit.workflow.pipeline import fit as fit
@@ -41,7 +42,7 @@ _HOMES = {
     "simulate": "workflow.simulation",
     "write_csv": "io",
 }
-_MODULES = {"models": "models"}
+_MODULES = {"models": "models", "plot": "report.plot"}
 
 if not TYPE_CHECKING:
     __all__ = sorted([*_HOMES, *_MODULES])

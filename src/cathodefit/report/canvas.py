@@ -1,0 +1,167 @@
+"""What all figures share: where they are drawn, their axes, titles and legends."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from cathodefit._types import Array
+from cathodefit.errors import InputError
+from cathodefit.io.reading import printable
+from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
+from cathodefit.report.palette import GREY, INK, RED
+
+Target = Axes | Sequence[Axes] | Array | FigureBase | None
+"""Axes to draw in, or an empty figure to put them in; None makes a pyplot figure."""
+Entries = Sequence[tuple[Artist, str]]
+
+WIDTH = 5.4
+"""Of a figure with one column of panels, in inches."""
+MINUS = "\N{MINUS SIGN}"
+_WIDE = 10.0
+_LEGEND_ROWS = 13
+
+
+class Sheet(Figure):
+    """A figure outside pyplot, which takes the size that the plot drawn on it asks for."""
+
+
+def figure_for(target: FigureBase | None, size: tuple[float, float], *, layout: bool) -> FigureBase:
+    """A new figure or a `Sheet` gets `size`; the user's own figure stays as it is."""
+    if target is not None and not isinstance(target, Sheet):
+        return target
+    if target is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=size)
+    else:
+        figure = target
+        figure.set_size_inches(size)
+    figure.set_layout_engine("constrained" if layout else "none")
+    return figure
+
+
+def panels(
+    target: Target, size: tuple[float, float], count: int = 1, columns: int = 1, **shared: Any
+) -> list[Axes]:
+    """`count` axes: the user's, or new ones in a grid."""
+    if target is None or isinstance(target, FigureBase):
+        figure = figure_for(target, size, layout=True)
+        grid = figure.add_gridspec(math.ceil(count / columns), columns)
+        axes = [figure.add_subplot(grid[0])]
+        linked: dict[str, Any] = {key: axes[0] for key, wanted in shared.items() if wanted}
+        axes += [figure.add_subplot(grid[index], **linked) for index in range(1, count)]
+        for ax in axes:
+            tidy(ax)
+        return axes
+    given = list(np.ravel(np.array(target, dtype=object)))
+    if len(given) < count or not all(isinstance(each, Axes) for each in given):
+        raise InputError(f"This plot needs {count} matplotlib axes. Give them as ax, or no ax.")
+    return given[:count]
+
+
+def tidy(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize="small")
+
+
+def plain(text: str, longest: int = 44) -> str:
+    """The user's text, shortened in the middle, in a form that is never read as mathtext."""
+    text = printable(text)
+    if len(text) > longest:
+        text = f"{text[: longest // 2 - 1]}…{text[-(longest // 2) :]}"
+    return text.replace("$", r"\$")
+
+
+def parameter_label(name: str, unit: str = "", *, separator: str = " ") -> str:
+    """The symbol, the spectrum or cell that it belongs to, and the unit."""
+    key, owner = split_name(name)
+    label = tex_symbol(key) + (f" [{plain(owner, 12)}]" if owner else "")
+    return f"{label}{separator}({pretty_unit(unit)})" if unit else label
+
+
+def heading(ax: Axes, title: str, caveat: str = "", entries: Entries = ()) -> None:
+    """Above the axes: the title, any caveat, and a legend in one row."""
+    height = 5.0
+    if entries:
+        _legend(ax, entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(entries))
+        height += 16
+    if caveat:
+        ax.annotate(
+            caveat, (0, 1), (0, height), xycoords="axes fraction", textcoords="offset points",
+            color=RED, fontsize="small", fontweight="bold", va="bottom",
+        )  # fmt: skip
+        height += 15
+    ax.set_title(title, loc="left", y=1, pad=height, fontsize="medium", color=INK)
+
+
+def side_legend(ax: Axes, entries: Entries) -> None:
+    columns = math.ceil(len(entries) / _LEGEND_ROWS)
+    _legend(ax, entries, loc="upper left", bbox_to_anchor=(1.02, 1), ncols=columns)
+
+
+def side_width(labels: Sequence[str]) -> float:
+    """The inches that a side legend takes."""
+    return math.ceil(len(labels) / _LEGEND_ROWS) * (0.5 + 0.07 * max(map(len, labels)))
+
+
+def _legend(ax: Axes, entries: Entries, **place: Any) -> None:
+    handles = [handle for handle, _ in entries]
+    legend = Legend(
+        ax, handles, ["-"] * len(entries), frameon=False, fontsize="small",
+        borderaxespad=0.1, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, **place,
+    )  # fmt: skip
+    # Set afterwards, because matplotlib drops a label that starts with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+    ax.add_artist(legend).set_clip_on(False)
+
+
+def message(ax: Axes, text: str) -> Axes:
+    """Say why there is nothing to draw."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
+    ax.set_axis_off()
+    return ax
+
+
+def frequency_axis(ax: Axes, *, label: bool = True) -> None:
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    number_ticks(ax.xaxis, low, high, most=9 if high > 1e3 * low else 6, decades=high > 1e3 * low)
+    if label:
+        ax.set_xlabel("Frequency (Hz)")
+
+
+def scale_for(low: float, high: float) -> str:
+    """A quantity that spans more than a decade gets a log axis."""
+    return "log" if low > 0 and high > _WIDE * low else "linear"
+
+
+def number_ticks(
+    axis: Axis, low: float, high: float, *, most: int = 4, decades: bool = False
+) -> None:
+    """A few ticks that each show their whole number, with no offset at the axis's end."""
+    if axis.get_scale() == "log" and high > 4 * low:
+        room = most / math.log10(high / low)
+        steps = (1.0, 2.0, 5.0) if room > 3.5 else (1.0, 3.0) if room > 1.95 else (1.0,)
+        axis.set_major_locator(
+            LogLocator(subs=(1.0,) if decades else steps, numticks=most + 1 if room < 1 else 99)
+        )
+    else:
+        axis.set_major_locator(MaxNLocator(most - 1, steps=[1, 2, 2.5, 5, 10], min_n_ticks=2))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
+
+
+def _tick(value: float) -> str:
+    if value == 0 or 1e-3 <= abs(value) < 1e5:
+        return f"{value:.8g}".replace("-", MINUS)
+    mantissa, exponent = f"{value:.7e}".split("e")
+    return f"{float(mantissa):.8g}e{int(exponent)}".replace("-", MINUS)

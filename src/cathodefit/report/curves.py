@@ -1,0 +1,155 @@
+"""Measured points, fitted curves and posterior bands, for one spectrum or several."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from cathodefit._types import Array, Complexes, Floats
+from cathodefit.analysis.explanation import model_applies, without_transport
+from cathodefit.analysis.records import FittedSpectrum
+from cathodefit.analysis.result import Result
+from cathodefit.report import canvas, palette
+from cathodefit.report.notation import NO_MODEL, NOT_FINAL, subject, unconverged
+
+DRAWS = 400
+"""The posterior curves behind a band."""
+_BAND = 0.3
+_CROSS: dict[str, Any] = {"ls": "", "marker": "x", "ms": 6, "mew": 1.3}
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """One spectrum's `points` at `measured`, and its `best` curve and `draws` at `frequency`."""
+
+    name: str
+    measured: Floats
+    points: Complexes
+    aside: Array
+    frequency: Floats
+    best: Complexes
+    draws: Complexes | None
+
+
+@dataclass(frozen=True)
+class Look:
+    """The colours of one spectrum's points and of its line, and its marker."""
+
+    points: str
+    line: str
+    marker: str
+
+    def dots(self) -> dict[str, Any]:
+        shape = {"ls": "", "marker": self.marker, "ms": 3.6, "mew": 0.8, "mfc": "none"}
+        return {**shape, "color": self.points}
+
+    def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array) -> None:
+        ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
+        if aside.any():
+            colour = palette.RED if self.points != self.line else self.points
+            ax.plot(x[aside], y[aside], label="set aside", zorder=4, color=colour, **_CROSS)
+
+    def draw_line(self, ax: Axes, x: Array, y: Array) -> None:
+        ax.plot(x, y, color=self.line, lw=1.3, label="fit", zorder=2)
+
+    def band(self) -> dict[str, Any]:
+        return {"facecolor": self.line, "alpha": _BAND, "lw": 0, "zorder": 1, "label": "band"}
+
+
+def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
+    return list(result.spectra) if spectrum is None else [result.spectrum(spectrum)]
+
+
+def looks(count: int) -> list[Look]:
+    if count == 1:
+        return [Look(palette.INK, palette.BLUE, "o")]
+    markers = palette.MARKERS * count
+    return [Look(each, each, markers[n]) for n, each in enumerate(palette.colours(count))]
+
+
+def set_aside(fitted: FittedSpectrum) -> Array:
+    return np.isin(np.arange(len(fitted.frequency)), fitted.set_aside)
+
+
+def fine_grid(fitted: FittedSpectrum) -> Floats:
+    return np.geomspace(fitted.frequency[0], fitted.frequency[-1], 160)
+
+
+def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -> Curves:
+    """With `transport`, everything is less the fitted faradaic and series parts."""
+    measured, grid = np.array(fitted.frequency), fine_grid(fitted)
+
+    def rest(frequency: Floats, draws: int = 0) -> Complexes | float:
+        return without_transport(result, frequency, fitted.name, draws=draws) if transport else 0.0
+
+    best = result.predict(grid, fitted.name) - rest(grid)
+    draws = None
+    if result._chain is not None:
+        draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
+    points = fitted.impedance - rest(measured)
+    return Curves(fitted.name, measured, points, set_aside(fitted), grid, best, draws)
+
+
+def band(draws: Array) -> Array:
+    """The ends of the central 95 % of each column."""
+    return np.asarray(np.quantile(draws, (0.025, 0.975), axis=0))
+
+
+def outline(draws: Complexes) -> Complexes:
+    """A polygon in the complex plane: 95 % of the draws, measured across their mean curve."""
+    centre = draws.mean(axis=0)
+    across = 1j * np.exp(1j * np.angle(np.gradient(centre)))
+    low, high = centre + band(((draws - centre) / across).real) * across
+    return np.concatenate([low, high[::-1]])
+
+
+def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[..., Array]) -> None:
+    if one.draws is not None:
+        low, high = band(part(one.draws))
+        ax.fill_between(one.frequency, low, high, **look.band())
+    look.draw_line(ax, one.frequency, part(one.best))
+    look.draw_points(ax, one.measured, part(one.points), one.aside)
+
+
+def legend_width(spectra: list[FittedSpectrum]) -> float:
+    return canvas.side_width([each.name[:24] for each in spectra]) if len(spectra) > 1 else 0.0
+
+
+def title(result: Result, spectra: list[FittedSpectrum]) -> str:
+    name = spectra[0].name if len(spectra) == 1 else subject(result)
+    return f"{canvas.plain(name)}, {result.model} fit"
+
+
+def caveat(result: Result) -> str:
+    return NO_MODEL if not model_applies(result) else NOT_FINAL if unconverged(result) else ""
+
+
+def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
+    """Name the spectra of a joint fit in a legend beside the axes."""
+    if len(spectra) > 1:
+        pairs = zip(looks(len(spectra)), spectra, strict=True)
+        entries = [(Line2D([], [], **a.dots()), canvas.plain(b.name, 24)) for a, b in pairs]
+        canvas.side_legend(ax, entries)
+
+
+def describe(
+    ax: Axes, result: Result, spectra: list[FittedSpectrum], *, fit: bool = True, warning: str = ""
+) -> None:
+    """The title, any caveat, and what the marks and colours mean."""
+    alone = len(spectra) == 1
+    look = looks(1)[0] if alone else Look(palette.GREY, palette.GREY, "o")
+    entries: list[tuple[Any, str]] = []
+    if fit:
+        entries += [(Line2D([], [], **look.dots()), "measured")]
+        entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
+        if result._chain is not None:
+            entries += [(Patch(**look.band()), "95 % posterior")]
+    if any(each.set_aside for each in spectra):
+        colour = palette.RED if alone else palette.GREY
+        entries += [(Line2D([], [], color=colour, **_CROSS), "set aside")]
+    name_spectra(ax, spectra)
+    canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)

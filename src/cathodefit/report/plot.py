@@ -1,0 +1,22 @@
+"""Figures of a fit, as `cathodefit.plot`.
+
+Each function takes a `Result` and, as `ax`, the matplotlib axes or the empty figure to draw in.
+Without `ax` it makes a pyplot figure. It returns the axes: one, or an array of them.
+"""
+
+from cathodefit.report.impedance_plots import bode, nyquist, residuals, transport
+from cathodefit.report.parameter_plots import corner, correlations, profiles
+from cathodefit.report.process_plots import breakdown, drt, sensitivity
+
+__all__ = [
+    "bode",
+    "breakdown",
+    "corner",
+    "correlations",
+    "drt",
+    "nyquist",
+    "profiles",
+    "residuals",
+    "sensitivity",
+    "transport",
+]

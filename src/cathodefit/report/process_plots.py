@@ -1,0 +1,182 @@
+"""What makes up the spectrum: sensitivities, the labelled DRT and the resistance breakdown."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from cathodefit.analysis import explanation
+from cathodefit.analysis.derived import PARTS
+from cathodefit.analysis.explanation import LabelledPeak, model_applies, quotable
+from cathodefit.analysis.records import FittedSpectrum
+from cathodefit.analysis.result import Result
+from cathodefit.inference.estimates import Estimate
+from cathodefit.report import canvas, curves, palette
+from cathodefit.report.canvas import WIDTH, Target
+from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name
+from cathodefit.rounding import rounded
+
+_CHANGE = 10
+"""In per cent of each parameter."""
+_PART_COLOURS = dict(
+    zip(
+        PARTS,
+        (palette.GREY, palette.PURPLE, palette.BLUE, palette.ORANGE, palette.GREEN, palette.RED),
+        strict=True,
+    )
+)
+
+
+def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
+    """How far Z moves at each frequency for 10 % of each fitted parameter, beside the noise.
+
+    Parameters
+    ----------
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        Which spectrum of a joint fit, by position or name.
+    """
+    (axes,), fitted = canvas.panels(ax, (WIDTH + 1, 3.4)), result.spectrum(spectrum)
+    if not model_applies(result):
+        return canvas.message(axes, NO_MODEL)
+    grid, entries = curves.fine_grid(fitted), []
+    slopes = explanation.sensitivities(result, grid, spectrum)
+    if not slopes:
+        return canvas.message(axes, "No fitted parameter changes this spectrum")
+    for index, (name, slope) in enumerate(slopes.items()):
+        colour, dashes = palette.line_style(index)
+        label = canvas.parameter_label(split_name(name)[0])
+        label += "" if result[name].verdict == "identified" else " (not identified)"
+        (line,) = axes.plot(grid, _CHANGE * slope, color=colour, ls=dashes, lw=1.4, label=name)
+        entries.append((line, label))
+    top = 1.5 * _CHANGE * max(1.0, np.nanmax(list(slopes.values())))
+    axes.set(yscale="log", ylim=(0.01, top), xmargin=0)
+    scatter = axes.axhspan(1e-6, 100 * fitted.rms_residual, color=palette.FAINT, lw=0, alpha=0.6)
+    canvas.number_ticks(axes.yaxis, 0.01, top, most=5)
+    canvas.frequency_axis(axes)
+    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| for a {_CHANGE} % change (%)")
+    canvas.side_legend(axes, [*entries, (scatter, "rms residual")])
+    canvas.heading(axes, curves.title(result, [fitted]))
+    return axes
+
+
+def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
+    """The distribution of relaxation times, with the processes that the model places at its peaks.
+
+    The arguments are `sensitivity`'s.
+    """
+    (axes,), fitted = canvas.panels(ax, (WIDTH + 1, 3.4)), result.spectrum(spectrum)
+    if not (quality := fitted.quality):
+        return canvas.message(axes, "Too few points for a distribution of relaxation times")
+    assignment = explanation.assign_peaks(result, spectrum)
+    frequency, density = np.array(quality.drt_frequency), np.array(quality.drt)
+    ends = fitted.frequency[0], fitted.frequency[-1]
+    inside = (frequency >= ends[0]) & (frequency <= ends[1])
+    axes.fill_between(frequency, density, color=palette.FAINT, lw=0)
+    axes.plot(frequency, density, color=palette.INK, lw=1.2)
+    tallest = density[inside].max(initial=0) or 1.0
+    axes.set(xlim=ends, ylim=(0, 1.45 * tallest))
+    entries = []
+    for part, name in PART_NAMES.items():
+        if (place := assignment.frequencies.get(name)) and ends[0] <= place <= ends[1]:
+            line = axes.axvline(place, ymax=0.72, color=_PART_COLOURS[part], ls="--", lw=1.2)
+            entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
+    heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
+    _label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
+    canvas.frequency_axis(axes)
+    axes.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
+    canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
+    return axes
+
+
+def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
+    """The parts of the zero-frequency resistance, with their 95 % intervals.
+
+    A part that is only bounded is a triangle at its bound, and one that is not determined is
+    not drawn. The arguments are `sensitivity`'s; by default all spectra are shown.
+    """
+    spectra = curves.chosen(result, spectrum)
+    size = (WIDTH + 1, 2.9) if len(spectra) == 1 else (WIDTH + 1.5, 4.0)
+    (axes,) = canvas.panels(ax, size)
+    if not model_applies(result):
+        return canvas.message(axes, NO_MODEL)
+    parts = [part for part in PARTS if any(part in each.derived for each in spectra)]
+    if len(spectra) == 1:
+        _bars(axes, {part: spectra[0].derived[part] for part in parts})
+    else:
+        _trends(axes, spectra, parts)
+    canvas.heading(axes, curves.title(result, spectra), curves.caveat(result))
+    return axes
+
+
+def _label_peaks(
+    ax: Axes, peaks: Sequence[LabelledPeak], heights: Sequence[float], tallest: float
+) -> None:
+    """Labels take turns in three rows above the curve, so that neighbours do not collide."""
+    low, high = np.log(ax.get_xlim())
+    filled = [-1.0, -1.0, -1.0]
+    for peak, height in zip(peaks, heights, strict=True):
+        half = 0.007 * len(peak.label) + 0.005
+        x = float(np.clip((np.log(peak.frequency) - low) / (high - low), half, 1 - half))
+        row = next((n for n, end in enumerate(filled) if end < x - half), int(np.argmin(filled)))
+        filled[row] = x + half
+        ax.annotate(
+            peak.label, (peak.frequency, height), (x, (1.12 + 0.11 * row) * tallest),
+            textcoords=("axes fraction", "data"), ha="center", fontsize="small",
+            color=palette.INK if peak.processes else palette.GREY, annotation_clip=False,
+            arrowprops={"arrowstyle": "-", "lw": 0.5, "color": palette.GREY},
+        )  # fmt: skip
+
+
+def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
+    for row, (part, estimate) in enumerate(parts.items()):
+        colour = _PART_COLOURS[part]
+        if (value := quotable(estimate)) is not None:
+            ax.barh(row, value, height=0.62, color=palette.tint(colour, 0.75))
+            if estimate.interval:
+                ax.plot(estimate.interval, [row, row], color=palette.INK, lw=1, marker="|")
+        elif estimate.bound is not None:
+            marker = "<" if estimate.verdict == "upper_bound" else ">"
+            ax.plot(estimate.bound, row, marker=marker, color=colour, mfc="white", clip_on=False)
+        text, interval = estimate.text()
+        ax.text(
+            1.02, row, f"{text}  [{interval}]" if interval else text, va="center",
+            transform=ax.get_yaxis_transform(), fontsize="small",
+        )  # fmt: skip
+    ax.set_yticks(range(len(parts)), [PART_NAMES[part] for part in parts])
+    ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
+    ax.set_xlim(left=min(ax.dataLim.x0, 0))
+    canvas.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
+
+
+def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -> None:
+    entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
+    for index, part in enumerate(parts):
+        colour, x = _PART_COLOURS[part], np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
+        estimates = [each.derived.get(part, Estimate("")) for each in spectra]
+        values = np.array([quotable(each) for each in estimates], dtype=float)
+        (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXP"[index], ms=4)
+        for place, each in zip(x, estimates, strict=True):
+            if each.verdict == "identified" and each.interval:
+                ax.plot([place, place], each.interval, color=colour, lw=1.2)
+            elif each.bound is not None:
+                ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
+        drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
+        entries.append((line, PART_NAMES[part] + " (not determined)" * (not drawn)))
+    verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
+    entries += [
+        (
+            Line2D([], [], ls="", marker=marker, color=palette.GREY, mfc="white"),
+            verdict[:5] + " bound",
+        )
+        for verdict, marker in pointers.items()
+        if verdict in verdicts
+    ]
+    names = [canvas.plain(each.name, 18) for each in spectra]
+    crowded = len(names) * (max(map(len, names)) + 1) > 55
+    ax.set_xticks(range(len(spectra)), names, rotation=90 * crowded)
+    ax.set(xlim=(-0.5, len(spectra) - 0.5), ylabel="Resistance (Ω cm²)")
+    ax.set_ylim(bottom=min(ax.dataLim.y0, 0))
+    canvas.side_legend(ax, entries)
