@@ -14,6 +14,7 @@ from cathodefit.io.polarization import read_polarization
 
 from . import writers as w
 from .checks import notices
+from .samples import SAMPLES
 
 ROUNDS = 40
 SPLINTERS = [b"\0", b"\xff" * 8, b"\n", b"\t", b",", b";", b'"', b"-", b"NaN", b"1e999", b"9" * 30]
@@ -37,9 +38,9 @@ def assert_mutations_are_handled(saved, content, chance):
             json.dumps([as_record(spectrum) for spectrum in spectra], allow_nan=False)
 
 
-@pytest.mark.parametrize("name", w.SAMPLES)
+@pytest.mark.parametrize("name", SAMPLES)
 def test_mutated_files(saved, name):
-    assert_mutations_are_handled(saved, w.SAMPLES[name][0](), random.Random(name))
+    assert_mutations_are_handled(saved, SAMPLES[name][0](), random.Random(name))
 
 
 def test_mutated_tidy_files(saved, tmp_path):
@@ -55,9 +56,9 @@ def test_mutated_polarization_curves(saved):
             assert np.isfinite([curve.voltage, curve.current]).all()
 
 
-@pytest.mark.parametrize("name", w.SAMPLES)
+@pytest.mark.parametrize("name", SAMPLES)
 def test_a_truncated_file_gives_only_true_points_or_says_so(saved, name):
-    content = w.SAMPLES[name][0]()
+    content = SAMPLES[name][0]()
     for length in random.Random(name).sample(range(len(content)), ROUNDS):
         with suppress(InputError):
             for spectrum in io.read_all(saved(content[:length])):

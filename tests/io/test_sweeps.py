@@ -60,11 +60,12 @@ def test_a_sweep_column_parts_interleaved_rows(saved):
     assert notices(merged).keys() == {"repeated-frequencies", "unsteady-current"}
 
 
-def test_spectra_side_by_side(saved):
-    content = w.table("f,Z',-Z'',f,Z',-Z''", FREQUENCY, 2 * RE, -2 * IM, FREQUENCY, RE, -IM)
-    left, right = io.read_all(saved(content))
-    assert_allclose(left.impedance, 2 * w.Z)
-    assert_is_cell(right)
+@pytest.mark.parametrize("count", [2, 60])
+def test_spectra_side_by_side(saved, count):
+    factors = np.arange(1, count + 1)
+    columns = [column for k in factors for column in (FREQUENCY, k * RE, -k * IM)]
+    spectra = io.read_all(saved(w.table("f,Z',-Z''," * count, *columns)))
+    assert_allclose([spectrum.impedance for spectrum in spectra], np.outer(factors, w.Z))
 
 
 def test_one_of_several_sweeps_is_never_picked_silently(saved):

@@ -65,6 +65,9 @@ def test_units_survive_every_encoding(saved, encoding):
         ("omega (rad/s),Zmod (ohm),Phase (rad)", (2 * np.pi * FREQUENCY, MODULUS, np.angle(w.Z))),
         ("Freq,|Z|,-Phase", (FREQUENCY, MODULUS, -DEGREES)),
         ("log f,log |Z|,Phase (deg)", (np.log10(FREQUENCY), np.log10(MODULUS), DEGREES)),
+        ("f,Z' (MOhm),'-Z''", (FREQUENCY, RE / 1e6, -IM / 1e6)),
+        ("F (HZ),ZRE (MOHM),ZIM (MOHM)", (FREQUENCY, 1e3 * RE, 1e3 * IM)),
+        ("FreqHz,ZrealOhm,ZimagOhm", (FREQUENCY, RE, IM)),
         ("fREQUENCY/hZ,r/oHM,i/oHM", (FREQUENCY, RE, -IM)),
         ("f,R/Ohm,x,|Z|/Ohm,Phase(Z)/deg", (FREQUENCY, 5, 0.3, MODULUS, DEGREES)),
         ("f,Re(Y)/Ohm-1,Im(Y)/Ohm-1,|Z|/Ohm,Phase(Z)/deg", (FREQUENCY, 5, 3, MODULUS, DEGREES)),
@@ -157,6 +160,8 @@ REFUSALS = {
     r"no headings.*4 columns": w.text(w.rows(w.INDEX, FREQUENCY, RE, IM)),
     r"not look like a frequency": w.text(w.rows(RE, IM, FREQUENCY)),
     r"looks like a phase": w.text(w.rows(FREQUENCY, MODULUS, DEGREES)),
+    r"third column looks like a phase": w.text(w.rows(FREQUENCY, 1e5 * MODULUS, DEGREES)),
+    r"milli or mega": w.table("F (HZ),Z' (MΩ),Z'' (MΩ)", FREQUENCY, RE, IM),
     r"single-frequency readings": w.table(w.PLAIN_HEADINGS, 1000, RE, -IM),
 }
 

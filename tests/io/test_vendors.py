@@ -14,18 +14,21 @@ from cathodefit.errors import InputError
 
 from . import writers as w
 from .checks import assert_is_cell, notices
+from .samples import SAMPLES
 
 
-@pytest.mark.parametrize("name", w.SAMPLES)
+@pytest.mark.parametrize("name", SAMPLES)
 def test_every_format_is_recognised_from_its_content(saved, name):
-    write, current, area = w.SAMPLES[name]
+    write, current, area = SAMPLES[name]
     spectrum = io.read(saved(write()))
     assert_is_cell(spectrum)
     assert (spectrum.current, spectrum.area) == (pytest.approx(current), area)
     assert not notices(spectrum).keys() & {"sign-uncertain", "invalid-values", "columns-disagree"}
 
 
-@pytest.mark.parametrize("write", [w.gamry, w.mpt, w.zplot2, w.fcd, w.p00, w.dfr, w.thales])
+@pytest.mark.parametrize(
+    "write", [w.gamry, w.mpt, w.zplot2, w.zplotw, w.fcd, w.p00, w.dfr, w.thales]
+)
 def test_decimal_commas_in_header_and_rows(saved, write):
     original = io.read(saved(write()))
     spectrum = io.read(saved(re.sub(rb"(?<=\d)\.(?=\d)", b",", write())))
@@ -41,6 +44,12 @@ def test_a_vendor_file_saved_as_a_workbook(saved, write):
     assert (spectrum.current, spectrum.area) == (w.CURRENT, w.AREA)
 
 
+def test_a_z_file_with_unknown_headings_keeps_the_usual_columns(saved):
+    spectrum = io.read(saved(w.zplotw().replace(b"Z'(a)", b"first")))
+    assert_is_cell(spectrum)
+    assert "columns-assumed" in notices(spectrum)
+
+
 def test_an_aborted_gamry_run_ends_before_its_waveforms(saved):
     after = ["EXPERIMENTABORTED\tTOGGLE\tT", "FRACURVE\tTABLE\t2", "\tPt\tT\tV", "\t0\t1\t2"]
     spectrum = io.read(saved(w.gamry(after=after)))
@@ -53,6 +62,11 @@ def test_a_default_area_is_not_trusted(saved, content):
     spectrum = io.read(saved(content))
     assert spectrum.area is None
     assert "default-area" in notices(spectrum)
+
+
+def test_an_ec_lab_header_may_list_thousands_of_loops(saved):
+    loops = b"Loop 0 from point number 0 to 20\r\n" * 6000
+    assert_is_cell(io.read(saved(w.mpt().replace(b"freq/Hz", loops + b"freq/Hz"))))
 
 
 def test_an_area_in_square_millimetres(saved):

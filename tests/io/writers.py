@@ -213,6 +213,10 @@ def parstat():
     return text(headings, rows([0.9, 0.8], 0, 0, 0, 0), rows(VOLTAGE, CURRENT, FREQUENCY, RE, IM))
 
 
+def powersuite():
+    return table("Frequency\t Zre\t Zimg", FREQUENCY, RE, IM, between="\t ")
+
+
 def chi():
     return text(
         ["Feb. 1, 2024   10:00:00", "A.C. Impedance", "Init E (V) = 0.71", ""],
@@ -264,38 +268,3 @@ PLAIN_HEADINGS = "Frequency (Hz),Z' (ohm),-Z'' (ohm)"
 
 def plain():
     return table(PLAIN_HEADINGS, FREQUENCY, RE, -IM)
-
-
-# name: (writer, current, area)
-SAMPLES = {
-    "gamry.DTA": (gamry, CURRENT, AREA),
-    "eclab.mpt": (mpt, CURRENT, AREA),
-    "new.mpr": (mpr, CURRENT, None),
-    "old.mpr": (lambda: mpr(old=True), CURRENT, None),
-    "modulo_bat.mpr": (lambda: mpr((1, 2, 131, 4, 76, 32, 36, 35)), CURRENT, None),
-    "zplot2.z": (zplot2, CURRENT, AREA),
-    "zplotw.z": (zplotw, None, None),
-    "log.fcd": (fcd, CURRENT, AREA),
-    "nova.txt": (nova_text, None, None),
-    "nova.xlsx": (nova_xlsx, None, None),
-    "fra.dfr": (dfr, None, None),
-    "fra.P00": (p00, CURRENT, None),
-    "zahner.ism": (ism, CURRENT, AREA),
-    "thales.txt": (thales, CURRENT, AREA),
-    "ivium.idf": (idf, CURRENT, None),
-    "versastudio.par": (versastudio, CURRENT, AREA),
-    "parstat.txt": (parstat, CURRENT, None),
-    "powersuite.txt": (
-        lambda: table("Frequency\t Zre\t Zimg", FREQUENCY, RE, IM, between="\t "),
-        None,
-        None,
-    ),
-    "chi.txt": (chi, None, None),
-    "palmsens.pssession": (pssession, None, None),
-    "pstrace.csv": (pstrace, CURRENT, None),
-    "squidstat.csv": (squidstat, None, None),
-    "relaxis.txt": (relaxis, None, None),
-    "labview.lvm": (labview, None, None),
-    "plain.csv": (plain, None, None),
-    "bare.csv": (lambda: text(rows(FREQUENCY, RE, IM, between=",")), None, None),
-}

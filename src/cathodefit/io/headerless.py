@@ -30,9 +30,21 @@ def _doubt(table: Table) -> str | None:
     own = _sweep_likeness(first)
     if own == 0 or max(_sweep_likeness(second), _sweep_likeness(third)) > 1.5 * own:
         return "its first column does not look like a frequency sweep"
-    if np.abs(third).max() <= 180 and np.median(np.abs(third)) > 3 * np.abs(second).max():
-        return "its third column looks like a phase"
-    return None
+    return "its third column looks like a phase" if _is_polar(first, second, third) else None
+
+
+def _is_polar(frequency: Floats, second: Floats, third: Floats) -> bool:
+    """Tell whether `third` is far too large or too small to be Im Z, but would do as a phase.
+
+    Over ln f, Im Z adds up to about pi/2 times the change in Re Z, and the phase to about
+    90 degrees times the change in ln |Z|.
+    """
+    if np.abs(third).max() > 180:
+        return False
+    if np.median(np.abs(third)) > 3 * np.abs(second).max():
+        return True
+    total = np.abs(third).mean() * np.ptp(np.log(np.abs(frequency)))
+    return bool(total < 0.5 * np.ptp(second) and 0.5 < total / (90 * np.ptp(np.log(second))) < 2)
 
 
 def _sweep_likeness(values: Floats) -> float:

@@ -24,16 +24,17 @@ def _errors_of(parts: str) -> str:
 # Names are in lower case without punctuation. Of two columns, the earlier name wins.
 _NAMES = {
     "frequency": "frequency freq f zfreq frq frequenz frequence frecuencia frequenza frequencies "
-    "freqs appliedfrequency angularfrequency omega ω",
+    "freqs hz appliedfrequency angularfrequency omega ω",
     "z_real": f"{_REAL} z'a realpart realteil impedancer impedancereal realimpedance zrealpart "
-    "impedance' rez' z1 r resistance",
+    "realpartofz partiereelle impedance' rez' zs' z1 r resistance",
     "z_imag": f"{_IMAGINARY} z''b zimg img imgz zimaginary imaginaryz imaginarypart imagpart "
     "imaginarteil impedancei impedanceimag impedanceimaginary imaginaryimpedance impedance'' "
-    "imz'' zbis zdoubleprime zj z2 i x reactance",
+    "imagimpedance imaginarypartofz partieimaginaire imz'' zs'' "
+    "zbis zdoubleprime zj z2 i x reactance",
     "modulus": "|z| zmod modz zmag magz zabs absz modulus magnitude zmodulus zmagnitude mod mag "
     "impedance |impedance| impedancemodulus impedancemagnitude betrag z",
     "phase": "phase phasez zphz zphase phaseangle phaseofz zangle angle theta thetaz phi argz "
-    "phz phaseshift impedancephase φ θ",
+    "anglez phz phaseshift impedancephase impedancephasedegrees φ θ",
     "sigma": f"sigma sd std stdev stddev uncertainty standarddeviation \u03c3 {_errors_of('z')}",
     "sigma_real": _errors_of(_REAL),
     "sigma_imag": _errors_of(_IMAGINARY),
@@ -55,7 +56,7 @@ _ALL_NAMES = frozenset(name for ranks in _RANKS.values() for name in ranks)
 _DECORATION = re.compile(r"^(?:data:|[#%'`=\s])+|(?<=\D)\.\d+$", re.IGNORECASE)
 _MINUS = re.compile(r"\(?(?:-|neg(?:ative)?[._ ]*|minus[_ ]*)\s*", re.IGNORECASE)
 _LOGARITHM = re.compile(r"(?:log(?:10)?|lg)[\s_(]*", re.IGNORECASE)
-_BOUNDARY = re.compile(r"[\s_,/(\[{]|$")
+_BOUNDARY = re.compile(r"[\s_,/(\[{]|(?<=[a-z])(?=Hz$|Ohms?$)|$")
 _LONGEST = 100
 
 
@@ -120,7 +121,8 @@ def is_spreadsheet_error(heading: str) -> bool:
 
 def _strip_marks(heading: str) -> tuple[str, bool, bool]:
     text = normalise(heading)
-    if len(text) > 2 and text[0] == text[-1] == "'":
+    guards_minus = re.fullmatch(r"'-[^']*''", text)
+    if len(text) > 2 and text[0] == text[-1] == "'" and not guards_minus:
         text = text[1:-1]
     text = _DECORATION.sub("", text)
     minus = _MINUS.match(text)

@@ -117,6 +117,11 @@ def _impedance_scales(
             "Some impedance columns are in ohm and others in ohm cm2. "
             "Choose matching ones with --column, or state their unit with --unit."
         )
+    if common.factor == 1e6 and layout["frequency"].heading.isupper():
+        raise InputError(
+            f"The headings are in capitals, so the M in {names} could be milli or mega. "
+            "Give --unit, such as --unit mohm."
+        )
     if common.guessed:
         message = f"Took {names} to be in {_spell(common)}. If not, give --unit."
         notices.append(Notice("unit-assumed", message))

@@ -12,6 +12,7 @@ from cathodefit.io.table import Sign
 
 _CLEAR_TURN = 0.5
 _FEWEST_CAPACITIVE = 0.2
+_FEWEST_POINTS = 5
 _MOST = 0.8
 _SCATTER = 0.2
 _HOLDS = {1: "Im Z", -1: "-Im Z"}
@@ -53,7 +54,9 @@ def _decide(
 ) -> tuple[int, list[Notice]]:
     turn = _turn([impedance[rows[np.argsort(points.frequency[rows])]] for rows in sweeps])
     imaginary = impedance.imag[np.concatenate(sweeps)]
-    shown = int(np.sign(turn)) if abs(turn) > _CLEAR_TURN else 0
+    shown = (
+        int(np.sign(turn)) if abs(turn) > _CLEAR_TURN and imaginary.size >= _FEWEST_POINTS else 0
+    )
     clear = np.mean(shown * imaginary < 0) >= _FEWEST_CAPACITIVE
     if points.sign != "auto":
         sign = -1 if points.sign == "negated" else 1

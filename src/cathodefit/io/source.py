@@ -63,7 +63,7 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The first lines, in which formats name themselves and keep their settings."""
-        return "\n".join(line[:5000] for line in self.lines[:_HEAD_LINES])
+        return "\n".join(line[:5000] for line in self.lines[:_HEAD_LINES]).replace("\xa0", " ")
 
     @property
     def is_binary(self) -> bool:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from cathodefit.io.headings import meaning_of
 from cathodefit.io.table import Table, count, list_rows
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
+_WIDE = 150
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,16 @@ class TextGrid:
 
     def cells(self, indices: Sequence[int]) -> list[list[str]]:
         columns: list[list[str]] = [[] for _ in indices]
-        for row in self.rows:
-            cells = split(row, self.delimiter)
+        is_wide = self.widths.max(initial=0) > _WIDE
+        for cells in self._all_cells if is_wide else map(split, self.rows, repeat(self.delimiter)):
             for column, index in zip(columns, indices, strict=True):
                 column.append(cells[index] if index < len(cells) else "")
         return columns
+
+    @cached_property
+    def _all_cells(self) -> list[list[str]]:
+        """Kept for wide tables, which are read once for each of their spectra side by side."""
+        return [split(row, self.delimiter) for row in self.rows]
 
     def numbers(self, indices: Sequence[int]) -> list[Floats]:
         return parse_columns(self.cells(indices), self.positions.tolist())

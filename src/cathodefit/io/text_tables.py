@@ -1,5 +1,6 @@
 """The shared text-table reader: finds headings, delimiters and units among lines of text."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -25,9 +26,11 @@ _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+]?[.,]?\d""")
 _WORD_WITH_UNIT = re.compile(
     r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm))+"
 )
+_OTHER_DELIMITERS = re.compile(r"[,;][^\s,;][^,;]*+[,;][^\s,;]")
 _UNIT_ROLES = ("frequency", "z_real", "voltage", "current", "current_density")
 _LONGEST_HEADING_LINE = 50_000
 _LOOK_AHEAD = 2000
+_MOST_LINES_OF_TEXT = 5000
 
 
 def spectrum_tables(
@@ -71,18 +74,22 @@ def _heading_lines(
     lines: Sequence[str], span: range, wanted: Callable[[Sequence[str]], bool]
 ) -> Iterator[tuple[int, int, list[str], str]]:
     """Yield the index of each heading line, that of its body, its headings and its delimiter."""
+    patience: float = _MOST_LINES_OF_TEXT  # until the first find; searching prose is slow
     for index in span:
         line = lines[index]
-        if _STARTS_WITH_NUMBER.match(line) or len(line) > _LONGEST_HEADING_LINE:
+        if is_blank(line) or _STARTS_WITH_NUMBER.match(line) or len(line) > _LONGEST_HEADING_LINE:
             continue
+        if (patience := patience - 1) < 0:
+            return
         for delimiter in DELIMITERS:
-            if delimiter not in line:
+            if delimiter not in line or (delimiter == SPACES and _OTHER_DELIMITERS.search(line)):
                 continue
             cells = _split_headings(line, delimiter)
             if sum(map(is_number, cells)) * 2 >= len(cells):
                 continue
             headings, first = _with_units(lines, index, span.stop, cells)
             if wanted(headings):
+                patience = math.inf
                 yield index, first, headings, delimiter
                 break
 

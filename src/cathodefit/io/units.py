@@ -77,7 +77,7 @@ def _impedance(written: str) -> Scale | None:
     if not match:
         return None
     # A capital M means mega only where the rest of the unit has kept its letter case.
-    mega = re.match("M(?:[Oo]hm|Ω)", written)
+    mega = re.match("M(?:[Oo]hm|Ω)(?!CM)", written)
     factor = 1e6 if mega else _PREFIXES[match[1]]
     guessed = not match[2] or written.startswith("M")
     return Scale(factor, "ohm cm2" if match[3] else "ohm", guessed)

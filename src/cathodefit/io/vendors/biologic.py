@@ -16,13 +16,13 @@ def recognises(source: Source) -> bool:
 
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
-    has_frequency = source.find(r".*freq/Hz") < len(source.lines)
-    if not has_frequency and not names and source.has(r".*time/s"):
+    span = range(source.find(r".*freq/Hz"), len(source.lines))
+    if not span and not names and source.has(r".*time/s"):
         raise not_impedance("EC-Lab file (no freq/Hz column)")
     area, current = _area(source), _set_current(source)
     return [
         replace(table.with_area(area), current=current)
-        for table in spectrum_tables(source.lines, names, sign="signed")
+        for table in spectrum_tables(source.lines, names, span or None, sign="signed")
     ]
 
 

@@ -1,8 +1,10 @@
 """Scribner ZPlot and ZView files (.z, .z60) and FuelCell logs (.fcd)."""
 
+import re
 from dataclasses import replace
 
 from cathodefit.io.cells import number
+from cathodefit.io.columns import names_spectrum
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_tables import spectrum_tables
@@ -10,6 +12,8 @@ from cathodefit.io.text_tables import spectrum_tables
 _FUEL_CELL = "FUELCELL DATA"
 _LOG_HEADINGS = r".*Z_Freq \(Hz\)"
 _ZPLOT = r"ZPLOT\d? ASCII|(?:ZPlotW?|Z60W?|ZView\w*(?: Calculated)?) Data File"
+_Z_COLUMNS = ("Freq(Hz)", "Ampl", "Bias", "Time(Sec)", "Z'(a)", "Z''(b)", "GD", "Err", "Range")
+_DECIMAL_COMMA = re.compile(r"\s*\d+,\d+(?:[eE][-+]?\d+)?, ")
 _VALUE = r':[ \t",;]*([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)'
 
 
@@ -20,6 +24,7 @@ def recognises(source: Source) -> bool:
 def tables(source: Source, names: ColumnNames) -> list[Table]:
     lines = ["" if line[:12].lower() == "end comments" else line for line in source.lines]
     if source.has(_ZPLOT):
+        lines = [line.replace(", ", "\t") if _DECIMAL_COMMA.match(line) else line for line in lines]
         return [_zplot(table, source) for table in spectrum_tables(lines, names, sign="signed")]
     if not names and source.has("End Comments") and source.find(".*Z_Freq") == len(lines):
         raise not_impedance("FuelCell log (no Z_Freq column)")
@@ -27,6 +32,9 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 
 def _zplot(table: Table, source: Source) -> Table:
+    if len(table.headings) == len(_Z_COLUMNS) and not names_spectrum(table.headings, {}):
+        message = "Took frequency, Re Z and Im Z from columns 1, 5 and 6, as in every .z file."
+        table = replace(table, headings=_Z_COLUMNS).noting("columns-assumed", message)
     for bare, unit in (("Z'(a)", "ohm"), ("Z''(b)", "ohm")):
         table = table.renamed(bare, f"{bare} ({unit})")
     if source.has(r".*Control Current"):

@@ -36,7 +36,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 
 def _text(source: Source, names: ColumnNames) -> list[Table]:
-    lines = [_SPLIT_HEADING.sub(r"\1 \2", line) for line in source.lines]
+    lines = [_SPLIT_HEADING.sub(r"\1_\2", line) for line in source.lines]
     return [
         _with_header(
             table,
