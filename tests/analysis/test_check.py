@@ -97,6 +97,7 @@ def test_an_invalid_spectrum_is_a_result(run, tmp_path):
     assert status == 0
     assert "NOT VALID" in out
     assert "Warning (drift)" in out
+    assert "Drift distorts these peaks" in out
     assert "\x1b" not in out
 
 

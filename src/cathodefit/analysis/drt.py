@@ -35,7 +35,8 @@ class Distribution:
     Attributes
     ----------
     frequency
-        1 / (2 pi tau) in Hz, ascending and evenly spaced in ln tau. It reaches past the data.
+        1 / (2 pi tau) in Hz, ascending and evenly spaced in ln tau. It reaches a fifth of a
+        decade past the data.
     density
         Resistance per unit of ln tau, in the unit of the impedance.
     peaks
@@ -89,7 +90,7 @@ def drt(
 
     centres = relaxations.grid(log_frequency, per_decade=10, margin=0.7)
     if loop_below is not None:  # or positive and negative arcs could cancel without limit
-        centres = centres[min(np.searchsorted(centres, np.log(loop_below)), centres.size - 2) :]
+        centres = centres[min(np.searchsorted(centres, np.log(loop_below)), centres.size - 9) :]
     sizes = np.interp(centres, log_frequency, np.minimum.accumulate(modulus))
     arcs = relaxations.rc_elements(log_frequency, centres) * sizes
     others = _other_elements(log_frequency, modulus, loop_below)
@@ -100,12 +101,15 @@ def drt(
     amounts = problem.smoothest(np.ones(centres.size - 1))
     amounts = problem.smoothest(_stiffness(amounts[: centres.size]))
 
-    resistance = amounts[: centres.size] * sizes
+    # Arcs far outside the band are needed for the fit, but trade freely with the series elements.
+    step = centres[1] - centres[0]
+    known = abs(centres - centres.clip(log_frequency[0], log_frequency[-1])) < 2.5 * step
+    centres, resistance = centres[known], (amounts[: centres.size] * sizes)[known]
     smallest = 3 * problem.noise * np.interp(centres, log_frequency, modulus / weight)
     peaks = _peaks(centres, resistance, smallest, log_frequency[0], log_frequency[-1])
     return Distribution(
         frequency=np.exp(centres.clip(max=709)),
-        density=resistance / (centres[1] - centres[0]) * unit,
+        density=resistance / step * unit,
         peaks=tuple(Peak(float(np.exp(at)), area * unit) for at, area in peaks),
         misfit=float(np.sqrt(np.mean(stacked(design @ amounts - z / modulus) ** 2))),
     )
@@ -166,7 +170,7 @@ def _peaks(
     centres: Floats, resistance: Floats, smallest: Floats, low: float, high: float
 ) -> list[tuple[float, float]]:
     """Return ln f and the area of each peak that lies between ln f = low and high."""
-    floor = _SMALLEST_PEAK * resistance[(centres >= low) & (centres <= high)].sum()
+    floor = _SMALLEST_PEAK * resistance.sum()
     peaks = []
     for start, stop in pairwise([0, *_valleys(resistance), resistance.size]):
         part = resistance[start:stop]
@@ -174,7 +178,8 @@ def _peaks(
         if part.sum() > max(floor, smallest[top]):
             crest = np.maximum(part / part.max() - 0.3, 0)
             at = float(np.average(centres[start:stop], weights=crest))
-            if low <= at <= high and 0 < top < resistance.size - 1:
+            falls = max(part[0], resistance[min(stop, resistance.size - 1)]) < _VALLEY * part.max()
+            if falls and low <= at <= high:
                 peaks.append((at, float(part.sum())))
     return peaks
 

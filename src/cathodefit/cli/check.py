@@ -66,3 +66,5 @@ def _summary(file: Path, result: "Quality") -> Iterator[str]:
     yield f"Peaks in the distribution of relaxation times:{'' if result.peaks else ' none'}"
     for peak in result.peaks:
         yield f"  {float(f'{peak.frequency:.3g}'):8g} Hz  {peak.resistance:9.3g} {result.unit}"
+    if result.peaks and result.drift:
+        yield "  Drift distorts these peaks: do not quote them."
