@@ -175,7 +175,12 @@ def _absences(
         elif not fitted.frequency[0] <= frequency <= fitted.frequency[-1]:
             yield f"The {name} process lies outside the fitted band, at {_hertz(frequency)}."
         elif not any(name in peak.processes for peak in peaks):
-            yield f"The model places the {name} process at {_hertz(frequency)}; no peak is near."
+            yield (
+                f"The {name} process, at {_hertz(frequency)}, has no peak of its own. Its "
+                "resistance may be counted in a neighbouring one."
+            )
+    if "R_ccl" in fitted.derived and frequencies:
+        yield "Oxygen transport in the catalyst layer labels no peak, but adds to their resistance."
 
 
 def _stored_oxygen(fitted: FittedSpectrum, placed: Mapping[str, float]) -> Iterator[str]:

@@ -13,6 +13,12 @@ from cathodefit.cli.progress import progress_bar
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A spectrum, or a study (.toml).")],
     out: Out = Path("results"),
+    figures: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
+        ),
+    ] = None,
     *,
     options: dict[str, Any],
 ) -> None:
@@ -22,12 +28,12 @@ def fit(
     """
     import cathodefit
     from cathodefit.io.reading import printable
-    from cathodefit.workflow.folder import Folder
-    from cathodefit.workflow.storage import RESULT
+    from cathodefit.workflow.output import REPORT, check_folder
 
-    Folder(out).check([RESULT])
+    figures = figures or ["png"]
+    check_folder(out, file, figures)
     with progress_bar("fitting") as progress:
         result = cathodefit.fit(file, progress=progress, **options)
     typer.echo(result)
-    cathodefit.save(result, out)
-    typer.echo(f"\nWrote {printable(str(out))}")
+    cathodefit.save(result, out, figures=figures)
+    typer.echo(f"\nWrote {printable(str(out / REPORT))}, with the tables and figures beside it.")

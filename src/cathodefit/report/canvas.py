@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.legend import Legend
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
@@ -24,8 +22,6 @@ Entries = Sequence[tuple[Artist, str]]
 
 WIDTH = 5.4
 """Of a figure with one column of panels, in inches."""
-MINUS = "\N{MINUS SIGN}"
-_WIDE = 10.0
 _LEGEND_ROWS = 13
 
 
@@ -54,7 +50,9 @@ def panels(
     """`count` axes: the user's, or new ones in a grid."""
     if target is None or isinstance(target, FigureBase):
         figure = figure_for(target, size, layout=True)
-        grid = figure.add_gridspec(math.ceil(count / columns), columns)
+        grid = figure.add_gridspec(
+            math.ceil(count / columns), columns, hspace=0.08 if columns > 1 else 0
+        )
         axes = [figure.add_subplot(grid[0])]
         linked: dict[str, Any] = {key: axes[0] for key, wanted in shared.items() if wanted}
         axes += [figure.add_subplot(grid[index], **linked) for index in range(1, count)]
@@ -129,39 +127,3 @@ def message(ax: Axes, text: str) -> Axes:
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
     ax.set_axis_off()
     return ax
-
-
-def frequency_axis(ax: Axes, *, label: bool = True) -> None:
-    ax.set_xscale("log")
-    low, high = ax.get_xlim()
-    number_ticks(ax.xaxis, low, high, most=9 if high > 1e3 * low else 6, decades=high > 1e3 * low)
-    if label:
-        ax.set_xlabel("Frequency (Hz)")
-
-
-def scale_for(low: float, high: float) -> str:
-    """A quantity that spans more than a decade gets a log axis."""
-    return "log" if low > 0 and high > _WIDE * low else "linear"
-
-
-def number_ticks(
-    axis: Axis, low: float, high: float, *, most: int = 4, decades: bool = False
-) -> None:
-    """A few ticks that each show their whole number, with no offset at the axis's end."""
-    if axis.get_scale() == "log" and high > 4 * low:
-        room = most / math.log10(high / low)
-        steps = (1.0, 2.0, 5.0) if room > 3.5 else (1.0, 3.0) if room > 1.95 else (1.0,)
-        axis.set_major_locator(
-            LogLocator(subs=(1.0,) if decades else steps, numticks=most + 1 if room < 1 else 99)
-        )
-    else:
-        axis.set_major_locator(MaxNLocator(most - 1, steps=[1, 2, 2.5, 5, 10], min_n_ticks=2))
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
-
-
-def _tick(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        return f"{value:.8g}".replace("-", MINUS)
-    mantissa, exponent = f"{value:.7e}".split("e")
-    return f"{float(mantissa):.8g}e{int(exponent)}".replace("-", MINUS)

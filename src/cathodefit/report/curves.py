@@ -19,7 +19,6 @@ from cathodefit.report.notation import NO_MODEL, NOT_FINAL, subject, unconverged
 DRAWS = 400
 """The posterior curves behind a band."""
 _BAND = 0.3
-_CROSS: dict[str, Any] = {"ls": "", "marker": "x", "ms": 6, "mew": 1.3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +46,18 @@ class Look:
         shape = {"ls": "", "marker": self.marker, "ms": 3.6, "mew": 0.8, "mfc": "none"}
         return {**shape, "color": self.points}
 
-    def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array) -> None:
+    def cross(self) -> dict[str, Any]:
+        colour = palette.RED if self.points != self.line else self.points
+        return {"ls": "", "marker": "x", "ms": 6, "mew": 1.3, "color": colour}
+
+    def draw_points(
+        self, ax: Axes, x: Array, y: Array, aside: Array, *, zoom: bool = False
+    ) -> None:
+        """With `zoom`, the axes do not stretch to reach the points set aside."""
         ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
         if aside.any():
-            colour = palette.RED if self.points != self.line else self.points
-            ax.plot(x[aside], y[aside], label="set aside", zorder=4, color=colour, **_CROSS)
+            crosses = Line2D(x[aside], y[aside], label="set aside", zorder=4, **self.cross())
+            (ax.add_artist if zoom else ax.add_line)(crosses)
 
     def draw_line(self, ax: Axes, x: Array, y: Array) -> None:
         ax.plot(x, y, color=self.line, lw=1.3, label="fit", zorder=2)
@@ -75,13 +81,10 @@ def set_aside(fitted: FittedSpectrum) -> Array:
     return np.isin(np.arange(len(fitted.frequency)), fitted.set_aside)
 
 
-def fine_grid(fitted: FittedSpectrum) -> Floats:
-    return np.geomspace(fitted.frequency[0], fitted.frequency[-1], 160)
-
-
 def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -> Curves:
     """With `transport`, everything is less the fitted faradaic and series parts."""
-    measured, grid = np.array(fitted.frequency), fine_grid(fitted)
+    measured = np.array(fitted.frequency)
+    grid = np.geomspace(measured[0], measured[-1], 160)
 
     def rest(frequency: Floats, draws: int = 0) -> Complexes | float:
         return without_transport(result, frequency, fitted.name, draws=draws) if transport else 0.0
@@ -149,7 +152,6 @@ def describe(
         if result._chain is not None:
             entries += [(Patch(**look.band()), "95 % posterior")]
     if any(each.set_aside for each in spectra):
-        colour = palette.RED if alone else palette.GREY
-        entries += [(Line2D([], [], color=colour, **_CROSS), "set aside")]
+        entries += [(Line2D([], [], **look.cross()), "set aside")]
     name_spectra(ax, spectra)
     canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)

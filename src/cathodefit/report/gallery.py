@@ -9,21 +9,24 @@ from cathodefit.report import plot
 from cathodefit.report.images import Image, render
 from cathodefit.report.impedance_plots import kramers_kronig
 
+_PLOTS: dict[str, Callable[..., object]] = {
+    **{name: getattr(plot, name) for name in plot.__all__},
+    "kramers_kronig": kramers_kronig,
+}
+NAMES = tuple(_PLOTS)
+
 
 def draw_all(result: Result, formats: Sequence[str]) -> dict[str, Image]:
     """Each figure that has something to show, by name."""
-    applies = model_applies(result)
-    plots: list[tuple[Callable[..., object], bool]] = [
-        (plot.nyquist, True),
-        (plot.bode, True),
-        (plot.residuals, True),
-        (kramers_kronig, any(each.quality for each in result.spectra)),
-        (plot.corner, result._chain is not None),
-        (plot.profiles, applies),
-        (plot.correlations, applies and len(result.free) > 1),
-        (plot.sensitivity, applies),
-        (plot.breakdown, applies),
-        (plot.transport, applies),
-        (plot.drt, result.spectra[0].quality is not None),
-    ]
-    return {draw.__name__: render(partial(draw, result), formats) for draw, shown in plots if shown}
+    wanted = {
+        "kramers_kronig": any(each.quality for each in result.spectra),
+        "corner": result._chain is not None,
+        "correlations": len(result.free) > 1,
+        "drt": result.spectra[0].quality is not None,
+    }
+    names = NAMES if model_applies(result) else ("nyquist", "bode", "residuals", "kramers_kronig")
+    return {
+        name: render(partial(_PLOTS[name], result), formats)
+        for name in names
+        if wanted.get(name, True)
+    }

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from cathodefit._types import Array, Complexes
 from cathodefit.analysis.explanation import model_applies, quotable
 from cathodefit.analysis.result import Result
-from cathodefit.report import canvas, curves, palette
-from cathodefit.report.canvas import MINUS, WIDTH, Target
+from cathodefit.report import canvas, curves, palette, ticks
+from cathodefit.report.canvas import WIDTH, Target
 from cathodefit.report.curves import Curves
 from cathodefit.report.notation import NO_MODEL
+from cathodefit.report.ticks import MINUS
 
 
 def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
@@ -42,7 +43,9 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
     spectra = curves.chosen(result, spectrum)
     sets = [curves.curves(result, each, transport=True) for each in spectra]
     name = {"zgdl": "gdl", "extended": "oxygen"}.get(result.model, "gdlc")
-    axes = _complex_plane(ax, sets, f"$Z_\\mathrm{{{name}}}$", curves.legend_width(spectra))
+    axes = _complex_plane(
+        ax, sets, f"$Z_\\mathrm{{{name}}}$", curves.legend_width(spectra), zoom=True
+    )
     removed = [each.derived.get("R_faradaic") for each in spectra]
     unsure = any(each and quotable(each) is None for each in removed)
     warning = "The faradaic part that was subtracted is not determined" if unsure else ""
@@ -59,9 +62,9 @@ def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None
         one = curves.curves(result, fitted)
         curves.draw_against_frequency(top, one, look, np.abs)
         curves.draw_against_frequency(bottom, one, look, lambda z: -np.angle(z, deg=True))
-    if canvas.scale_for(*top.dataLim.intervaly) == "log":
+    if ticks.scale_for(*top.dataLim.intervaly) == "log":
         top.set_yscale("log")
-        canvas.number_ticks(top.yaxis, *top.dataLim.intervaly, most=6)
+        ticks.number_ticks(top.yaxis, *top.dataLim.intervaly, most=6)
     top.set_ylabel("|$Z$| (Ω cm²)")
     bottom.set_ylabel(f"{MINUS}Phase (°)")
     curves.describe(top, result, spectra)
@@ -71,7 +74,8 @@ def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None
 def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
     """The real and imaginary parts of (Z_fit - Z) / |Z|, in two axes.
 
-    Z_fit is the least-squares curve. The arguments are `nyquist`'s.
+    Z_fit is the least-squares curve. A triangle is a point set aside and off the scale.
+    The arguments are `nyquist`'s.
     """
     spectra = curves.chosen(result, spectrum)
     misses = [
@@ -108,28 +112,38 @@ def kramers_kronig(result: Result, ax: Target = None) -> Array:
 
 def _misses(ax: Target, sets: Sequence[tuple[Array, Complexes, Array]], extra: float) -> Array:
     top, bottom = canvas.panels(ax, (WIDTH + extra, 3.6), 2, sharex=True, sharey=True)
+    # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
+    edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
     for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):
         axes.axhline(0, color=palette.GREY, lw=0.7)
         for (frequency, miss, aside), look in zip(sets, curves.looks(len(sets)), strict=True):
             percent = 100 * part(miss)
             axes.plot(frequency[~aside], percent[~aside], color=look.line, lw=0.6, alpha=0.6)
-            look.draw_points(axes, frequency, percent, aside)
+            near = np.abs(percent) <= edge
+            look.draw_points(axes, frequency[near], percent[near], aside[near])
+            for index in np.flatnonzero(~near):
+                marker = "^" if percent[index] > 0 else "v"
+                place = frequency[index], np.sign(percent[index]) * edge
+                axes.plot(*place, **{**look.cross(), "marker": marker, "label": "off scale"})
         axes.set_ylabel(f"$\\Delta${name} $Z$ / |$Z$| (%)")
     return _stack(top, bottom)
 
 
 def _stack(top: Axes, bottom: Axes) -> Array:
     shared = top.get_shared_x_axes().joined(top, bottom)
-    canvas.frequency_axis(top, label=not shared)
-    canvas.frequency_axis(bottom)
+    ticks.frequency_axis(top, label=not shared)
+    ticks.frequency_axis(bottom)
     top.tick_params(labelbottom=not shared)
     return np.array([top, bottom])
 
 
-def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: float) -> Axes:
-    everything = np.concatenate([z for one in sets for z in (one.points, one.best)])
+def _complex_plane(
+    target: Target, sets: Sequence[Curves], symbol: str, extra: float, *, zoom: bool = False
+) -> Axes:
+    points = [one.points[~one.aside] if zoom else one.points for one in sets]
+    everything = np.concatenate([*points, *(one.best for one in sets)])
     width, height = np.ptp(everything.real), np.ptp(everything.imag)
-    shape = float(np.clip(1.1 * height / (width or 1), 0.5 if extra else 0.35, 1.0))
+    shape = float(np.clip(1.1 * height / (width or 1), 0.45 if extra else 0.35, 1.0))
     (ax,) = canvas.panels(target, (WIDTH + extra, 1.2 + (WIDTH - 0.8) * shape))
     ax.axhline(0, color=palette.FAINT, lw=0.7, zorder=0)
     for one, look in zip(sets, curves.looks(len(sets)), strict=True):
@@ -137,7 +151,7 @@ def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: f
             edge = curves.outline(one.draws)
             ax.fill(edge.real, -edge.imag, **look.band())
         look.draw_line(ax, one.best.real, -one.best.imag)
-        look.draw_points(ax, one.points.real, -one.points.imag, one.aside)
+        look.draw_points(ax, one.points.real, -one.points.imag, one.aside, zoom=zoom)
     if len(sets) == 1:
         _mark_decades(ax, sets[0], max(width, height))
     ax.margins(0.06, 0.12)

@@ -3,6 +3,7 @@
 import re
 
 from cathodefit.analysis.result import Result
+from cathodefit.inference.estimates import Estimate
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
 NO_MODEL = "The model does not apply: the cell is not under load"
@@ -46,6 +47,10 @@ def pretty_unit(unit: str) -> str:
 
 def unconverged(result: Result) -> bool:
     return result.sampling is not None and not result.sampling.converged
+
+
+def verdict(estimate: Estimate) -> str:
+    return "prior only" if estimate.from_prior else estimate.verdict.replace("_", " ")
 
 
 def subject(result: Result) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
+from matplotlib.ticker import FixedLocator
 
 from cathodefit._types import Array, Floats
 from cathodefit.analysis.explanation import model_applies
@@ -15,9 +17,10 @@ from cathodefit.errors import unknown_name
 from cathodefit.inference.estimates import Estimate
 from cathodefit.inference.profiles import THRESHOLD
 from cathodefit.models.parameters import PARAMETERS
-from cathodefit.report import canvas, curves, palette
-from cathodefit.report.canvas import MINUS, WIDTH, Target
-from cathodefit.report.notation import NO_MODEL, NOT_FINAL, split_name, unconverged
+from cathodefit.report import canvas, curves, palette, ticks
+from cathodefit.report.canvas import WIDTH, Target
+from cathodefit.report.notation import NO_MODEL, NOT_FINAL, split_name, unconverged, verdict
+from cathodefit.report.ticks import MINUS
 
 MOST = {"corner": 7, "profiles": 12, "correlations": 14}
 """The parameters that each plot shows unless it is told which."""
@@ -38,7 +41,7 @@ def shown(result: Result, most: int, parameters: Sequence[str] | None = None) ->
     def rank(name: str) -> tuple[int, int, int]:
         key = split_name(name)[0]
         users = [n for n, each in enumerate(result.spectra) if each.parameters.get(key) == name]
-        return _LAST.index(key) if key in _LAST else 0, users[0], int(key in _LAST) - len(users)
+        return _LAST.index(key) + 1 if key in _LAST else 0, users[0], -len(users)
 
     kept = sorted(result.free, key=rank)[:most]
     return [name for name in result.free if name in kept]
@@ -69,7 +72,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     draws = [posterior[name].ravel() for name in names]
     draws = [each[:: math.ceil(each.size / 40_000)] for each in draws]
     ranges = [_range(each) for each in draws]
-    scales = [canvas.scale_for(*each) for each in ranges]
+    scales = [ticks.scale_for(*each) for each in ranges]
     axes, last = _triangle(ax, len(names)), len(names) - 1
     fills = [
         (1.0, 1.0, 1.0, 0.0),
@@ -93,7 +96,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
             (panel.yaxis, row, column == 0 and row > 0),
         ):
             if outer:
-                canvas.number_ticks(axis, *ranges[index])
+                _inner_ticks(axis, *ranges[index])
                 label = canvas.parameter_label(
                     names[index], result[names[index]].unit, separator="\n"
                 )
@@ -102,7 +105,8 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
                 axis.set_visible(False)
         panel.tick_params(labelsize="x-small")
         if row == last:
-            panel.tick_params("x", labelrotation=60)
+            for text in panel.get_xticklabels():
+                text.set(rotation=45, ha="right", rotation_mode="anchor")
     axes[0, 0].figure.align_xlabels(axes[-1])
     axes[0, 0].figure.align_ylabels(axes[:, 0])
     if unconverged(result):
@@ -132,14 +136,13 @@ def profiles(
         colour = palette.BLUE if estimate.verdict == "identified" else palette.RED
         panel.axhline(THRESHOLD, color=palette.GREY, lw=0.7, ls="--")
         panel.plot(values, rise, color=colour, lw=1.4)
-        panel.set_xscale(canvas.scale_for(values[0], values[-1]))
-        canvas.number_ticks(panel.xaxis, values[0], values[-1])
+        panel.set_xscale(ticks.scale_for(values[0], values[-1]))
+        ticks.number_ticks(panel.xaxis, values[0], values[-1])
         panel.set_ylim(-0.4, 10)
         panel.set_yticks([0, 5, 10])
         panel.set_xlabel(canvas.parameter_label(name, estimate.unit))
-        verdict = "prior only" if estimate.from_prior else estimate.verdict.replace("_", " ")
-        verdict += " (not final)" * unconverged(result)
-        panel.set_title(verdict, y=1, fontsize="small", color=colour)
+        title = verdict(estimate) + " (not final)" * unconverged(result)
+        panel.set_title(title, y=1, fontsize="small", color=colour)
         if index % columns == 0:
             panel.set_ylabel("$\\Delta\\chi^2$")
     return np.array(axes)
@@ -198,6 +201,15 @@ def _triangle(target: Target, count: int) -> Array:
         axes[row, column] = figure.add_subplot(grid[int(row), int(column)])
         axes[row, column].spines[:].set(linewidth=0.6, color=palette.GREY)
     return axes
+
+
+def _inner_ticks(axis: Axis, low: float, high: float) -> None:
+    """Leave out the ticks at a panel's very ends, which would meet its neighbour's."""
+    ticks.number_ticks(axis, low, high, most=4)
+    places = axis.get_majorticklocs()
+    start, stop, *scaled = axis.get_transform().transform(np.array([low, high, *places]))
+    inside = np.abs((np.array(scaled) - start) / (stop - start) - 0.5) < 0.45
+    axis.set_major_locator(FixedLocator(np.asarray(places)[inside].tolist()))
 
 
 def _range(draws: Floats) -> tuple[float, float]:

@@ -12,13 +12,15 @@ from cathodefit.analysis.explanation import LabelledPeak, model_applies, quotabl
 from cathodefit.analysis.records import FittedSpectrum
 from cathodefit.analysis.result import Result
 from cathodefit.inference.estimates import Estimate
-from cathodefit.report import canvas, curves, palette
+from cathodefit.report import canvas, curves, palette, ticks
 from cathodefit.report.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name
 from cathodefit.rounding import rounded
 
 _CHANGE = 10
 """In per cent of each parameter."""
+_LEAST = 0.01
+"""A smaller change of Z, in per cent, is not scaled up to fill its row."""
 _PART_COLOURS = dict(
     zip(
         PARTS,
@@ -29,7 +31,9 @@ _PART_COLOURS = dict(
 
 
 def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
-    """How far Z moves at each frequency for 10 % of each fitted parameter, beside the noise.
+    """How far Z moves at each frequency when a fitted parameter changes by 10 %.
+
+    Each parameter has a row, scaled to its own peak, whose size is printed beside it.
 
     Parameters
     ----------
@@ -38,26 +42,30 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
     spectrum
         Which spectrum of a joint fit, by position or name.
     """
-    (axes,), fitted = canvas.panels(ax, (WIDTH + 1, 3.4)), result.spectrum(spectrum)
+    fitted = result.spectrum(spectrum)
+    grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
+    slopes = explanation.sensitivities(result, grid, spectrum)
+    (axes,) = canvas.panels(ax, (WIDTH + 1, 1.3 + 0.32 * len(slopes)))
     if not model_applies(result):
         return canvas.message(axes, NO_MODEL)
-    grid, entries = curves.fine_grid(fitted), []
-    slopes = explanation.sensitivities(result, grid, spectrum)
     if not slopes:
         return canvas.message(axes, "No fitted parameter changes this spectrum")
-    for index, (name, slope) in enumerate(slopes.items()):
-        colour, dashes = palette.line_style(index)
-        label = canvas.parameter_label(split_name(name)[0])
-        label += "" if result[name].verdict == "identified" else " (not identified)"
-        (line,) = axes.plot(grid, _CHANGE * slope, color=colour, ls=dashes, lw=1.4, label=name)
-        entries.append((line, label))
-    top = 1.5 * _CHANGE * max(1.0, np.nanmax(list(slopes.values())))
-    axes.set(yscale="log", ylim=(0.01, top), xmargin=0)
-    scatter = axes.axhspan(1e-6, 100 * fitted.rms_residual, color=palette.FAINT, lw=0, alpha=0.6)
-    canvas.number_ticks(axes.yaxis, 0.01, top, most=5)
-    canvas.frequency_axis(axes)
-    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| for a {_CHANGE} % change (%)")
-    canvas.side_legend(axes, [*entries, (scatter, "rms residual")])
+    for row, (name, slope) in enumerate(slopes.items()):
+        identified, peak = result[name].verdict == "identified", float(np.nanmax(slope))
+        colour = palette.BLUE if identified else palette.RED
+        height = 0.85 * slope / max(peak, _LEAST / _CHANGE) - row
+        axes.fill_between(grid, -row, height, color=palette.tint(colour, 0.25), lw=0)
+        axes.plot(grid, height, color=colour, lw=1)
+        change = _CHANGE * peak
+        text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
+        _beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
+    labels = [canvas.parameter_label(split_name(name)[0]) for name in slopes]
+    axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
+    axes.tick_params("y", length=0, labelsize="medium")
+    axes.set(ylim=(0.9 - len(slopes), 1), xlim=(grid[0], grid[-1]))
+    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| for {_CHANGE} % of", fontsize="small")
+    _beside(axes, 1.2, "peak")
+    ticks.frequency_axis(axes)
     canvas.heading(axes, curves.title(result, [fitted]))
     return axes
 
@@ -85,7 +93,7 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
             entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
     heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
     _label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
-    canvas.frequency_axis(axes)
+    ticks.frequency_axis(axes)
     axes.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
     canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
     return axes
@@ -130,6 +138,10 @@ def _label_peaks(
         )  # fmt: skip
 
 
+def _beside(ax: Axes, y: float, text: str) -> None:
+    ax.text(1.02, y, text, va="center", transform=ax.get_yaxis_transform(), fontsize="small")
+
+
 def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
     for row, (part, estimate) in enumerate(parts.items()):
         colour = _PART_COLOURS[part]
@@ -141,14 +153,11 @@ def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
             marker = "<" if estimate.verdict == "upper_bound" else ">"
             ax.plot(estimate.bound, row, marker=marker, color=colour, mfc="white", clip_on=False)
         text, interval = estimate.text()
-        ax.text(
-            1.02, row, f"{text}  [{interval}]" if interval else text, va="center",
-            transform=ax.get_yaxis_transform(), fontsize="small",
-        )  # fmt: skip
+        _beside(ax, row, f"{text}  [{interval}]" if interval else text)
     ax.set_yticks(range(len(parts)), [PART_NAMES[part] for part in parts])
     ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     ax.set_xlim(left=min(ax.dataLim.x0, 0))
-    canvas.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
+    ticks.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
 
 
 def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -> None:

@@ -1,12 +1,83 @@
 """Writing everything that a fit produces."""
 
 import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from cathodefit.analysis.result import Result
+from cathodefit.errors import InputError, unknown_name
+from cathodefit.report import gallery, tables
+from cathodefit.report.fit_page import fit_page
 from cathodefit.workflow import storage
 from cathodefit.workflow.folder import Folder
+from cathodefit.workflow.reproduction import STUDY, reproduction
+
+REPORT = "report.html"
+_FORMATS = ("png", "svg", "pdf")
+_TABLES = {
+    "parameters.csv": tables.parameters_csv,
+    "parameters.tex": tables.parameters_latex,
+    "derived.csv": tables.derived_csv,
+    "curve.csv": tables.curve_csv,
+}
+
+Figures = str | Sequence[str] | None
 
 
-def save(result: Result, folder: str | os.PathLike[str]) -> None:
-    """Write the result and its draws into `folder`. Only cathodefit's own files are replaced."""
-    Folder(folder).write(storage.encode(result), inputs=result.provenance.checksums)
+def save(result: Result, folder: str | os.PathLike[str], *, figures: Figures = "png") -> None:
+    """Write the result, its report, tables and figures, and a study file that repeats it.
+
+    Parameters
+    ----------
+    folder
+        It is made if need be. Only cathodefit's own, unedited files are replaced.
+    figures
+        The format of the figure files: ``"png"``, ``"svg"`` or ``"pdf"``; several, as a list or
+        as ``"png,pdf"``; or None. The report holds its figures in any case.
+
+    Raises
+    ------
+    InputError
+        If a file of one of the names is someone else's. Nothing is written then.
+    """
+    formats, target = figure_formats(figures), Folder(folder)
+    study = reproduction(result.provenance, target.path)
+    images = gallery.draw_all(result, formats)
+    files = {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
+    files |= {name: table(result) for name, table in _TABLES.items()} | study.files
+    files[REPORT] = fit_page(result, images, study.name, study.files[study.name].decode())
+    inputs = result.provenance.checksums
+    target.write(_own_inputs(target, inputs) | files | storage.encode(result), inputs=inputs)
+
+
+def figure_formats(figures: Figures) -> list[str]:
+    """The formats that `figures` names."""
+    given = [figures] if isinstance(figures, str) else figures or []
+    names = [name.strip().lower() for each in given for name in str(each).split(",")]
+    for name in names:
+        if name not in (*_FORMATS, "none"):
+            raise unknown_name("figure format", name, (*_FORMATS, "none"))
+    return [name for name in _FORMATS if name in names]
+
+
+def check_folder(folder: Path, source: Path, figures: Figures) -> None:
+    """Raise now what `save` would raise after the fit of `source`."""
+    names = [storage.RESULT, storage.SAMPLES, REPORT, *_TABLES]
+    names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in gallery.NAMES]
+    if any((folder / name).resolve() == source.resolve() for name in names):
+        raise InputError(f"The output would replace {source}. Choose another place with --out.")
+    is_input = (folder / STUDY).resolve() == source.resolve()
+    Folder(folder).check(names if is_input else [*names, STUDY])
+
+
+def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:
+    """Inputs that an earlier run wrote here. Listing them again keeps them known as ours."""
+    found = {}
+    for path in map(Path, inputs):
+        if path.is_file() and path.parent.resolve() == folder.path.resolve():
+            try:
+                folder.check([path.name])
+            except InputError:
+                continue
+            found[path.name] = path.read_bytes()
+    return found
