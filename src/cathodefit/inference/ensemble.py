@@ -22,18 +22,11 @@ DE = float(os.environ.get("DE", 0.25))
 
 
 class History(NamedTuple):
-    """Samples to learn from: from how many steps, and how well those accepted fresh points."""
+    """Samples to learn from, about how many are independent, and how fresh points were accepted."""
 
     samples: Array
-    steps: int = 0
+    independent: float
     acceptance: float = 0.0
-
-    @property
-    def independent(self) -> float:
-        """Roughly how many of the samples are independent."""
-        if not self.steps:
-            return 0
-        return len(self.samples) * (1 / self.steps + 0.6 * self.acceptance)
 
 
 class Ensemble:
@@ -43,15 +36,14 @@ class Ensemble:
         self, target: Target, walkers: Array, history: History, rng: np.random.RandomState,
         thin: int = 1,
     ) -> None:  # fmt: skip
-        samples = history.samples[rng.permutation(len(history.samples))[:_MOST_TRAINING]]
-        independent = min(history.independent, len(samples))
+        samples, independent, _ = history
         self._transport = Transport.fit(target, samples, independent)
         straight, groups = self._transport.straighten(samples), target.groups
         mixtures = [
             Mixture.fit(straight[:, group], _components(len(group), independent), rng)
             for group in groups
         ]
-        if history.steps:
+        if independent > 500:
             some = straight[:_MOST_TESTED]
             parts = np.concatenate(
                 [self._transport.log_density(each) for each in np.array_split(some, 8)]

@@ -3,14 +3,14 @@
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.inference.descent import linearize
 from cathodefit.inference.modes import Modes
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.problem import IMPOSSIBLE, Problem
 from cathodefit.inference.profiles import Trace
 from cathodefit.inference.transport import Target
 
-_PLAUSIBLE = 6.0
-"""Walkers start on those parts of the profiles whose chi-square has risen less than this."""
+_GUESSES, _ANCHORS, _SHORT = 640, 64, 0.25
 
 
 def posterior(problem: Problem, noise: Noise) -> Target:
@@ -37,25 +37,38 @@ def posterior(problem: Problem, noise: Noise) -> Target:
     return Target(log_density, lower, upper, owner)
 
 
-def first_guess(
-    target: Target, modes: Modes, traces: list[Trace], count: int, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """Draws from normal distributions at the modes, and points along the profiles' ridges."""
-    size = modes.x.shape[1]
-    weights = np.exp(-(modes.chi2 - modes.chi2[0]) / 4)
-    which = rng.choice(len(weights), count, p=weights / weights.sum())
-    factors = np.linalg.cholesky((modes.covariance + modes.covariance.swapaxes(1, 2)) / 2)
-    noise = rng.normal(size=(count, size))
-    scatter = sum((which == k)[:, None] * (noise @ each.T) for k, each in enumerate(factors))
-    shapes = modes.shape + 0.15 * (target.upper - target.lower)[size:] * rng.normal(
-        size=(count, len(modes.shape))
+def first_guess(target: Target, modes: Modes, traces: list[Trace], rng: np.random.Generator) -> Array:
+    """A rough sample: normal scatter around the modes, and around points on the profiles' ridges."""
+    ridges = np.concatenate([trace.x for trace in traces])
+    weights = np.concatenate(
+        [
+            np.exp(-trace.rise / 4) * (np.gradient(trace.x[:, k]) if len(trace.x) > 1 else 1e-9)
+            for k, trace in enumerate(traces)
+        ]
     )
-    ridges = np.concatenate([trace.x[trace.rise < _PLAUSIBLE] for trace in traces])
-    on_ridges = ridges[rng.choice(len(ridges), count)] + 1e-3 * scatter
-    return (
-        target.reflect(np.hstack([modes.x[which] + scatter, shapes])),
-        target.reflect(np.hstack([on_ridges, shapes])),
-    )
+    weights = np.sqrt(weights)
+    anchors = ridges[rng.choice(len(ridges), _ANCHORS, p=weights / weights.sum())]
+    # A ridge bends, so scatter along it stays short.
+    width = (target.upper - target.lower)[: ridges.shape[1]]
+    precision = linearize(modes.terms, anchors).fisher + np.diag(np.maximum(_SHORT**-2, 12 / width**2))
+    on_ridges = _scatter(target, modes, anchors, np.linalg.inv(precision), rng)
+    at_modes = _scatter(target, modes, modes.x, modes.covariance, rng)
+    points = np.concatenate([on_ridges, at_modes])
+    density = np.concatenate([target.log_density(each) for each in np.array_split(points, 8)]).sum(1)
+    least = np.median(density[: len(on_ridges)]) - 3 * np.sqrt(points.shape[1])
+    return np.asarray(rng.permutation(points[(density >= least) & np.isfinite(density)]))
+
+
+def _scatter(
+    target: Target, modes: Modes, centres: Array, covariances: Array, rng: np.random.Generator
+) -> Array:
+    count, size = _GUESSES // len(centres), centres.shape[1]
+    strengths, axes = np.linalg.eigh(covariances)
+    factors = np.sqrt(np.abs(strengths))[..., None] * axes.swapaxes(1, 2)
+    x = (centres[:, None] + rng.normal(size=(len(centres), count, size)) @ factors).reshape(-1, size)
+    spread = 0.15 * (target.upper - target.lower)[size:]
+    shapes = rng.normal(modes.shape, spread, size=(len(x), len(spread)))
+    return target.reflect(np.hstack([x, shapes]))
 
 
 def _owners(problem: Problem, size: int) -> Array:

@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.diagnostics import MOST_RHAT, Diagnosis, diagnose, stuck
+from cathodefit.inference.diagnostics import MOST_RHAT, Diagnosis, diagnose
 from cathodefit.inference.ensemble import Ensemble, History
 from cathodefit.inference.transport import Target
 
@@ -16,9 +16,11 @@ Progress = Callable[[str, int, int], None]
 
 WALKERS = 128
 MAX_STEPS = 12_000
-_WARM_UP = (8, 12, 20, 30, 40, 50)
-_READY = 0.6
-"""Warm-up may end early once this share of independent proposals is accepted."""
+import os
+_WARM_UP = eval(os.environ.get('WU','((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))'))
+HOT=float(os.environ.get('HOT',.1))
+"""Steps, and the power of the density. Walkers leave a region that they overfill much faster than
+they fill one that they have missed, so they first spread out on a flattened density."""
 _FIRST_CHECK, _LONGEST_RUN = 400, 1200
 """In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
 
@@ -43,18 +45,17 @@ class Run:
 def sample(
     target: Target,
     guess: Array,
-    starts: Array,
     *,
     seed: int,
     max_steps: int = MAX_STEPS,
     progress: Progress | None = None,
 ) -> Run | None:
-    """Sample from walkers among `starts`; `guess` is a rough sample that shapes the first moves.
+    """`guess` is a rough sample, which places the walkers and shapes their first moves.
 
     Ctrl-C ends the run and keeps it. The result is None if that came before there was a chain.
     """
     began = time.perf_counter()
-    runner = _Runner(target, guess, starts, seed, max_steps, progress)
+    runner = _Runner(target, guess, seed, max_steps, progress)
     interrupted = False
     try:
         runner.warm_up()
@@ -73,36 +74,32 @@ def sample(
 
 class _Runner:
     def __init__(
-        self, target: Target, guess: Array, starts: Array, seed: int, budget: int,
-        progress: Progress | None,
-    ) -> None:  # fmt: skip
+        self, target: Target, guess: Array, seed: int, budget: int, progress: Progress | None
+    ) -> None:
         self._target, self._budget, self._progress = target, budget, progress
         self._rng = np.random.RandomState(np.random.MT19937(seed))
-        possible = starts[np.isfinite(target.log_density(starts).sum(axis=1))]
-        walkers = possible[np.arange(WALKERS) % len(possible)]
-        self._ensemble = Ensemble(target, walkers, History(guess), self._rng)
-        self._past: list[Ensemble] = []
+        walkers = guess[np.arange(WALKERS) % len(guess)]
+        history = History(guess, independent=len(guess) / 4)
+        self._ensemble = Ensemble(self._flattened(_WARM_UP[0][1]), walkers, history, self._rng)
+        self._power = _WARM_UP[0][1]
+        self._past: list[tuple[float, Ensemble]] = []
         self._producing = False
         self.spent = 0
 
     def warm_up(self) -> None:
-        done, total = 0, sum(_WARM_UP)
-        for steps in _WARM_UP:
-            steps = max(4, steps * min(total, self._budget // 3) // total)
-            self._advance(steps, "warming up", done, total)
-            done += steps
-            ready = done >= total // 3 and self._ensemble.acceptance > _READY
-            if ready or self._budget - self.spent < 12:
-                return
-            if done < total:
-                self._adapt()
+        total = sum(steps for steps, _ in _WARM_UP)
+        for stage, (steps, power) in enumerate(_WARM_UP):
+            if stage:
+                self._adapt(power)
+            steps = max(2, steps * min(total, self._budget // 2) // total)
+            self._advance(steps, "warming up", self.spent, total)
 
     def produce(self) -> Diagnosis:
         thin = 1
         while True:
-            self._adapt(thin)
+            self._adapt(1.0, thin)
             self._producing, planned = True, _FIRST_CHECK
-            while planned <= _LONGEST_RUN or self._budget - self.spent < 2 * thin * _LONGEST_RUN:
+            while True:
                 done = self._ensemble.steps
                 steps = min(planned * thin - done, self._budget - self.spent)
                 self._advance(steps, "sampling", done, done + steps)
@@ -111,15 +108,19 @@ class _Runner:
                     return diagnosis
                 # R-hat less one falls in proportion to the length of the chain.
                 shortfall = (diagnosis.rhat - 1) / (MOST_RHAT - 1)
-                planned = int(planned * np.clip(1.25 * shortfall, 1.3, 4))
-            thin = min(thin + 1, 4)
+                planned = int(planned * np.clip(1.2 * shortfall, 1.3, 4))
+                afresh = planned > _LONGEST_RUN or shortfall > 2
+                if afresh and self._budget - self.spent > 2 * self._ensemble.steps:
+                    break
+            thin = 1 + self.spent // 900
 
     def latest(self) -> tuple[Array, int, bool]:
         """The chain to report, its steps, and whether it follows the whole warm-up."""
         ensemble = self._ensemble
-        if self._past and ensemble.steps < min(self._past[-1].steps, 4 * ensemble.thin):
-            return self._past[-1].chain, self._past[-1].steps, False
-        return ensemble.chain, ensemble.steps, self._producing
+        if self._past and ensemble.steps < 4 * ensemble.thin and self._past[-1][0] == 1:
+            return self._past[-1][1].chain, self._past[-1][1].steps, False
+        chain = ensemble.chain if self._power == 1 else ensemble.chain[:0]
+        return chain, ensemble.steps, self._producing
 
     def _advance(self, steps: int, stage: str, done: int, total: int) -> None:
         for step in range(1, steps + 1):
@@ -128,11 +129,21 @@ class _Runner:
             if self._progress:
                 self._progress(stage, done + step, total)
 
-    def _adapt(self, thin: int = 1) -> None:
-        """Learn new proposals from the later two thirds of all steps so far."""
-        past = [*self._past, self._ensemble]
-        chain = np.concatenate([each.chain for each in past])
+    def _flattened(self, power: float) -> Target:
+        target = self._target
+        return replace(target, log_density=lambda points: power * target.log_density(points))
+
+    def _adapt(self, power: float, thin: int = 1) -> None:
+        """Learn from the later steps at the last power, and from a few flatter ones for the tails."""
+        past = [*self._past, (self._power, self._ensemble)]
+        chain = np.concatenate([each.chain for was, each in past if was == self._power])
         chain = chain[len(chain) // 3 :]
-        history = History(chain.reshape(-1, chain.shape[2]), len(chain), past[-1].acceptance)
-        ensemble = Ensemble(self._target, chain[-1], history, self._rng, thin)
-        self._past, self._ensemble = past, ensemble
+        acceptance, size = self._ensemble.acceptance, chain.shape[2]
+        samples = self._rng.permutation(chain.reshape(-1, size))[:6000]
+        independent = min(WALKERS * (1 + 0.6 * acceptance * len(chain)), len(samples))
+        if flatter := [each.chain for was, each in past if was < self._power]:
+            outer = self._rng.permutation(np.concatenate(flatter).reshape(-1, size))
+            samples = self._rng.permutation(np.concatenate([samples, outer[: int(HOT * len(samples))]]))
+        history = History(samples, independent, acceptance)
+        ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
+        self._past, self._ensemble, self._power = past, ensemble, power

@@ -14,7 +14,6 @@ from cathodefit.inference.profiles import Trace, trace_profiles
 from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.search import find_optima
 
-_GUESSES = 1000
 _BARRIER = 1.0
 """The rise in chi-square that must separate two optima."""
 
@@ -56,8 +55,8 @@ class Solution:
     ) -> "Solution":
         """Add the posterior. `run` stays None if Ctrl-C came before there was a chain."""
         target, rng = posterior(self.problem, self.noise), np.random.default_rng(seed)
-        guess, starts = first_guess(target, self.modes, self.traces, _GUESSES, rng)
-        run = sample(target, guess, starts, seed=seed, max_steps=max_steps, progress=progress)
+        guess = first_guess(target, self.modes, self.traces, rng)
+        run = sample(target, guess, seed=seed, max_steps=max_steps, progress=progress)
         return replace(self, run=run)
 
 

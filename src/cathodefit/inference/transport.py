@@ -9,12 +9,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from cathodefit._types import Array
+from cathodefit.inference.marginal import Marginal
 
 _BENDING = 5
 """How many of the widest coordinates can bend the others."""
+_KNOTS = (0.06, 0.25, 0.75, 0.94)
+_SIDES = np.array([[-1.0], [-1.0], [1.0], [1.0]])
+"""The quantiles at which a spline's pieces begin, and the way that each one points."""
+import os
+SKEW,LEFT,SPL,LO=(float(os.environ.get(k,v)) for k,v in dict(SKEW=.4,LEFT=.3,SPL=700,LO=1).items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,7 @@ class Transport:
         """`independent` is roughly how many independent samples there are."""
         spread = samples.std(axis=0) / (target.upper - target.lower)
         order = np.lexsort((-spread, target.owner))
-        features = np.ones((1 + len(order) * (_BENDING + 3), len(samples)))
+        features = np.ones((1 + len(order) * (_BENDING + len(_KNOTS) + 3), len(samples)))
         steps: list[_Step] = []
         width = 1
         for column in order:
@@ -70,7 +75,8 @@ class Transport:
         for step in self.steps:
             mean, log_spread = step.predict(features)
             x = points[:, step.column]
-            straight[:, step.column] = (step.unbound(x) - mean) * np.exp(-log_spread)
+            unbound = step.marginal.to_normal(x) if step.marginal else x
+            straight[:, step.column] = (unbound - mean) * np.exp(-log_spread)
             step.write_features(x, features)
         return straight
 
@@ -81,9 +87,9 @@ class Transport:
         for step in self.steps:
             mean, log_slope = step.predict(features)
             x = mean + straight[:, step.column] * np.exp(log_slope)
-            if step.box:
-                log_slope -= x * x / 2
-                x = step.box[0] + step.box[1] * ndtr(x)
+            if step.marginal:
+                x, stretch = step.marginal.from_normal(x)
+                log_slope += stretch
             points[step.column] = x
             jacobian[self.target.owner[step.column]] += log_slope
             step.write_features(x, features)
@@ -103,13 +109,14 @@ class Transport:
 class _Step:
     """One coordinate: how it follows from the `inputs`, and the features that it adds at `row`.
 
-    One that fills its `box` (start, width) is first stretched over the real line. The features are
-    its standard score and, if it `bends`, its exponentials (the parameter and its reciprocal,
-    through which a weakly determined one acts on the others) and products with its `partners`.
+    One that is loose and far from normal first goes through its `marginal`. The features are its
+    standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
+    which a weakly determined one acts on the others), a spline on `knots`, and products with its
+    `partners`.
     """
 
     column: int
-    box: tuple[float, float] | None
+    marginal: Marginal | None
     inputs: Array
     coefficients: Array
     row: int
@@ -117,6 +124,7 @@ class _Step:
     spread: float
     extent: tuple[float, float]
     bends: bool
+    knots: Array
     partners: Array
 
     @classmethod
@@ -126,65 +134,63 @@ class _Step:
     ) -> "_Step":  # fmt: skip
         inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
         known = features[inputs]
-        regress = _regression(known, independent)
-        low, width = target.lower[column], target.upper[column] - target.lower[column]
+        regress = _regression(known)
+        low, high = target.lower[column], target.upper[column]
         centre, spread = x.mean(), x.std() + 1e-12
-        margin = min(centre - low, low + width - centre)
-        left = np.std(x - regress(x) @ known)
-        box = (low, width) if margin < 3 * spread and left > 0.3 * spread else None
-        unbound = ndtri(np.clip((x - low) / width, 1e-15, 1 - 1e-15)) if box else x
+        score = (x - centre) / spread
+        normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < SKEW
+        left = np.std(x - regress(x) @ known) / spread
+        marginal = None if normal or left < LEFT else Marginal.fit(x, low, high, independent)
+        unbound = marginal.to_normal(x) if marginal else x
         mean = regress(unbound)
         squares = np.square(unbound - mean @ known) + 1e-24
-        log_spread = _log_spread(
-            squares, known, np.isin(inputs, [0, *(s.row for s in earlier)]), independent
-        )
-        bending = [
-            s.row for s in earlier if s.bends and target.owner[s.column] == target.owner[column]
-        ]
-        bends = len(bending) < min(_BENDING, independent // 100) and left > 0.1 * spread
-        partners = np.array(
-            [s.row for s in earlier if s.bends][:_BENDING] if bends else [], dtype=int
-        )
+        linear = np.isin(inputs, [0, *(s.row for s in earlier)])
+        benders = [s for s in earlier if s.bends]
+        own = sum(target.owner[s.column] == target.owner[column] for s in benders)
+        bends = own < min(_BENDING, independent // 100) and left > 0.1
+        splined = bends and not normal and independent > SPL
         return cls(
-            column, box, inputs, np.array([mean, log_spread]), row, centre, spread,
-            (x.min(), x.max()), bends, partners,
+            column, marginal, inputs, np.array([mean, _log_spread(squares, known, linear)]), row,
+            centre, spread, (x.min(), x.max()), bends,
+            np.quantile(score, _KNOTS if splined else []),
+            np.array([s.row for s in benders[:_BENDING] if bends], dtype=int),
         )  # fmt: skip
 
     @property
     def size(self) -> int:
-        return 3 + len(self.partners) if self.bends else 1
-
-    def unbound(self, x: Array) -> Array:
-        if self.box is None:
-            return x
-        return np.asarray(ndtri(np.clip((x - self.box[0]) / self.box[1], 1e-15, 1 - 1e-15)))
+        return 3 + len(self.knots) + len(self.partners) if self.bends else 1
 
     def predict(self, features: Array) -> tuple[Array, Array]:
         mean, log_spread = self.coefficients @ features[self.inputs]
-        return mean, np.minimum(log_spread, self.coefficients[1, 0] + 3)
+        typical = self.coefficients[1, 0]
+        return mean, np.minimum(np.maximum(log_spread, typical - LO), typical + 3)
 
     def write_features(self, x: Array, features: Array) -> int:
-        score = features[self.row] = (x - self.centre) / self.spread
+        own = features[self.row : self.row + self.size]
+        score = own[0] = (x - self.centre) / self.spread
         if self.bends:
-            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
-            growth = np.exp(seen * max(1, 0.3 / self.spread))
-            features[self.row + 1], features[self.row + 2] = growth, 1 / growth
-            features[self.row + 3 : self.row + self.size] = features[self.partners] * score
+            seen = (np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre) / self.spread
+            own[1] = np.exp(seen * max(self.spread, 0.3))
+            own[2] = 1 / own[1]
+            splines = 3 + len(self.knots)
+            if len(self.knots):
+                own[3:splines] = np.maximum((seen - self.knots[:, None]) * _SIDES, 0) ** 2
+            own[splines:] = features[self.partners] * score
         return self.row + self.size
 
 
-def _regression(known: Array, independent: float) -> Callable[[Array], Array]:
+def _regression(known: Array) -> Callable[[Array], Array]:
     """Least squares on the rows of `known`, kept regular by a slight ridge."""
     gram = known @ known.T
     inverse = np.linalg.inv(gram + 1e-10 * np.diag(np.diag(gram) + 1))
     return lambda values: inverse @ (known @ values)
 
 
-def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
+def _log_spread(squares: Array, known: Array, linear: Array) -> Array:
     """A log standard deviation that is linear in the earlier coordinates."""
     coefficients = np.zeros(len(known))
     scores = known[linear]
-    slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
+    slopes = _regression(scores)(np.log(squares + 0.2 * squares.mean()) / 2)
     slopes[0] = 0
     slopes[0] = np.log(np.mean(squares * np.exp(-2 * slopes @ scores))) / 2
     coefficients[linear] = slopes
