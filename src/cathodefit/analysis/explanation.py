@@ -169,26 +169,24 @@ def _overlaps(peaks: tuple[LabelledPeak, ...], placed: Mapping[str, float]) -> I
 def _absences(
     fitted: FittedSpectrum, peaks: tuple[LabelledPeak, ...], frequencies: Mapping[str, float | None]
 ) -> Iterator[str]:
-    for name, frequency in frequencies.items():
-        if frequency is None:
-            yield f"Where the {name} process lies is not determined, so it labels no peak."
-        elif not fitted.frequency[0] <= frequency <= fitted.frequency[-1]:
-            yield f"The {name} process lies outside the fitted band, at {_hertz(frequency)}."
+    placed = {name: each for name, each in frequencies.items() if each}
+    if unknown := [name for name in frequencies if name not in placed]:
+        yield f"No peak is labelled {' or '.join(unknown)}: the fit does not say where it lies."
+    for name, frequency in placed.items():
+        if not fitted.frequency[0] <= frequency <= fitted.frequency[-1]:
+            yield f"The {name} process lies outside the fitted band."
         elif not any(name in peak.processes for peak in peaks):
-            yield (
-                f"The {name} process, at {_hertz(frequency)}, has no peak of its own. Its "
-                "resistance may be counted in a neighbouring one."
-            )
+            yield f"The {name} process has no peak of its own; a neighbour may hold its resistance."
     if "R_ccl" in fitted.derived and frequencies:
         yield "Oxygen transport in the catalyst layer labels no peak, but adds to their resistance."
 
 
 def _stored_oxygen(fitted: FittedSpectrum, placed: Mapping[str, float]) -> Iterator[str]:
     alone = quotable(fitted.derived["f_chan"]) if "channel" in placed else None
-    if alone and _factor(placed["channel"], alone) > 1.25:
+    if alone and placed["channel"] < 0.8 * alone:
         yield (
-            f"The channel arc lies at {_hertz(placed['channel'])}. f_chan, {_hertz(alone)}, is "
-            "that of the whole channel without a GDL, which stores oxygen and slows the arc."
+            "The channel process lies below f_chan, which is the peak of a channel without a GDL: "
+            "the GDL stores oxygen too, and slows it."
         )
 
 
@@ -204,8 +202,8 @@ def _catalyst_layer(fitted: FittedSpectrum, placed: Mapping[str, float]) -> Iter
         )
     elif placed.get("faradaic", 0) > 10 * warburg:
         yield (
-            "The catalyst layer's capacitance is small, so the GDL impedance has a second, "
-            f"high-frequency feature near the faradaic frequency, {_hertz(placed['faradaic'])}."
+            "The double layer responds far faster than the GDL, as in a thin catalyst layer, so "
+            "the GDL impedance has a second, high-frequency feature near f_faradaic."
         )
 
 

@@ -1,16 +1,18 @@
 """What all figures share: where they are drawn, their axes, titles and legends."""
 
 import math
+import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.legend import Legend
 
 from cathodefit._types import Array
+from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError
 from cathodefit.io.reading import printable
 from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
@@ -22,7 +24,7 @@ Entries = Sequence[tuple[Artist, str]]
 
 WIDTH = 5.4
 """Of a figure with one column of panels, in inches."""
-_LEGEND_ROWS = 13
+_LEGEND_ROWS = 10
 
 
 class Sheet(Figure):
@@ -78,11 +80,38 @@ def plain(text: str, longest: int = 44) -> str:
     return text.replace("$", r"\$")
 
 
-def parameter_label(name: str, unit: str = "", *, separator: str = " ") -> str:
-    """The symbol, the spectrum or cell that it belongs to, and the unit."""
-    key, owner = split_name(name)
-    label = tex_symbol(key) + (f" [{plain(owner, 12)}]" if owner else "")
-    return f"{label}{separator}({pretty_unit(unit)})" if unit else label
+def short_names(names: Sequence[str], longest: int) -> list[str]:
+    """`plain` names that stay distinct: long ones lose what all share, or else get their number."""
+    if len(names) > 1 and max(map(len, names)) > longest:
+        words = [re.findall(r"[^\W_]+|.", name) for name in names]
+        start = _in_common(words)
+        end = _in_common([each[start:][::-1] for each in words])
+        cores = ["".join(each[start : len(each) - end]) for each in words]
+        names = ["…" * (start > 0) + core + "…" * (end > 0) for core in cores]
+    short = [plain(name, longest) for name in names]
+    if len(set(short)) == len(short):
+        return short
+    return [f"#{number} {plain(name, longest - 4)}" for number, name in enumerate(names, start=1)]
+
+
+def _in_common(lists: Sequence[Sequence[str]]) -> int:
+    """How many items all lists start with."""
+    return len(list(takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))))
+
+
+def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]:
+    """Each fitted parameter's symbol, unit and spectrum or cell. `compact` is one line, no unit."""
+    tags: dict[str, str] = {}
+    for owners in ([x.cell for x in result.spectra], [x.name for x in result.spectra]):
+        distinct = list(dict.fromkeys(owners))
+        tags |= zip(distinct, short_names(distinct, 12), strict=True)
+    labels = {}
+    for name in result.free:
+        (key, owner), unit = split_name(name), result[name].unit
+        label = tex_symbol(key) + (f" ({pretty_unit(unit)})" if unit and not compact else "")
+        tag = f"[{tags.get(owner) or plain(owner, 12)}]"
+        labels[name] = (" " if compact else "\n").join([label, tag] if owner else [label])
+    return labels
 
 
 def heading(ax: Axes, title: str, caveat: str = "", entries: Entries = ()) -> None:
@@ -112,14 +141,15 @@ def side_width(labels: Sequence[str]) -> float:
 
 def _legend(ax: Axes, entries: Entries, **place: Any) -> None:
     handles = [handle for handle, _ in entries]
-    legend = Legend(
-        ax, handles, ["-"] * len(entries), frameon=False, fontsize="small",
+    if earlier := ax.get_legend():
+        ax.add_artist(earlier).set_clip_on(False)
+    legend = ax.legend(
+        handles, ["-"] * len(entries), frameon=False, fontsize="small",
         borderaxespad=0.1, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, **place,
     )  # fmt: skip
     # Set afterwards, because matplotlib drops a label that starts with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(label)
-    ax.add_artist(legend).set_clip_on(False)
 
 
 def message(ax: Axes, text: str) -> Axes:

@@ -1,6 +1,6 @@
 """Measured points, fitted curves and posterior bands, for one spectrum or several."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -106,7 +106,10 @@ def outline(draws: Complexes) -> Complexes:
     """A polygon in the complex plane: 95 % of the draws, measured across their mean curve."""
     centre = draws.mean(axis=0)
     across = 1j * np.exp(1j * np.angle(np.gradient(centre)))
-    low, high = centre + band(((draws - centre) / across).real) * across
+    offsets = (draws - centre) / across
+    # A draw that lies further out also lies further along, as when a whole arc grows.
+    slant = (offsets.real * offsets.imag).mean(axis=0) / (offsets.real.var(axis=0) + 1e-300)
+    low, high = centre + band(offsets.real) * (1 + 1j * slant) * across
     return np.concatenate([low, high[::-1]])
 
 
@@ -118,8 +121,12 @@ def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[...
     look.draw_points(ax, one.measured, part(one.points), one.aside)
 
 
+def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
+    return canvas.short_names([each.name for each in spectra], 18)
+
+
 def legend_width(spectra: list[FittedSpectrum]) -> float:
-    return canvas.side_width([each.name[:24] for each in spectra]) if len(spectra) > 1 else 0.0
+    return canvas.side_width(short_names(spectra)) if len(spectra) > 1 else 0.0
 
 
 def title(result: Result, spectra: list[FittedSpectrum]) -> str:
@@ -134,8 +141,8 @@ def caveat(result: Result) -> str:
 def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
     """Name the spectra of a joint fit in a legend beside the axes."""
     if len(spectra) > 1:
-        pairs = zip(looks(len(spectra)), spectra, strict=True)
-        entries = [(Line2D([], [], **a.dots()), canvas.plain(b.name, 24)) for a, b in pairs]
+        pairs = zip(looks(len(spectra)), short_names(spectra), strict=True)
+        entries = [(Line2D([], [], **look.dots()), name) for look, name in pairs]
         canvas.side_legend(ax, entries)
 
 

@@ -1,5 +1,6 @@
 """report.html for one fit."""
 
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 
@@ -7,6 +8,7 @@ from cathodefit.analysis.derived import DERIVED, PARTS
 from cathodefit.analysis.explanation import REACH, Assignment, assign_peaks, model_applies
 from cathodefit.analysis.result import Result
 from cathodefit.inference import diagnostics
+from cathodefit.inference.estimates import Estimate
 from cathodefit.inference.profiles import CLEAR, THRESHOLD
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import SERIES
@@ -22,7 +24,7 @@ _MODELS = {
     "zgdlc": "the published model of the GDL and channel impedance",
     "zgdl": "the published model of the GDL impedance",
     "zloc": "the published model of one segment's impedance",
-    "extended": "the extended model, with the static oxygen drop and catalyst layer transport",
+    "extended": "which adds the static oxygen drop and oxygen transport in the catalyst layer",
 }
 
 
@@ -44,7 +46,7 @@ def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study
         rows=rows,
         cards=_cards(result, rows),
         identified=sum(result[name].verdict == "identified" for name in result.free),
-        thicknesses=[each for each in result.assumptions if each.code in ("l_b", "l_t")],
+        thicknesses=sorted({each.code for each in result.assumptions} & {"l_b", "l_t"}),
         derived=tables.derived_rows(result.spectra[0]),
         resistances=[name for name in derived if name in ("R_total", *PARTS)],
         characteristics=[name for name in derived if name not in ("R_total", *PARTS)],
@@ -52,6 +54,7 @@ def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study
         assignments=assignments,
         peak_notes=_peak_notes(result, assignments),
         crossed=list(_crossed(result)),
+        disputed=_disputed(result),
         priors=list(_priors(result)),
         inputs=[(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
         study_name=study_name,
@@ -64,18 +67,40 @@ def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study
 def _cards(result: Result, rows: list[Row]) -> list[Row]:
     """The cathode's own parameters; where there are too many, those that spectra share."""
     fitted = [row for row in rows if row.estimate.verdict != "fixed"]
-    cards = [row for row in fitted if row.key not in SERIES] or fitted
+    cards = [
+        row for row in fitted if row.key not in SERIES and not row.estimate.from_prior
+    ] or fitted
     if len(cards) > _MOST_CARDS and len(result.spectra) > 1:
         cards = [row for row in cards if not row.owner] or cards
     return cards[:_MOST_CARDS]
 
 
 def _peak_notes(result: Result, assignments: list[Assignment]) -> list[str]:
-    """What holds for all spectra, then each spectrum's own notes in one paragraph."""
-    common = [note for note in assignments[0].notes if all(note in a.notes for a in assignments)]
-    own = [" ".join(note for note in each.notes if note not in common) for each in assignments]
-    pairs = zip(result.spectra, own, strict=True)
-    return common + [f"{fitted.name}: {notes}" for fitted, notes in pairs if notes]
+    """Each note once, with the spectra that it is about unless it is about all."""
+    notes = dict.fromkeys(note for each in assignments for note in each.notes)
+    pairs = list(zip(result.spectra, assignments, strict=True))
+    about = [[fitted.name for fitted, each in pairs if note in each.notes] for note in notes]
+    return [
+        note if len(names) == len(pairs) else f"{', '.join(names)}: {note}"
+        for note, names in zip(notes, about, strict=True)
+    ]
+
+
+def _disputed(result: Result) -> list[str]:
+    """The parameters for which the cross-check allows no value that the fit allows."""
+
+    def allowed(estimate: Estimate) -> tuple[float, float]:
+        if estimate.bound is not None:
+            upper = estimate.verdict == "upper_bound"
+            return (0, estimate.bound) if upper else (estimate.bound, math.inf)
+        return (estimate.verdict == "identified" and estimate.interval) or (0, math.inf)
+
+    found = []
+    for row in _crossed(result):
+        if row.name in result.parameters:
+            lows, highs = zip(allowed(row.estimate), allowed(result[row.name]), strict=True)
+            found += [row.name] * (max(lows) > min(highs))
+    return found
 
 
 def _crossed(result: Result) -> Iterator[Row]:

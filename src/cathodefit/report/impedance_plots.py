@@ -111,7 +111,9 @@ def kramers_kronig(result: Result, ax: Target = None) -> Array:
 
 
 def _misses(ax: Target, sets: Sequence[tuple[Array, Complexes, Array]], extra: float) -> Array:
-    top, bottom = canvas.panels(ax, (WIDTH + extra, 3.6), 2, sharex=True, sharey=True)
+    top, bottom = canvas.panels(
+        ax, (WIDTH + extra, 3.6 if len(sets) < 7 else 4.8), 2, sharex=True, sharey=True
+    )
     # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
     edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
     for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):

@@ -12,6 +12,11 @@ from cathodefit.io.reading import printable
 from cathodefit.report.notation import pretty_unit, symbol, verdict
 from cathodefit.rounding import rounded
 
+_VALUE = r"extended|correlated|signed|negated|\d+(?:\.\d+)?|(?:\w+=)?(?:VALUE(?:\+-SD)?|LOW:HIGH)"
+_OPTION = rf"--[a-z]+(?:-[a-z]+)*(?: (?:{_VALUE}))?"
+_NAME = r"lam|(?:[A-Za-z]|sigma|eps)_[a-zW]+"
+_CODE = re.compile(rf"((?<![\w-])(?:{_OPTION}|{_NAME})\b)")
+
 
 def render_page(template: str, **context: Any) -> bytes:
     """Every value is escaped."""
@@ -48,7 +53,7 @@ def _symbol(key: str) -> Markup:
 
 
 def _prose(message: str) -> Markup:
-    """A notice, with its command-line flags set as code."""
-    pieces = re.split(r"((?<![\w-])--[a-z]+(?:-[a-z]+)*)", printable(message))
+    """A notice, with its command-line options and its parameters' names set as code."""
+    pieces = _CODE.split(printable(message))
     code = Markup("<code>{}</code>")
     return Markup().join(code.format(x) if n % 2 else escape(x) for n, x in enumerate(pieces))

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
-from matplotlib.ticker import FixedLocator
 
 from cathodefit._types import Array, Floats
 from cathodefit.analysis.explanation import model_applies
@@ -26,7 +24,7 @@ MOST = {"corner": 7, "profiles": 12, "correlations": 14}
 """The parameters that each plot shows unless it is told which."""
 _LAST = ("sigma_p", "R_ohm", "L_cable")
 _BINS = 30
-_PANEL = 0.95
+_PANEL = 1.0
 
 
 def shown(result: Result, most: int, parameters: Sequence[str] | None = None) -> list[str]:
@@ -72,8 +70,9 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     draws = [posterior[name].ravel() for name in names]
     draws = [each[:: math.ceil(each.size / 40_000)] for each in draws]
     ranges = [_range(each) for each in draws]
-    scales = [ticks.scale_for(*each) for each in ranges]
+    scales = [ticks.scale_for(*each, wide=5) for each in ranges]
     axes, last = _triangle(ax, len(names)), len(names) - 1
+    labels = canvas.parameter_labels(result)
     fills = [
         (1.0, 1.0, 1.0, 0.0),
         palette.tint(palette.BLUE, 0.25),
@@ -96,11 +95,8 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
             (panel.yaxis, row, column == 0 and row > 0),
         ):
             if outer:
-                _inner_ticks(axis, *ranges[index])
-                label = canvas.parameter_label(
-                    names[index], result[names[index]].unit, separator="\n"
-                )
-                axis.set_label_text(label, fontsize="small")
+                ticks.panel_ticks(axis, *ranges[index])
+                axis.set_label_text(labels[names[index]], fontsize="small")
             else:
                 axis.set_visible(False)
         panel.tick_params(labelsize="x-small")
@@ -128,7 +124,9 @@ def profiles(
         return np.array([canvas.message(canvas.panels(ax, (WIDTH, 2))[0], NO_MODEL)])
     names = shown(result, MOST["profiles"], parameters)
     columns = min(len(names), 3 if len(names) in (5, 6, 9) else 4)
-    size = max(0.5 + 1.85 * columns, 3.4), 0.2 + 1.65 * math.ceil(len(names) / columns)
+    labels = canvas.parameter_labels(result)
+    tall = 1.8 if any("\n" in labels[name] for name in names) else 1.65
+    size = max(0.5 + 1.85 * columns, 3.4), 0.2 + tall * math.ceil(len(names) / columns)
     axes = canvas.panels(ax, size, len(names), columns)
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
         estimate = result[name]
@@ -137,10 +135,10 @@ def profiles(
         panel.axhline(THRESHOLD, color=palette.GREY, lw=0.7, ls="--")
         panel.plot(values, rise, color=colour, lw=1.4)
         panel.set_xscale(ticks.scale_for(values[0], values[-1]))
-        ticks.number_ticks(panel.xaxis, values[0], values[-1])
+        ticks.panel_ticks(panel.xaxis, *panel.get_xlim(), letters=19)
         panel.set_ylim(-0.4, 10)
         panel.set_yticks([0, 5, 10])
-        panel.set_xlabel(canvas.parameter_label(name, estimate.unit))
+        panel.set_xlabel(labels[name])
         title = verdict(estimate) + " (not final)" * unconverged(result)
         panel.set_title(title, y=1, fontsize="small", color=colour)
         if index % columns == 0:
@@ -161,7 +159,10 @@ def correlations(
     rows, columns = names[1:] or names, names[:-1] or names
     matrix = result.correlations().loc[rows, columns].to_numpy()
     hidden = ~np.tri(len(rows), dtype=bool)
-    (axes,) = canvas.panels(ax, (max(WIDTH, 1.2 + 0.46 * len(rows)), 1.3 + 0.34 * len(rows)))
+    labels = canvas.parameter_labels(result, compact=True)
+    margin = 0.085 * min(max(len(split_name(name)[1]) for name in names), 14)
+    size = max(WIDTH, 1.2 + margin + 0.46 * len(rows)), 1.5 + margin + 0.34 * len(rows)
+    (axes,) = canvas.panels(ax, size)
     edges = np.arange(len(rows) + 1) - 0.5
     cells = np.ma.array(matrix, mask=hidden)
     axes.pcolormesh(edges, edges, cells, cmap="RdBu_r", vmin=-1, vmax=1)
@@ -171,9 +172,10 @@ def correlations(
             column, row, f"{round(value, 2) + 0:.2f}".replace("-", MINUS), ha="center", va="center",
             fontsize="x-small", color="white" if abs(value) > 0.6 else palette.INK, in_layout=False,
         )  # fmt: skip
-    turn = 90 * any("[" in name for name in columns)
-    axes.set_xticks(range(len(rows)), map(canvas.parameter_label, columns), rotation=turn)
-    axes.set_yticks(range(len(rows)), map(canvas.parameter_label, rows))
+    axes.set_xticks(
+        range(len(rows)), [labels[name] for name in columns], rotation=90 * (margin > 0)
+    )
+    axes.set_yticks(range(len(rows)), [labels[name] for name in rows])
     axes.set_ylim(edges[-1], edges[0])
     axes.tick_params(length=0, labelsize="medium")
     axes.spines[:].set_visible(False)
@@ -190,7 +192,7 @@ def _triangle(target: Target, count: int) -> Array:
             panel.set_axis_off()
         return axes
     inner = max(_PANEL * count, 2.6)
-    width, height = inner + (1.25 if count > 1 else 2.7), inner + 1.45
+    width, height = inner + (1.3 if count > 2 else 2.0 if count > 1 else 3.2), inner + 1.45
     figure = canvas.figure_for(target, (width, height), layout=False)
     grid = figure.add_gridspec(
         count, count, left=1.05 / width, right=(1.05 + inner) / width, bottom=1.05 / height,
@@ -201,15 +203,6 @@ def _triangle(target: Target, count: int) -> Array:
         axes[row, column] = figure.add_subplot(grid[int(row), int(column)])
         axes[row, column].spines[:].set(linewidth=0.6, color=palette.GREY)
     return axes
-
-
-def _inner_ticks(axis: Axis, low: float, high: float) -> None:
-    """Leave out the ticks at a panel's very ends, which would meet its neighbour's."""
-    ticks.number_ticks(axis, low, high, most=4)
-    places = axis.get_majorticklocs()
-    start, stop, *scaled = axis.get_transform().transform(np.array([low, high, *places]))
-    inside = np.abs((np.array(scaled) - start) / (stop - start) - 0.5) < 0.45
-    axis.set_major_locator(FixedLocator(np.asarray(places)[inside].tolist()))
 
 
 def _range(draws: Floats) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from cathodefit.analysis.result import Result
 from cathodefit.inference.estimates import Estimate
 from cathodefit.report import canvas, curves, palette, ticks
 from cathodefit.report.canvas import WIDTH, Target
-from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name
+from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name, tex_symbol
 from cathodefit.rounding import rounded
 
 _CHANGE = 10
@@ -45,7 +45,7 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
     fitted = result.spectrum(spectrum)
     grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
     slopes = explanation.sensitivities(result, grid, spectrum)
-    (axes,) = canvas.panels(ax, (WIDTH + 1, 1.3 + 0.32 * len(slopes)))
+    (axes,) = canvas.panels(ax, (WIDTH + 1, max(1.3 + 0.32 * len(slopes), 2.3)))
     if not model_applies(result):
         return canvas.message(axes, NO_MODEL)
     if not slopes:
@@ -59,12 +59,12 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
         change = _CHANGE * peak
         text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
         _beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
-    labels = [canvas.parameter_label(split_name(name)[0]) for name in slopes]
+    labels = [tex_symbol(split_name(name)[0]) for name in slopes]
     axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
     axes.tick_params("y", length=0, labelsize="medium")
     axes.set(ylim=(0.9 - len(slopes), 1), xlim=(grid[0], grid[-1]))
-    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| for {_CHANGE} % of", fontsize="small")
-    _beside(axes, 1.2, "peak")
+    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| per {_CHANGE} %")
+    axes.text(1.02, 1, "peak", va="bottom", transform=axes.transAxes, fontsize="small")
     ticks.frequency_axis(axes)
     canvas.heading(axes, curves.title(result, [fitted]))
     return axes
@@ -183,7 +183,7 @@ def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -
         for verdict, marker in pointers.items()
         if verdict in verdicts
     ]
-    names = [canvas.plain(each.name, 18) for each in spectra]
+    names = curves.short_names(spectra)
     crowded = len(names) * (max(map(len, names)) + 1) > 55
     ax.set_xticks(range(len(spectra)), names, rotation=90 * crowded)
     ax.set(xlim=(-0.5, len(spectra) - 0.5), ylabel="Resistance (Ω cm²)")

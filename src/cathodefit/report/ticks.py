@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, Formatter, LogLocator, MaxNLocator, NullLocator
 
 MINUS = "\N{MINUS SIGN}"
 
 
-def scale_for(low: float, high: float) -> str:
-    """A quantity that spans more than a decade gets a log axis."""
-    return "log" if low > 0 and high > 10 * low else "linear"
+def scale_for(low: float, high: float, *, wide: float = 10) -> str:
+    """A quantity that spans more than a factor of `wide` gets a log axis."""
+    return "log" if low > 0 and high > wide * low else "linear"
 
 
 def frequency_axis(ax: Axes, *, label: bool = True) -> None:
@@ -31,9 +32,27 @@ def number_ticks(axis: Axis, low: float, high: float, *, most: int = 3) -> None:
         steps = (1.0, 2.0, 5.0) if room > 3.5 else (1.0, 3.0) if room > 1.95 else (1.0,)
         axis.set_major_locator(LogLocator(10.0 ** math.ceil(1 / room), steps, numticks=99))
     else:
-        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], min_n_ticks=2))
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=2))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(_Numbers(even=not logarithmic))
+
+
+def panel_ticks(axis: Axis, low: float, high: float, *, letters: float = math.inf) -> None:
+    """Ticks for a small panel that is as wide as so many `letters`.
+
+    None is at the very ends, where it would meet the next panel's.
+    """
+    number_ticks(axis, low, high, most=5 if axis.get_scale() == "linear" else 4)
+    places = np.asarray(axis.get_majorticklocs())
+    start, stop, *scaled = axis.get_transform().transform(np.array([low, high, *places]))
+    shares = (np.array(scaled) - start) / (stop - start)
+    inside = np.abs(shares - 0.5) < 0.47
+    kept = places[inside].tolist()
+    if len(kept) > 2:
+        longest = max(map(len, axis.get_major_formatter().format_ticks(kept)))
+        stride = math.ceil((longest + 0.5) / (letters * np.diff(shares[inside]).min()))
+        kept = kept[:: min(max(stride, 1), len(kept) - 1)]
+    axis.set_major_locator(FixedLocator(kept))
 
 
 class _Numbers(Formatter):

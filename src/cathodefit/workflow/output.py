@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.report import gallery, tables
@@ -42,7 +44,8 @@ def save(result: Result, folder: str | os.PathLike[str], *, figures: Figures = "
     """
     formats, target = figure_formats(figures), Folder(folder)
     study = reproduction(result.provenance, target.path)
-    images = gallery.draw_all(result, formats)
+    with threadpool_limits(1):  # The matrices are small: more threads only spin.
+        images = gallery.draw_all(result, formats)
     files = {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
     files |= {name: table(result) for name, table in _TABLES.items()} | study.files
     files[REPORT] = fit_page(result, images, study.name, study.files[study.name].decode())
