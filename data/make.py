@@ -20,10 +20,14 @@ CELL = {
     "R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02, "c_ref": Gas(353.15, 101325, 0, 0.21).c_ref,
 }  # fmt: skip
 FILM = CELL | {"D_b": 0.02, "sigma_p": 0.08, "D_ox": 1e-3, "R_film": 0.5}
+THIN = CELL | {"J": 0.1, "l_t": 0.0003}
 
 SPECTRA = {
     "simulated_cell": ("ztot", CELL | {"J": 0.1}),
     **{f"simulated_film_{J * AREA:g}A": ("extended", FILM | {"J": J}) for J in (0.2, 0.4, 0.6, 0.8)},
+    "simulated_high_pt": ("ztot", CELL | {"J": 0.1}),
+    "simulated_low_pt": ("ztot", THIN),
+    "simulated_low_pt_slow_gdl": ("ztot", THIN | {"D_b": 0.005}),
 }
 
 

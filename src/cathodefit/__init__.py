@@ -10,6 +10,7 @@ from cathodefit._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from cathodefit import models as models
+    from cathodefit.analysis.comparison import Comparison as Comparison
     from cathodefit.analysis.quality import check as check
     from cathodefit.analysis.result import Result as Result
     from cathodefit.errors import InputError as InputError
@@ -21,21 +22,26 @@ if TYPE_CHECKING:
     from cathodefit.io import write_csv as write_csv
     from cathodefit.report import plot as plot
     from cathodefit.spectrum import Spectrum as Spectrum
+    from cathodefit.workflow.comparison import compare as compare
     from cathodefit.workflow.output import save as save
     from cathodefit.workflow.pipeline import fit as fit
+    from cathodefit.workflow.planning import plan as plan
     from cathodefit.workflow.simulation import simulate as simulate
     from cathodefit.workflow.storage import load as load
 
 _HOMES = {
     "CathodeModel": "inference.lmfit_model",
+    "Comparison": "analysis.comparison",
     "Estimate": "inference.estimates",
     "InputError": "errors",
     "Notice": "errors",
     "Result": "analysis.result",
     "Spectrum": "spectrum",
     "check": "analysis.quality",
+    "compare": "workflow.comparison",
     "fit": "workflow.pipeline",
     "load": "workflow.storage",
+    "plan": "workflow.planning",
     "read": "io",
     "read_all": "io",
     "save": "workflow.output",

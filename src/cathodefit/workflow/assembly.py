@@ -18,7 +18,7 @@ from cathodefit.workflow.options import Scope, Settings
 from cathodefit.workflow.roles import Role, assign_roles
 from cathodefit.workflow.study import Member
 
-_OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area")
+OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area")
 """Shared by a cell's spectra unless the study says otherwise. The rest change with the load."""
 
 
@@ -145,7 +145,7 @@ def _groups(
     """The sets of spectra that have one value of a parameter."""
     if len({*held.values()}) == 1 and all(isinstance(role, float) for role in held.values()):
         return [list(held)]
-    scope = asked or ("cell" if name in _OF_A_CELL else "none")
+    scope = asked or ("cell" if name in OF_A_CELL else "none")
     scopes: dict[object, list[int]] = {}
     for index in held:
         key = {"all": "", "cell": members[index].cell, "none": index}[scope]
@@ -179,7 +179,7 @@ def _default_sharing(
 ) -> tuple[Notice, ...]:
     shared = [
         name
-        for name in _OF_A_CELL
+        for name in OF_A_CELL
         if name not in asked
         and len(used := [own[name] for own in names if own.get(name) in free]) > len({*used})
     ]

@@ -61,6 +61,7 @@ class Settings(TypedDict, total=False):
     overpotential: Quantity
     polarization: File
     position: Quantity
+    pt_loading: Quantity
     fmin: Quantity
     fmax: Quantity
     set: Mapping[str, Quantity]

@@ -47,9 +47,9 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
         assembly, solution = run(chosen, members, progress)
-        cross_check = _cross_check(chosen, assembly)
+        other = cross_check(fit_extended(chosen, assembly))
         provenance = record_provenance(source, chosen, members)
-        return summary.summarize(assembly, Judge(solution), chosen, cross_check, provenance)
+        return summary.summarize(assembly, Judge(solution), chosen, other, provenance)
 
 
 def run(
@@ -75,7 +75,7 @@ def _under_load(assembly: Assembly) -> bool:
     return not any(any(check_load(block, point.current_density)) for block, point in pairs)
 
 
-def _cross_check(options: Options, assembly: Assembly) -> CrossCheck | None:
+def fit_extended(options: Options, assembly: Assembly) -> tuple[Assembly, Judge] | None:
     """The extended model on the same points. There is none if that model cannot hold the state."""
     wanted = options.get("cross_check", True) and options.get("model", "ztot") == "ztot"
     if not (wanted and _under_load(assembly)):
@@ -86,5 +86,12 @@ def _cross_check(options: Options, assembly: Assembly) -> CrossCheck | None:
         solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
     except InputError:
         return None
-    rms = summary.rms_residual(other.problem, solution.best)
-    return CrossCheck("extended", rms, summary.estimates(other, Judge(solution), {}))
+    return other, Judge(solution)
+
+
+def cross_check(extended: tuple[Assembly, Judge] | None) -> CrossCheck | None:
+    if extended is None:
+        return None
+    assembly, judge = extended
+    rms = summary.rms_residual(assembly.problem, judge.solution.best)
+    return CrossCheck("extended", rms, summary.estimates(assembly, judge, {}))

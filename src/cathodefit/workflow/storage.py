@@ -1,4 +1,4 @@
-"""A Result as result.json and samples.npz, and back. Neither holds a pickle."""
+"""A Result or a Comparison as result.json and samples.npz, and back. Neither holds a pickle."""
 
 import hashlib
 import io
@@ -7,20 +7,25 @@ import os
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from cathodefit.analysis.comparison import Comparison
 from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError
 
 FORMAT = 1
 RESULT, SAMPLES = "result.json", "samples.npz"
+_COMPARISON = {"kind": "comparison"}
 
 
-def encode(result: Result) -> dict[str, bytes]:
+def encode(saved: Result | Comparison) -> dict[str, bytes]:
     """The files by name, in the order to write them."""
-    files, record = {}, {"format": FORMAT, **_adapter().dump_python(result, mode="json")}
+    result, kind = (saved, {}) if isinstance(saved, Result) else (saved.fit, _COMPARISON)
+    fields = _adapter(Comparison if kind else Result).dump_python(saved, mode="json")
+    files, record = {}, {"format": FORMAT, **kind, **fields}
     if result._chain is not None:
         stream = io.BytesIO()
         np.savez(stream, names=np.array(result.free), chain=result._chain)
@@ -29,7 +34,7 @@ def encode(result: Result) -> dict[str, bytes]:
     return files | {RESULT: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()}
 
 
-def load(path: str | os.PathLike[str]) -> Result:
+def load(path: str | os.PathLike[str]) -> Result | Comparison:
     """Load a saved result from its folder or its result.json, with the draws if they are there."""
     file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
     remedy = "Give a folder that `cathodefit fit` wrote."
@@ -44,8 +49,14 @@ def load(path: str | os.PathLike[str]) -> Result:
         if isinstance(version, int) and version > FORMAT:
             raise InputError(f"{file} has the newer format {version}. Upgrade cathodefit.")
         raise InputError(f"{file} is not a cathodefit result. {remedy}")
+    compared = record.get("kind") == _COMPARISON["kind"]
+    fit = record.get("fit") if compared else record
+    if isinstance(fit, dict):
+        fit["_chain"] = None
     try:
-        result = _adapter().validate_python({**record, "_chain": None})
+        result: Result | Comparison = _adapter(Comparison if compared else Result).validate_python(
+            record
+        )
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(
@@ -62,9 +73,11 @@ def load(path: str | os.PathLike[str]) -> Result:
         )
     chain = np.load(io.BytesIO(content), allow_pickle=False)["chain"]
     chain.flags.writeable = False
+    if isinstance(result, Comparison):
+        return replace(result, fit=replace(result.fit, _chain=chain))
     return replace(result, _chain=chain)
 
 
 @cache
-def _adapter() -> TypeAdapter[Result]:
-    return TypeAdapter(Result)
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
