@@ -1,6 +1,8 @@
 """Numbers rounded to what their uncertainty supports."""
 
 import math
+from collections.abc import Sequence
+from decimal import Decimal
 
 
 def rounded(value: float, width: float | None = None, *, digits: int = 3) -> str:
@@ -8,15 +10,27 @@ def rounded(value: float, width: float | None = None, *, digits: int = 3) -> str
 
     At least two digits are kept, so that the low end of a lopsided interval is not lost.
     """
+    return rounded_alike([value], width, digits=digits)[0]
+
+
+def rounded_alike(values: Sequence[float], width: float | None, *, digits: int = 3) -> list[str]:
+    """Round several values, and write either all or none of them with an exponent."""
+    parts = [_scientific(value, width, digits) for value in values]
+    if all(-4 < exponent < 5 for _, exponent in parts):
+        return [f"{Decimal(mantissa).scaleb(exponent):f}" for mantissa, exponent in parts]
+    return [mantissa if mantissa == "0" else f"{mantissa}e{power}" for mantissa, power in parts]
+
+
+def _scientific(value: float, width: float | None, digits: int) -> tuple[str, int]:
     if value == 0:
-        return "0"
+        return "0", 0
     if width:
         place = _exponent(width) - 1
-        digits = min(max(_exponent(round(value, -place) or value) - place + 1, 2), 8)
+        if abs(value) >= 10.0 ** (place + 1):
+            value = round(value, -place)
+        digits = min(max(_exponent(value) - place + 1, 2), 8)
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if -4 < int(exponent) < 5:
-        return f"{float(f'{mantissa}e{exponent}'):.{max(digits - 1 - int(exponent), 0)}f}"
-    return f"{mantissa}e{int(exponent)}"
+    return mantissa, int(exponent)
 
 
 def rounded_outwards(value: float, *, up: bool, floor: float = 0.0) -> str:

@@ -33,7 +33,7 @@ class Spectrum:
         Standard deviations in `unit`, if known. Real values serve both parts of the impedance;
         complex values give one for the real and one for the imaginary part.
     current, voltage
-        Mean DC values in A and V, with the sign that the instrument logged.
+        The DC values in A and V, with the sign that the instrument logged.
     time
         Seconds from the start of the file's record to the first point.
     area, cells

@@ -6,11 +6,11 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import solve_banded
 from scipy.optimize import brentq
+from support import BASE, ROOT
 
 from cathodefit import models
 from cathodefit.models import extended
 from cathodefit.models.registry import MODELS, call
-from support import BASE, ROOT
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/extended.csv")
 CELL = BASE | {"D_ox": 2e-4, "R_film": 0.0}

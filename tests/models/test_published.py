@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad_vec
+from support import BASE, ROOT
 
 from cathodefit import models
 from cathodefit.models.registry import MODELS, call
-from support import BASE, ROOT
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/published.csv")
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -13,7 +13,6 @@ from cathodefit.inference.problem import Block, Variable
 from cathodefit.inference.verdicts import Judge
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import call
-from cathodefit.rounding import rounded
 
 _CURRENTS = "fit spectra at several currents together in a study"
 _REMEDIES = {
@@ -23,7 +22,7 @@ _REMEDIES = {
     "R_ohm": "The real-axis intercept is not resolved; extend the sweep to higher frequencies",
     "L_cable": "The cables hardly show in this band, which does no harm",
     "sigma_p": "The 45-degree proton line is not resolved; extend the sweep to higher frequencies",
-    "D_ox": "Oxygen transport in the catalyst layer does not stand out; measure at a higher current",
+    "D_ox": "Catalyst layer oxygen transport does not stand out; measure at a higher current",
     "R_film": f"At one current it trades against b; {_CURRENTS}, up to a high one",
     "i_star": "It depends exponentially on b; narrow b with a spectrum at a lower current",
 }
@@ -40,20 +39,20 @@ def explain(
     findings = []
     for pivot in dict.fromkeys(each.pivot for each in combinations):
         tied = [each for each in combinations if each.pivot == pivot]
-        names, verb = listing([each.name for each in tied]), "is" if len(tied) == 1 else "are"
-        sentence = f"Only {names} {verb} determined; {_break_tie(pivot, tied)}."
+        subject = _subject([each.name for each in tied])
+        sentence = f"Only {subject} determined; {_break_tie(pivot, tied)}."
         notes |= dict.fromkeys([pivot.name, *(each.variable.name for each in tied)], sentence)
         findings.append(Notice("combination", sentence))
-    by_remedy: dict[str, list[str]] = {}
+    by_remedy: dict[str, dict[str, list[str]]] = {}
     for column, variable in enumerate(judge.solution.problem.variables):
         estimate = judge.variables[variable.name]
         if estimate.verdict != "identified" and variable.name not in notes:
-            remedy = _remedy(judge, column, estimate)
-            by_remedy.setdefault(remedy, []).append(_state(variable.name, estimate))
-            notes[variable.name] = f"{by_remedy[remedy][-1]}. {remedy}."
-    findings += [
-        Notice("not-identified", f"{listing(each)}. {key}.") for key, each in by_remedy.items()
-    ]
+            state, remedy = _state(estimate), _remedy(judge, column, estimate)
+            by_remedy.setdefault(remedy, {}).setdefault(state, []).append(variable.name)
+            notes[variable.name] = f"{variable.name} is {state}. {remedy}."
+    for remedy, states in by_remedy.items():
+        clauses = [f"{_subject(names)} {state}" for state, names in states.items()]
+        findings.append(Notice("not-identified", f"{'; '.join(clauses)}. {remedy}."))
     return notes, findings
 
 
@@ -76,21 +75,24 @@ def listing(items: Sequence[str]) -> str:
 
 def _break_tie(pivot: Variable, tied: Sequence[Combination]) -> str:
     name = pivot.parameter
-    if name in ("b", "R_film") or any(each.variable.parameter == "R_film" for each in tied):
+    if name not in _MEASURE and {"b", "R_film"} & {name, *(e.variable.parameter for e in tied)}:
         return _CURRENTS
     what = _MEASURE.get(name, f"the {PARAMETERS[name].meaning}")
     return f"measure {what} and give it as --set {name}=VALUE+-SD"
 
 
-def _state(name: str, estimate: Estimate) -> str:
+def _subject(names: Sequence[str]) -> str:
+    return f"{listing(names)} {'is' if len(names) == 1 else 'are'}"
+
+
+def _state(estimate: Estimate) -> str:
     if estimate.bound is not None:
-        return f"{name} is only bounded ({estimate})"
+        return f"only bounded ({estimate})"
     if estimate.from_prior:
-        return f"{name} is known only as well as you stated it"
-    if estimate.profile_low and estimate.profile_high and estimate.interval:
-        low, high = (rounded(each, digits=2) for each in estimate.interval)
-        return f"{name} is barely narrowed ({low} to {high} {estimate.unit}".rstrip() + ")"
-    return f"{name} is not determined"
+        return "known little better than you stated"
+    if interval := estimate.text()[1]:
+        return f"barely narrowed ({f'{interval} {estimate.unit}'.rstrip()})"
+    return "not determined"
 
 
 def _remedy(judge: Judge, column: int, estimate: Estimate) -> str:
@@ -99,7 +101,7 @@ def _remedy(judge: Judge, column: int, estimate: Estimate) -> str:
     name = variable.parameter
     if estimate.from_prior:
         return "That uncertainty is carried into the other intervals"
-    if is_pressed(judge, column):
+    if judge.is_pressed(column):
         return (
             f"The fit is pressed against the end of a range; widen it with --bound {name}=LOW:HIGH"
         )
@@ -118,18 +120,6 @@ def _remedy(judge: Judge, column: int, estimate: Estimate) -> str:
     return _REMEDIES.get(name, f"Measure the {PARAMETERS[name].meaning} and give it with --set")
 
 
-def is_pressed(judge: Judge, column: int) -> bool:
-    """Does the profile still fall where it meets the end of the variable's range?"""
-    solution = judge.solution
-    problem, trace = solution.problem, solution.traces[column]
-    x, slack = trace.x[:, column], min(0.5, (problem.upper - problem.lower)[column] / 2)
-    for end, bound, inwards in ((0, problem.lower, slack), (-1, problem.upper, -slack)):
-        at_bound = abs(x[end] - bound[column]) < 1e-3 and trace.rise[end] < 0.1
-        if at_bound and np.interp(x[end] + inwards, x, trace.rise) > 1:
-            return True
-    return False
-
-
 def _channel(judge: Judge, block: Block, values: Mapping[str, float]) -> str:
     """Where the data do not place the channel arc, a typical channel stands in."""
     estimates = list(judge.variables.values())
@@ -145,6 +135,8 @@ def _channel(judge: Judge, block: Block, values: Mapping[str, float]) -> str:
             "The channel arc, if there is one, lies below the lowest frequency; extend the sweep "
             f"to {_target(peak)} Hz, or state the flow with --air-flow"
         )
+    if "lam" not in unknown:
+        return "The channel arc's frequency is not resolved; give the depth with --set h=VALUE"
     return (
         "No channel arc stands out from the noise and the other arcs; measure at a lower air "
         "flow, or state the flow with --air-flow and the channel depth with --set h=VALUE"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ DERIVED = {
     "f_faradaic": Derived("faradaic frequency", "Hz"),
     "f_gdl": Derived("peak frequency of the GDL arc", "Hz"),
     "f_W": Derived("Warburg frequency of the GDL", "Hz"),
-    "f_chan": Derived("peak frequency of the channel arc", "Hz"),
+    "f_chan": Derived("peak frequency of the channel alone, without the GDL", "Hz"),
     "j_lim": Derived("limiting current density of the GDL", "A/cm2"),
     "R_O2": Derived("oxygen transport resistance", "s/cm"),
     "C_area": Derived("double layer capacitance per electrode area", "F/cm2"),
@@ -52,9 +53,13 @@ def derive(judge: Judge, block: Block) -> dict[str, Estimate]:
         found = derived_values(block.model, block.values(x[:, block.columns]))
         return {name: np.ravel(each) for name, each in found.items()}
 
-    return judge.quantities(
-        evaluate, {key: each.unit for key, each in DERIVED.items()}, block.columns
-    )
+    units = {name: each.unit for name, each in DERIVED.items()}
+    found = judge.quantities(evaluate, units, block.columns)
+    for frequency, arc in (("f_gdl", "R_gdl"), ("f_chan", "R_channel")):
+        # The formula gives a frequency even where the data show no arc.
+        if arc in found and found[arc].verdict in ("upper_bound", "unidentified"):
+            found[frequency] = replace(found[frequency], verdict="unidentified", bound=None)
+    return found
 
 
 def derived_values(model: ModelSpec, values: Mapping[str, Value]) -> dict[str, Value]:

@@ -63,7 +63,7 @@ def quotable(estimate: Estimate) -> float | None:
     """The value of an identified or fixed quantity; of any other, None."""
     if estimate.verdict not in ("identified", "fixed"):
         return None
-    return estimate.best if estimate.median is None else estimate.median
+    return estimate.value
 
 
 def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) -> dict[str, Floats]:

@@ -169,7 +169,7 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
         "many-outliers" if many else "outliers",
         f"{where.size} of {frequency.size} points {'misses' if where.size == 1 else 'miss'} the "
         f"Kramers-Kronig curve, by up to {percent(np.abs(test.residual[test.outlier]).max())} of "
-        f"|Z|: at {listed}. Delete such rows from the file, or measure again.",
+        f"|Z|: at {listed}. Fit with --robust, which sets such points aside, or measure again.",
     )
 
 

@@ -51,7 +51,7 @@ class FittedSpectrum(Frozen):
 
     @property
     def impedance(self) -> Complexes:
-        return np.array(self.z_real) + 1j * np.array(self.z_imag)
+        return np.asarray(np.array(self.z_real) + 1j * np.array(self.z_imag))
 
     def __repr__(self) -> str:
         return f"<FittedSpectrum {self.name!r} of {len(self.frequency)} points>"

@@ -149,7 +149,7 @@ class Result(Frozen):
 
     def _rows(self) -> Iterator[list[str]]:
         if self.sampling is None:
-            headings = ["best", "95 % interval (profile)"]
+            headings = ["likeliest", "95 % interval (profile)"]
         else:
             headings = ["median", "95 % interval" if self.sampling.converged else "NOT CONVERGED"]
         other = self.cross_check

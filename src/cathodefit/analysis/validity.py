@@ -6,7 +6,7 @@ import numpy as np
 
 from cathodefit import models
 from cathodefit._types import Array
-from cathodefit.analysis.advice import is_pressed, listing
+from cathodefit.analysis.advice import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block, ohmic_loss, predict
@@ -21,7 +21,9 @@ _MOST_LOAD = 0.2
 _MOST_PROTON = 0.5
 _POOR_FIT = 0.03
 _LEAST_CURRENT = 1e-3
-_BLOCKING = np.radians(-60)
+_BLOCKING, _CAPACITIVE = np.radians([-75, -60])
+_LARGEST_SLOPE = 0.25
+"""J over the low-frequency conductance, in V, beyond which no loaded cell lies."""
 
 
 def relative_residuals(block: Block, x: Array) -> Array:
@@ -43,11 +45,11 @@ def check_load(block: Block, J: float) -> Iterator[Notice]:
     """Is this the spectrum of a cell that delivers current?"""
     f, z = block.spectrum.frequency, block.spectrum.impedance
     phase = float(np.median(np.angle(z[:3])))
-    # Under load the arcs close; a sweep that stops above them looks blocking as well.
-    blocking = block.model.whole and phase < _BLOCKING and -z.imag[:3].mean() > -z.imag[3:6].mean()
+    conductance = float(np.median((1 / z[:3]).real))
+    blocking = phase < _BLOCKING or (phase < _CAPACITIVE and conductance < J / _LARGEST_SLOPE)
     if J < _LEAST_CURRENT:
         sign = f"The current density is only {J:.2g} A/cm2"
-    elif blocking and J * np.abs(z[0]) > 0.1:
+    elif blocking and block.model.whole:
         sign = (
             f"At {f[0]:.3g} Hz the phase is {np.degrees(phase):.0f} degrees and |Z| is "
             f"{np.abs(z[0]):.3g} ohm cm2, as for a blocking electrode"
@@ -57,14 +59,14 @@ def check_load(block: Block, J: float) -> Iterator[Notice]:
     yield Notice(
         NOT_UNDER_LOAD,
         f"{sign}. This is not the spectrum of a cell under load, so the model does not apply and "
-        "no parameter is reported. Measure with hydrogen and air at a steady current.",
+        "no parameter is reported. Measure with hydrogen and air at a steady current, and "
+        "sweep down until the arcs close.",
     )
 
 
 def check_spectrum(block: Block, x: Array) -> Iterator[Notice]:
     """Warnings about one spectrum at the optimum `x`."""
     values = {key: float(np.ravel(v)[0]) for key, v in block.values(x[block.columns]).items()}
-    yield from _inductive_loop(block.spectrum) if block.model.whole else ()
     yield from _model_limits(block, values)
     yield from _residuals(block, x)
 
@@ -77,7 +79,7 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
     sitting = [
         f"{name} = {estimate.best:.4g}"
         for column, (name, estimate) in enumerate(estimates.items())
-        if on_bound[column] or is_pressed(judge, column)
+        if on_bound[column] or judge.is_pressed(column)
     ]
     if sitting:
         yield Notice(
@@ -101,7 +103,8 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
         )
 
 
-def _inductive_loop(spectrum: Spectrum) -> Iterator[Notice]:
+def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
+    """Find a low-frequency inductive loop where the Kramers-Kronig test fails or cannot run."""
     f, z = spectrum.frequency, spectrum.impedance
     ratio = z.imag / np.abs(z)
     apex = int(np.argmin(z.imag))
@@ -130,11 +133,13 @@ def _model_limits(block: Block, values: Mapping[str, float]) -> Iterator[Notice]
         )
     proton = values["J"] * values["l_t"] / (values.get("sigma_p", np.inf) * values["b"])
     if proton > _MOST_PROTON:
+        effect = "b is biased by 5 % at 0.5 and by 25 % or more near 1, and i_star with it"
+        if proton > 6 * _MOST_PROTON:
+            effect = "this far out, take b, C_dl, sigma_p and i_star as not measured"
         yield Notice(
             "high-proton-resistance",
-            f"J R_p / b is {proton:.2f}, above {_MOST_PROTON}. The proton term is then too simple: "
-            "b is biased by 5 % at 0.5 and by 25 % or more near 1, and i_star with it. "
-            "Take b from a spectrum at a lower current.",
+            f"J R_p / b is {proton:.2f}, above {_MOST_PROTON}, so the proton term is too simple: "
+            f"{effect}. Fit a spectrum at a lower current, or give b from one with --set.",
         )
     potential = block.potential
     if potential and potential.includes_ohmic and potential.loss <= ohmic_loss(values):

@@ -44,13 +44,14 @@ def find_combinations(judge: Judge) -> Iterator[Combination]:
     loose = [
         column
         for column, estimate in enumerate(judge.variables.values())
-        if estimate.verdict != "identified" and not estimate.from_prior
+        if estimate.verdict != "identified"
+        and not (estimate.from_prior or judge.is_pressed(column))
     ]
     rank = {name: index for index, name in enumerate(_MEASURABLE)}
     loose.sort(key=lambda each: (rank.get(variables[each].parameter, len(rank)), -spread[each]))
     while loose:
         pivot = loose.pop(0)
-        for column in list(loose):
+        for column in sorted(loose):
             slope = covariance[column, pivot] / covariance[pivot, pivot]
             tied = 1 - (slope * spread[pivot] / spread[column]) ** 2 < _NARROWER**2
             if tied and (found := _confirm(judge, column, pivot, -slope)):

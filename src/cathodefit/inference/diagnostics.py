@@ -33,7 +33,7 @@ class Diagnosis:
 
 def diagnose(chain: Array) -> Diagnosis:
     """Bulk ESS and rank-normalised split R-hat, with each walker as a chain."""
-    steps, walkers, _ = chain.shape
+    walkers = chain.shape[1]
     series = np.ascontiguousarray(chain.transpose(2, 1, 0))
     with np.errstate(all="ignore"):
         ess = np.nan_to_num(array_stats.ess(series, method="bulk")).min()
@@ -44,4 +44,5 @@ def diagnose(chain: Array) -> Diagnosis:
 def stuck(chain: Array) -> Array:
     """Mark the walkers that sat still through a whole half of the chain."""
     halves = np.array_split(chain, 2)
-    return np.any([(np.ptp(half, axis=0) < 1e-12).any(axis=1) for half in halves], axis=0)
+    first, second = ((np.ptp(half, axis=0) < 1e-12).any(axis=1) for half in halves)
+    return np.asarray(first | second)

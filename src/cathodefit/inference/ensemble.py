@@ -13,12 +13,9 @@ from cathodefit.inference.transport import Target, Transport
 
 Proposal = Callable[[Array, np.random.RandomState], tuple[Array, Array]]
 
-import os
-
-_MOST_TRAINING = int(os.environ.get("TR", 6000))
-_MOST_TESTED = 2000
-FRESH = float(os.environ.get("FRESH", 0.8))
-DE = float(os.environ.get("DE", 0.25))
+_LEAPS = 0.1
+_TESTED = 1500
+"""How many samples are searched for places that the mixture covers badly."""
 
 
 class History(NamedTuple):
@@ -43,22 +40,19 @@ class Ensemble:
             Mixture.fit(straight[:, group], _components(len(group), independent), rng)
             for group in groups
         ]
-        if independent > 500:
-            some = straight[:_MOST_TESTED]
-            parts = np.concatenate(
-                [self._transport.log_density(each) for each in np.array_split(some, 8)]
-            )
-            parts[:, 0] = parts.sum(axis=1) if len(groups) == 1 else 0
-            mixtures = [
-                mixture.patched(some[:, group], part, rng)
-                for mixture, group, part in zip(mixtures, groups, parts.T, strict=True)
-            ]
+        if len(groups) == 1 and len(samples) >= _TESTED:
+            pieces = np.array_split(straight[:_TESTED], 8)
+            density = np.concatenate([self._transport.log_density(each)[:, 0] for each in pieces])
+            mixtures = [mixtures[0].patched(straight[:_TESTED], density)]
         self._fresh = _Sweep(groups, [each.draw for each in mixtures])
-        fresh = float(np.clip(0.25 + history.acceptance, 0.4, FRESH))
+        fresh = float(np.clip(0.25 + history.acceptance, 0.4, 0.8))
+        # Differential evolution moves all coordinates at once, which fails with many spectra.
+        evolving = (1 - fresh) * (0.6 if len(groups) == 1 else 0.1)
         moves = [
+            (emcee.moves.MHMove(partial(_leap, self._transport, samples.std(axis=0))), _LEAPS),
             (self._fresh, fresh),
-            (_Sweep(groups, [each.nudge for each in mixtures]), (1 - DE) * (1 - fresh)),
-            (emcee.moves.DEMove(live_dangerously=True), DE * (1 - fresh)),
+            (_Sweep(groups, [each.nudge for each in mixtures]), 1 - fresh - evolving),
+            (emcee.moves.DEMove(live_dangerously=True), evolving),
         ]
         sampler = _Sampler(*walkers.shape, self._transport.log_density, moves=moves, vectorize=True)
         seeded = np.random.RandomState(rng.randint(2**32, dtype=np.int64)).get_state()
@@ -93,6 +87,25 @@ class Ensemble:
         return self._fresh.acceptance
 
 
+def _leap(
+    transport: Transport, spread: Array, straight: Array, rng: np.random.RandomState
+) -> tuple[Array, Array]:
+    """Move one of the target's own coordinates, by up to its whole range.
+
+    This crosses plateaus whatever the transport has or has not learned about them.
+    """
+    target, count = transport.target, len(straight)
+    width = target.upper - target.lower
+    weights = np.sqrt(spread / width)
+    columns = rng.choice(len(width), count, p=weights / weights.sum())
+    scales = np.exp(rng.uniform(np.log(0.5 * spread[columns]), np.log(width[columns])))
+    points, before = transport.restore(straight)
+    points = points.copy()
+    points[np.arange(count), columns] += scales * rng.standard_normal(count)
+    proposed = transport.straighten(target.reflect(points))
+    return proposed, (before - transport.restore(proposed)[1]).sum(axis=1)
+
+
 def _components(size: int, independent: float) -> int:
     return int(np.clip(independent // (3 * size * size + 30), 1, 6))
 
@@ -112,7 +125,7 @@ class _Sweep(emcee.moves.Move):  # type: ignore[misc]
     acceptance does not fall as spectra are added.
     """
 
-    def __init__(self, groups: Sequence[Array], proposals: Sequence[Proposal | None]) -> None:
+    def __init__(self, groups: Sequence[Array], proposals: Sequence[Proposal]) -> None:
         self._groups, self._proposals = groups, proposals
         self._shared = emcee.moves.MHMove(partial(self._propose, groups[0], proposals[0]))
         self._accepted, self._sweeps = np.zeros(len(groups)), 0
@@ -143,9 +156,8 @@ class _Sweep(emcee.moves.Move):  # type: ignore[misc]
 
     @staticmethod
     def _propose(
-        group: Array, proposal: Proposal | None, coords: Array, rng: np.random.RandomState
+        group: Array, proposal: Proposal, coords: Array, rng: np.random.RandomState
     ) -> tuple[Array, Array]:
-        proposed, factors = coords.copy(), np.zeros(len(coords))
-        if proposal:
-            proposed[:, group], factors = proposal(coords[:, group], rng)
+        proposed = coords.copy()
+        proposed[:, group], factors = proposal(coords[:, group], rng)
         return proposed, factors

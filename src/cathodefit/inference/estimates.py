@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from cathodefit.rounding import rounded, rounded_outwards
+from cathodefit.rounding import rounded, rounded_alike, rounded_outwards
 
 Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "fixed"]
 
@@ -26,6 +26,8 @@ class Estimate:
     ----------
     best
         The least-squares value, or the fixed one.
+    likeliest
+        The value at the peak of the likelihood, which weighs correlated misfit as the intervals do.
     median, low, high
         The posterior's median and central 95 %; None without sampling.
     bound
@@ -47,9 +49,15 @@ class Estimate:
     bound: float | None = None
     profile_low: float | None = None
     profile_high: float | None = None
+    likeliest: float | None = None
     from_prior: bool = False
     prior: Prior | None = None
     note: str = ""
+
+    @property
+    def value(self) -> float | None:
+        """The centre that goes with `interval`: the median, or without sampling the likeliest."""
+        return next((x for x in (self.median, self.likeliest, self.best) if x is not None), None)
 
     @property
     def interval(self) -> tuple[float, float] | None:
@@ -61,7 +69,7 @@ class Estimate:
 
     def text(self) -> tuple[str, str]:
         """The value and the interval, saying no more than the verdict allows."""
-        value = self.best if self.median is None else self.median
+        value = self.value
         if self.verdict == "fixed":
             return f"{self.best:.5g}", ""
         if self.bound is not None:
@@ -69,14 +77,15 @@ class Estimate:
             floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
             return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
         if value is None or not (self.verdict == "identified" or self.from_prior):
-            return "not determined", ""
+            limits = self.interval if self.profile_low and self.profile_high else None
+            return "not determined", " to ".join(rounded_alike(limits or (), None, digits=2))
         if self.interval is None:
             return rounded(value), ""
         low, high = self.interval
-        interval = f"{rounded(low, high - low)} to {rounded(high, high - low)}"
-        return rounded(value, high - low), interval + " (prior)" * self.from_prior
+        middle, *ends = rounded_alike([value, low, high], high - low)
+        return middle, " to ".join(ends) + " (prior)" * self.from_prior
 
     def __str__(self) -> str:
         value, interval = self.text()
-        unit = "" if value == "not determined" else self.unit
-        return " ".join(filter(None, [value, unit, interval and f"[{interval}]"]))
+        unit = "" if value == "not determined" and not interval else self.unit
+        return " ".join(filter(None, [value, interval and f"[{interval}]", unit]))

@@ -95,7 +95,7 @@ class CathodeModel(_Weighted):
         columns = {name: column for column, name in enumerate(free)}
         sigma = (1 + 1j) * np.abs(spectrum.impedance)
         block = Block("the spectrum", self._spec, spectrum, sigma, held, columns)
-        best = find_optima(Problem(variables, (block,))).best if free else []
+        best = find_optima(Problem(variables, (block,))).best if free else np.empty(0)
         for variable, x in zip(variables, best, strict=True):
             own[variable.name].value = float(variable.value(x))
         return parameters

@@ -8,13 +8,11 @@ from scipy.special import gammaln
 
 from cathodefit._types import Array
 
-import os
-
-PATCH = float(os.environ.get("PATCH", 0.12))
-ST = float(os.environ.get("ST", 0.15))
 _FREEDOM = 20.0
 _GUARD_FREEDOM, _GUARD_WEIGHT = 3.0, 0.1
 """A last, heavy-tailed component covers all samples, so that no walker sticks in a tail."""
+_PATCH_FREEDOM, _PATCH_WEIGHT = 4.0, 0.06
+_SHORTEST_STRIDE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +38,16 @@ class Mixture:
             np.append(mixture.freedom, _GUARD_FREEDOM),
         )
 
-    def patched(self, samples: Array, log_density: Array, rng: np.random.RandomState) -> "Mixture":
+    def patched(self, samples: Array, log_density: Array) -> "Mixture":
         """Add components where the target most exceeds the mixture: walkers would stick there."""
-        if not PATCH:
-            return self
         order = np.argsort(self._shares(samples)[1] - log_density)
-        patches = [
-            self._from_shares(samples[order[:n]], np.ones((n, 1)))
-            for n in (len(order) // 100, len(order) // 20)
-        ]
+        worst = [samples[order[: len(order) // share]] for share in (100, 20)]
+        patches = [self._from_shares(each, np.ones((len(each), 1))) for each in worst]
         return Mixture(
-            np.concatenate([(1 - PATCH) * self.weights, [PATCH / 2, PATCH / 2]]),
-            np.concatenate([self.means, *(p.means for p in patches)]),
-            np.concatenate([self.factors, *(p.factors for p in patches)]),
-            np.append(self.freedom, [4.0, 4.0]),
+            np.append((1 - 2 * _PATCH_WEIGHT) * self.weights, [_PATCH_WEIGHT] * 2),
+            np.concatenate([self.means, *(each.means for each in patches)]),
+            np.concatenate([self.factors, *(each.factors for each in patches)]),
+            np.append(self.freedom, [_PATCH_FREEDOM] * 2),
         )
 
     def draw(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
@@ -73,7 +67,7 @@ class Mixture:
         shares, before, distances = self._shares(points)
         chosen = (np.cumsum(shares[:, :-1], axis=1) < rng.rand(len(points), 1)).sum(axis=1)
         freedom, distance = self.freedom[chosen], distances[np.arange(len(points)), chosen]
-        stride = np.exp(rng.uniform(np.log(ST), 0, len(points)))
+        stride = np.exp(rng.uniform(np.log(_SHORTEST_STRIDE), 0, len(points)))
         scale = stride * np.sqrt((freedom + distance) / rng.chisquare(freedom + points.shape[1]))
         kept = np.sqrt(1 - stride**2)[:, None] * (points - self.means[chosen])
         proposed = self.means[chosen] + kept + self._scatter(chosen, scale, rng)

@@ -28,7 +28,7 @@ class Noise(ABC):
 
     @property
     def bounds(self) -> Array:
-        return np.log(np.array(self.ranges).reshape(-1, 2)).T
+        return np.asarray(np.log(np.array(self.ranges).reshape(-1, 2)).T)
 
     def grid(self) -> Array:
         """Shapes that cover the prior, one in each row."""

@@ -37,8 +37,10 @@ def posterior(problem: Problem, noise: Noise) -> Target:
     return Target(log_density, lower, upper, owner)
 
 
-def first_guess(target: Target, modes: Modes, traces: list[Trace], rng: np.random.Generator) -> Array:
-    """A rough sample: normal scatter around the modes, and around points on the profiles' ridges."""
+def first_guess(
+    target: Target, modes: Modes, traces: list[Trace], rng: np.random.Generator
+) -> Array:
+    """A rough sample: normal scatter around the modes, and along the profiles' ridges."""
     ridges = np.concatenate([trace.x for trace in traces])
     weights = np.concatenate(
         [
@@ -50,11 +52,15 @@ def first_guess(target: Target, modes: Modes, traces: list[Trace], rng: np.rando
     anchors = ridges[rng.choice(len(ridges), _ANCHORS, p=weights / weights.sum())]
     # A ridge bends, so scatter along it stays short.
     width = (target.upper - target.lower)[: ridges.shape[1]]
-    precision = linearize(modes.terms, anchors).fisher + np.diag(np.maximum(_SHORT**-2, 12 / width**2))
+    precision = linearize(modes.terms, anchors).fisher + np.diag(
+        np.maximum(_SHORT**-2, 12 / width**2)
+    )
     on_ridges = _scatter(target, modes, anchors, np.linalg.inv(precision), rng)
     at_modes = _scatter(target, modes, modes.x, modes.covariance, rng)
     points = np.concatenate([on_ridges, at_modes])
-    density = np.concatenate([target.log_density(each) for each in np.array_split(points, 8)]).sum(1)
+    density = np.concatenate([target.log_density(each) for each in np.array_split(points, 8)]).sum(
+        1
+    )
     least = np.median(density[: len(on_ridges)]) - 3 * np.sqrt(points.shape[1])
     return np.asarray(rng.permutation(points[(density >= least) & np.isfinite(density)]))
 
@@ -65,17 +71,22 @@ def _scatter(
     count, size = _GUESSES // len(centres), centres.shape[1]
     strengths, axes = np.linalg.eigh(covariances)
     factors = np.sqrt(np.abs(strengths))[..., None] * axes.swapaxes(1, 2)
-    x = (centres[:, None] + rng.normal(size=(len(centres), count, size)) @ factors).reshape(-1, size)
+    x = (centres[:, None] + rng.normal(size=(len(centres), count, size)) @ factors).reshape(
+        -1, size
+    )
     spread = 0.15 * (target.upper - target.lower)[size:]
     shapes = rng.normal(modes.shape, spread, size=(len(x), len(spread)))
     return target.reflect(np.hstack([x, shapes]))
 
 
 def _owners(problem: Problem, size: int) -> Array:
-    """Group 0 holds the shared coordinates; each spectrum of a joint fit has a group of its own."""
+    """Group 0 holds the shared coordinates; each spectrum of a joint fit has a group of its own.
+
+    Where nothing is shared, the first spectrum's group is group 0.
+    """
     owner = np.zeros(size, dtype=int)
     if len(problem.blocks) > 1:
         for block in problem.blocks:
             own = block.all_columns[problem.users[block.all_columns] == 1]
             owner[own] = owner.max() + 1
-    return owner
+    return owner - int(owner.min())

@@ -118,7 +118,7 @@ class Block:
             parts = np.subtract(model, self.spectrum.impedance, out=np.empty(shape, complex))
             weighted = parts.view(float) * self._weights
             weighted[~(np.abs(weighted) < IMPOSSIBLE)] = IMPOSSIBLE
-        return weighted.view(complex)
+        return np.asarray(weighted.view(complex))
 
     def implied_i_star(self, own: Array) -> tuple[Array, Array]:
         """ln i_star as the measured potential implies it, and its standard deviation."""
@@ -176,11 +176,10 @@ class Problem:
     def loose_bounds(self) -> tuple[Array, Array]:
         """The bounds, with those that are only defaults moved out by a factor of 100."""
         entries = [(each, PARAMETERS[each.parameter]) for each in self.variables]
-        below = [each.low == entry.low for each, entry in entries]
-        above = [each.high == entry.high < entry.ceiling for each, entry in entries]
-        return self.lower - np.log(100) * np.array(below), self.upper + np.log(100) * np.array(
-            above
-        )
+        below = np.array([each.low == entry.low for each, entry in entries])
+        above = np.array([each.high == entry.high < entry.ceiling for each, entry in entries])
+        slack = np.array([0 if entry.physical_range else np.log(100) for _, entry in entries])
+        return self.lower - slack * below, self.upper + slack * above
 
     @cached_property
     def users(self) -> Array:

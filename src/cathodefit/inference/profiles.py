@@ -32,7 +32,7 @@ class Trace(NamedTuple):
 
 
 class _Walk(NamedTuple):
-    """One side of a profile; `propped` if it rose only as another variable met its default bound."""
+    """One side of a profile; `propped` if it rose only against another's default bound."""
 
     x: Array
     chi2: Array
@@ -132,7 +132,7 @@ def _walk(
         for row, point, rise in zip(rows, trial, chi2[taken] - lowest, strict=True):
             found[row].append((point, rise))
         going[rows] = (height[rows] ** 2 < _CEILING) & (np.abs(end - x[frozen])[rows] > 1e-9)
-    for column, steps in zip(index, found, strict=True):
+    for column, steps in zip(index.tolist(), found, strict=True):
         yield column, np.array([each[0] for each in steps]), np.array([each[1] for each in steps])
 
 
@@ -146,7 +146,7 @@ def _propped(
     ends = np.array([points[-1] for _, points, _ in walks])
     frozen = np.eye(len(columns), dtype=bool)[[index for index, _, _ in walks]]
     pinned = (ends <= problem.lower[columns] + 1e-6) | (ends >= problem.upper[columns] - 1e-6)
-    suspect = (pinned & ~frozen).any(axis=1) & [rise[-1] >= CLEAR for _, _, rise in walks]
+    suspect = np.array([rise[-1] >= CLEAR for _, _, rise in walks]) & (pinned & ~frozen).any(axis=1)
     if suspect.any():
         lower, upper = (each[columns] for each in problem.loose_bounds)
         starts = np.vstack([walks[0][1][0], ends[suspect]])

@@ -14,13 +14,13 @@ from cathodefit.inference.transport import Target
 Progress = Callable[[str, int, int], None]
 """Called with the stage, the steps done in it and the steps that it is expected to take."""
 
-WALKERS = 128
+_WALKERS, _JOINT_WALKERS = 128, 48
+"""A step's overhead is spread over its walkers, but R-hat asks the same length of each of them."""
 MAX_STEPS = 12_000
-import os
-_WARM_UP = eval(os.environ.get('WU','((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))'))
-HOT=float(os.environ.get('HOT',.1))
+_WARM_UP = ((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))
 """Steps, and the power of the density. Walkers leave a region that they overfill much faster than
 they fill one that they have missed, so they first spread out on a flattened density."""
+_TRAINING, _FLATTER_SHARE = 6000, 0.1
 _FIRST_CHECK, _LONGEST_RUN = 400, 1200
 """In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
 
@@ -78,7 +78,8 @@ class _Runner:
     ) -> None:
         self._target, self._budget, self._progress = target, budget, progress
         self._rng = np.random.RandomState(np.random.MT19937(seed))
-        walkers = guess[np.arange(WALKERS) % len(guess)]
+        self._walkers = _JOINT_WALKERS if target.owner.any() else _WALKERS
+        walkers = guess[np.arange(self._walkers) % len(guess)]
         history = History(guess, independent=len(guess) / 4)
         self._ensemble = Ensemble(self._flattened(_WARM_UP[0][1]), walkers, history, self._rng)
         self._power = _WARM_UP[0][1]
@@ -87,12 +88,12 @@ class _Runner:
         self.spent = 0
 
     def warm_up(self) -> None:
-        total = sum(steps for steps, _ in _WARM_UP)
+        listed = sum(steps for steps, _ in _WARM_UP)
+        total = min(listed * (_WALKERS // self._walkers), self._budget // 2)
         for stage, (steps, power) in enumerate(_WARM_UP):
             if stage:
                 self._adapt(power)
-            steps = max(2, steps * min(total, self._budget // 2) // total)
-            self._advance(steps, "warming up", self.spent, total)
+            self._advance(max(2, steps * total // listed), "warming up", self.spent, total)
 
     def produce(self) -> Diagnosis:
         thin = 1
@@ -134,16 +135,18 @@ class _Runner:
         return replace(target, log_density=lambda points: power * target.log_density(points))
 
     def _adapt(self, power: float, thin: int = 1) -> None:
-        """Learn from the later steps at the last power, and from a few flatter ones for the tails."""
+        """Learn from the later steps at the last power, and for the tails from flatter ones."""
         past = [*self._past, (self._power, self._ensemble)]
         chain = np.concatenate([each.chain for was, each in past if was == self._power])
         chain = chain[len(chain) // 3 :]
         acceptance, size = self._ensemble.acceptance, chain.shape[2]
-        samples = self._rng.permutation(chain.reshape(-1, size))[:6000]
-        independent = min(WALKERS * (1 + 0.6 * acceptance * len(chain)), len(samples))
+        samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
+        independent = min(self._walkers * (1 + 0.6 * acceptance * len(chain)), len(samples))
         if flatter := [each.chain for was, each in past if was < self._power]:
             outer = self._rng.permutation(np.concatenate(flatter).reshape(-1, size))
-            samples = self._rng.permutation(np.concatenate([samples, outer[: int(HOT * len(samples))]]))
+            samples = self._rng.permutation(
+                np.concatenate([samples, outer[: int(_FLATTER_SHARE * len(samples))]])
+            )
         history = History(samples, independent, acceptance)
         ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
         self._past, self._ensemble, self._power = past, ensemble, power

@@ -35,11 +35,16 @@ def find_optima(problem: Problem) -> Optima:
     terms = problem.terms([_PROVISIONAL] * len(alone))
     ends, chi2 = descend(terms, _with_i_star(problem, starts), problem.lower, problem.upper)
     best = ends[chi2.argmin()]
-    for _ in range(3):
+    for attempt in range(3):
         # Spectra, potentials and priors weigh against each other by their noise levels.
-        levels = map(independent_level, problem.blocks, problem.residuals(best))
-        terms = problem.terms([scaled(level) for level in levels])
-        best = descend(terms, best[None], problem.lower, problem.upper)[0][0]
+        weights = [
+            scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(best))
+        ]
+        terms, starts = problem.terms(weights), best[None]
+        if attempt == 1 and len(alone) > 1:
+            starts = np.vstack([best, search_again(problem, best, weights)[0]])
+        found, chi2 = descend(terms, starts, problem.lower, problem.upper)
+        best = found[chi2.argmin()]
     best = _polish(problem, terms, best)
     for block, residuals in zip(problem.blocks, problem.residuals(best), strict=True):
         if (residuals.real >= IMPOSSIBLE).all():
@@ -76,6 +81,16 @@ def search_block(
             iterations=iterations,
         )
     return points[np.argsort(chi2)]
+
+
+def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardizer]) -> Array:
+    """Search each spectrum afresh under other weights, with the shared variables held at `x`."""
+    held = np.where(problem.users > 1, x, np.nan)
+    minima = [
+        search_block(problem, block, held=held[block.columns], standardize=each)
+        for block, each in zip(problem.blocks, standardizers, strict=True)
+    ]
+    return _with_i_star(problem, _assemble(problem, minima))
 
 
 def find_outliers(problem: Problem, block: Block) -> Array:
@@ -126,11 +141,11 @@ def _polish(problem: Problem, terms: Sequence[Term], start: Array) -> Array:
         parameters.add(f"x{index}", value=bounds[0], min=bounds[1], max=bounds[2])
 
     def residuals(current: lmfit.Parameters) -> Array:
-        x = np.array(current)
+        x = _coordinates(current)
         return np.concatenate([term.residuals(x[term.columns]) for term in terms])
 
     def jacobian(current: lmfit.Parameters) -> Array:
-        x, strips = np.array(current), []
+        x, strips = _coordinates(current), []
         for term in terms:
             rows = differentiate(term, x)[1]
             strips.append(np.zeros((rows.shape[1], len(x))))
@@ -141,5 +156,9 @@ def _polish(problem: Problem, terms: Sequence[Term], start: Array) -> Array:
         polished = lmfit.minimize(
             residuals, parameters, method="least_squares", jac=jacobian, max_nfev=30
         )
-    x = np.array(polished.params)
+    x = _coordinates(polished.params)
     return x if chi_square(terms, x) < chi_square(terms, start) else start
+
+
+def _coordinates(parameters: lmfit.Parameters) -> Array:
+    return np.array([each.value for each in parameters.values()])

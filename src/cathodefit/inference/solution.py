@@ -14,8 +14,8 @@ from cathodefit.inference.profiles import Trace, trace_profiles
 from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.search import find_optima
 
-_BARRIER = 1.0
-"""The rise in chi-square that must separate two optima."""
+_BARRIER, _AS_GOOD = 1.0, 6.0
+"""The rise in chi-square that must separate two optima, and that the second may lie higher."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +39,17 @@ class Solution:
     @cached_property
     def rival(self) -> Array | None:
         """Another optimum that fits about as well as `best`, with a barrier between the two."""
-        precision = np.linalg.inv(self.modes.covariance)
-        steps = self.modes.x - self.best
-        home = self.modes.x[np.einsum("mi,mij,mj->m", steps, precision, steps).argmin()]
-        for other in self.modes.x:
-            for column, trace in enumerate(self.traces):
-                ends, along = np.sort([home[column], other[column]]), trace.x[:, column]
-                between = trace.rise[(along > ends[0]) & (along < ends[1])]
-                if between.max(initial=0) > np.interp(ends, along, trace.rise).max() + _BARRIER:
-                    return np.asarray(other)
-        return None
+        found = []
+        for column, (x, rise, _) in enumerate(self.traces):
+            home = int(np.abs(x[:, column] - self.best[column]).argmin())
+            for way in (np.arange(home, len(x)), np.arange(home, -1, -1)):
+                heights = rise[way]
+                climbed = np.maximum.accumulate(heights - np.minimum.accumulate(heights))
+                beyond = (climbed > _BARRIER) & (
+                    np.maximum.accumulate(heights) - heights > _BARRIER
+                )
+                found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < _AS_GOOD]
+        return min(found, key=lambda each: each[0])[1] if found else None
 
     def sampled(
         self, *, seed: int, max_steps: int = MAX_STEPS, progress: Progress | None = None

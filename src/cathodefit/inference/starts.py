@@ -26,7 +26,8 @@ def draw_starts(problem: Problem, block: Block, count: int, rng: np.random.Gener
     starts = np.empty((count, len(variables)))
     for index, (name, variable) in enumerate(variables.items()):
         guess = guesses[name]
-        anywhere = rng.uniform(*variable.coordinate(np.array([variable.low, variable.high])), count)
+        low, high = variable.coordinate(np.array([variable.low, variable.high]))
+        anywhere = rng.uniform(low, high, count)
         inside = (guess >= variable.low) & (guess <= variable.high)
         starts[:, index] = np.where(inside, variable.coordinate(guess), anywhere)
     return starts

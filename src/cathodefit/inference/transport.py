@@ -15,11 +15,10 @@ from cathodefit.inference.marginal import Marginal
 
 _BENDING = 5
 """How many of the widest coordinates can bend the others."""
-_KNOTS = (0.06, 0.25, 0.75, 0.94)
-_SIDES = np.array([[-1.0], [-1.0], [1.0], [1.0]])
-"""The quantiles at which a spline's pieces begin, and the way that each one points."""
-import os
-SKEW,LEFT,SPL,LO=(float(os.environ.get(k,v)) for k,v in dict(SKEW=.4,LEFT=.3,SPL=700,LO=1).items())
+_SIGNIFICANT = 6.0
+"""The squared t value that earns a feature its place in a regression."""
+_LOOSE, _SKEWED = 0.5, 0.4
+"""The share of its spread that a loose coordinate keeps after regression; and a large skewness."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,7 @@ class Transport:
         """`independent` is roughly how many independent samples there are."""
         spread = samples.std(axis=0) / (target.upper - target.lower)
         order = np.lexsort((-spread, target.owner))
-        features = np.ones((1 + len(order) * (_BENDING + len(_KNOTS) + 3), len(samples)))
+        features = np.ones((1 + len(order) * (_BENDING + 4), len(samples)))
         steps: list[_Step] = []
         width = 1
         for column in order:
@@ -111,8 +110,8 @@ class _Step:
 
     One that is loose and far from normal first goes through its `marginal`. The features are its
     standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
-    which a weakly determined one acts on the others), a spline on `knots`, and products with its
-    `partners`.
+    which a weakly determined one acts on the others), and products with its `partners`,
+    of which it is one.
     """
 
     column: int
@@ -124,7 +123,6 @@ class _Step:
     spread: float
     extent: tuple[float, float]
     bends: bool
-    knots: Array
     partners: Array
 
     @classmethod
@@ -134,63 +132,82 @@ class _Step:
     ) -> "_Step":  # fmt: skip
         inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
         known = features[inputs]
-        regress = _regression(known)
+        regress = _regression(known, independent)
         low, high = target.lower[column], target.upper[column]
         centre, spread = x.mean(), x.std() + 1e-12
         score = (x - centre) / spread
-        normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < SKEW
-        left = np.std(x - regress(x) @ known) / spread
-        marginal = None if normal or left < LEFT else Marginal.fit(x, low, high, independent)
+        normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < _SKEWED
+        mean = regress(x)
+        left = np.std(x - mean @ known) / spread
+        marginal = None if normal or left < _LOOSE else Marginal.fit(x, low, high, independent)
         unbound = marginal.to_normal(x) if marginal else x
-        mean = regress(unbound)
+        mean = regress(unbound) if marginal else mean
         squares = np.square(unbound - mean @ known) + 1e-24
         linear = np.isin(inputs, [0, *(s.row for s in earlier)])
+        log_spread = _log_spread(squares, known, linear, independent)
         benders = [s for s in earlier if s.bends]
         own = sum(target.owner[s.column] == target.owner[column] for s in benders)
         bends = own < min(_BENDING, independent // 100) and left > 0.1
-        splined = bends and not normal and independent > SPL
         return cls(
-            column, marginal, inputs, np.array([mean, _log_spread(squares, known, linear)]), row,
+            column, marginal, inputs, np.array([mean, log_spread]), row,
             centre, spread, (x.min(), x.max()), bends,
-            np.quantile(score, _KNOTS if splined else []),
-            np.array([s.row for s in benders[:_BENDING] if bends], dtype=int),
+            np.array([*(s.row for s in benders[:_BENDING]), row] if bends else [], dtype=int),
         )  # fmt: skip
 
     @property
     def size(self) -> int:
-        return 3 + len(self.knots) + len(self.partners) if self.bends else 1
+        return 3 + len(self.partners) if self.bends else 1
 
     def predict(self, features: Array) -> tuple[Array, Array]:
         mean, log_spread = self.coefficients @ features[self.inputs]
-        typical = self.coefficients[1, 0]
-        return mean, np.minimum(np.maximum(log_spread, typical - LO), typical + 3)
+        return mean, np.minimum(log_spread, self.coefficients[1, 0] + 3)
 
     def write_features(self, x: Array, features: Array) -> int:
         own = features[self.row : self.row + self.size]
         score = own[0] = (x - self.centre) / self.spread
         if self.bends:
-            seen = (np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre) / self.spread
-            own[1] = np.exp(seen * max(self.spread, 0.3))
+            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
+            own[1] = np.exp(seen * max(1, 0.3 / self.spread))
             own[2] = 1 / own[1]
-            splines = 3 + len(self.knots)
-            if len(self.knots):
-                own[3:splines] = np.maximum((seen - self.knots[:, None]) * _SIDES, 0) ** 2
-            own[splines:] = features[self.partners] * score
+            own[3:] = features[self.partners] * score
         return self.row + self.size
 
 
-def _regression(known: Array) -> Callable[[Array], Array]:
-    """Least squares on the rows of `known`, kept regular by a slight ridge."""
+def _regression(known: Array, independent: float) -> Callable[[Array], Array]:
+    """Least squares on the constant first row of `known`, and on those others that matter.
+
+    A coefficient that is only noise would be extrapolated, and wall off unvisited regions.
+    """
     gram = known @ known.T
-    inverse = np.linalg.inv(gram + 1e-10 * np.diag(np.diag(gram) + 1))
-    return lambda values: inverse @ (known @ values)
+
+    def regress(values: Array) -> Array:
+        shifted = values - values.mean()
+        moments = known @ shifted
+        left, overlap, squares = gram.copy(), moments.copy(), shifted @ shifted
+        chosen, best = [], 0
+        while True:
+            chosen.append(best)
+            pivot = left[best] / left[best, best]
+            squares -= overlap[best] ** 2 / left[best, best]
+            overlap, left = overlap - pivot * overlap[best], left - np.outer(pivot, left[best])
+            usable = left.diagonal() > 1e-9 * gram.diagonal()
+            gains = np.where(usable, overlap**2 / np.where(usable, left.diagonal(), 1), 0)
+            best = int(gains.argmax())
+            if gains[best] <= _SIGNIFICANT / independent * max(squares, 0):
+                break
+        coefficients = np.zeros(len(known))
+        coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], moments[chosen])
+        coefficients[0] += values.mean()
+        return coefficients
+
+    return regress
 
 
-def _log_spread(squares: Array, known: Array, linear: Array) -> Array:
+def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
     """A log standard deviation that is linear in the earlier coordinates."""
     coefficients = np.zeros(len(known))
     scores = known[linear]
-    slopes = _regression(scores)(np.log(squares + 0.2 * squares.mean()) / 2)
+    slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
     slopes[0] = 0
     slopes[0] = np.log(np.mean(squares * np.exp(-2 * slopes @ scores))) / 2
     coefficients[linear] = slopes

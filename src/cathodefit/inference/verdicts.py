@@ -1,6 +1,6 @@
 """What the data determine: a verdict on each variable, and on any function of the variables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -17,8 +17,8 @@ Quantities = Callable[[Array], Mapping[str, Array]]
 
 WIDEST = float(np.log(100))
 """An identified quantity's 95 % interval spans less than a factor of 100."""
-_NARROWING = 0.5
-"""And less than this share of its prior's."""
+_OF_THE_RANGE, _OF_THE_PRIOR = 0.25, 0.5
+"""And less than these shares of its logarithmic range, and of a stated prior's interval."""
 _DRIFT = 0.14
 """A quantity is open if it changes by this share over the last e-fold of an open profile."""
 _QUANTILES = (0.025, 0.5, 0.975)
@@ -56,16 +56,27 @@ class Judge:
         estimates = {}
         with np.errstate(all="ignore"):
             for name, values in function(np.concatenate(groups)).items():
-                (best, centre), near, drawn, *along, _ = np.split(
-                    values + np.zeros(splits[-1]), splits
-                )
+                spread_out = values + np.zeros(splits[-1])
+                (best, centre), near, drawn, *along, _ = np.split(spread_out, splits)
                 estimate = Estimate(units[name], _finite(best), verdict="fixed")
                 if not np.ptp(values) <= 1e-12 * abs(best):
-                    estimate = self._quantity(estimate, columns, drawn, along)
-                    if self._prior_dominates(columns, (near - centre) / steps):
-                        estimate = _from_prior(estimate)
+                    estimate = replace(estimate, likeliest=_finite(centre))
+                    pulls = dict(zip(columns.tolist(), near - centre, strict=True))
+                    profiles = dict(zip(columns.tolist(), along, strict=True))
+                    estimate = self._quantity(estimate, drawn, profiles, pulls)
                 estimates[name] = estimate
         return estimates
+
+    def is_pressed(self, column: int) -> bool:
+        """Does the profile still fall where it meets the end of the variable's range?"""
+        lower, upper = self._problem.lower[column], self._problem.upper[column]
+        trace, slack = self.solution.traces[column], min(0.5, (upper - lower) / 2)
+        x = trace.x[:, column]
+        return any(
+            abs(x[end] - bound) < 1e-3
+            and np.interp(bound + step, x, trace.rise) > 1 > 10 * trace.rise[end]
+            for end, bound, step in ((0, lower, slack), (-1, upper, -slack))
+        )
 
     @cached_property
     def _quantiles(self) -> Array | None:
@@ -93,13 +104,16 @@ class Judge:
             posterior = variable.value(self._quantiles[column]).tolist()
         closed = (bool(self.closed[column, 0]), bool(self.closed[column, 1]))
         verdict = _VERDICTS[closed]
-        span = self._problem.upper[column] - self._problem.lower[column]
-        widest = WIDEST if variable.sd else min(WIDEST, _NARROWING * span)
+        entry = PARAMETERS[variable.parameter]
+        usual = np.log((entry.high - entry.floor) / (entry.low - entry.floor))
+        span = max(self._problem.upper[column] - self._problem.lower[column], usual)
+        widest = min(WIDEST, _OF_THE_RANGE * span)
         if verdict == "identified" and ends[1] - ends[0] > widest:
             verdict = "unidentified"
         estimate = Estimate(
-            PARAMETERS[variable.parameter].unit,
+            entry.unit,
             best=float(variable.value(self.solution.best[column])),
+            likeliest=float(variable.value(self.solution.modes.x[0, column])),
             low=posterior[0],
             median=posterior[1],
             high=posterior[2],
@@ -110,40 +124,48 @@ class Judge:
             prior=Prior(variable.low, variable.high, variable.sd and variable.mean, variable.sd),
         )
         width = np.ptp(variable.value(np.array(ends)))
-        if variable.sd and width > _NARROWING * 2 * THRESHOLD**0.5 * variable.sd:
+        if variable.sd and width > _OF_THE_PRIOR * 2 * THRESHOLD**0.5 * variable.sd:
             return _from_prior(estimate)
         return estimate
 
     def _quantity(
-        self, estimate: Estimate, columns: Array, drawn: Array, along: list[Array]
+        self, estimate: Estimate, drawn: Array, along: dict[int, Array], pulls: dict[int, float]
     ) -> Estimate:
-        closed, seen = [True, True], []
-        for column, values in zip(columns, along, strict=True):
-            trace = self.solution.traces[column]
-            # Other variables' profiles understate a quantity's range; without draws, look further.
-            seen.append(values[trace.rise <= (THRESHOLD if len(drawn) else CLEAR)])
-            x, values = trace.x[trace.rise <= CLEAR, column], values[trace.rise <= CLEAR]
-            for side in np.flatnonzero(~self.closed[column]):
-                end, inner = values[-side], np.interp(x[-side] + 1 - 2 * side, x, values)
-                if not abs(end - inner) <= _DRIFT * max(abs(end), abs(inner)):
-                    closed[int(end > inner)] = False
+        """`along` holds its values on each profile, `pulls` how each variable moves it."""
+        moving = [column for column, pull in pulls.items() if pull != 0] or list(pulls)
+        sources = [list(self.variables.values())[column] for column in moving]
+        # Other variables' profiles understate a quantity's range; without draws, look further.
+        reach = THRESHOLD if len(drawn) else CLEAR
+        seen = [values[self.solution.traces[k].rise <= reach] for k, values in along.items()]
         if len(drawn):
-            low, median, high = np.quantile(drawn, _QUANTILES)
-            estimate = replace(
-                estimate, low=_finite(low), median=_finite(median), high=_finite(high)
-            )
-            seen.append(np.array([low, high]))
+            low, median, high = (_finite(each) for each in np.quantile(drawn, _QUANTILES))
+            estimate = replace(estimate, low=low, median=median, high=high)
+            seen.append(np.array([low, high], dtype=float))
+        if all(each.from_prior for each in sources):
+            return _from_prior(estimate)
         low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
-        verdict = _VERDICTS[closed[0], closed[1]] if np.isfinite(high - low) else "unidentified"
-        if verdict == "identified" and low > 0 and np.log(high / low) > WIDEST:
+        if len(moving) == 1:
+            closed = next(key for key, each in _VERDICTS.items() if each == sources[0].verdict)
+            verdict = _VERDICTS[closed if pulls[moving[0]] > 0 else (closed[1], closed[0])]
+        else:
+            opened = {side for column in moving for side in self._drifts(column, along[column])}
+            verdict = _VERDICTS[0 not in opened, 1 not in opened]
+        wide = verdict == "identified" and low > 0 and np.log(high / low) > WIDEST
+        if wide or not np.isfinite(high - low):
             verdict = "unidentified"
         return replace(estimate, verdict=verdict, bound=_bound(verdict, low, high))
 
-    def _prior_dominates(self, columns: Array, gradient: Array) -> bool:
-        """Does a quantity move only with variables whose interval is the user's own prior?"""
-        moving = columns[np.abs(gradient) > 1e-6 * np.abs(gradient).max()]
-        estimates = list(self.variables.values())
-        return bool(moving.size) and all(estimates[column].from_prior for column in moving)
+    def _drifts(self, column: int, values: Array) -> Iterator[int]:
+        """The sides, 0 for low and 1 for high, to which a variable's open ends carry a quantity."""
+        trace = self.solution.traces[column]
+        for side in np.flatnonzero(~self.closed[column]):
+            # A profile that rose only against another variable's bound is followed while flat.
+            propped = trace.rise[-side] >= CLEAR and not trace.closed[side]
+            kept = trace.rise <= (0.1 if propped else CLEAR)
+            x, seen = trace.x[kept, column], values[kept]
+            end, inner = seen[-side], np.interp(x[-side] + 1 - 2 * side, x, seen)
+            if not abs(end - inner) <= _DRIFT * max(abs(end), abs(inner)):
+                yield int(end > inner)
 
 
 def _from_prior(estimate: Estimate) -> Estimate:

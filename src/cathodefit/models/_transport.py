@@ -20,7 +20,7 @@ class Gdl(NamedTuple):
 
 def laplace(f: ArrayLike) -> Array:
     """s = 2 pi i f."""
-    return 2j * np.pi * np.asarray(f, dtype=float)
+    return np.asarray(2j * np.pi * np.asarray(f, dtype=float))
 
 
 def charge_density(c_ref: Value) -> Value:

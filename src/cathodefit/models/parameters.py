@@ -13,7 +13,8 @@ class Parameter:
     """A parameter is fitted as ln(value - floor), with a prior uniform from `low` to `high`.
 
     `base` is the value that stands in when the user gives none. No value may exceed `ceiling`,
-    and only a fixed one may equal `floor`, if `may_vanish`.
+    and only a fixed one may equal `floor`, if `may_vanish`. A `physical_range` is knowledge that
+    may bound other parameters; any other range is only a place to stop looking.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Parameter:
     floor: float = 0.0
     ceiling: float = math.inf
     may_vanish: bool = False
+    physical_range: bool = False
 
     def check(self, value: float) -> float:
         """Return `value` if it is physically possible."""
@@ -46,10 +48,10 @@ _TABLE = (
     Parameter("lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0),
     Parameter("b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5),
     Parameter("i_star", "exchange current density", "A/cm3", None, 1e-60, 1e10),
-    Parameter("h", "channel depth", "cm", 0.1, 1e-3, 1.0),
-    Parameter("R_ohm", "ohmic resistance", "ohm cm2", None, 1e-4, 100.0, may_vanish=True),
-    Parameter("L_cable", "cable inductance", "H cm2", None, 1e-11, 1e-3, may_vanish=True),
-    Parameter("sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 10.0),
+    Parameter("h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True),
+    Parameter("R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True),
+    Parameter("L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True),
+    Parameter("sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3),
     Parameter("D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1),
     Parameter("R_film", "local oxygen resistance", "s/cm", 0.0, 1e-3, 100.0, may_vanish=True),
     Parameter("eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0),

@@ -42,7 +42,7 @@ class ModelSpec:
 
     def impedance(self, f: ArrayLike, values: Mapping[str, Value]) -> Array:
         """The cathode plus those series terms that are in `values`."""
-        return call(self.cathode, values, f) + call(z_series, values, f)  # type: ignore[no-any-return]
+        return np.asarray(call(self.cathode, values, f) + call(z_series, values, f))
 
 
 MODELS = {

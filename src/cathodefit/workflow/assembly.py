@@ -20,6 +20,8 @@ from cathodefit.workflow.study import Member
 
 OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area")
 """Shared by a cell's spectra unless the study says otherwise. The rest change with the load."""
+_OF_A_LOAD = ("lam", "D_b")
+"""Shared by the segments of a cell at one current: the local model has one value of each."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Sc
             found, notices = assign_roles(model, member.settings, points[-1])
         own_roles.append(found)
         assumed.append([*points[-1].assumptions, *notices])
-    names, roles = _share(members, own_roles, share)
+    loads = [each.current_density if "z" in model.parameters else None for each in points]
+    names, roles = _share(members, own_roles, share, loads)
 
     first_with_potential = {
         own["i_star"]: point.inputs["c_ref"].value
@@ -120,7 +123,10 @@ def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
 
 
 def _share(
-    members: Sequence[Member], own_roles: Sequence[Mapping[str, Role]], share: Mapping[str, Scope]
+    members: Sequence[Member],
+    own_roles: Sequence[Mapping[str, Role]],
+    share: Mapping[str, Scope],
+    loads: Sequence[float | None],
 ) -> tuple[list[dict[str, str]], dict[str, Role]]:
     for name in share:
         if not any(parameter(name).name in own for own in own_roles):
@@ -129,7 +135,7 @@ def _share(
     roles: dict[str, Role] = {}
     for name in PARAMETERS:
         held = {index: own[name] for index, own in enumerate(own_roles) if name in own}
-        for group in _groups(name, held, members, share.get(name)):
+        for group in _groups(name, held, members, share.get(name), loads):
             full, role = name + _suffix(group, members), held[group[0]]
             while full in roles:  # a cell and a spectrum of the same name
                 full += "'"
@@ -140,7 +146,11 @@ def _share(
 
 
 def _groups(
-    name: str, held: Mapping[int, Role], members: Sequence[Member], asked: Scope | None
+    name: str,
+    held: Mapping[int, Role],
+    members: Sequence[Member],
+    asked: Scope | None,
+    loads: Sequence[float | None],
 ) -> list[list[int]]:
     """The sets of spectra that have one value of a parameter."""
     if len({*held.values()}) == 1 and all(isinstance(role, float) for role in held.values()):
@@ -148,9 +158,11 @@ def _groups(
     scope = asked or ("cell" if name in OF_A_CELL else "none")
     scopes: dict[object, list[int]] = {}
     for index in held:
-        key = {"all": "", "cell": members[index].cell, "none": index}[scope]
+        key: object = {"all": "", "cell": members[index].cell, "none": index}[scope]
+        if not asked and name in _OF_A_LOAD and loads[index]:
+            key = members[index].cell, loads[index]
         scopes.setdefault(key, []).append(index)
-    groups = []
+    groups: list[list[int]] = []
     for indices in scopes.values():
         alike: dict[Role, list[int]] = {}
         for index in indices:
@@ -177,12 +189,11 @@ def _suffix(group: Sequence[int], members: Sequence[Member]) -> str:
 def _default_sharing(
     names: Sequence[Mapping[str, str]], free: Mapping[str, int], asked: Sequence[str]
 ) -> tuple[Notice, ...]:
-    shared = [
-        name
-        for name in OF_A_CELL
-        if name not in asked
-        and len(used := [own[name] for own in names if own.get(name) in free]) > len({*used})
-    ]
+    shared = []
+    for name in OF_A_CELL + _OF_A_LOAD:
+        used = [own[name] for own in names if own.get(name) in free]
+        if name not in asked and len(used) > len(set(used)):
+            shared.append(name)
     message = f"The spectra of a cell share {', '.join(shared)} (key share)."
     return (Notice("share", message),) if shared else ()
 

@@ -8,13 +8,18 @@ from cathodefit.analysis.records import FittedSpectrum
 from cathodefit.analysis.result import Result
 from cathodefit.errors import Notice
 from cathodefit.inference import diagnostics
+from cathodefit.inference.problem import Block
 from cathodefit.inference.verdicts import Judge
 from cathodefit.rounding import rounded
 from cathodefit.workflow.assembly import Assembly, merge_notices
 from cathodefit.workflow.options import Options
 
-_ONLY_INFORMATION = ("sign-negated", "sign-signed")
-"""Codes of the readers' notices that are decisions rather than faults."""
+_FAULTS = {
+    "aborted-run", "columns-assumed", "columns-disagree", "ignored-table", "invalid-values",
+    "polarity-inverted", "possibly-cut-off", "repeated-frequencies", "sign-uncertain",
+    "uncalibrated", "unfinished-rows", "unsteady-current",
+}  # fmt: skip
+"""The readers' notices that are warnings. The others are listed with the assumptions."""
 _CLEARLY_BETTER = 0.8
 
 
@@ -26,8 +31,8 @@ def collect_warnings(
         [
             *validity.check_load(block, point.current_density),
             *validity.check_spectrum(block, judge.solution.best),
-            *_data(fitted),
-            *(each for each in member.spectrum.notices if each.code not in _ONLY_INFORMATION),
+            *_data(fitted, block),
+            *(each for each in member.spectrum.notices if each.code in _FAULTS),
         ]
         for block, point, member, fitted in zip(
             blocks, assembly.points, assembly.members, result.spectra, strict=True
@@ -43,7 +48,7 @@ def collect_warnings(
 
 def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
     decided = [
-        [each for each in member.spectrum.notices if each.code in _ONLY_INFORMATION]
+        [each for each in member.spectrum.notices if each.code not in _FAULTS]
         for member in assembly.members
     ]
     return merge_notices([member.label for member in assembly.members], decided)
@@ -63,11 +68,12 @@ def _convergence(result: Result) -> Iterator[Notice]:
             f"The sampler {'was stopped' if sampling.interrupted else 'ran out of steps'} before "
             f"it converged, so the intervals are not final: R-hat {rhat} (wanted below "
             f"{diagnostics.MOST_RHAT}), {sampling.ess_min:.0f} effective samples (wanted "
-            f"{diagnostics.LEAST_ESS}){stuck}. {remedy}, or fix what the data cannot tell with --set.",
+            f"{diagnostics.LEAST_ESS}){stuck}. {remedy}, or fix the undetermined "
+            "parameters with --set.",
         )
 
 
-def _data(fitted: FittedSpectrum) -> Iterator[Notice]:
+def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
     if fitted.set_aside:
         where = listing([f"{fitted.frequency[index]:.4g}" for index in fitted.set_aside])
         yield Notice(
@@ -75,8 +81,12 @@ def _data(fitted: FittedSpectrum) -> Iterator[Notice]:
             f"The robust fit set aside {len(fitted.set_aside)} of {len(fitted.frequency)} points, "
             f"at {where} Hz. Check that they are faults of the measurement and not of the model.",
         )
-    if fitted.quality:
-        yield from fitted.quality.notices
+    checked = fitted.quality.notices if fitted.quality else ()
+    # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
+    if block.model.whole:
+        yield from (each for each in checked if each.code not in ("weak-test", "drt-misfit"))
+        if all(each.code != "inductive-loop" for each in checked):
+            yield from validity.check_loop(block.spectrum)
 
 
 def _alternatives(result: Result) -> Iterator[Notice]:
@@ -89,8 +99,8 @@ def _alternatives(result: Result) -> Iterator[Notice]:
         yield Notice(
             "second-optimum",
             f"A separate optimum fits about as well (rms {100 * second.rms_residual:.2f} %)"
-            f"{': ' + listing(moved) if moved else ''}. The intervals allow for both. To choose "
-            "between them, give what you know with --set or --bound.",
+            f"{': ' + listing(moved) if moved else ''}. It can lie outside the intervals. To "
+            "choose between the two, give what you know with --set or --bound.",
         )
     other = result.cross_check
     if other and other.rms_residual < _CLEARLY_BETTER * result.rms_residual > 1e-4:

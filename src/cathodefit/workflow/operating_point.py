@@ -162,7 +162,7 @@ def _potential(
         voltage = to_uncertain("voltage", settings["voltage"], "V")
         sd = _sd("voltage", voltage, cells, assumed)
     elif "polarization" in settings:
-        voltage = voltage_at(settings["polarization"], J, area and area.value)
+        voltage = voltage_at(settings["polarization"], J, area.value if area else None)
         sd = float(np.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells))
         message = (
             f"The polarization curve gives {voltage.value:.4g} V at {J:.4g} A/cm2, "

@@ -34,12 +34,19 @@ def _path(given: object) -> object:
     return os.fspath(given) if isinstance(given, os.PathLike) else given
 
 
+def _whole(given: object) -> object:
+    if isinstance(given, bool):
+        raise ValueError("give a whole number")
+    return given
+
+
 def _names(given: object) -> object:
     return [given] if isinstance(given, str) else given
 
 
 Quantity = Annotated[float | str, BeforeValidator(_quantity)]
 File = Annotated[str | os.PathLike[str], BeforeValidator(_path)]
+Whole = Annotated[int, BeforeValidator(_whole)]
 Scope = Literal["all", "cell", "none"]
 _CLOSED = ConfigDict(extra="forbid")
 
@@ -49,7 +56,7 @@ class Settings(TypedDict, total=False):
     """What can be stated for a whole study, for one cell or for one spectrum."""
 
     area: Quantity
-    cells: Annotated[int, Field(ge=1)]
+    cells: Annotated[Whole, Field(ge=1)]
     current: Quantity
     current_density: Quantity
     temperature: Quantity
@@ -69,7 +76,7 @@ class Settings(TypedDict, total=False):
     bounds: Mapping[str, tuple[Quantity, Quantity]]
     weights: Literal["modulus", "unit", "sigma"]
     skip_invalid: bool
-    sweep: Annotated[int, Field(ge=1)]
+    sweep: Annotated[Whole, Field(ge=1)]
     columns: Mapping[str, str | int]
     imag_sign: Literal["auto", "signed", "negated"]
     unit: str
@@ -94,8 +101,8 @@ class Options(Settings, total=False):
     robust: bool
     cross_check: bool
     sample: bool
-    seed: Annotated[int, Field(ge=0)]
-    max_steps: Annotated[int, Field(ge=20)]
+    seed: Annotated[Whole, Field(ge=0)]
+    max_steps: Annotated[Whole, Field(ge=20)]
     share: Mapping[str, Scope]
     cell: Mapping[str, Settings]
 

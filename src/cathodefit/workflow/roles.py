@@ -45,7 +45,7 @@ def assign_roles(
             raise InputError(f"{name} is fixed, so it cannot be bounded too. Give only one.")
         elif given or name in wanted or name in (*model.free, "i_star"):
             roles[name] = _variable(entry, given, bounds)
-        elif name in model.parameters and entry.base is not None:
+        elif name in model.parameters and name != "J" and entry.base is not None:
             roles[name] = entry.base
             assumed.append(_assumption(entry))
     if not model.whole and (absent := [name for name in SERIES if name not in roles]):

@@ -70,13 +70,13 @@ def _values(
         if name in needed and name not in stated and entry.base is not None
     }
     used = {name: each for name, each in stated.items() if name in needed}
-    messages = {
-        "simulated": f"Simulated with the {spec.name} model{', for ' * bool(used)}{_list(used)}.",
-        "base-case": base and f"From the base case: {_list(base)}.",
-        "unused": stated.keys() - needed
-        and f"The {spec.name} model does not depend on {', '.join(sorted(stated.keys() - needed))}.",
-    }
-    return base | used, tuple(Notice(code, str(text)) for code, text in messages.items() if text)
+    settings = f", for {_list(used)}" if used else ""
+    notices = [Notice("simulated", f"Simulated with the {spec.name} model{settings}.")]
+    if base:
+        notices.append(Notice("base-case", f"From the base case: {_list(base)}."))
+    if unused := ", ".join(sorted(stated.keys() - needed)):
+        notices.append(Notice("unused", f"The {spec.name} model does not depend on {unused}."))
+    return base | used, tuple(notices)
 
 
 def _list(values: Mapping[str, float]) -> str:

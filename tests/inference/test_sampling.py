@@ -1,0 +1,74 @@
+import known_densities as known
+import numpy as np
+import pytest
+
+from cathodefit.inference.diagnostics import diagnose
+from cathodefit.inference.sampling import sample
+
+
+def run(make, seed=0, **options):
+    target, spreads = make()
+    guess = known.poor_guess(spreads, target, np.random.default_rng(seed))
+    return sample(target, guess, seed=seed, **options), spreads
+
+
+@pytest.mark.parametrize("make", [known.gaussian, known.curved, known.hierarchy])
+def test_reproduces_known_widths_to_two_percent(make):
+    """Three runs are pooled, so that 2 % is several times the Monte Carlo error."""
+    runs = [run(make, seed) for seed in range(3)]
+    assert all(each.converged for each, _ in runs)
+    draws = np.concatenate([each.chain for each, _ in runs])
+    assert draws.std(axis=(0, 1)) == pytest.approx(runs[0][1], rel=0.02)
+
+
+def test_weighs_separate_modes_by_their_mass():
+    def log_density(points):
+        near, far = (-np.square((points - centre) / 0.1).sum(axis=1) / 2 for centre in (-2, 2))
+        return np.logaddexp(np.log(0.8) + near, np.log(0.2) + far)
+
+    rng = np.random.default_rng(0)
+    guess = rng.choice([-2, 2], (600, 1)) + 0.1 * rng.normal(size=(600, 2))
+    found = sample(known.target(log_density, [-5, -5], [5, 5]), guess, seed=0)
+    assert found.converged
+    assert (found.chain[..., 0] > 0).mean() == pytest.approx(0.2, abs=0.02)
+
+
+@pytest.mark.parametrize("budget", [20, 60, 200])
+def test_a_small_budget_is_kept_and_is_not_converged(budget):
+    found, _ = run(known.curved, max_steps=budget)
+    assert not found.converged
+    assert found.warm_up_steps + found.steps == budget
+
+
+def interrupt_at(step):
+    calls = iter(range(1, 10**6))
+
+    def progress(*_):
+        if next(calls) == step:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+def test_ctrl_c_keeps_the_draws_so_far():
+    whole, _ = run(known.gaussian)
+    cut, _ = run(known.gaussian, progress=interrupt_at(whole.warm_up_steps + 50))
+    assert cut.interrupted
+    assert not cut.converged
+    assert cut.chain == pytest.approx(whole.chain[:50])
+
+
+def test_draws_of_the_flattened_density_are_never_reported():
+    assert run(known.gaussian, progress=interrupt_at(30))[0] is None
+
+
+def test_diagnostics_pass_white_noise_and_catch_faults():
+    chain = np.random.default_rng(0).normal(size=(400, 32, 2))
+    assert diagnose(chain).converged
+    assert diagnose(chain).ess == pytest.approx(400 * 32, rel=0.1)
+    stuck, apart = chain.copy(), chain.copy()
+    stuck[:, 3] = stuck[0, 3]
+    apart[:, :8, 0] += 5
+    assert diagnose(stuck).stuck_walkers == 1
+    assert not diagnose(stuck).converged
+    assert diagnose(apart).rhat > 1.1

@@ -1,0 +1,107 @@
+import json
+import re
+
+import numpy as np
+import pytest
+from support import ROOT, quick_fit, simulated
+
+import cathodefit as cf
+
+TRUTH = json.loads((ROOT / "data" / "truth.json").read_text())
+
+
+def test_four_currents_separate_the_film_from_the_tafel_slope():
+    joint = cf.fit(ROOT / "data" / "four_currents.toml")
+    assert joint.sampling.converged
+    for name, truth, precision in (("R_film", 0.5, 0.1), ("b", 0.03, 0.01)):
+        assert joint[name].verdict == "identified"
+        assert joint[name].median == pytest.approx(truth, rel=precision)
+        assert np.ptp(joint[name].interval) < 2 * precision * truth
+
+
+@pytest.mark.parametrize("current", [5, 10, 15, 20])
+def test_no_single_current_can(current):
+    file = ROOT / "data" / f"simulated_film_{current}A.csv"
+    alone = quick_fit(file, model="extended", area=25, free=["R_film"])
+    assert alone["R_film"].verdict != "identified"
+    assert alone["b"].verdict != "identified"
+    assert "several currents" in alone["R_film"].note
+
+
+def test_a_polarization_curve_gives_i_star(tmp_path):
+    rows = [f"{25 * each['J']},{each['overpotential']}" for each in TRUTH.values()][1:5]
+    currents, eta = np.array([row.split(",") for row in rows], dtype=float).T
+    voltage = 1.17060 - eta - currents / 25 * (0.06 + 0.001 / (3 * 0.08))
+    curve = tmp_path / "curve.csv"
+    np.savetxt(curve, np.c_[currents, voltage], delimiter=",", header="I (A),U (V)", comments="")
+    result = quick_fit(ROOT / "data" / "four_currents.toml", polarization=curve)
+    low, high = result["i_star"].interval
+    assert low < TRUTH["simulated_film_5A"]["i_star"] < high < 2 * low
+
+
+def test_sharing_by_all_by_cell_and_by_none():
+    entries = [
+        {"spectrum": simulated(J=J, C_dl=C_dl, noise=0), "cell": cell, "name": f"{cell}{J}"}
+        for cell, C_dl in (("a", 20), ("b", 8))
+        for J in (0.1, 0.2)
+    ]
+    result = quick_fit(entries, share={"b": "all", "D_b": "cell", "h": "none"})
+    assert {"b", "C_dl[a]", "D_b[b]", "h[a0.1]", "lam[b0.2]"} <= set(result.free)
+    assert (result["C_dl[a]"].best, result["C_dl[b]"].best) == pytest.approx((20, 8), rel=1e-3)
+    assert result.predict(spectrum="b0.2") == pytest.approx(result.spectra[3].impedance, rel=1e-3)
+
+
+def test_air_flow_sets_lam_or_its_prior():
+    # 0.2 A at lam = 2 takes 2 * 0.2 / (4 F 0.21) mol/s of air, which is 6.637 sccm.
+    exact = quick_fit(simulated(), air_flow="6.637sccm")["lam"]
+    assert (exact.verdict, exact.best) == ("fixed", pytest.approx(2, rel=1e-3))
+    prior = quick_fit(simulated(), air_flow="6.637sccm+-5%")["lam"].prior
+    assert (prior.mean, prior.sd) == pytest.approx((2, 0.1), rel=1e-3)
+
+
+def test_segments_of_one_cell_share_its_flow():
+    segments = [
+        {"spectrum": simulated("zloc", z=z, noise=0), "position": z, "name": str(z)}
+        for z in (0.1, 0.5, 0.9)
+    ]
+    result = quick_fit(segments, model="zloc")
+    assert (result["lam"].best, result["b"].best) == pytest.approx((2, 0.03), rel=1e-3)
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "files").mkdir()
+    cf.write_csv([simulated()], tmp_path / "files" / "one.csv")
+
+    def write(top="", entry=""):
+        path = tmp_path / "study.toml"
+        path.write_text(f'{top}\n[[spectra]]\nfile = "files/one.csv"\n{entry}\n')
+        return path
+
+    return write
+
+
+def test_paths_are_relative_and_the_nearest_setting_wins(study):
+    path = study("[set]\nh = 0.2\nl_t = 0.002", "set = {h = 0.1}")
+    result = quick_fit(path, set={"l_t": "5um"})
+    assert (result["h"].best, result["l_t"].best) == pytest.approx((0.1, 0.0005))
+
+
+@pytest.mark.parametrize(
+    ("top", "entry", "named"),
+    [
+        ("tempreature = 3", "", "tempreature"),
+        ("", "curent = 3", "spectra[1].curent"),
+        ("cells = 0", "", "cells"),
+        ("cells = true", "", "cells"),
+        ('[share]\nb = "some"', "", "share.b"),
+        ('[share]\nC_d = "all"', "", "C_d"),
+        ("[cell.a]\narea = 1", 'cell = "b"', "cell"),
+        ("area = 25 cm2", "", "line 1"),
+        ("format = 2", "", "format"),
+        ("", "bounds = {lam = [1.5]}", "bounds.lam"),
+    ],
+)
+def test_errors_name_the_key(study, top, entry, named):
+    with pytest.raises(cf.InputError, match=re.escape(named)):
+        cf.fit(study(top, entry))

@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import codes, message, quick_fit, simulated
+
+import cathodefit as cf
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_good_fit_has_no_warnings(seed):
+    assert quick_fit(simulated(seed=seed), cross_check=True).warnings == ()
+
+
+def test_near_the_limiting_current():
+    result = quick_fit(simulated(J=0.5, sigma_p=0.1, noise=0.001))
+    assert "J / j_lim is 0.41" in message(result.warnings, "near-limiting-current")
+    extended = quick_fit(simulated("extended", J=0.5, sigma_p=0.1), model="extended")
+    assert "near-limiting-current" not in codes(extended.warnings)
+
+
+def test_high_proton_resistance():
+    result = quick_fit(simulated(sigma_p=0.01, noise=0.001))
+    assert "J R_p / b is 0.67" in message(result.warnings, "high-proton-resistance")
+
+
+def test_on_a_bound():
+    result = quick_fit(simulated(), bounds={"lam": (1.2, 1.8)})
+    assert "lam = 1.8" in message(result.warnings, "at-bound")
+    assert result["lam"].verdict != "identified"
+    assert "structured-residuals" in codes(result.warnings)
+
+
+@pytest.mark.parametrize("causal", [True, False])
+def test_the_suggested_fmin_removes_an_inductive_loop(causal):
+    spectrum = simulated(band=(1e4, 1e-3), points=71)
+    loop = 0.05 / (1 + 1j * spectrum.frequency / 0.01)
+    looped = replace(spectrum, impedance=spectrum.impedance - (loop if causal else 1j * loop.imag))
+    fmin = message(quick_fit(looped).warnings, "inductive-loop").split("--fmin ")[1].rstrip(".")
+    assert "inductive-loop" not in codes(quick_fit(looped, fmin=fmin).warnings)
+
+
+@pytest.mark.parametrize("J", [1e-5, 0.01, 0.5])
+def test_a_blocking_electrode_gets_no_numbers(J):
+    f = np.geomspace(1e4, 0.5, 40)
+    y = np.sqrt(2j * np.pi * f * 0.02 * 0.2)
+    result = cf.fit(cf.Spectrum(f, 0.07 + 0.2 / (y * np.tanh(y)), "ohm cm2"), current_density=J)
+    assert codes(result.warnings) == {"not-under-load"}
+    assert {each.verdict for each in result.parameters.values()} == {"unidentified", "fixed"}
+
+
+def test_the_cross_check_shows_what_the_published_model_misses():
+    result = quick_fit(simulated("extended", J=0.5, D_ox=5e-4, noise=0.001), cross_check=True)
+    assert result["D_b"].best < 0.006
+    assert result.cross_check.parameters["D_b"].best == pytest.approx(0.01, rel=0.02)
+    assert "better-model" in codes(result.warnings)
+    assert "extended fit" in result.table().columns
+
+
+def test_an_unconverged_run_says_so_everywhere():
+    result = cf.fit(simulated(), max_steps=60, cross_check=False)
+    assert result.sampling.converged is False
+    assert result.warnings[0].code == "not-converged"
+    assert "95 % interval" not in result.table().columns
+    assert "NOT CONVERGED" in str(result)
+
+
+def test_a_second_optimum_is_reported():
+    """Z_gdl is two lags in a row. Seen from below, it is hard to tell which is which."""
+    f = np.geomspace(2, 0.05, 20)
+    spectrum = cf.simulate("zgdl", {"C_dl": 200}, frequencies=f)
+    # An error that alternates in sign sets the noise level and hardly moves the optimum.
+    spectrum = replace(spectrum, impedance=spectrum.impedance * (1 + 0.02 * (-1) ** np.arange(20)))
+    options = {"model": "zgdl", "current_density": 0.1}
+    result = quick_fit(spectrum, **options)
+    other = quick_fit(spectrum, bounds={"D_b": (1e-3, 5e-3)}, **options)["D_b"].best
+    assert result["D_b"].best == pytest.approx(0.01, rel=0.1)
+    assert 2e-3 < other < 4.5e-3
+    assert result.second_optimum.values["D_b"] == pytest.approx(other, rel=0.1)
+    assert "second-optimum" in codes(result.warnings)
