@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
