@@ -34,6 +34,16 @@ def curved():
     return target(log_density, [-8, -5, 0], [8, 40, 1]), np.sqrt([1, 0.5 + 0.04, 1 / 12])
 
 
+def kinked():
+    """y follows max(x, 0) give or take 0.1: a bend that the sampler's regressions cannot match."""
+
+    def log_density(points):
+        x, y = points.T
+        return -(x**2 + ((y - np.maximum(x, 0)) / 0.1) ** 2) / 2
+
+    return target(log_density, [-8, -5], [8, 12]), np.sqrt([1, 0.5 - 1 / (2 * np.pi) + 0.01])
+
+
 def hierarchy():
     """A shared standard normal, and three groups that each follow it give or take 0.5."""
 

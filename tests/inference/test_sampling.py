@@ -12,7 +12,7 @@ def run(make, seed=0, **options):
     return sample(target, guess, seed=seed, **options), spreads
 
 
-@pytest.mark.parametrize("make", [known.gaussian, known.curved, known.hierarchy])
+@pytest.mark.parametrize("make", [known.gaussian, known.curved, known.kinked, known.hierarchy])
 def test_reproduces_known_widths_to_two_percent(make):
     """Three runs are pooled, so that 2 % is several times the Monte Carlo error."""
     runs = [run(make, seed) for seed in range(3)]
