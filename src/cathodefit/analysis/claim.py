@@ -15,7 +15,7 @@ from cathodefit.analysis import validity
 from cathodefit.analysis.advice import listing
 from cathodefit.analysis.comparison_records import Claim
 from cathodefit.analysis.pairing import Pair
-from cathodefit.analysis.ratio_doubts import PROTON_LIMIT
+from cathodefit.analysis.ratio_doubts import MISFIT, PROTON_LIMIT
 from cathodefit.analysis.ties import MATERIAL, TiedFits, find_ties
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.problem import scaled
@@ -60,7 +60,7 @@ def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
     claim = Claim("cannot_tell", "", rise, test.freedom(names), p_value, tuple(names))
     if p_value >= LEVEL:
         return _not_rejected(claim, test, pairs, x)
-    if "structured-residuals" in codes and (growth := _growth(judge, fits)) < BEYOND_MISFIT:
+    if MISFIT in codes and (growth := _growth(judge, fits)) < BEYOND_MISFIT:
         reason = (
             f"The test fails ({_figures(claim)}), but the model misses the data as it is, and "
             f"the claim raises the rms residual by a factor of only {growth:.2f}."
@@ -142,8 +142,9 @@ def _not_rejected(claim: Claim, test: _Test, pairs: Sequence[Pair], x: Array) ->
     )
     if untested:
         message += f" A {unseen}"
-    if stated := [name for name in MATERIAL if _stated_apart(name, pairs)]:
-        message += f" This leaves aside {listing(stated)}, for which different values were stated."
+    held = (name for name in MATERIAL if name in (*ESSENTIAL, "C_dl") or _stated_apart(name, pairs))
+    if aside := [name for name in held if name not in names]:
+        message += f" This leaves aside what was stated or shared: {listing(aside)}."
     if not pairs[0].thickness_known:
         a, b = (float(np.mean(e.block.values(x[e.block.columns])["l_t"])) for e in pairs[0])
         message += f" The thicknesses would be in a ratio of about {rounded(b / a, digits=2)}."

@@ -21,7 +21,7 @@ class Comparand(NamedTuple):
     needs: tuple[str, ...] = ("J",)
 
 
-_PER_AREA = {
+PER_AREA = {
     "C_dl": (1, "capacitance per area, C_dl l_t", "F/cm2"),
     "i_star": (1, "exchange current per area, i_star l_t", "A/cm2"),
     "sigma_p": (-1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
@@ -60,7 +60,7 @@ class Comparands:
         table = {}
         for name, entry in PARAMETERS.items():
             if name in listed & found or name == "i_star":
-                text = _PER_AREA[name][1:] if self.per_area(name) else (entry.meaning, entry.unit)
+                text = PER_AREA[name][1:] if self.per_area(name) else (entry.meaning, entry.unit)
                 table[name] = Comparand(*text, (name,))
         for name, each in DERIVED.items():
             if name in found:
@@ -81,10 +81,10 @@ class Comparands:
 
     def per_area(self, name: str) -> bool:
         """Does a parameter stand for its product with a power of the unknown thickness?"""
-        return name in _PER_AREA and not self.pair.thickness_known
+        return name in PER_AREA and not self.pair.thickness_known
 
     def values(self, side: Side, x: Array) -> dict[str, Array]:
-        """One value for each row of `x`. Kinetics refer to the first cell's oxygen concentration."""
+        """One value for each row of `x`. Kinetics are at the first cell's c_ref."""
         block = side.block
         own = block.values(x[:, block.columns])
         found: dict[str, Value] = {**own, **derived_values(block.model, own)}
@@ -100,8 +100,8 @@ class Comparands:
             found |= {
                 key: found[name] / loading for key, name in _PER_MASS.items() if name in found
             }
-        for name in filter(self.per_area, found.keys() & _PER_AREA):
-            found[name] = found[name] * own["l_t"] ** _PER_AREA[name][0]
+        for name in filter(self.per_area, found.keys() & PER_AREA):
+            found[name] = found[name] * own["l_t"] ** PER_AREA[name][0]
         return {name: np.ravel(each) + np.zeros(len(x)) for name, each in found.items()}
 
     def of_the_cells(self, name: str, steady: Collection[str]) -> bool:

@@ -7,8 +7,9 @@ from cathodefit._types import Array
 from cathodefit.analysis import validity
 from cathodefit.analysis.comparison_records import Ratio
 from cathodefit.analysis.pairing import Pair
+from cathodefit.analysis.ratios import SAME
 
-PROTON_LIMIT = "high-proton-resistance"
+PROTON_LIMIT, MISFIT = "high-proton-resistance", "structured-residuals"
 _TAFEL = ("b", "b_decade", "R_faradaic", "i_star", "i_area", "i_mass")
 _BIASED = (
     "J R_p / b is beyond the model's limit, which biases the Tafel slope of a thicker layer "
@@ -17,16 +18,33 @@ _BIASED = (
 _UNCONFIRMED = "The extended model fits clearly better, and does not confirm what this one finds."
 _OTHER_SIZE = (
     "The extended model fits clearly better, and agrees on the direction but not on the size. "
-    "The bound holds for both."
+    "The bound holds for both models; the cells' own values do not."
 )
+_WEIGHED = "The model misses the data, and plain least squares gives another ratio"
 
 
 def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
-    """Withdraw the differences that the series proton term could have made."""
+    """Take back what the series proton term, or the weighing of a misfit, could have made."""
     codes = {each.code for side in pair for each in validity.check_spectrum(side.block, best)}
     for ratio in ratios:
-        biased = PROTON_LIMIT in codes and ratio.quantity in _TAFEL and ratio.verdict == "differs"
-        yield _withdrawn(ratio, _BIASED) if biased else ratio
+        if PROTON_LIMIT in codes and ratio.quantity in _TAFEL and ratio.verdict == "differs":
+            yield _withdrawn(ratio, _BIASED)
+        else:
+            yield _against_least_squares(ratio) if MISFIT in codes else ratio
+
+
+def _against_least_squares(ratio: Ratio) -> Ratio:
+    if ratio.verdict == "assumed" or not (ratio.a.best and ratio.b.best):
+        return ratio
+    (low, high), plain = ratio.limits, ratio.b.best / ratio.a.best
+    if low <= plain <= high:
+        return ratio
+    low, high = min(low, plain), max(high, plain)
+    if ratio.verdict == "differs" and not low <= 1 <= high:
+        return _only_bounded(ratio, low, high, f"{_WEIGHED}. The bound reaches to that.")
+    if ratio.verdict == "same" and low > 0 and (within := max(high, 1 / low) - 1) <= SAME:
+        return replace(ratio, within=within)
+    return _withdrawn(ratio, f"{_WEIGHED}.")
 
 
 def cross_checked(ratio: Ratio, other: Ratio | None, *, better: bool) -> Ratio:
@@ -37,22 +55,23 @@ def cross_checked(ratio: Ratio, other: Ratio | None, *, better: bool) -> Ratio:
     if not better or ratio.identifiability == "unidentified":
         return ratio
     lows, highs = zip(ratio.limits, other.limits, strict=True)
-    apart = max(lows) > min(highs)
-    if ratio.verdict == "cannot_tell":
-        unconfirmed = apart or other.verdict != "cannot_tell"
-    else:
-        opposed = ratio.verdict == "differs" and min(lows) < 1 < max(highs)
-        unconfirmed = opposed or other.verdict != ratio.verdict
-    if unconfirmed:
-        return _withdrawn(ratio, _UNCONFIRMED)
+    both = min(lows), max(highs)
+    if ratio.verdict == other.verdict == "differs" and not both[0] <= 1 <= both[1]:
+        overlap = ratio.bound is None and other.bound is None and max(lows) <= min(highs)
+        return (
+            ratio if overlap or both == ratio.limits else _only_bounded(ratio, *both, _OTHER_SIZE)
+        )
     if ratio.within is not None and other.within is not None:
         return replace(ratio, within=max(ratio.within, other.within))
-    if not apart:
-        return ratio
-    note = f"{ratio.note} {_OTHER_SIZE}".strip()
-    if max(highs) < 1:
-        return replace(ratio, identifiability="upper_bound", bound=max(highs), note=note)
-    return replace(ratio, identifiability="lower_bound", bound=min(lows), note=note)
+    return _withdrawn(ratio, _UNCONFIRMED)
+
+
+def _only_bounded(ratio: Ratio, low: float, high: float, reason: str) -> Ratio:
+    """Keep the end of a range that is nearer to one."""
+    note = f"{ratio.note} {reason}".strip()
+    if high < 1:
+        return replace(ratio, identifiability="upper_bound", bound=high, note=note)
+    return replace(ratio, identifiability="lower_bound", bound=low, note=note)
 
 
 def _withdrawn(ratio: Ratio, note: str) -> Ratio:

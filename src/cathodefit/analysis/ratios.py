@@ -97,7 +97,7 @@ def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: flo
 
 
 def _determined(ratio: Ratio, spread: Spread, within: float, margin: float) -> Ratio:
-    """A difference has to show in the likelihood, which no prior range enters, and the posterior."""
+    """A difference has to show in the likelihood as well as in the posterior."""
     low, high = np.log(spread.limits(_STRICT))
     if len(spread.draws):
         ends = np.quantile(spread.draws, (LEVEL / 2, 1 - LEVEL / 2))

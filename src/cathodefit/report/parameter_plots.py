@@ -71,7 +71,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     draws = [each[:: math.ceil(each.size / 40_000)] for each in draws]
     ranges = [_range(each) for each in draws]
     scales = [ticks.scale_for(*each, wide=5) for each in ranges]
-    axes, last = _triangle(ax, len(names)), len(names) - 1
+    axes, last = triangle(ax, len(names)), len(names) - 1
     labels = canvas.parameter_labels(result)
     fills = [
         (1.0, 1.0, 1.0, 0.0),
@@ -184,7 +184,7 @@ def correlations(
     return axes
 
 
-def _triangle(target: Target, count: int) -> Array:
+def triangle(target: Target, count: int) -> Array:
     """Margins are fixed, because a layout engine would take longer than the drawing."""
     if not (target is None or isinstance(target, FigureBase)):
         axes = np.array(canvas.panels(target, (0, 0), count**2)).reshape(count, count)

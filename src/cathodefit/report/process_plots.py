@@ -21,7 +21,7 @@ _CHANGE = 10
 """In per cent of each parameter."""
 _LEAST = 0.01
 """A smaller change of Z, in per cent, is not scaled up to fill its row."""
-_PART_COLOURS = dict(
+PART_COLOURS = dict(
     zip(
         PARTS,
         (palette.GREY, palette.PURPLE, palette.BLUE, palette.ORANGE, palette.GREEN, palette.RED),
@@ -89,10 +89,10 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
     entries = []
     for part, name in PART_NAMES.items():
         if (place := assignment.frequencies.get(name)) and ends[0] <= place <= ends[1]:
-            line = axes.axvline(place, ymax=0.72, color=_PART_COLOURS[part], ls="--", lw=1.2)
+            line = axes.axvline(place, ymax=0.72, color=PART_COLOURS[part], ls="--", lw=1.2)
             entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
     heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
-    _label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
+    label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
     ticks.frequency_axis(axes)
     axes.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
     canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
@@ -119,7 +119,7 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
     return axes
 
 
-def _label_peaks(
+def label_peaks(
     ax: Axes, peaks: Sequence[LabelledPeak], heights: Sequence[float], tallest: float
 ) -> None:
     """Labels take turns in three rows above the curve, so that neighbours do not collide."""
@@ -144,7 +144,7 @@ def _beside(ax: Axes, y: float, text: str) -> None:
 
 def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
     for row, (part, estimate) in enumerate(parts.items()):
-        colour = _PART_COLOURS[part]
+        colour = PART_COLOURS[part]
         if (value := quotable(estimate)) is not None:
             ax.barh(row, value, height=0.62, color=palette.tint(colour, 0.75))
             if estimate.interval:
@@ -163,7 +163,7 @@ def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
 def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -> None:
     entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
     for index, part in enumerate(parts):
-        colour, x = _PART_COLOURS[part], np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
+        colour, x = PART_COLOURS[part], np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
         estimates = [each.derived.get(part, Estimate("")) for each in spectra]
         values = np.array([quotable(each) for each in estimates], dtype=float)
         (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXP"[index], ms=4)

@@ -1,4 +1,4 @@
-"""Writing everything that a fit produces."""
+"""Writing everything that a fit or a comparison produces."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -6,9 +6,10 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from cathodefit.analysis.comparison import Comparison
 from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.report import gallery, tables
+from cathodefit.report import comparison_page, gallery, tables
 from cathodefit.report.fit_page import fit_page
 from cathodefit.workflow import storage
 from cathodefit.workflow.folder import Folder
@@ -26,7 +27,9 @@ _TABLES = {
 Figures = str | Sequence[str] | None
 
 
-def save(result: Result, folder: str | os.PathLike[str], *, figures: Figures = "png") -> None:
+def save(
+    result: Result | Comparison, folder: str | os.PathLike[str], *, figures: Figures = "png"
+) -> None:
     """Write the result, its report, tables and figures, and a study file that repeats it.
 
     Parameters
@@ -43,14 +46,29 @@ def save(result: Result, folder: str | os.PathLike[str], *, figures: Figures = "
         If a file of one of the names is someone else's. Nothing is written then.
     """
     formats, target = figure_formats(figures), Folder(folder)
-    study = reproduction(result.provenance, target.path)
+    inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
+    files = output_files(result, target.path, formats)
+    target.write(_own_inputs(target, inputs) | files, inputs=inputs)
+
+
+def output_files(
+    result: Result | Comparison, folder: Path, formats: Sequence[str]
+) -> dict[str, bytes]:
+    """What `save` writes to `folder`, by name, in the order to write it."""
+    fit, command = (result, "fit") if isinstance(result, Result) else (result.fit, "compare")
+    study = reproduction(fit.provenance, folder, command)
+    repeat = study.name, study.files[study.name].decode()
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
-        images = gallery.draw_all(result, formats)
-    files = {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
-    files |= {name: table(result) for name, table in _TABLES.items()} | study.files
-    files[REPORT] = fit_page(result, images, study.name, study.files[study.name].decode())
-    inputs = result.provenance.checksums
-    target.write(_own_inputs(target, inputs) | files | storage.encode(result), inputs=inputs)
+        if isinstance(result, Result):
+            images = gallery.draw_all(result, formats)
+            files = {REPORT: fit_page(result, images, *repeat)}
+        else:
+            images = comparison_page.draw_all(result, formats)
+            files = {REPORT: comparison_page.comparison_page(result, images, *repeat)}
+            files[comparison_page.RATIOS] = comparison_page.ratios_csv(result)
+    files |= {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
+    files |= {name: table(fit) for name, table in _TABLES.items()} | study.files
+    return files | storage.encode(result)
 
 
 def figure_formats(figures: Figures) -> list[str]:
@@ -63,10 +81,12 @@ def figure_formats(figures: Figures) -> list[str]:
     return [name for name in _FORMATS if name in names]
 
 
-def check_folder(folder: Path, source: Path, figures: Figures) -> None:
-    """Raise now what `save` would raise after the fit of `source`."""
+def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool = False) -> None:
+    """Raise now what `save` would raise after the fit of `source`, or its comparison."""
     names = [storage.RESULT, storage.SAMPLES, REPORT, *_TABLES]
-    names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in gallery.NAMES]
+    names += [comparison_page.RATIOS] if compared else []
+    drawn = comparison_page.FIGURES if compared else gallery.NAMES
+    names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
     if any((folder / name).resolve() == source.resolve() for name in names):
         raise InputError(f"The output would replace {source}. Choose another place with --out.")
     is_input = (folder / STUDY).resolve() == source.resolve()

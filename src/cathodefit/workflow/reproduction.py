@@ -15,7 +15,7 @@ from cathodefit.io import write_csv
 from cathodefit.spectrum import Spectrum
 
 STUDY = "study.toml"
-_HEADER = "# Repeat the fit with `cathodefit fit` on this file. Paths are relative to it.\n"
+_HEADER = "# Repeat the fit with `cathodefit {}` on this file. Paths are relative to it.\n"
 
 
 class Reproduction(NamedTuple):
@@ -25,7 +25,7 @@ class Reproduction(NamedTuple):
     files: dict[str, bytes]
 
 
-def reproduction(provenance: Provenance, folder: Path) -> Reproduction:
+def reproduction(provenance: Provenance, folder: Path, command: str = "fit") -> Reproduction:
     """An input of the run keeps its name and content: what would replace it takes another name."""
     inputs = {Path(each).resolve() for each in provenance.checksums}
     files: dict[str, bytes] = {}
@@ -48,7 +48,7 @@ def reproduction(provenance: Provenance, folder: Path) -> Reproduction:
     study = _ordered({**provenance.study, "seed": provenance.seed})
     del study["spectra"]
     text = "\n[[spectra]]\n".join([tomli_w.dumps(study), *map(_entry_text, entries)])
-    return Reproduction(add(STUDY, (_HEADER + text).encode()), files)
+    return Reproduction(add(STUDY, (_HEADER.format(command) + text).encode()), files)
 
 
 def _is_other_input(path: Path, content: bytes, inputs: set[Path]) -> bool:

@@ -1,0 +1,80 @@
+"""`cathodefit compare`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cathodefit.cli.options import Out, parse_assignments, with_fit_options
+from cathodefit.cli.progress import progress_bar
+from cathodefit.errors import InputError
+
+_PANEL = "Each of two files"
+
+
+def _each(text: str) -> Any:
+    return typer.Option(metavar="A B", help=text, rich_help_panel=_PANEL)
+
+
+def _own(text: str) -> Any:
+    return typer.Option(metavar="NAME=VALUE", help=text, rich_help_panel=_PANEL)
+
+
+@with_fit_options
+def compare(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="A B | STUDY", help="A spectrum of each cell, or a study (.toml)."),
+    ],
+    out: Out = Path("results"),
+    figures: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
+        ),
+    ] = None,
+    thickness: Annotated[tuple[str, str] | None, _each("Of the catalyst layers: 10um 3um.")] = None,
+    pt_loading: Annotated[tuple[str, str] | None, _each("Of the cathodes, in mg/cm2.")] = None,
+    set_a: Annotated[
+        list[str] | None, _own("As --set, for A alone; also area, current and voltage.")
+    ] = None,
+    set_b: Annotated[list[str] | None, _own("The same for B.")] = None,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Find what differs between cells, as ratios of B over A, and write the report.
+
+    It also tests the claim that they differ in catalyst layer thickness alone.
+    """
+    import cathodefit
+    from cathodefit.io.reading import printable
+    from cathodefit.workflow.output import REPORT, check_folder
+
+    cells = {
+        name: _cell(name, stated, thickness and thickness[n], pt_loading and pt_loading[n])
+        for n, (name, stated) in enumerate((("A", set_a), ("B", set_b)))
+    }
+    if any(cells.values()):
+        options["cell"] = cells
+    figures = figures or ["png"]
+    for file in files:
+        check_folder(out, file, figures, compared=True)
+    with progress_bar("fitting") as progress:
+        comparison = cathodefit.compare(*files, progress=progress, **options)
+    typer.echo(comparison)
+    cathodefit.save(comparison, out, figures=figures)
+    typer.echo(f"\nWrote {printable(str(out / REPORT))}, with the tables and figures beside it.")
+
+
+def _cell(
+    name: str, assignments: list[str] | None, thickness: str | None, loading: str | None
+) -> dict[str, Any]:
+    flag = f"--set-{name.lower()}"
+    stated = parse_assignments(flag, assignments, "l_t=10um")
+    if thickness is not None:
+        if "l_t" in stated:
+            raise InputError(f"--thickness and {flag} both give l_t. Give it once.")
+        stated["l_t"] = thickness
+    return ({"set": stated} if stated else {}) | (
+        {} if loading is None else {"pt_loading": loading}
+    )
