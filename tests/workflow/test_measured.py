@@ -17,6 +17,7 @@ def test_the_main_job_converges():
     assert result.sampling.converged
     assert result.rms_residual <= 0.018
     assert result["i_star"].verdict == "identified"
+    assert result.second_optimum is None
 
 
 @pytest.mark.parametrize(

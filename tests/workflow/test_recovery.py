@@ -34,6 +34,7 @@ def test_posterior_holds_the_truth(sampled):
     assert [name for name in sampled.free if not holds(sampled[name], TRUTH[name])] == []
     assert sampled.spectra[0].noise == pytest.approx(0.005, rel=0.25)
     assert sampled.warnings == ()
+    assert sampled.spectra[0].derived["R_ohmic"].interval == sampled["R_ohm"].interval
 
 
 def test_posterior_is_a_little_wider_than_lmfit_says_on_white_noise(sampled):

@@ -44,10 +44,8 @@ class Solution:
             home = int(np.abs(x[:, column] - self.best[column]).argmin())
             for way in (np.arange(home, len(x)), np.arange(home, -1, -1)):
                 heights = rise[way]
-                climbed = np.maximum.accumulate(heights - np.minimum.accumulate(heights))
-                beyond = (climbed > _BARRIER) & (
-                    np.maximum.accumulate(heights) - heights > _BARRIER
-                )
+                climbed = heights - np.minimum.accumulate(heights) > _BARRIER
+                beyond = np.maximum.accumulate(heights * climbed) - heights > _BARRIER
                 found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < _AS_GOOD]
         return min(found, key=lambda each: each[0])[1] if found else None
 

@@ -51,19 +51,23 @@ class Judge:
         draws = draws[np.linspace(0, len(draws) - 1, min(len(draws), _MOST_DRAWS)).astype(int)]
         steps = np.minimum(np.sqrt(np.diag(solution.modes.covariance[0])), 0.1)[columns]
         nearby = peak + steps[:, None] * np.eye(len(peak))[columns]
-        groups = [np.array([solution.best, peak]), nearby, draws, *(each.x for each in traces)]
+        groups = [np.array([solution.best, peak]), nearby, self._at_quantiles(columns), draws]
+        groups += [each.x for each in traces]
         splits = np.cumsum([len(group) for group in groups])
         estimates = {}
         with np.errstate(all="ignore"):
             for name, values in function(np.concatenate(groups)).items():
                 spread_out = values + np.zeros(splits[-1])
-                (best, centre), near, drawn, *along, _ = np.split(spread_out, splits)
+                (best, centre), near, exact, drawn, *along, _ = np.split(spread_out, splits)
                 estimate = Estimate(units[name], _finite(best), verdict="fixed")
                 if not np.ptp(values) <= 1e-12 * abs(best):
                     estimate = replace(estimate, likeliest=_finite(centre))
                     pulls = dict(zip(columns.tolist(), near - centre, strict=True))
                     profiles = dict(zip(columns.tolist(), along, strict=True))
-                    estimate = self._quantity(estimate, drawn, profiles, pulls)
+                    quantiles = np.quantile(drawn, _QUANTILES) if len(drawn) else None
+                    if len(drawn) and np.count_nonzero(near - centre) == 1:
+                        quantiles = np.sort(exact.reshape(-1, 3)[near != centre][0])
+                    estimate = self._quantity(estimate, quantiles, profiles, pulls)
                 estimates[name] = estimate
         return estimates
 
@@ -77,6 +81,13 @@ class Judge:
             and np.interp(bound + step, x, trace.rise) > 1 > 10 * trace.rise[end]
             for end, bound, step in ((0, lower, slack), (-1, upper, -slack))
         )
+
+    def _at_quantiles(self, columns: Array) -> Array:
+        """The peak with each variable in turn at its quantiles, which its functions then share."""
+        points = np.tile(self.solution.modes.x[0], (len(columns), len(_QUANTILES), 1))
+        if self._quantiles is not None:
+            points[np.arange(len(columns)), :, columns] = self._quantiles[columns]
+        return points.reshape(-1, points.shape[2])
 
     @cached_property
     def _quantiles(self) -> Array | None:
@@ -129,16 +140,20 @@ class Judge:
         return estimate
 
     def _quantity(
-        self, estimate: Estimate, drawn: Array, along: dict[int, Array], pulls: dict[int, float]
+        self,
+        estimate: Estimate,
+        quantiles: Array | None,
+        along: dict[int, Array],
+        pulls: dict[int, float],
     ) -> Estimate:
         """`along` holds its values on each profile, `pulls` how each variable moves it."""
         moving = [column for column, pull in pulls.items() if pull != 0] or list(pulls)
         sources = [list(self.variables.values())[column] for column in moving]
         # Other variables' profiles understate a quantity's range; without draws, look further.
-        reach = THRESHOLD if len(drawn) else CLEAR
+        reach = CLEAR if quantiles is None else THRESHOLD
         seen = [values[self.solution.traces[k].rise <= reach] for k, values in along.items()]
-        if len(drawn):
-            low, median, high = (_finite(each) for each in np.quantile(drawn, _QUANTILES))
+        if quantiles is not None:
+            low, median, high = map(_finite, quantiles)
             estimate = replace(estimate, low=low, median=median, high=high)
             seen.append(np.array([low, high], dtype=float))
         if all(each.from_prior for each in sources):

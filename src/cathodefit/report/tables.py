@@ -47,7 +47,7 @@ def derived_rows(fitted: FittedSpectrum) -> list[Row]:
 def headings(result: Result) -> tuple[str, str]:
     """What the values and the intervals are."""
     if result.sampling is None:
-        return "Best fit", "95 % interval (profile)"
+        return "Likeliest", "95 % interval (profile)"
     return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"
 
 
