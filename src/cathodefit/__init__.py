@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cathodefit.io import write_csv as write_csv
     from cathodefit.report import plot as plot
     from cathodefit.spectrum import Spectrum as Spectrum
+    from cathodefit.workflow.batch.campaign import batch as batch
     from cathodefit.workflow.comparison import compare as compare
     from cathodefit.workflow.output import save as save
     from cathodefit.workflow.pipeline import fit as fit
@@ -37,6 +38,7 @@ _HOMES = {
     "Notice": "errors",
     "Result": "analysis.result",
     "Spectrum": "spectrum",
+    "batch": "workflow.batch.campaign",
     "check": "analysis.quality",
     "compare": "workflow.comparison",
     "fit": "workflow.pipeline",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cathodefit._version import __version__
-from cathodefit.cli import check, fit, read, simulate
+from cathodefit.cli import batch, check, compare, fit, plan, read, simulate
 from cathodefit.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -15,6 +15,9 @@ app.command()(fit.fit)
 app.command()(read.read)
 app.command()(simulate.simulate)
 app.command()(check.check)
+app.command()(compare.compare)
+app.command()(batch.batch)
+app.command()(plan.plan)
 
 
 def _print_version(asked: bool) -> None:

@@ -63,6 +63,11 @@ class Folder:
                     (self.path / name).unlink()
         self._save(fresh)
 
+    def intact(self) -> set[str]:
+        """The names of the folder's output, unless any of it is missing or edited."""
+        whole = all(self._is_ours(self.path / name) for name in self._ledger)
+        return set(self._ledger) if whole else set()
+
     def _is_ours(self, path: Path) -> bool:
         known = self._ledger.get(path.relative_to(self.path).as_posix(), [])
         return path.is_file() and not path.is_symlink() and checksum(path) in known
@@ -71,6 +76,11 @@ class Folder:
         content = json.dumps({"written_by_cathodefit": ledger}, indent=1, sort_keys=True)
         write_file(self.path / _LEDGER, content.encode(), is_ours=lambda _: True)
         self._ledger = ledger
+
+
+def is_output(path: Path) -> bool:
+    """Does the ledger beside the file list it?"""
+    return path.name in (_read_ledger(path.with_name(_LEDGER)) or {})
 
 
 def _read_ledger(path: Path) -> dict[str, list[str]] | None:

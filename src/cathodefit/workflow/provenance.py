@@ -3,7 +3,7 @@
 import hashlib
 import os
 import platform
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -18,8 +18,16 @@ from cathodefit.workflow.study import Member, Source
 _NOT_WHOLE = {*Settings.__annotations__, "cell"}
 
 
-def record_provenance(source: Source, options: Options, members: Sequence[Member]) -> Provenance:
-    """The study states every setting on each spectrum, and holds those given from memory."""
+def record_provenance(
+    source: Source,
+    options: Options,
+    members: Sequence[Member],
+    known: Mapping[str, str] | None = None,
+) -> Provenance:
+    """The study states every setting on each spectrum, and holds those given from memory.
+
+    `known` holds the checksums of files that have been read already, by absolute path.
+    """
     spectra = [_entry(member) for member in members]
     study = {key: each for key, each in options.items() if key in Options.__annotations__}
     study = {key: each for key, each in study.items() if key not in _NOT_WHOLE and each != {}}
@@ -28,7 +36,9 @@ def record_provenance(source: Source, options: Options, members: Sequence[Member
     return Provenance(
         versions=_versions(),
         seed=options.get("seed", 0),
-        checksums={name: checksum(Path(name)) for name in dict.fromkeys(files)},
+        checksums={
+            name: (known or {}).get(name) or checksum(Path(name)) for name in dict.fromkeys(files)
+        },
         study={"format": 1, **study, "spectra": spectra},
     )
 

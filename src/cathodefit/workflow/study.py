@@ -23,7 +23,7 @@ _SETTABLE = {
     **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
 }
 """Names under `set` that mean the same as a key of their own."""
-_READING = ("sweep", "columns", "imag_sign", "unit")
+READING = ("sweep", "columns", "imag_sign", "unit")
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,18 @@ class Member:
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
     """Read the spectra. Options given with a study file win over everything in it."""
+    options, listed = list_spectra(source, given)
+    members = []
+    for label, cell, entry, settings in listed:
+        file = os.fspath(entry["file"]) if "file" in entry else None
+        members.append(Member(label, cell, _spectrum(label, entry, settings), settings, file))
+    return options, members
+
+
+def list_spectra(
+    source: Source, given: Mapping[str, Any]
+) -> tuple[Options, list[tuple[str, str, Entry, Settings]]]:
+    """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
         study, overrides = _load(Path(source)), options
@@ -49,20 +61,18 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Memb
     entries, cells = study.get("spectra", []), study.get("cell", {})
     if not entries:
         raise InputError('The study lists no spectra. Add a [[spectra]] table with file = "...".')
-    members = []
+    found = []
     for label, entry in zip(_labels(entries), entries, strict=True):
         cell = entry.get("cell", next(iter(cells)) if len(cells) == 1 else "")
         if cells and cell not in cells:
             raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
-        settings = _merge([study, cells.get(cell, {}), entry, overrides])
-        file = os.fspath(entry["file"]) if "file" in entry else None
-        members.append(Member(label, cell, _spectrum(label, entry, settings), settings, file))
+        found.append((label, cell, entry, merge([study, cells.get(cell, {}), entry, overrides])))
     whole = {
         **study,
         **overrides,
         "share": {**study.get("share", {}), **overrides.get("share", {})},
     }
-    return cast(Options, whole), members
+    return cast(Options, whole), found
 
 
 def _entry(item: object) -> Mapping[str, Any]:
@@ -114,7 +124,7 @@ def _labels(entries: Sequence[Entry]) -> list[str]:
 def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum:
     if ("file" in entry) == ("spectrum" in entry):
         raise InputError(f"{label}: give exactly one of the keys file and spectrum.")
-    reading = {key: settings[key] for key in _READING if key in settings}
+    reading = {key: settings[key] for key in READING if key in settings}
     if "file" in entry:
         return io.read(entry["file"], **reading)
     if reading:
@@ -122,7 +132,7 @@ def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum
     return entry["spectrum"]
 
 
-def _merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
+def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
     """Later levels win: over the same key, and over other ways of stating the same thing."""
     merged: dict[str, Any] = {"set": {}, "bounds": {}, "free": []}
     for level in map(_normalise, levels):
