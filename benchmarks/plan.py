@@ -75,15 +75,16 @@ def compare(name: str, runs: int) -> None:
             every += [] if forecast.rough else ratios
             medians += [] if forecast.rough else [np.median(ratios)]
         print(line)
-    within = np.mean(np.abs(np.array(every) - 1) <= 0.3)
-    print(f"not rough: medians {min(medians):.2f} to {max(medians):.2f}, ", end="")
-    print(f"single fits within 30 %: {within:.0%}")
+    if every:
+        within = np.mean(np.abs(np.array(every) - 1) <= 0.3)
+        print(f"not rough: medians {min(medians):.2f} to {max(medians):.2f}, ", end="")
+        print(f"single fits within 30 %: {within:.0%}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    parser.add_argument("--runs", type=int, default=20)
+    parser.add_argument("--runs", type=int, default=10)
     arguments = parser.parse_args()
     for each in arguments.cases or CASES:
         compare(each, arguments.runs)
