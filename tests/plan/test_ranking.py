@@ -9,6 +9,7 @@ from support import BASE, ROOT, SERIES
 
 import cathodefit as cf
 from cathodefit.cli import main
+from cathodefit.workflow.storage import RESULT, encode
 
 QUICK = {"sample": False, "cross_check": False}
 J_LIM = 4 * 96485.332 * BASE["c_ref"] * BASE["D_b"] / BASE["l_b"]
@@ -101,7 +102,8 @@ def test_an_uncertain_area_carries_over():
 
 def test_the_command_needs_only_result_json(tmp_path, capsys):
     data = shutil.copy(CELL, tmp_path / "a\x1b[31m.csv")
-    cf.save(cf.fit(data, area=25, **QUICK), tmp_path / "fit", figures=None)
+    (tmp_path / "fit").mkdir()
+    (tmp_path / "fit/result.json").write_bytes(encode(cf.fit(data, area=25, **QUICK))[RESULT])
     data.unlink()
     with pytest.raises(SystemExit, match="0"):
         main(["plan", str(tmp_path / "fit/result.json"), "--current", "2.5,5", "--json"])
