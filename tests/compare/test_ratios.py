@@ -168,3 +168,14 @@ def test_the_measured_low_pt_cell_has_less_capacitance_and_no_known_lam():
     assert (found["lam"].verdict, found["lam"].limits) == ("cannot_tell", (0, math.inf))
     # The two models disagree on which cell has the larger Tafel slope.
     assert (found["b"].verdict, found.claim.verdict) == ("cannot_tell", "cannot_tell")
+
+
+def test_an_unknown_thickness_does_not_bias_the_extended_model():
+    """With the default thickness in its place, the thick layer's stored oxygen lowers its D_b."""
+    known = {"h": 0.1, "lam": 2, "L_cable": 2e-7, "R_ohm": 0.06, "b": 0.03}
+    cell = {"D_b": 0.02, "sigma_p": 0.08, "D_ox": 2e-4, "noise": 0.002}
+    cells = simulated("extended", **cell), simulated("extended", seed=1, l_t=3e-3, **cell)
+    found = cf.compare(*cells, model="extended", set=known, **QUICK)
+    assert found["D_b"].verdict != "differs"
+    assert covers(found["C_dl"], 3)
+    assert found.claim.verdict != "rejected"

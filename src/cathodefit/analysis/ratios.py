@@ -22,6 +22,7 @@ SAME = 0.25
 """Otherwise it is the same, if its 95 % interval lies within a factor of one plus this."""
 _STRICT = 6.635
 """The rise in chi-square that bounds a 99 % interval."""
+_AT_THE_PEAK = 0.02
 _NO_POTENTIAL = (
     "It cancels out of the impedance. Give each cell's voltage, overpotential or polarization "
     "curve."
@@ -63,12 +64,21 @@ def _estimates(judge: Judge, comparands: Comparands, side: Side) -> Mapping[str,
         return {name: each for name, each in comparands.values(side, x).items() if name in units}
 
     found = judge.quantities(listed, units, side.block.all_columns)
+    found = {name: _without_false_bound(each) for name, each in found.items()}
     variables = list(judge.variables.values())
     return found | {
         name: variables[column]
         for name, column in side.block.free.items()
         if not comparands.per_area(name)
     }
+
+
+def _without_false_bound(estimate: Estimate) -> Estimate:
+    """A bound at the likelihood's very peak is where another variable's range ended."""
+    bound, peak = estimate.bound, estimate.likeliest
+    if bound is not None and peak is not None and math.isclose(bound, peak, rel_tol=_AT_THE_PEAK):
+        return replace(estimate, verdict="unidentified", bound=None)
+    return estimate
 
 
 def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: float) -> Ratio:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import Out, parse_assignments, with_fit_options
+from cathodefit.cli.options import Figures, Out, parse_assignments, with_fit_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.errors import InputError
 
@@ -27,12 +27,7 @@ def compare(
         typer.Argument(metavar="A B | STUDY", help="A spectrum of each cell, or a study (.toml)."),
     ],
     out: Out = Path("results"),
-    figures: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
-        ),
-    ] = None,
+    figures: Figures = None,
     thickness: Annotated[tuple[str, str] | None, _each("Of the catalyst layers: 10um 3um.")] = None,
     pt_loading: Annotated[tuple[str, str] | None, _each("Of the cathodes, in mg/cm2.")] = None,
     set_a: Annotated[

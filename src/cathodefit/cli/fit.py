@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import Out, with_fit_options
+from cathodefit.cli.options import Figures, Out, with_fit_options
 from cathodefit.cli.progress import progress_bar
 
 
@@ -13,12 +13,7 @@ from cathodefit.cli.progress import progress_bar
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A spectrum, or a study (.toml).")],
     out: Out = Path("results"),
-    figures: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
-        ),
-    ] = None,
+    figures: Figures = None,
     *,
     options: dict[str, Any],
 ) -> None:

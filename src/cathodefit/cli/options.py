@@ -60,6 +60,12 @@ _SHARED = dict(
 )
 
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
+Figures = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
+    ),
+]
 
 
 def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:

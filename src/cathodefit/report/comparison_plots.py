@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from cathodefit.analysis.comparands import PER_AREA
 from cathodefit.analysis.comparison import Comparison
 from cathodefit.analysis.comparison_records import Ratio
 from cathodefit.analysis.derived import PARTS
@@ -73,7 +74,7 @@ def forest(comparison: Comparison, ax: Target = None) -> Axes:
         _draw_ratio(axes, row, ratio)
     first, *others = names = canvas.short_names([cell.name for cell in comparison.cells], 18)
     tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
-    labels = [each.quantity + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
+    labels = [_name(each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
     axes.set_yticks(range(len(rows)), labels)
     axes.tick_params("y", length=0)
     ticks.number_ticks(axes.xaxis, *axes.get_xlim(), most=7)
@@ -81,6 +82,11 @@ def forest(comparison: Comparison, ax: Target = None) -> Axes:
     title = f"{others[0] if len(others) == 1 else 'Each cell'} over {first}"
     canvas.heading(axes, title, caveat(comparison))
     return axes
+
+
+def _name(ratio: Ratio) -> str:
+    per_area = ratio.quantity in PER_AREA and ratio.a.unit == PER_AREA[ratio.quantity][2]
+    return ratio.quantity + " per area" * per_area
 
 
 def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:

@@ -52,6 +52,7 @@ def compare(
     stated = assemble(model, members, chosen.get("share", {}))
     chosen["share"], common = study.common_inputs(chosen, stated)
     members, film = study.with_film(chosen, stated)
+    members, thickness = study.with_thickness(chosen, members, described)
     with threadpool_limits(1):
         assembly, solution = pipeline.run(chosen, members, progress)
         judge, other = Judge(solution), pipeline.fit_extended(chosen, assembly)
@@ -72,12 +73,10 @@ def compare(
             else _claim(chosen, assembly, judge, described[0], cell)
             for cell in described[1:]
         }
-    warnings = [
-        notice
-        for cell in described[1:]
-        for notice in pair_warnings(_pairs(assembly, described[0], cell), members)
-    ]
-    assumed = *cell_assumptions(described, sampled=bool(fit.sampling)), *common, *film
+    paired = [_pairs(assembly, described[0], cell) for cell in described[1:]]
+    warnings = [notice for pairs in paired for notice in pair_warnings(pairs, members)]
+    assumed = tuple(cell_assumptions(described, paired, sampled=bool(fit.sampling)))
+    assumed += (*common, *film, *thickness)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != "l_t")
     return Comparison(described, ratios, claims, (*warnings, *fit.warnings), assumed, fit)
@@ -116,10 +115,9 @@ def _claim(options: Options, assembly: Assembly, judge: Judge, first: Cell, seco
         for member in assembly.members
         if member.cell in (first.name, second.name)
     ]
-    if loose or len(members) < len(assembly.members):
-        share = dict(options["share"])
-        if loose:
-            share["l_t"] = "cell"
+    share = dict(options["share"])
+    shared = bool(loose) and share.pop("l_t", None) == "all"
+    if shared or [*map(id, members)] != [*map(id, assembly.members)]:
         assembly, solution = pipeline.run({**options, "share": share, "sample": False}, members)
         judge = Judge(solution)
     return judge_claim(judge, _pairs(assembly, first, second))

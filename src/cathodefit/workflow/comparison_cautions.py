@@ -51,10 +51,7 @@ def pair_warnings(pairs: Sequence[Pair], members: Sequence[Member]) -> Iterator[
             f"{both} were given the same voltage or overpotential, and the ratios of i_star and "
             "activity follow from that. Give each its own: --set-a voltage=V --set-b voltage=V.",
         )
-    if sum("l_b" in each.settings["set"] for each in members if each.label in paired) not in (
-        0,
-        len(paired),
-    ):
+    if len({"l_b" in each.settings["set"] for each in members if each.label in paired}) > 1:
         yield Notice(
             "one-gdl-thickness",
             f"The GDL thickness is stated for only one of {both}, so the ratio of D_b rests on "
@@ -78,7 +75,16 @@ def _one_potential(pair: Pair, members: Sequence[Member]) -> bool:
     return any(a) and a == b
 
 
-def cell_assumptions(cells: Sequence[Cell], *, sampled: bool) -> Iterator[Notice]:
+def cell_assumptions(
+    cells: Sequence[Cell], paired: Sequence[Sequence[Pair]], *, sampled: bool
+) -> Iterator[Notice]:
+    for first, *further in paired:
+        if further:
+            yield Notice(
+                "several-currents",
+                f"For {first.b.cell.name}, what changes with the load is compared at "
+                f"{first.a.current_density:.3g} A/cm2, unless its name holds another spectrum's.",
+            )
     if unknown := [cell.name for cell in cells if not cell.thickness_known]:
         yield Notice(
             "per-area",

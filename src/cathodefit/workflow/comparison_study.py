@@ -103,7 +103,24 @@ def with_film(options: Options, assembly: Assembly) -> tuple[list[Member], list[
     return [freed(member, "R_film") for member in members], [Notice("R_film", message)]
 
 
+def with_thickness(
+    options: Options, members: Sequence[Member], cells: Sequence[Cell]
+) -> tuple[list[Member], list[Notice]]:
+    """Free the unknown thicknesses of the extended model, in which a wrong one biases the rest."""
+    unknown = {cell.name for cell in cells if not cell.thickness_known}
+    if options.get("model") != "extended" or not unknown:
+        return list(members), []
+    message = (
+        "The extended model stores oxygen in the catalyst layer, so a thickness that is not known "
+        "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
+    )
+    members = [freed(member, "l_t") if member.cell in unknown else member for member in members]
+    return members, [Notice("free-thickness", message)]
+
+
 def freed(member: Member, name: str) -> Member:
+    if name in (*member.settings["free"], *member.settings["set"]):
+        return member
     settings = {**member.settings, "free": [*member.settings["free"], name]}
     return replace(member, settings=cast(Settings, settings))
 
