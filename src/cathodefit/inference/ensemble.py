@@ -19,10 +19,13 @@ _TESTED = 1500
 
 
 class History(NamedTuple):
-    """Samples to learn from, about how many are independent, and how fresh points were accepted."""
+    """Samples to learn from, and the share of fresh points accepted in the worst group.
+
+    `independent` is about how many of the samples are independent, for each group.
+    """
 
     samples: Array
-    independent: float
+    independent: Array
     acceptance: float = 0.0
 
 
@@ -37,8 +40,8 @@ class Ensemble:
         self._transport = Transport.fit(target, samples, independent)
         straight, groups = self._transport.straighten(samples), target.groups
         mixtures = [
-            Mixture.fit(straight[:, group], _components(len(group), independent), rng)
-            for group in groups
+            Mixture.fit(straight[:, group], _components(len(group), count), rng)
+            for group, count in zip(groups, independent, strict=True)
         ]
         if len(groups) == 1 and len(samples) >= _TESTED:
             pieces = np.array_split(straight[:_TESTED], 8)
@@ -82,8 +85,8 @@ class Ensemble:
         return self._chain
 
     @property
-    def acceptance(self) -> float:
-        """The share of independent proposals accepted, in the worst group."""
+    def acceptance(self) -> Array:
+        """The share of independent proposals accepted, in each group."""
         return self._fresh.acceptance
 
 
@@ -96,7 +99,7 @@ def _leap(
     """
     target, count = transport.target, len(straight)
     width = target.upper - target.lower
-    weights = np.sqrt(spread / width)
+    weights = np.sqrt(spread / width) * np.where(target.owner, 1, target.owner.max() + 1)
     columns = rng.choice(len(width), count, p=weights / weights.sum())
     scales = np.exp(rng.uniform(np.log(0.5 * spread[columns]), np.log(width[columns])))
     points, before = transport.restore(straight)
@@ -131,8 +134,8 @@ class _Sweep(emcee.moves.Move):  # type: ignore[misc]
         self._accepted, self._sweeps = np.zeros(len(groups)), 0
 
     @property
-    def acceptance(self) -> float:
-        return float(self._accepted.min() / max(self._sweeps, 1))
+    def acceptance(self) -> Array:
+        return self._accepted / max(self._sweeps, 1)
 
     def propose(self, model: Any, state: Any) -> tuple[Any, Array]:
         state, accepted = self._shared.propose(model, state)

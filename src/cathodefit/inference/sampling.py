@@ -20,6 +20,8 @@ MAX_STEPS = 12_000
 _WARM_UP = ((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))
 """Steps, and the power of the density. Walkers leave a region that they overfill much faster than
 they fill one that they have missed, so they first spread out on a flattened density."""
+_JOINT_WARM_UP = ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0))
+"""With many coordinates a flattened density is too unlike the real one to learn from."""
 _TRAINING, _FLATTER_SHARE = 6000, 0.1
 _FIRST_CHECK, _LONGEST_RUN = 400, 1200
 """In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
@@ -78,19 +80,21 @@ class _Runner:
     ) -> None:
         self._target, self._budget, self._progress = target, budget, progress
         self._rng = np.random.RandomState(np.random.MT19937(seed))
-        self._walkers = _JOINT_WALKERS if target.owner.any() else _WALKERS
+        joint = target.owner.any()
+        self._walkers = _JOINT_WALKERS if joint else _WALKERS
+        self._stages = _JOINT_WARM_UP if joint else _WARM_UP
         walkers = guess[np.arange(self._walkers) % len(guess)]
-        history = History(guess, independent=len(guess) / 4)
-        self._ensemble = Ensemble(self._flattened(_WARM_UP[0][1]), walkers, history, self._rng)
-        self._power = _WARM_UP[0][1]
+        history = History(guess, np.full(len(target.groups), len(guess) / 4))
+        self._ensemble = Ensemble(self._flattened(self._stages[0][1]), walkers, history, self._rng)
+        self._power = self._stages[0][1]
         self._past: list[tuple[float, Ensemble]] = []
         self._producing = False
         self.spent = 0
 
     def warm_up(self) -> None:
-        listed = sum(steps for steps, _ in _WARM_UP)
-        total = min(listed * (_WALKERS // self._walkers), self._budget // 2)
-        for stage, (steps, power) in enumerate(_WARM_UP):
+        listed = sum(steps for steps, _ in self._stages)
+        total = min(listed, self._budget // 2)
+        for stage, (steps, power) in enumerate(self._stages):
             if stage:
                 self._adapt(power)
             self._advance(max(2, steps * total // listed), "warming up", self.spent, total)
@@ -141,12 +145,14 @@ class _Runner:
         chain = chain[len(chain) // 3 :]
         acceptance, size = self._ensemble.acceptance, chain.shape[2]
         samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
-        independent = min(self._walkers * (1 + 0.6 * acceptance * len(chain)), len(samples))
-        if flatter := [each.chain for was, each in past if was < self._power]:
+        independent = np.minimum(self._walkers * (1 + 0.6 * acceptance * len(chain)), len(samples))
+        flatter = [each.chain for was, each in past if was < self._power]
+        # Those are wider in every group at once, which would pass for a link between groups.
+        if flatter and len(acceptance) == 1:
             outer = self._rng.permutation(np.concatenate(flatter).reshape(-1, size))
             samples = self._rng.permutation(
                 np.concatenate([samples, outer[: int(_FLATTER_SHARE * len(samples))]])
             )
-        history = History(samples, independent, acceptance)
+        history = History(samples, independent, acceptance.min())
         ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
         self._past, self._ensemble, self._power = past, ensemble, power

@@ -53,8 +53,8 @@ class Transport:
     width: int
 
     @classmethod
-    def fit(cls, target: Target, samples: Array, independent: float) -> "Transport":
-        """`independent` is roughly how many independent samples there are."""
+    def fit(cls, target: Target, samples: Array, independent: Array) -> "Transport":
+        """`independent` is roughly how many independent samples each group has."""
         spread = samples.std(axis=0) / (target.upper - target.lower)
         order = np.lexsort((-spread, target.owner))
         features = np.ones((1 + len(order) * (_BENDING + 4), len(samples)))
@@ -62,9 +62,8 @@ class Transport:
         width = 1
         for column in order:
             earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
-            step = _Step.fit(
-                target, column, samples[:, column], features, earlier, width, independent
-            )
+            count = independent[target.owner[column]]
+            step = _Step.fit(target, column, samples[:, column], features, earlier, width, count)
             width = step.write_features(samples[:, column], features)
             steps.append(step)
         return cls(target, steps, width)
