@@ -24,7 +24,9 @@ THIN = CELL | {"J": 0.1, "l_t": 0.0003}
 
 SPECTRA = {
     "simulated_cell": ("ztot", CELL | {"J": 0.1}),
-    **{f"simulated_film_{J * AREA:g}A": ("extended", FILM | {"J": J}) for J in (0.2, 0.4, 0.6, 0.8)},
+    **{
+        f"simulated_film_{J * AREA:g}A": ("extended", FILM | {"J": J}) for J in (0.2, 0.4, 0.6, 0.8)
+    },
     "simulated_high_pt": ("ztot", CELL | {"J": 0.1}),
     "simulated_low_pt": ("ztot", THIN),
     "simulated_low_pt_slow_gdl": ("ztot", THIN | {"D_b": 0.005}),
@@ -34,7 +36,9 @@ SPECTRA = {
 def make(name: str, model: str, values: dict[str, float], seed: int) -> dict[str, object]:
     """Write one spectrum in ohm. All share the i_star that gives 0.3 V in simulated_cell."""
     computed = cf.simulate(model, values, frequencies=FREQUENCIES, noise=NOISE, seed=seed)
-    spectrum = cf.Spectrum(computed.frequency, computed.impedance / AREA, current=values["J"] * AREA)
+    spectrum = cf.Spectrum(
+        computed.frequency, computed.impedance / AREA, current=values["J"] * AREA
+    )
     comments = [
         f"SIMULATED, not measured: one cell of {AREA:g} cm2 in dry air at 80 degC and 1 atm, "
         f"with {NOISE:.1%} noise. truth.json holds the true values."
