@@ -16,7 +16,8 @@ def phm_options(file: Path) -> dict:
     """The conditions of a spectrum of the IEEE PHM 2014 Data Challenge's stack FC1."""
     return {
         "current": int(re.search(r"EIS(\d+)A", file.name)[1]), "area": 100, "cells": 5,
-        "temperature": "55degC", "pressure": "1.3bar", "humidity": "50%", "fmin": 0.09, "fmax": 3000,
+        "temperature": "55degC", "pressure": "1.3bar", "humidity": "50%",
+        "fmin": 0.09, "fmax": 3000,
     }  # fmt: skip
 
 

@@ -158,3 +158,19 @@ def test_quick_commands_import_nothing_heavy(arguments):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"scipy", "pandas", "matplotlib", "lmfit", "pint"}
+
+
+def test_example_copies_the_data_and_keeps_edited_files(run, tmp_path):
+    assert run("example", "mine")[0] == run("example", "mine")[0] == 0
+    assert (tmp_path / "mine" / CELL.name).read_bytes() == CELL.read_bytes()
+    (tmp_path / "mine" / CELL.name).write_text("edited")
+    status, _, error = run("example", "mine")
+    assert (status, CELL.name in error) == (2, True)
+    assert (tmp_path / "mine" / CELL.name).read_text() == "edited"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
+def test_a_file_name_that_is_not_unicode_is_fitted(run, tmp_path):
+    (file := tmp_path / "caf\udce9.csv").write_bytes(CELL.read_bytes())
+    assert run("fit", file, "--area", "25", "--no-sample", "--figures", "none")[0] == 0
+    assert cf.load(tmp_path / "results")["C_dl"].value == pytest.approx(20, rel=0.02)

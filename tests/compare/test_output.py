@@ -12,7 +12,7 @@ from support import BASE, ROOT, SERIES, codes, simulated
 
 import cathodefit as cf
 from cathodefit.cli import main
-from cathodefit.report import comparison_page, comparison_plots
+from cathodefit.report import comparison_page
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
 STUDY = str(ROOT / "data/pt_loading.toml")
@@ -81,7 +81,7 @@ def test_an_unconverged_run_is_not_final():
     assert {(row["basis"], row["verdict"], row["ratio"]) for row in rows} == {
         ("NOT CONVERGED", "", "")
     }
-    axes = comparison_plots.forest(found, Figure())
+    axes = cf.plot.ratios(found, Figure())
     assert any("NOT CONVERGED" in each.get_text() for each in axes.texts)
 
 

@@ -69,7 +69,7 @@ def test_a_plot_without_axes_uses_pyplot_and_changes_no_setting(fitted):
 
     pyplot.close(pyplot.figure())
     before = dict(matplotlib.rcParams)
-    for name in cf.plot.__all__:
+    for name in sorted({*cf.plot.__all__} - {"ratios"}):
         first = np.ravel(getattr(cf.plot, name)(fitted("one")))[0]
         assert first.figure is pyplot.gcf()
         pyplot.close(first.figure)
@@ -78,7 +78,7 @@ def test_a_plot_without_axes_uses_pyplot_and_changes_no_setting(fitted):
 
 @pytest.mark.parametrize("case", ["zgdlc", "zloc", "extended", "few points", "twenty"])
 def test_every_plot_but_the_corner_works_without_samples(fitted, case):
-    for name in sorted({*cf.plot.__all__} - {"corner"}):
+    for name in sorted({*cf.plot.__all__} - {"corner", "ratios"}):
         axes = np.ravel(getattr(cf.plot, name)(fitted(case), Figure()))
         empty = (case, name) == ("few points", "drt")
         assert all(ax.has_data() != empty for ax in axes), name

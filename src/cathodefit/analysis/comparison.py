@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import html
-import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,8 +9,8 @@ from typing import TYPE_CHECKING
 from cathodefit._frozen import Frozen
 from cathodefit.analysis.comparison_records import Cell, Claim, Ratio
 from cathodefit.analysis.result import Result
+from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
 from cathodefit.errors import Notice, unknown_name
-from cathodefit.io.reading import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,37 +100,21 @@ class Comparison(Frozen):
             about.setdefault(ratio.note, []).append(name)
         return [f"{', '.join(names)}: {note}" for note, names in about.items() if note]
 
-    def _sections(self) -> Iterator[tuple[str, list[str]]]:
-        sections = {
-            "Thickness alone?": [f"{cell}: {claim}" for cell, claim in self.claims.items()],
-            "Notes": self.notes(),
-            "Warnings": [each.message for each in self.warnings],
-            "Assumed": [each.message for each in self.assumptions],
-        }
-        return (section for section in sections.items() if section[1])
+    def _sections(self) -> Sections:
+        yield "Thickness alone?", [f"{cell}: {claim}" for cell, claim in self.claims.items()]
+        yield "Notes", self.notes()
+        yield "Warnings", [each.message for each in self.warnings]
+        yield "Assumed", [each.message for each in self.assumptions]
 
     def __str__(self) -> str:
-        rows = [[printable(cell) for cell in row] for row in self._rows()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        rows.insert(1, ["-" * width for width in widths])
-        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
-        parts = [printable(self._headline())]
-        if self.ratios:
-            parts.append("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
-        for title, items in self._sections():
-            parts.append("\n".join([title, *(wrapper.fill(printable(each)) for each in items)]))
-        return "\n\n".join(parts)
+        tables = [aligned(self._rows())] if self.ratios else []
+        return terminal_page(self._headline(), tables, self._sections())
 
     def __repr__(self) -> str:
         return f"<Comparison: {printable(self._headline())}>"
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><b>{html.escape(self._headline())}</b></p>", self.table().to_html(border=0)]
-        for title, items in self._sections():
-            listed = "".join(f"<li>{html.escape(each)}</li>" for each in items)
-            state = "<details>" if title == "Assumed" else "<details open>"
-            parts.append(f"{state}<summary>{title}</summary><ul>{listed}</ul></details>")
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
 
 
 def probability_text(probability: float | None) -> str:

@@ -1,6 +1,5 @@
 """A plan, as an immutable value. The fields are the keys of `cathodefit plan --json`."""
 
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from cathodefit._frozen import Frozen
 from cathodefit._types import Floats
+from cathodefit.display import aligned, bullets, printable, terminal_page
 from cathodefit.errors import Notice
 from cathodefit.inference.estimates import Verdict
-from cathodefit.io.reading import printable
 from cathodefit.rounding import rounded
 
 PERIODS, LEAST_SECONDS, SETTLING = 3, 1.0, 600.0
@@ -108,13 +107,14 @@ class Plan(Frozen):
         return f"<Plan: {len(self.proposed)} proposed and {len(self.ranking)} ranked sweeps>"
 
     def __str__(self) -> str:
-        return "\n".join(map(printable, self._lines()))
+        notices = {"Warnings": self.warnings, "Assumed": self.assumptions}
+        sections = [(title, [each.message for each in kind]) for title, kind in notices.items()]
+        return terminal_page(f"Plan with the {self.model} model", self._tables(), sections)
 
-    def _lines(self) -> Iterator[str]:
-        yield f"Plan with the {self.model} model"
+    def _tables(self) -> Iterator[str]:
         if self.proposed:
-            yield from ("", "Proposed")
-            yield from (f"- {each}: {_duration(each.seconds)}" for each in self.proposed)
+            sweeps = (f"{each}: {_duration(each.seconds)}" for each in self.proposed)
+            yield bullets("Proposed", sweeps)
         titles = "The proposed measurement, fitted alone", "Together with the data in hand"
         for title, forecasts in zip(titles, (self.parameters, self.combined), strict=True):
             rows = [
@@ -136,11 +136,6 @@ class Plan(Frozen):
             headings = ["add", "sweep", "time", f"95 % width{unit}"]
             rows.insert(0, ["nothing", "", "", str(self.baseline)])
             yield from _table(f"Next measurements for {self.target}", headings, rows)
-        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
-        for title, notices in (("Warnings", self.warnings), ("Assumed", self.assumptions)):
-            yield from ("", title) if notices else ()
-            for notice in notices:
-                yield from wrapper.wrap(printable(notice.message))
 
 
 def with_caveat(plan: Plan) -> Plan:
@@ -168,10 +163,5 @@ def _duration(seconds: float) -> str:
 
 
 def _table(title: str, headings: list[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    if not rows:
-        return
-    cells = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    yield from ("", title)
-    yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    if rows:
+        yield f"{printable(title)}\n{aligned([headings, *rows])}"

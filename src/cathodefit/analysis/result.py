@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import html
-import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
@@ -22,10 +20,10 @@ from cathodefit.analysis.records import (
     Sampling,
     SecondOptimum,
 )
+from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.inference.estimates import Estimate
 from cathodefit.inference.problem import predict, with_current_density
-from cathodefit.io.reading import printable
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import model_spec
 
@@ -179,29 +177,16 @@ class Result(Frozen):
             line += f", {state} with {self.sampling.ess_min:,.0f} effective samples"
         return line
 
-    def _sections(self) -> Iterator[tuple[str, tuple[Notice, ...]]]:
+    def _sections(self) -> Sections:
         titles = "What the data cannot tell", "Warnings", "Assumed"
-        sections = zip(titles, (self.findings, self.warnings, self.assumptions), strict=True)
-        return (section for section in sections if section[1])
+        notices = self.findings, self.warnings, self.assumptions
+        return zip(titles, ([each.message for each in kind] for kind in notices), strict=True)
 
     def __str__(self) -> str:
-        rows = [[printable(cell) for cell in row] for row in self._rows()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        rows.insert(1, ["-" * width for width in widths])
-        lines = [printable(self._headline()), ""]
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        wrapper = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False)
-        for title, notices in self._sections():
-            lines += ["", title, *(wrapper.fill(printable(each.message)) for each in notices)]
-        return "\n".join(lines)
+        return terminal_page(self._headline(), [aligned(self._rows())], self._sections())
 
     def __repr__(self) -> str:
         return f"<Result: {printable(self._headline())}>"
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><b>{html.escape(self._headline())}</b></p>", self.table().to_html(border=0)]
-        for title, notices in self._sections():
-            items = "".join(f"<li>{html.escape(each.message)}</li>" for each in notices)
-            opened = "" if title == "Assumed" else " open"
-            parts.append(f"<details{opened}><summary>{title}</summary><ul>{items}</ul></details>")
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from cathodefit._version import __version__
-from cathodefit.cli import batch, check, compare, fit, plan, read, simulate
+from cathodefit.cli import batch, check, compare, example, fit, plan, read, simulate
+from cathodefit.display import printable
 from cathodefit.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -18,6 +19,7 @@ app.command()(check.check)
 app.command()(compare.compare)
 app.command()(batch.batch)
 app.command()(plan.plan)
+app.command()(example.example)
 
 
 def _print_version(asked: bool) -> None:
@@ -41,7 +43,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="cathodefit")
     except InputError as error:
-        from cathodefit.io.reading import printable
-
         typer.echo(f"Error: {printable(str(error))}", err=True)
         sys.exit(2)

@@ -7,6 +7,7 @@ import typer
 
 from cathodefit.cli.options import Out, with_fit_options
 from cathodefit.cli.progress import progress_bar
+from cathodefit.display import printable
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -40,7 +41,6 @@ def batch(
     Run the same command again to go on after a stop: finished spectra are not fitted again.
     """
     import cathodefit
-    from cathodefit.io.reading import printable
     from cathodefit.workflow.batch.campaign import SUMMARY, TRENDS
 
     with progress_bar("starting") as progress:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, Sweep, parse_columns
+from cathodefit.display import printable
 
 if TYPE_CHECKING:
     from cathodefit.analysis.quality import Quality
@@ -35,7 +36,7 @@ def check(
     """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
     from cathodefit import io
     from cathodefit.analysis import quality
-    from cathodefit.io.reading import naming, printable
+    from cathodefit.io.reading import naming
 
     columns = parse_columns(column)
     spectrum = io.read(file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit)

@@ -7,6 +7,7 @@ import typer
 
 from cathodefit.cli.options import Figures, Out, parse_assignments, with_fit_options
 from cathodefit.cli.progress import progress_bar
+from cathodefit.display import printable
 from cathodefit.errors import InputError
 
 _PANEL = "Each of two files"
@@ -42,7 +43,6 @@ def compare(
     It also tests the claim that they differ in catalyst layer thickness alone.
     """
     import cathodefit
-    from cathodefit.io.reading import printable
     from cathodefit.workflow.output import REPORT, check_folder
 
     cells = {

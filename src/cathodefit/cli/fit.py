@@ -7,6 +7,7 @@ import typer
 
 from cathodefit.cli.options import Figures, Out, with_fit_options
 from cathodefit.cli.progress import progress_bar
+from cathodefit.display import printable
 
 
 @with_fit_options
@@ -22,7 +23,6 @@ def fit(
     Quantities take units (230um, 55degC, 1.3bar, 70mV/dec) and uncertainties (230um+-20um).
     """
     import cathodefit
-    from cathodefit.io.reading import printable
     from cathodefit.workflow.output import REPORT, check_folder
 
     figures = figures or ["png"]

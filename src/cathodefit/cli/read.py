@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from cathodefit.display import printable
 from cathodefit.errors import InputError, Notice
 
 if TYPE_CHECKING:
@@ -83,7 +84,6 @@ def read(
 ) -> None:
     """List the sweeps in a file, and what was decided in reading them."""
     from cathodefit import io
-    from cathodefit.io.reading import printable
 
     columns = parse_columns(column)
     if sweep is None:

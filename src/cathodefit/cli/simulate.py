@@ -8,6 +8,7 @@ import typer
 
 from cathodefit.cli.options import parse_assignments
 from cathodefit.cli.read import as_record
+from cathodefit.display import printable
 
 
 def simulate(
@@ -29,7 +30,6 @@ def simulate(
 ) -> None:
     """Compute a spectrum in ohm cm2. A series term that is not set is left out."""
     import cathodefit
-    from cathodefit.io.reading import printable
     from cathodefit.units import to_number
 
     listed = None if frequencies is None else frequencies.split(",")

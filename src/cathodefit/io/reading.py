@@ -9,6 +9,7 @@ from typing import get_args
 
 import numpy as np
 
+from cathodefit.display import printable
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.io.assembly import spectra_of
 from cathodefit.io.columns import check_names
@@ -99,11 +100,6 @@ def describe(spectrum: Spectrum) -> str:
     for value, form in (*conditions, (spectrum.time, "at {:.6g} s")):
         parts += [] if value is None else [form.format(value)]
     return ", ".join(parts)
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would act on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure, FigureBase
 
 from cathodefit._types import Array
 from cathodefit.analysis.result import Result
+from cathodefit.display import printable
 from cathodefit.errors import InputError
-from cathodefit.io.reading import printable
 from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
 from cathodefit.report.palette import GREY, INK, RED
 

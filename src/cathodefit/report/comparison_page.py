@@ -19,7 +19,7 @@ from cathodefit.report.page import render_page
 RATIOS = "ratios.csv"
 _OF_THE_FIT = ("nyquist", "bode", "residuals", "transport")
 _OWN: dict[str, Callable[..., object]] = {
-    "ratios": comparison_plots.forest,
+    "ratios": plot.ratios,
     "drt": comparison_plots.drt,
     "breakdown": comparison_plots.resistances,
     "corner": corner,

@@ -53,7 +53,7 @@ def cell_entries(comparison: Comparison) -> canvas.Entries:
     return list(zip(lines, names, strict=True))
 
 
-def forest(comparison: Comparison, ax: Target = None) -> Axes:
+def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     """Each cell's ratios at its lowest common load. A bound is an arrow to its open side."""
     shown: dict[tuple[str, str], Ratio] = {}
     for ratio in comparison.ratios.values():

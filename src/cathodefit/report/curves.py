@@ -154,7 +154,7 @@ def describe(
     look = looks(1)[0] if alone else Look(palette.GREY, palette.GREY, "o")
     entries: list[tuple[Any, str]] = []
     if fit:
-        entries += [(Line2D([], [], **look.dots()), "measured")]
+        entries += [(Line2D([], [], **look.dots()), "data")]
         entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
         if result._chain is not None:
             entries += [(Patch(**look.band()), "95 % posterior")]

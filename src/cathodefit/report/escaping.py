@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from cathodefit.io.reading import printable
+from cathodefit.display import printable
 
 Cell = str | float | None
 

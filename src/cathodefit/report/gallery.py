@@ -10,7 +10,7 @@ from cathodefit.report.images import Image, render
 from cathodefit.report.impedance_plots import kramers_kronig
 
 _PLOTS: dict[str, Callable[..., object]] = {
-    **{name: getattr(plot, name) for name in plot.__all__},
+    **{name: getattr(plot, name) for name in plot.__all__ if name != "ratios"},
     "kramers_kronig": kramers_kronig,
 }
 NAMES = tuple(_PLOTS)

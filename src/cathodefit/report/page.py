@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from cathodefit._version import __version__
-from cathodefit.io.reading import printable
+from cathodefit.display import printable
 from cathodefit.report.notation import pretty_unit, symbol, verdict
 from cathodefit.rounding import rounded
 

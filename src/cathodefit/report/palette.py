@@ -17,12 +17,6 @@ def colours(count: int) -> list[str]:
     return [to_hex(colormaps["viridis"](0.9 * index / (count - 1))) for index in range(count)]
 
 
-def line_style(index: int) -> tuple[str, str]:
-    """A colour and a dash pattern, for up to 28 lines that have no order."""
-    turn, place = divmod(index, len(_DISTINCT))
-    return _DISTINCT[place], ("-", "--", ":", "-.")[turn % 4]
-
-
 def tint(colour: str, strength: float) -> str:
     """The colour mixed with white."""
     red, green, blue = (1 - strength * (1 - each) for each in to_rgb(colour))

@@ -1,9 +1,11 @@
 """Figures of a fit, as `cathodefit.plot`.
 
-Each function takes a `Result` and, as `ax`, the matplotlib axes or the empty figure to draw in.
-Without `ax` it makes a pyplot figure. It returns the axes: one, or an array of them.
+Each function takes a `Result` (`ratios` takes a `Comparison`) and, as `ax`, the matplotlib axes or
+the empty figure to draw in. Without `ax` it makes a pyplot figure. It returns the axes: one, or an
+array of them.
 """
 
+from cathodefit.report.comparison_plots import ratios
 from cathodefit.report.impedance_plots import bode, nyquist, residuals, transport
 from cathodefit.report.parameter_plots import corner, correlations, profiles
 from cathodefit.report.process_plots import breakdown, drt, sensitivity
@@ -16,6 +18,7 @@ __all__ = [
     "drt",
     "nyquist",
     "profiles",
+    "ratios",
     "residuals",
     "sensitivity",
     "transport",

@@ -48,7 +48,9 @@ def reproduction(provenance: Provenance, folder: Path, command: str = "fit") -> 
     study = _ordered({**provenance.study, "seed": provenance.seed})
     del study["spectra"]
     text = "\n[[spectra]]\n".join([tomli_w.dumps(study), *map(_entry_text, entries)])
-    return Reproduction(add(STUDY, (_HEADER.format(command) + text).encode()), files)
+    # TOML cannot hold a path that is not Unicode. Its odd bytes become "?", to be mended by hand.
+    content = (_HEADER.format(command) + text).encode(errors="replace")
+    return Reproduction(add(STUDY, content), files)
 
 
 def _is_other_input(path: Path, content: bytes, inputs: set[Path]) -> bool:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import io
 import os
-import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from cathodefit.display import bullets
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.inference.sampling import Progress
-from cathodefit.io.reading import printable
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import model_spec
 from cathodefit.report.trends import trends_page
@@ -54,11 +53,8 @@ class Batch:
         return pd.read_csv(io.BytesIO(self._summary))
 
     def __str__(self) -> str:
-        wrapper = textwrap.TextWrapper(
-            96, "- ", "  ", break_on_hyphens=False, break_long_words=False
-        )
         counts = f"{self.fitted} fitted, {self.reused} already finished, {self.failed} failed"
-        return "\n".join([counts, *(wrapper.fill(printable(x.message)) for x in self.warnings)])
+        return bullets(counts, (each.message for each in self.warnings))
 
 
 def batch(

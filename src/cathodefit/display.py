@@ -1,0 +1,42 @@
+"""Text for terminals and notebooks, in which the user's text stays text."""
+
+import html
+import textwrap
+from collections.abc import Iterable, Sequence
+
+_BULLET = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False, break_long_words=False)
+
+Sections = Iterable[tuple[str, Sequence[str]]]
+"""Titles, each with the items under it. One without items is not shown."""
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def bullets(title: str, items: Iterable[str]) -> str:
+    return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
+
+
+def aligned(rows: Iterable[Sequence[str]]) -> str:
+    """A table whose first row holds its headings."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def terminal_page(headline: str, tables: Iterable[str], sections: Sections) -> str:
+    lists = (bullets(title, items) for title, items in sections if items)
+    return "\n\n".join([printable(headline), *tables, *lists])
+
+
+def notebook_page(headline: str, table: str, sections: Sections) -> str:
+    """`table` is HTML already. The assumptions start folded."""
+    parts = [f"<p><b>{html.escape(printable(headline))}</b></p>", table]
+    for title, items in sections:
+        if listed := "".join(f"<li>{html.escape(printable(each))}</li>" for each in items):
+            state = "" if title == "Assumed" else " open"
+            parts.append(f"<details{state}><summary>{title}</summary><ul>{listed}</ul></details>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

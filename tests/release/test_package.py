@@ -1,0 +1,50 @@
+"""The package as it ships: its wheel, its layers and its public names."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+from support import ROOT
+
+import cathodefit as cf
+
+SOURCE = ROOT / "src" / "cathodefit"
+LAYERS = ["io", "models", "inference", "analysis", "report", "workflow", "cli"]
+
+
+def test_the_wheel_runs_its_own_example_outside_the_checkout(tmp_path):
+    def python(*arguments, cwd=tmp_path):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        command = [sys.executable, *arguments]
+        return subprocess.check_output(command, cwd=cwd, env=environment, text=True)
+
+    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    assert (tmp_path / "site/cathodefit/py.typed").exists()
+    assert str(tmp_path) in python("-c", "import cathodefit; print(cathodefit.__file__)")
+    python("-m", "cathodefit", "example")
+    python("-m", "cathodefit", "fit", "data/simulated_cell.csv", "--area", "25", "--no-sample")
+    assert "D_b" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
+
+
+def test_a_package_imports_only_from_those_above_it():
+    def layer(name):
+        return LAYERS.index(name) if name in LAYERS else -1
+
+    for file in {*SOURCE.rglob("*.py")} - {SOURCE / "__init__.py", SOURCE / "__main__.py"}:
+        own = layer(file.relative_to(SOURCE).parts[0])
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for top, *rest in ((start + each.name).split(".") for each in node.names):
+                    assert top != "cathodefit" or layer("".join(rest[:1])) <= own, (file, rest)
+
+
+def test_the_manual_lists_every_public_name():
+    manual = " ".join((ROOT / "docs" / page).read_text() for page in ("api.md", "report.md"))
+    listed = set(re.findall(r"`(\w+)[`(]", manual))
+    assert {*cf.__all__, *cf.plot.__all__, *cf.models.__all__} <= listed
