@@ -72,3 +72,14 @@ def test_a_cell_that_is_not_under_load_gets_no_claim(tmp_path):
     assert (dict(found.ratios), found.claim.verdict) == ({}, "cannot_tell")
     cf.save(found, tmp_path, figures=None)
     assert "nothing is compared" in (tmp_path / "report.html").read_text()
+
+
+def test_a_wrong_thickness_is_not_blamed_on_the_tafel_slope():
+    thick, thin = (ROOT / f"data/simulated_{name}_pt.csv" for name in ("high", "low"))
+    found = claim(thin, thick, area=25, set={"l_t": "10um+-1um"})
+    assert sorted(found.breaking) == ["C_dl", "sigma_p"]
+
+
+def test_far_beyond_the_proton_limit_nothing_is_claimed():
+    found = claim(simulated(seed=1, l_t=3e-4), simulated(sigma_p=0.001), cell=STATED)
+    assert (found.verdict, "J R_p / b" in found.message) == ("cannot_tell", True)

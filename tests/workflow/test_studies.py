@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -105,3 +106,23 @@ def test_paths_are_relative_and_the_nearest_setting_wins(study):
 def test_errors_name_the_key(study, top, entry, named):
     with pytest.raises(cf.InputError, match=re.escape(named)):
         cf.fit(study(top, entry))
+
+
+def _with_misfit(spectrum, size):
+    wave = 1 + size * np.exp(2j * np.log(spectrum.frequency))
+    return replace(spectrum, impedance=spectrum.impedance * wave)
+
+
+def test_one_spectrums_misfit_does_not_touch_another_cell():
+    noisy, wavy = simulated(noise=0.01), _with_misfit(simulated(noise=0.001, seed=1), 0.02)
+    joint = quick_fit([{"spectrum": noisy, "cell": "a"}, {"spectrum": wavy, "cell": "b"}])
+    alone = quick_fit(noisy)["C_dl"].interval
+    assert joint["C_dl[a]"].interval == pytest.approx(alone, rel=1e-3)
+
+
+def test_noisy_weights_do_not_pull_a_curve_with_misfit_low():
+    """Weights from the raw moduli would put the resistance about 10 % low."""
+    clean = {"points": 151, "band": (1e4, 0.01)}
+    result = quick_fit(_with_misfit(simulated(noise=0.02, **clean), 0.1))
+    total = simulated(noise=0, **clean).impedance[-1].real
+    assert result.spectrum().derived["R_total"].value == pytest.approx(total, rel=0.04)

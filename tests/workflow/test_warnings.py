@@ -78,3 +78,31 @@ def test_a_second_optimum_is_reported():
     assert 2e-3 < other < 4.5e-3
     assert result.second_optimum.values["D_b"] == pytest.approx(other, rel=0.1)
     assert "second-optimum" in codes(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "words"),
+    [
+        ({"current": 0.1}, "current-differs", "the file logs 0.2 A"),
+        ({"cells": 5, "voltage": 0.8}, "unusual-input", "0.16 V for each cell"),
+        ({"set": {"l_b": 0.23}}, "unusual-input", "230um"),
+        ({"set": {"l_t": "1e-5+-1e-6"}}, "unusual-input", "10um"),
+        ({"current": 5}, "unusual-input", "5 A/cm2"),
+    ],
+)
+def test_a_likely_slip_is_named(options, code, words):
+    assert words in message(quick_fit(simulated(), **options).warnings, code)
+
+
+@pytest.mark.parametrize(
+    "options", [{"current": 200}, *({"set": {name: 30}} for name in ("l_t", "l_b", "h", "b"))]
+)
+def test_a_value_that_no_cell_has_is_refused(options):
+    with pytest.raises(cf.InputError, match="no fuel cell has"):
+        quick_fit(simulated(), **options)
+
+
+def test_a_stack_taken_for_one_cell_shows_in_the_tafel_slope():
+    stack = replace(one := simulated(), impedance=5 * one.impedance, unit="ohm")
+    assert "--cells" in message(quick_fit(stack).warnings, "unusual-tafel-slope")
+    assert quick_fit(stack, cells=5).warnings == ()

@@ -50,6 +50,11 @@ def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
     }
     if "poor-fit" in codes:
         return cannot_tell("Even with all parameters free, the model does not describe the data.")
+    load = max(validity.proton_load(e.block, judge.solution.best) for each in pairs for e in each)
+    if load > validity.FAR_PROTON:
+        return cannot_tell(
+            f"J R_p / b reaches {load:.3g}, far outside the model. Measure at a lower current."
+        )
     fits = TiedFits(judge.solution, find_ties(pairs))
     test = _Test(fits, absorbed=_absorbed(judge, pairs[0]))
     names = list(fits.ties)
@@ -102,16 +107,26 @@ class _Test:
         return x, max(chi2 - self._free, 0.0)
 
     def breaking(self, names: Sequence[str]) -> Iterator[list[str]]:
-        """Release the tie that costs most until the rest pass. Each comes with its equals."""
-        names = list(names)
-        while names:
-            left = {name: self.rise([each for each in names if each != name])[1] for name in names}
-            worst = min(left, key=left.__getitem__)
-            names.remove(worst)
-            if left[worst] <= self.critical(names):
-                yield [name for name, each in left.items() if each <= left[worst] + THRESHOLD]
-                return
-            yield [worst]
+        """Release the tie that costs most until the rest pass. The last comes with its equals."""
+        tied, released = list(names), list[str]()
+        while not (released and self._passes(tied)):
+            left = self._each_released(tied)
+            released.append(min(left, key=left.__getitem__))
+            tied.remove(released[-1])
+        # An early release may have only stood in for later ones.
+        for name in released[:-1]:
+            if self._passes([*tied, name]):
+                released.remove(name)
+                tied.append(name)
+        yield from ([name] for name in released[:-1])
+        left = self._each_released([*tied, released[-1]])
+        yield [name for name in names if left.get(name, math.inf) <= left[released[-1]] + THRESHOLD]
+
+    def _passes(self, names: Sequence[str]) -> bool:
+        return self.rise(names)[1] <= self.critical(names)
+
+    def _each_released(self, names: Sequence[str]) -> dict[str, float]:
+        return {name: self.rise([each for each in names if each != name])[1] for name in names}
 
     def would_show(self, name: str, names: Sequence[str], rise: float) -> bool:
         """Does a factor between the cells, either way, cost more than the critical value?"""

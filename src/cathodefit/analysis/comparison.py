@@ -80,7 +80,7 @@ class Comparison(Frozen):
                 *(name, value, interval),
                 *[probability_text(ratio.probability_above_one)] * sampled,
                 verdict if self.final else f"{verdict} (not final)",
-                *([ratio.cross_check.text()[0] if ratio.cross_check else ""] if other else []),
+                *([str(ratio.cross_check or "")] if other else []),
             ]
 
     def _headline(self) -> str:

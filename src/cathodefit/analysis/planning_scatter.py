@@ -23,7 +23,7 @@ MISFIT_LENGTH = 1.0
 
 
 class _FineCorrelated(Correlated):
-    points = (12, 4)
+    points = (18, 4)
 
 
 _NOISE = _FineCorrelated()

@@ -15,6 +15,8 @@ _BIASED = (
     "J R_p / b is beyond the model's limit, which biases the Tafel slope of a thicker layer "
     "more. Compare at a lower current."
 )
+_OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
+_ROUGH = "J R_p / b is far beyond the model's limit, so the size is rough."
 _UNCONFIRMED = "The extended model fits clearly better, and does not confirm what this one finds."
 _OTHER_SIZE = (
     "The extended model fits clearly better, and agrees on the direction but not on the size. "
@@ -26,7 +28,10 @@ _WEIGHED = "The model misses the data, and plain least squares gives another rat
 def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
     """Take back what the series proton term, or the weighing of a misfit, could have made."""
     codes = {each.code for side in pair for each in validity.check_spectrum(side.block, best)}
+    far = any(validity.proton_load(side.block, best) > validity.FAR_PROTON for side in pair)
     for ratio in ratios:
+        if far and ratio.quantity in _OF_THE_LAYER and ratio.identifiability != "unidentified":
+            ratio = replace(ratio, note=f"{ratio.note} {_ROUGH}".strip())
         if PROTON_LIMIT in codes and ratio.quantity in _TAFEL and ratio.verdict == "differs":
             yield _withdrawn(ratio, _BIASED)
         else:

@@ -1,6 +1,6 @@
 """Reasons to doubt a fit, each with its figure and its remedy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from cathodefit.spectrum import Spectrum
 NOT_UNDER_LOAD = "not-under-load"
 _MOST_LOAD = 0.2
 """J / j_lim, beyond which the published model's D_b is low by about half or more."""
-_MOST_PROTON = 0.5
+_MOST_PROTON, FAR_PROTON = 0.5, 3.0
+"""J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
 _POOR_FIT = 0.03
 _LEAST_CURRENT = 1e-3
 _BLOCKING, _CAPACITIVE = np.radians([-75, -60])
@@ -66,9 +67,18 @@ def check_load(block: Block, J: float) -> Iterator[Notice]:
 
 def check_spectrum(block: Block, x: Array) -> Iterator[Notice]:
     """Warnings about one spectrum at the optimum `x`."""
-    values = {key: float(np.ravel(v)[0]) for key, v in block.values(x[block.columns]).items()}
-    yield from _model_limits(block, values)
+    yield from _model_limits(block, x)
     yield from _residuals(block, x)
+
+
+def proton_load(block: Block, x: Array) -> float:
+    """J R_p / b."""
+    values = _values(block, x)
+    return values["J"] * values["l_t"] / (values.get("sigma_p", np.inf) * values["b"])
+
+
+def _values(block: Block, x: Array) -> dict[str, float]:
+    return {key: float(np.ravel(v)[0]) for key, v in block.values(x[block.columns]).items()}
 
 
 def check_solution(judge: Judge) -> Iterator[Notice]:
@@ -77,7 +87,7 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
     problem = solution.problem
     on_bound = np.minimum(solution.best - problem.lower, problem.upper - solution.best) < 1e-3
     sitting = [
-        f"{name} = {estimate.best:.4g}"
+        f"{name} = {estimate.best:.4g} {estimate.unit}".rstrip()
         for column, (name, estimate) in enumerate(estimates.items())
         if on_bound[column] or judge.is_pressed(column)
     ]
@@ -89,7 +99,7 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
             "the value, give it with --set.",
         )
     outside = [
-        f"{name} = {rounded(each.best)}"
+        f"{name} = {rounded(each.best)} {each.unit}".rstrip()
         for name, each in estimates.items()
         if each.verdict == "identified" and each.best and each.interval
         and not each.interval[0] <= each.best <= each.interval[1]
@@ -122,7 +132,8 @@ def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
     )
 
 
-def _model_limits(block: Block, values: Mapping[str, float]) -> Iterator[Notice]:
+def _model_limits(block: Block, x: Array) -> Iterator[Notice]:
+    values = _values(block, x)
     load = values["J"] / float(call(models.j_lim, values))
     if block.model.name != "extended" and load > _MOST_LOAD:
         remedy = "Use --model extended" if block.model.name == "ztot" else "Use a lower current"
@@ -131,11 +142,10 @@ def _model_limits(block: Block, values: Mapping[str, float]) -> Iterator[Notice]
             f"J / j_lim is {load:.2f}, above {_MOST_LOAD}. The published model ignores the static "
             f"oxygen drop across the GDL, so D_b can be low by a factor of two or more. {remedy}.",
         )
-    proton = values["J"] * values["l_t"] / (values.get("sigma_p", np.inf) * values["b"])
-    if proton > _MOST_PROTON:
+    if (proton := proton_load(block, x)) > _MOST_PROTON:
         effect = "b is biased by 5 % at 0.5 and by 25 % or more near 1, and i_star with it"
-        if proton > 6 * _MOST_PROTON:
-            effect = "this far out, take b, C_dl, sigma_p and i_star as not measured"
+        if proton > FAR_PROTON:
+            effect = "this far out, do not quote b or i_star, and take C_dl and sigma_p as rough"
         yield Notice(
             "high-proton-resistance",
             f"J R_p / b is {proton:.2f}, above {_MOST_PROTON}, so the proton term is too simple: "

@@ -32,7 +32,8 @@ def compare(
     thickness: Annotated[tuple[str, str] | None, _each("Of the catalyst layers: 10um 3um.")] = None,
     pt_loading: Annotated[tuple[str, str] | None, _each("Of the cathodes, in mg/cm2.")] = None,
     set_a: Annotated[
-        list[str] | None, _own("As --set, for A alone; also area, current and voltage.")
+        list[str] | None,
+        _own("As --set, for A alone; also area, current, voltage and polarization."),
     ] = None,
     set_b: Annotated[list[str] | None, _own("The same for B.")] = None,
     *,
@@ -70,6 +71,5 @@ def _cell(
         if "l_t" in stated:
             raise InputError(f"--thickness and {flag} both give l_t. Give it once.")
         stated["l_t"] = thickness
-    return ({"set": stated} if stated else {}) | (
-        {} if loading is None else {"pt_loading": loading}
-    )
+    keys = {"pt_loading": loading, "polarization": stated.pop("polarization", None), "set": stated}
+    return {key: each for key, each in keys.items() if each not in (None, {})}

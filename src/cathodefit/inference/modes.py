@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.descent import descend, linearize
-from cathodefit.inference.noise import Noise
-from cathodefit.inference.problem import Problem, Standardizer, Term
+from cathodefit.inference.descent import descend, differentiate, linearize
+from cathodefit.inference.noise import Noise, independent_level
+from cathodefit.inference.problem import Problem, Standardizer, Term, scaled
 from cathodefit.inference.search import Optima, search_again
 
 _RIVAL = 9.0
@@ -17,7 +17,7 @@ _APART = 25.0
 
 
 class Modes(NamedTuple):
-    """Distinct peaks, best first, with chi-square `terms` that hold the noise at `shape`.
+    """Distinct peaks, best first, with chi-square `terms` that hold the noise at `shapes`.
 
     `covariance` is the inverse Fisher information, with the prior range in singular directions.
     """
@@ -26,15 +26,17 @@ class Modes(NamedTuple):
     chi2: Array
     covariance: Array
     terms: list[Term]
-    shape: Array
+    shapes: Array
 
 
 def find_modes(problem: Problem, noise: Noise, optima: Optima) -> Modes:
     x = np.vstack([optima.best, optima.others])
+    levels = map(independent_level, problem.blocks, problem.residuals(x[0]))
+    terms = problem.terms([scaled(each) for each in levels])
     for attempt in range(2):
-        shape, standardizers = _calibrate(problem, noise, x[0])
+        shapes, standardizers = _calibrate(problem, noise, x[0], terms)
         terms = problem.terms(standardizers)
-        if attempt and _misfits(problem, noise, x[0], shape):
+        if attempt and _misfits(problem, noise, x[0], shapes):
             # Misfit is weighed quite unlike noise, so least squares may have missed the peak.
             x = np.vstack([x, search_again(problem, x[0], standardizers)])
         x, chi2 = descend(terms, x, problem.lower, problem.upper, tolerance=0.01)
@@ -43,34 +45,49 @@ def find_modes(problem: Problem, noise: Noise, optima: Optima) -> Modes:
         kept = _distinct(x, precision)
         x, chi2, precision = x[kept], chi2[kept], precision[kept]
     rivals = chi2 < chi2[0] + _RIVAL
-    return Modes(x[rivals], chi2[rivals], np.linalg.inv(precision[rivals]), terms, shape)
+    return Modes(x[rivals], chi2[rivals], np.linalg.inv(precision[rivals]), terms, shapes)
 
 
-def _calibrate(problem: Problem, noise: Noise, x: Array) -> tuple[Array, list[Standardizer]]:
-    """The noise shape with the most evidence, in the Laplace approximation around `x`.
+def _calibrate(
+    problem: Problem, noise: Noise, x: Array, terms: list[Term]
+) -> tuple[Array, list[Standardizer]]:
+    """Each spectrum's noise shape with the most evidence, by Laplace's approximation around `x`.
 
     The likelihood's own maximum would understate the misfit, part of which the fit absorbs.
+    While one spectrum's shape is chosen, the others are weighed as in `terms`.
     """
-    pairs = list(zip(problem.blocks, problem.residuals(x), strict=True))
     inside = (x > problem.lower + 1e-6) & (x < problem.upper - 1e-6)
-    candidates = []
-    for shape in noise.grid():
-        standardizers = [noise.standardizer(*pair, shape) for pair in pairs]
-        _, gradient, fisher = linearize(problem.terms(standardizers), x)
-        precision = fisher + problem.range_precision
-        gain = gradient[inside] @ np.linalg.solve(
-            precision[np.ix_(inside, inside)], gradient[inside]
+    whole, grid, shapes, standardizers = linearize(terms, x), noise.grid(), [], []
+    for block, residuals, term in zip(problem.blocks, problem.residuals(x), terms, strict=False):
+        own, part = block.columns, linearize([term], x)
+        pull, stiffness = _reduced(
+            whole.gradient - part.gradient,
+            whole.fisher - part.fisher + problem.range_precision,
+            own,
+            np.setdiff1d(np.flatnonzero(inside), own),
         )
-        fit = sum(noise.log_likelihood(block, each[None], shape[None])[0] for block, each in pairs)
-        candidates.append(
-            (fit + (gain - np.linalg.slogdet(precision)[1]) / 2, shape, standardizers)
-        )
-    return max(candidates, key=lambda candidate: candidate[0])[1:]
+        candidates = [noise.standardizer(block, residuals, shape) for shape in grid]
+        evidence = noise.log_likelihood(block, np.tile(residuals, (len(grid), 1)), grid)
+        for index, standardize in enumerate(candidates):
+            values, rows = differentiate(block.term(standardize), x)
+            gradient, precision = (rows @ values + pull)[inside[own]], rows @ rows.T + stiffness
+            gain = gradient @ np.linalg.solve(precision[inside[own]][:, inside[own]], gradient)
+            evidence[index] += (gain - np.linalg.slogdet(precision)[1]) / 2
+        shapes.append(grid[evidence.argmax()])
+        standardizers.append(candidates[evidence.argmax()])
+    return np.array(shapes), standardizers
 
 
-def _misfits(problem: Problem, noise: Noise, x: Array, shape: Array) -> bool:
-    white, misfit = noise.levels(problem.blocks[0], problem.residuals(x)[0], shape)
-    return misfit > white
+def _reduced(gradient: Array, precision: Array, kept: Array, others: Array) -> tuple[Array, Array]:
+    """A quadratic in the `kept` coordinates, with the `others` at their best."""
+    link = precision[np.ix_(others, kept)]
+    follow = np.linalg.solve(precision[np.ix_(others, others)], link).T
+    return gradient[kept] - follow @ gradient[others], precision[np.ix_(kept, kept)] - follow @ link
+
+
+def _misfits(problem: Problem, noise: Noise, x: Array, shapes: Array) -> bool:
+    levels = map(noise.levels, problem.blocks, problem.residuals(x), shapes)
+    return any(misfit > white for white, misfit in levels)
 
 
 def _distinct(x: Array, precision: Array) -> list[int]:

@@ -2,6 +2,7 @@
 
 The Gaussian models integrate each spectrum's noise level out, under a log-uniform prior that is
 cut off softly at `FLOOR`. What remains of a model's own unknowns is its `shape`, in logarithms.
+Each spectrum has its own.
 """
 
 from abc import ABC, abstractmethod
@@ -65,7 +66,7 @@ class Independent(Noise):
 
 
 class HeavyTailed(Noise):
-    """Independent Student-t noise. The shape is its scale, common to all spectra."""
+    """Independent Student-t noise. The shape is its scale."""
 
     ranges, points = ((FLOOR, 1.0),), (24,)
 
@@ -89,11 +90,11 @@ class Correlated(Noise):
     a tridiagonal covariance, at any spacing, so the cost is linear in the number of points.
     """
 
-    ranges, points = ((0.03, 30.0), (0.2, 2.0)), (7, 2)
+    ranges, points = ((0.001, 30.0), (0.2, 2.0)), (10, 2)
 
     def log_likelihood(self, block: Block, residuals: Array, shape: Array) -> Array:
         carried, diagonal = self._covariance(block, shape)
-        fresh = _innovations(residuals, carried)
+        fresh = _innovations(block, residuals, carried)
         parts = np.stack([fresh.real.ravel(), fresh.imag.ravel()])
         # Nothing is carried into a row's first point, so all rows make one tridiagonal system.
         pivots, _, solved, _ = lapack.dptsv(diagonal.ravel(), -carried.ravel()[1:], parts.T)
@@ -117,7 +118,7 @@ class Correlated(Noise):
         weights = 1 / np.sqrt(pivots)
 
         def decorrelate(residuals: Array) -> Array:
-            rows = _innovations(residuals, carried).reshape(-1, len(pivots))
+            rows = _innovations(block, residuals, carried).reshape(-1, len(pivots))
             solved, _ = lapack.ztbtrs(factor, rows.T, uplo="L", diag="U", overwrite_b=True)
             return np.asarray(solved.T.reshape(residuals.shape) * weights)
 
@@ -156,9 +157,9 @@ def soften(level: float) -> Standardizer:
     return standardize
 
 
-def _innovations(residuals: Array, carried: Array) -> Array:
-    fresh = residuals.copy()
-    fresh[..., 1:] -= carried[..., 1:] * residuals[..., :-1]
+def _innovations(block: Block, residuals: Array, carried: Array) -> Array:
+    fresh = residuals * block.smoothing
+    fresh[..., 1:] -= carried[..., 1:] * fresh[..., :-1]
     return fresh
 
 

@@ -14,20 +14,20 @@ _GUESSES, _ANCHORS, _SHORT = 640, 64, 0.25
 
 
 def posterior(problem: Problem, noise: Noise) -> Target:
-    """The coordinates are the problem's, followed by the noise shape."""
-    count = len(problem.variables)
-    lower, upper = np.hstack([[problem.lower, problem.upper], noise.bounds])
-    owner = _owners(problem, len(lower))
+    """The coordinates are the problem's, followed by each spectrum's noise shape."""
+    blocks, count = problem.blocks, len(problem.variables)
+    lower, upper = np.hstack([[problem.lower, problem.upper], *[noise.bounds] * len(blocks)])
+    shapes = np.split(np.arange(count, len(lower)), len(blocks))
+    owner, groups = _owners(problem, shapes)
     potentials = [block.potential_term() if block.potential else None for block in problem.blocks]
 
     def log_density(points: Array) -> Array:
         parts = np.zeros((len(points), owner.max() + 1))
-        for block, potential in zip(problem.blocks, potentials, strict=True):
+        for block, potential, shape, own in zip(blocks, potentials, shapes, groups, strict=True):
             residuals = block.residuals(points[:, block.columns])
-            part = noise.log_likelihood(block, residuals, points[:, count:])
+            part = noise.log_likelihood(block, residuals, points[:, shape])
             if potential:
                 part -= potential.residuals(points[:, potential.columns])[:, 0] ** 2 / 2
-            own = owner[block.all_columns].max(initial=0)
             parts[:, own] += np.where(residuals[:, 0].real < IMPOSSIBLE, part, -np.inf)
         for (column,), deviation in problem.prior_terms:
             # The prior is normal in the value, and the coordinate is its logarithm.
@@ -75,18 +75,20 @@ def _scatter(
         -1, size
     )
     spread = 0.15 * (target.upper - target.lower)[size:]
-    shapes = rng.normal(modes.shape, spread, size=(len(x), len(spread)))
+    shapes = rng.normal(modes.shapes.ravel(), spread, size=(len(x), len(spread)))
     return target.reflect(np.hstack([x, shapes]))
 
 
-def _owners(problem: Problem, size: int) -> Array:
-    """Group 0 holds the shared coordinates; each spectrum of a joint fit has a group of its own.
+def _owners(problem: Problem, shapes: list[Array]) -> tuple[Array, list[int]]:
+    """The group of each coordinate, and that of each spectrum.
 
+    Group 0 holds the shared coordinates, and each spectrum of a joint fit has one of its own.
     Where nothing is shared, the first spectrum's group is group 0.
     """
-    owner = np.zeros(size, dtype=int)
-    if len(problem.blocks) > 1:
-        for block in problem.blocks:
-            own = block.all_columns[problem.users[block.all_columns] == 1]
-            owner[own] = owner.max() + 1
-    return owner - int(owner.min())
+    owner = np.zeros(len(problem.variables) + sum(map(len, shapes)), dtype=int)
+    columns = [np.append(b.all_columns, s) for b, s in zip(problem.blocks, shapes, strict=True)]
+    users = np.bincount(np.concatenate(columns))
+    for each in columns:
+        owner[each[users[each] == 1]] = owner.max() + 1
+    owner -= owner.min()
+    return owner, [int(owner[each].max(initial=0)) for each in columns]

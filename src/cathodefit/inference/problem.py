@@ -20,6 +20,8 @@ from cathodefit.spectrum import Spectrum
 
 IMPOSSIBLE = 1e6
 """The residual of a state past the limiting current."""
+_SMOOTH = 0.2
+"""Decades over which modulus weights are averaged."""
 
 Standardizer = Callable[[Array], Array]
 """Turns a spectrum's complex weighted residuals into independent ones of unit variance."""
@@ -103,6 +105,22 @@ class Block:
     def gaps(self) -> Array:
         """Decades from each point to the one before it."""
         return np.diff(np.log10(self.spectrum.frequency), prepend=-np.inf)
+
+    @cached_property
+    def smoothing(self) -> Array:
+        """The factor that takes the noise out of modulus weights; one for other weights.
+
+        Weights that scatter with the data reward a curve for lying low, and a correlated misfit
+        lets it sink at little cost (Peelle's puzzle).
+        """
+        size = np.abs(self.spectrum.impedance)
+        if not np.array_equal(self.sigma.real, size):
+            return np.ones(len(size))
+        width = max(1.0, _SMOOTH * len(size) / max(self.gaps[1:].sum(), 1.0))
+        reach = min(int(3 * width), len(size) - 1)
+        padded = np.pad(np.log(size), reach, "reflect", reflect_type="odd")
+        kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+        return np.asarray(size / np.exp(np.convolve(padded, kernel / kernel.sum(), "valid")))
 
     def values(self, own: Array) -> dict[str, Value]:
         """All parameters, from `own = x[..., columns]`, with an axis left for frequency."""

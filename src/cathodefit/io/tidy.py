@@ -47,6 +47,8 @@ def write_csv(
     spectra = [spectra] if isinstance(spectra, Spectrum) else list(spectra)
     if not spectra:
         raise InputError(f"There is no spectrum to write to {path}. Give at least one.")
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
+        raise InputError(f"{path} would hold CSV text. Give it a name that ends in .csv.")
     if any(_was_read_from(spectrum, path) for spectrum in spectra):
         raise InputError(f"{path} is the input file and stays as it is. Choose another --out.")
     comments = [comments] if isinstance(comments, str) else comments

@@ -79,6 +79,7 @@ def comparison_page(
         images=images,
         applies=model_applies(fit),
         tables=tables,
+        largest=sorted(comparison_plots.distinct(comparison.ratios).items(), key=_smallness),
         loads={each.name: float(fit.values(each.name)["J"]) for each in fit.spectra},
         probability=probability_text,
         ratios=ratios,
@@ -89,3 +90,9 @@ def comparison_page(
         study=study,
         command="compare",
     )
+
+
+def _smallness(named: tuple[str, Ratio]) -> float:
+    """Orders ratios by the least difference that their ranges allow, the largest first."""
+    low, high = named[1].limits
+    return min(high, 1 / low) if low else high

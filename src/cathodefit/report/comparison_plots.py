@@ -1,7 +1,7 @@
 """Figures of a comparison: the ratios, and the cells' DRTs and resistances side by side."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from cathodefit.analysis.comparison_records import Ratio
 from cathodefit.analysis.derived import PARTS
 from cathodefit.analysis.explanation import LabelledPeak, assign_peaks, quotable
 from cathodefit.analysis.records import FittedSpectrum
+from cathodefit.models.parameters import PARAMETERS
 from cathodefit.report import canvas, curves, palette, ticks
 from cathodefit.report.canvas import WIDTH, Target
 from cathodefit.report.notation import NOT_FINAL, PART_NAMES
@@ -23,6 +24,10 @@ from cathodefit.report.process_plots import PART_COLOURS, label_peaks
 _COLOURS = {
     "differs": palette.RED, "same": palette.BLUE, "cannot_tell": palette.GREY,
     "assumed": palette.GREY,
+}  # fmt: skip
+_RESTATES = {
+    "R_ohmic": "R_ohm", "b_decade": "b", "R_proton": "R_p", "C_area": "C_dl per area",
+    "i_area": "i_star per area", "R_p": "sigma_p per area",
 }  # fmt: skip
 _REST = "not separated"
 _ONE_PEAK = 1.6
@@ -53,11 +58,18 @@ def cell_entries(comparison: Comparison) -> canvas.Entries:
     return list(zip(lines, names, strict=True))
 
 
+def distinct(found: Mapping[str, Ratio]) -> dict[str, Ratio]:
+    """Without the ratios that only restate a parameter's."""
+    names = {_name(each) for each in found.values()}
+    return {key: each for key, each in found.items() if _RESTATES.get(each.quantity) not in names}
+
+
 def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     """Each cell's ratios at its lowest common load. A bound is an arrow to its open side."""
     shown: dict[tuple[str, str], Ratio] = {}
-    for ratio in comparison.ratios.values():
-        shown.setdefault((ratio.quantity, ratio.cell), ratio)
+    for ratio in distinct(comparison.ratios).values():
+        if ratio.quantity in PARAMETERS or ratio.limits != (0, math.inf):
+            shown.setdefault((ratio.quantity, ratio.cell), ratio)
     quantities = list(dict.fromkeys(quantity for quantity, _ in shown))
     rows = sorted(shown.values(), key=lambda each: quantities.index(each.quantity))
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.1 + 0.2 * len(rows)))
@@ -152,9 +164,7 @@ def resistances(comparison: Comparison, ax: Target = None) -> Axes:
             axes.barh(row, value, 0.6, filled[value < 0], **look)
             filled[value < 0] += value
             entries.setdefault(label, Patch(**look))
-    cells = canvas.short_names([each.name for each in comparison.cells], 18)
-    labels = cells if len(cells) == len(spectra) else curves.short_names(spectra)
-    axes.set_yticks(range(len(spectra)), labels)
+    axes.set_yticks(range(len(spectra)), curves.short_names(spectra))
     axes.set(ylim=(len(spectra) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     if entries:
         order = [*PART_NAMES.values(), _REST]

@@ -122,7 +122,10 @@ def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[...
 
 
 def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
-    return canvas.short_names([each.name for each in spectra], 18)
+    """Spectra go by their cells where those tell them apart."""
+    cells = [each.cell for each in spectra]
+    apart = len({*cells} - {""}) == len(spectra) > 1
+    return canvas.short_names(cells if apart else [each.name for each in spectra], 18)
 
 
 def legend_width(spectra: list[FittedSpectrum]) -> float:

@@ -16,6 +16,7 @@ from cathodefit.units import to_number
 from cathodefit.workflow.operating_point import OperatingPoint, operating_point
 from cathodefit.workflow.options import Scope, Settings
 from cathodefit.workflow.roles import Role, assign_roles
+from cathodefit.workflow.slips import check_inputs
 from cathodefit.workflow.study import Member
 
 OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area")
@@ -38,6 +39,7 @@ class Assembly:
     roles: Mapping[str, Role]
     names: Sequence[Mapping[str, str]]
     assumptions: tuple[Notice, ...]
+    warnings: tuple[Notice, ...]
     bands: Sequence[Spectrum]
     outliers: Sequence[Array]
 
@@ -51,11 +53,12 @@ class Assembly:
 
 
 def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
-    points, own_roles, assumed = [], [], []
+    points, own_roles, assumed, slips = [], [], [], []
     for member in members:
         with _naming(member, members):
             points.append(operating_point(member.spectrum, member.settings))
             found, notices = assign_roles(model, member.settings, points[-1])
+            slips.append(list(check_inputs(member, points[-1], found)))
         own_roles.append(found)
         assumed.append([*points[-1].assumptions, *notices])
     loads = [each.current_density if "z" in model.parameters else None for each in points]
@@ -90,12 +93,13 @@ def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Sc
             sigma = _sigma(spectrum, member.settings)
         i_star = i_star if potential else None
         blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, i_star))
-    assumptions = merge_notices([member.label for member in members], assumed)
+    labels = [member.label for member in members]
+    assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, slips)
     shared = [name for name, each in share.items() if each != "none"]
     assumptions += _default_sharing(names, columns, shared)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
     outliers = [np.zeros(len(band), dtype=bool) for band in bands]
-    return Assembly(problem, members, points, roles, names, assumptions, bands, outliers)
+    return Assembly(problem, members, points, roles, names, assumptions, warnings, bands, outliers)
 
 
 def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:

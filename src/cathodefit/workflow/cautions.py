@@ -13,6 +13,7 @@ from cathodefit.inference.verdicts import Judge
 from cathodefit.rounding import rounded
 from cathodefit.workflow.assembly import Assembly, merge_notices
 from cathodefit.workflow.options import Options
+from cathodefit.workflow.slips import check_tafel_slope
 
 _FAULTS = {
     "aborted-run", "columns-assumed", "columns-disagree", "ignored-table", "invalid-values",
@@ -40,6 +41,8 @@ def collect_warnings(
     ]
     return (
         *(_convergence(result) if options.get("sample", True) else ()),
+        *assembly.warnings,
+        *check_tafel_slope(judge),
         *merge_notices([block.label for block in blocks], each_spectrum),
         *_alternatives(result),
         *validity.check_solution(judge),

@@ -152,7 +152,7 @@ def _loading(member: Member) -> float | None:
     if "pt_loading" not in member.settings:
         return None
     loading = to_number("pt_loading", member.settings["pt_loading"], "mg/cm2")
-    if not 1e-6 <= loading <= 1e3:
+    if not 1e-4 <= loading <= 20:
         raise InputError(
             f"A Pt loading of {loading:g} mg/cm2 is impossible. Give that of the cathode, like "
             "0.4 or 400ug/cm2, or leave it out."

@@ -33,6 +33,8 @@ class OperatingPoint:
     inputs: dict[str, Uncertain]
     potential: Potential | None
     assumptions: tuple[Notice, ...]
+    current: float | None
+    cell_voltage: float | None
 
 
 def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
@@ -61,7 +63,13 @@ def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
         spectrum = replace(
             spectrum, impedance=spectrum.impedance * factor, sigma=sigma, unit="ohm cm2"
         )
-    return OperatingPoint(spectrum, J, nominal_area, inputs, potential, tuple(assumed))
+    current = J * area.value if area else None
+    voltage = None
+    if potential and potential.includes_ohmic:
+        voltage = gas.reversible_voltage - potential.loss
+    return OperatingPoint(
+        spectrum, J, nominal_area, inputs, potential, tuple(assumed), current, voltage
+    )
 
 
 def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int:

@@ -17,7 +17,7 @@ _PRIOR_REACH = 8
 """A normal prior is cut off this many standard deviations from its mean."""
 _CONSEQUENCES = {
     "l_b": "D_b depends on it",
-    "l_t": "C_dl and i_star scale with 1/l_t, sigma_p and D_ox with l_t",
+    "l_t": "C_dl and i_star scale with 1/l_t, and sigma_p with l_t",
 }
 
 
@@ -47,7 +47,7 @@ def assign_roles(
             roles[name] = _variable(entry, given, bounds)
         elif name in model.parameters and name != "J" and entry.base is not None:
             roles[name] = entry.base
-            assumed.append(_assumption(entry))
+            assumed.append(_assumption(entry, model))
     if not model.whole and (absent := [name for name in SERIES if name not in roles]):
         message = f"The data hold no part of {', '.join(absent)} (--set or --free adds one)."
         assumed.append(Notice("series-terms", message))
@@ -124,9 +124,11 @@ def _bounds(
     return ends[0], ends[1]
 
 
-def _assumption(entry: Parameter) -> Notice:
+def _assumption(entry: Parameter, model: ModelSpec) -> Notice:
     value = f"{entry.base:g} {entry.unit}".rstrip()
     consequence = f"; {_CONSEQUENCES[entry.name]}" if entry.name in _CONSEQUENCES else ""
+    if entry.name == "l_t" and "D_ox" in model.parameters:
+        consequence += ". For D_ox, fit again with the real one"
     return Notice(
         entry.name,
         f"The {entry.meaning} {entry.name} is {value}{consequence} (--set {entry.name}=VALUE).",

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit.errors import InputError, Notice
+from cathodefit.models import j_lim
 from cathodefit.models.parameters import PARAMETERS, parameter
-from cathodefit.models.registry import SERIES, ModelSpec, model_spec
+from cathodefit.models.registry import SERIES, ModelSpec, call, model_spec
 from cathodefit.spectrum import Spectrum
 from cathodefit.units import Quantity, to_number
 
@@ -51,6 +52,10 @@ def simulate(
     if level:
         scatter = np.random.default_rng(seed).normal(size=(len(f), 2)).view(complex)[:, 0]
         z = z + level * np.abs(z) * scatter
+        notices += (Notice("noise", f"The noise is {100 * level:g} % of |Z|, with seed {seed}."),)
+    if "D_b" in spec.parameters and (load := values["J"] / call(j_lim, values)) > 1:
+        message = f"J is {load:.3g} times the limiting current density, which no real cell gives."
+        notices += (Notice("past-limiting-current", message),)
     return Spectrum(f, z, "ohm cm2", source=f"simulated {model}", notices=notices)
 
 

@@ -94,7 +94,7 @@ def rms_residual(problem: Problem, x: Array) -> float:
 def _spectrum(assembly: Assembly, judge: Judge, index: int) -> FittedSpectrum:
     solution, block, band = judge.solution, assembly.problem.blocks[index], assembly.bands[index]
     at_peak = block.residuals(solution.modes.x[0][block.columns])
-    noise, misfit = solution.noise.levels(block, at_peak, solution.modes.shape)
+    noise, misfit = solution.noise.levels(block, at_peak, solution.modes.shapes[index])
     return FittedSpectrum(
         name=block.label,
         cell=assembly.members[index].cell,
