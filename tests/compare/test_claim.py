@@ -83,3 +83,9 @@ def test_a_wrong_thickness_is_not_blamed_on_the_tafel_slope():
 def test_far_beyond_the_proton_limit_nothing_is_claimed():
     found = claim(simulated(seed=1, l_t=3e-4), simulated(sigma_p=0.001), cell=STATED)
     assert (found.verdict, "J R_p / b" in found.message) == ("cannot_tell", True)
+
+
+def test_the_cross_check_lets_a_real_difference_stand():
+    thick, slow = (ROOT / f"data/simulated_{name}.csv" for name in ("high_pt", "low_pt_slow_gdl"))
+    found = cf.compare(thick, slow, area=25, cell=STATED, sample=False)
+    assert (found.claim.breaking, found["D_b"].verdict) == (("D_b",), "differs")

@@ -106,3 +106,8 @@ def test_a_stack_taken_for_one_cell_shows_in_the_tafel_slope():
     stack = replace(one := simulated(), impedance=5 * one.impedance, unit="ohm")
     assert "--cells" in message(quick_fit(stack).warnings, "unusual-tafel-slope")
     assert quick_fit(stack, cells=5).warnings == ()
+
+
+def test_a_prior_that_the_data_contradict():
+    stated = [quick_fit(simulated(), set={"h": h}) for h in ("1.01mm+-0.02mm", "1.3mm+-0.02mm")]
+    assert ["prior-conflict" in codes(each.warnings) for each in stated] == [False, True]

@@ -13,6 +13,7 @@ from cathodefit.inference.problem import Block, Variable
 from cathodefit.inference.verdicts import Judge
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import call
+from cathodefit.rounding import rounded
 
 _CURRENTS = "fit spectra at several currents together in a study"
 _REMEDIES = {
@@ -26,6 +27,10 @@ _REMEDIES = {
     "R_film": f"At one current it trades against b; {_CURRENTS}, up to a high one",
     "i_star": "It depends exponentially on b; narrow b with a spectrum at a lower current",
 }
+_TWO_OPTIMA = (
+    "Separate optima fit about equally well; rule one out with --bound NAME=LOW:HIGH, or "
+    f"{_CURRENTS}"
+)
 _MEASURE = {"l_t": "the thickness", "l_b": "the GDL thickness", "h": "the channel depth"}
 _IN_BAND = 2.0
 """An arc counts as measured if the sweep goes this far below its peak frequency."""
@@ -48,6 +53,9 @@ def explain(
         estimate = judge.variables[variable.name]
         if estimate.verdict != "identified" and variable.name not in notes:
             state, remedy = _state(estimate), _remedy(judge, column, estimate)
+            if estimate.verdict == "unidentified" and (two := judge.two_values(column)):
+                state = f"either {rounded(two[0])} or {rounded(two[1])} {estimate.unit}".rstrip()
+                remedy = _TWO_OPTIMA
             by_remedy.setdefault(remedy, {}).setdefault(state, []).append(variable.name)
             notes[variable.name] = f"{variable.name} is {state}. {remedy}."
     for remedy, states in by_remedy.items():

@@ -88,6 +88,18 @@ def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
     return replace(claim, verdict="rejected", message=message, breaking=breaking)
 
 
+def confirmed(rejected: Claim, extended: Claim) -> Claim:
+    """Withdraw a rejection that the extended model could have confirmed, and does not."""
+    passes = extended.p_value is not None and extended.p_value >= LEVEL
+    if not passes or set(rejected.breaking) <= set(extended.untested):
+        return rejected
+    reason = (
+        f"The test fails ({_figures(rejected)}), but passes with the extended model, which fits "
+        "as well. Run --model extended."
+    )
+    return cannot_tell(reason, replace(rejected, breaking=()))
+
+
 class _Test:
     """`absorbed` is the number of ties that a free thickness can meet at no cost."""
 

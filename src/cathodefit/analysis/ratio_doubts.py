@@ -18,6 +18,7 @@ _BIASED = (
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
 _ROUGH = "J R_p / b is far beyond the model's limit, so the size is rough."
 _UNCONFIRMED = "The extended model fits clearly better, and does not confirm what this one finds."
+_CONTRADICTED = "The extended model fits as well, and contradicts what this one finds."
 _OTHER_SIZE = (
     "The extended model fits clearly better, and agrees on the direction but not on the size. "
     "The bound holds for both models; the cells' own values do not."
@@ -52,13 +53,23 @@ def _against_least_squares(ratio: Ratio) -> Ratio:
     return _withdrawn(ratio, f"{_WEIGHED}.")
 
 
-def cross_checked(ratio: Ratio, other: Ratio | None, *, better: bool) -> Ratio:
-    """Add the extended model's ratio. If that model is `better`, it has to confirm the finding."""
+def cross_checked(ratio: Ratio, other: Ratio | None, lead: float) -> Ratio:
+    """Add the extended model's ratio.
+
+    That model has to confirm the finding if it fits clearly better (`lead` above 1), and must not
+    contradict it unless it fits clearly worse (below -1).
+    """
     if other is None or ratio.verdict == "assumed":
         return ratio
     ratio = replace(ratio, cross_check=other.estimate)
-    if not better or ratio.identifiability == "unidentified":
+    if lead < -1 or ratio.identifiability == "unidentified":
         return ratio
+    if lead <= 1:
+        low, high = other.limits
+        # The extended interval holds one and not this ratio, or the reverse.
+        missed = ratio.bound is None and not low <= (ratio.median or 1) <= high
+        opposed = {"differs": low <= 1 <= high, "same": other.verdict == "differs"}
+        return _withdrawn(ratio, _CONTRADICTED) if missed and opposed.get(ratio.verdict) else ratio
     lows, highs = zip(ratio.limits, other.limits, strict=True)
     both = min(lows), max(highs)
     if ratio.verdict == other.verdict == "differs" and not both[0] <= 1 <= both[1]:

@@ -21,6 +21,7 @@ _MOST_LOAD = 0.2
 _MOST_PROTON, FAR_PROTON = 0.5, 3.0
 """J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
 _POOR_FIT = 0.03
+_CONFLICT = 3.3
 _LEAST_CURRENT = 1e-3
 _BLOCKING, _CAPACITIVE = np.radians([-75, -60])
 _LARGEST_SLOPE = 0.25
@@ -110,6 +111,31 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
             f"Plain least squares gives {listing(outside)}, outside the 95 % interval: the answer "
             "depends on how the misfit is weighed. Quote the wider range, or find a model or a "
             "band that fits better.",
+        )
+
+
+def check_stated(judge: Judge) -> Iterator[Notice]:
+    """Do the spectra contradict a stated prior or potential?"""
+    problem, modes = judge.solution.problem, judge.solution.modes
+    peak, pulled = modes.x[0], []
+    for (column,), deviation in problem.prior_terms:
+        each = problem.variables[column]
+        shift, slope = deviation(peak[column]), np.exp(peak[column]) / (each.sd or 1)
+        # Data that hardly narrow a prior should hardly move it either.
+        expected = np.sqrt(max(1 - modes.covariance[0, column, column] * slope**2, 0.1))
+        if abs(shift) > _CONFLICT * expected:
+            pulled.append(f"{each.name} by {abs(shift):.1f}")
+    for block in problem.blocks:
+        if block.potential:
+            columns, residuals = block.potential_term()
+            if (miss := abs(residuals(peak[columns])[0])) > _CONFLICT:
+                pulled.append(f"the potential of {block.label} by {miss:.1f}")
+    if pulled:
+        yield Notice(
+            "prior-conflict",
+            f"The data disagree with what you stated, and move {listing(pulled)} standard "
+            "deviations. The other parameters are biased if it is wrong. Check the value and its "
+            "uncertainty, and fit once without it.",
         )
 
 

@@ -45,7 +45,7 @@ def find_combinations(judge: Judge) -> Iterator[Combination]:
         column
         for column, estimate in enumerate(judge.variables.values())
         if estimate.verdict != "identified"
-        and not (estimate.from_prior or judge.is_pressed(column))
+        and not (estimate.from_prior or judge.is_pressed(column) or judge.two_values(column))
     ]
     rank = {name: index for index, name in enumerate(_MEASURABLE)}
     loose.sort(key=lambda each: (rank.get(variables[each].parameter, len(rank)), -spread[each]))

@@ -16,6 +16,8 @@ from cathodefit.inference.problem import Term
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0
 _DAMPING_TRIALS = np.array([0.03, 0.5, 10.0])
+_APART = 25.0
+"""Squared distance, in standard deviations, beyond which two minima are different."""
 
 
 class Quadratic(NamedTuple):
@@ -97,6 +99,23 @@ def _steps(gradient: Array, fisher: Array, blocked: Array, dampings: Array) -> A
     system = fisher[:, None] + (dampings + rounding)[..., None, None] * np.eye(moving.shape[1])
     steps = -np.linalg.solve(system, (gradient * moving)[:, None, :, None])[..., 0]
     return np.asarray(np.clip(steps, -_LONGEST_STEP, _LONGEST_STEP))
+
+
+def separate(x: Array, precision: Array, most: int) -> list[int]:
+    """The rows of `x`, which is sorted best first, that are different minima.
+
+    Of too many, the first is kept with those that lie farthest from it and from each other.
+    """
+    steps = x[:, None] - x
+    squares = (steps @ precision * steps).sum(axis=2)
+    distance = np.minimum(squares, squares.T)
+    distinct, kept = [0], [0]
+    for index in range(1, len(x)):
+        if (distance[index, distinct] > _APART).all():
+            distinct.append(index)
+    while len(kept) < min(most, len(distinct)):
+        kept.append(distinct[distance[np.ix_(distinct, kept)].min(axis=1).argmax()])
+    return sorted(kept)
 
 
 def restrict(terms: Sequence[Term], columns: Array) -> list[Term]:

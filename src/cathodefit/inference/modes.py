@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.descent import descend, differentiate, linearize
+from cathodefit.inference.descent import descend, differentiate, linearize, separate
 from cathodefit.inference.noise import Noise, independent_level
 from cathodefit.inference.problem import Problem, Standardizer, Term, scaled
 from cathodefit.inference.search import Optima, search_again
 
 _RIVAL = 9.0
 """A peak whose chi-square is within this of the best one's competes with it."""
-_APART = 25.0
-"""Squared distance, in standard deviations, beyond which two peaks are different."""
+_MOST_MODES = 6
+"""And two more for each further spectrum."""
 
 
 class Modes(NamedTuple):
@@ -36,16 +36,17 @@ def find_modes(problem: Problem, noise: Noise, optima: Optima) -> Modes:
     for attempt in range(2):
         shapes, standardizers = _calibrate(problem, noise, x[0], terms)
         terms = problem.terms(standardizers)
-        if attempt and _misfits(problem, noise, x[0], shapes):
-            # Misfit is weighed quite unlike noise, so least squares may have missed the peak.
+        # Misfit and outliers are weighed unlike noise, so least squares may have missed the peak.
+        if _misfits(problem, noise, x[0], shapes) if attempt else noise.resists_outliers:
             x = np.vstack([x, search_again(problem, x[0], standardizers)])
         x, chi2 = descend(terms, x, problem.lower, problem.upper, tolerance=0.01)
-        x, chi2 = x[np.argsort(chi2)], np.sort(chi2)
+        # The noise is calibrated again, which can bring a peak from afar into the contest.
+        near = np.count_nonzero(chi2 < chi2.min() + (_RIVAL if attempt else 5 * _RIVAL))
+        x, chi2 = x[np.argsort(chi2)[:near]], np.sort(chi2)[:near]
         precision = linearize(terms, x).fisher + problem.range_precision
-        kept = _distinct(x, precision)
+        kept = separate(x, precision, _MOST_MODES + 2 * (len(problem.blocks) - 1))
         x, chi2, precision = x[kept], chi2[kept], precision[kept]
-    rivals = chi2 < chi2[0] + _RIVAL
-    return Modes(x[rivals], chi2[rivals], np.linalg.inv(precision[rivals]), terms, shapes)
+    return Modes(x, chi2, np.linalg.inv(precision), terms, shapes)
 
 
 def _calibrate(
@@ -88,15 +89,3 @@ def _reduced(gradient: Array, precision: Array, kept: Array, others: Array) -> t
 def _misfits(problem: Problem, noise: Noise, x: Array, shapes: Array) -> bool:
     levels = map(noise.levels, problem.blocks, problem.residuals(x), shapes)
     return any(misfit > white for white, misfit in levels)
-
-
-def _distinct(x: Array, precision: Array) -> list[int]:
-    def apart(one: int, other: int) -> bool:
-        step = x[one] - x[other]
-        return bool(min(step @ precision[one] @ step, step @ precision[other] @ step) > _APART)
-
-    kept: list[int] = []
-    for index in range(len(x)):
-        if all(apart(index, earlier) for earlier in kept):
-            kept.append(index)
-    return kept

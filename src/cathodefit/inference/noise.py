@@ -26,6 +26,7 @@ class Noise(ABC):
 
     ranges: tuple[tuple[float, float], ...] = ()
     points: tuple[int, ...] = ()
+    resists_outliers = False
 
     @property
     def bounds(self) -> Array:
@@ -69,6 +70,7 @@ class HeavyTailed(Noise):
     """Independent Student-t noise. The shape is its scale."""
 
     ranges, points = ((FLOOR, 1.0),), (24,)
+    resists_outliers = True
 
     def log_likelihood(self, block: Block, residuals: Array, shape: Array) -> Array:
         squares = np.square(residuals.view(float) * np.exp(-shape))

@@ -43,7 +43,11 @@ def trace_profiles(problem: Problem, modes: Modes) -> list[Trace]:
     """Walk outwards from every mode, until chi-square has clearly risen or the range ends."""
     pieces: list[list[_Walk]] = [[] for _ in problem.variables]
     for peak, chi2, covariance in zip(modes.x, modes.chi2, modes.covariance, strict=True):
+        variance = np.minimum(np.diag(covariance), np.diag(modes.covariance[0]))
+        moved = (peak - modes.x[0]) ** 2 > variance
         for columns, profiled, terms in _subproblems(problem, modes.terms, peak):
+            if moved.any() and not moved[profiled].any():
+                continue  # This mode differs from the first only in other spectra.
             bounds = problem.lower[columns], problem.upper[columns]
             spread = covariance[np.ix_(columns, columns)]
             walks = list(_walk(terms, peak[columns], spread, np.isin(columns, profiled), *bounds))

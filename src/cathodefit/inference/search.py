@@ -5,20 +5,14 @@ from typing import NamedTuple
 
 import lmfit
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
-from cathodefit.inference.descent import chi_square, descend, differentiate, restrict
-from cathodefit.inference.noise import FLOOR, independent_level, soften
-from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Standardizer, Term, scaled
-from cathodefit.inference.starts import draw_starts
-
-_SCREENED = 512
-_ROUNDS = ((32, 5), (12, 10), (6, 60))
-"""How many of the best points go on in each round, and for how many iterations."""
-_PROVISIONAL = scaled(0.01)
-_OUTLIER = 4.5
-"""Robust standard deviations; noise alone puts one point in 25,000 beyond it."""
+from cathodefit.inference.block_search import PROVISIONAL, search_block
+from cathodefit.inference.descent import chi_square, descend, differentiate
+from cathodefit.inference.noise import independent_level
+from cathodefit.inference.problem import IMPOSSIBLE, Problem, Standardizer, Term, scaled
 
 
 class Optima(NamedTuple):
@@ -31,8 +25,9 @@ class Optima(NamedTuple):
 def find_optima(problem: Problem) -> Optima:
     """Screen many starts, descend from the best few, and polish the winner with lmfit."""
     alone = [search_block(problem, block) for block in problem.blocks]
-    starts = _assemble(problem, alone) if len(alone) == 1 else _joint_starts(problem, alone)
-    terms = problem.terms([_PROVISIONAL] * len(alone))
+    sharing = bool((problem.users > 1).any())
+    starts = _joint_starts(problem, alone) if sharing else _assemble(problem, alone)
+    terms = problem.terms([PROVISIONAL] * len(alone))
     ends, chi2 = descend(terms, _with_i_star(problem, starts), problem.lower, problem.upper)
     best = ends[chi2.argmin()]
     for attempt in range(3):
@@ -41,9 +36,13 @@ def find_optima(problem: Problem) -> Optima:
             scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(best))
         ]
         terms, starts = problem.terms(weights), best[None]
-        if attempt == 1 and len(alone) > 1:
-            starts = np.vstack([best, search_again(problem, best, weights)[0]])
+        if attempt == 1 and sharing:
+            starts = np.vstack([best, _crossed(problem, terms, best, ends)])
+        if attempt == 2 and sharing:
+            again = search_again(problem, best, weights)
+            starts, ends = np.vstack([best, again[0]]), np.vstack([ends, again[1:]])
         found, chi2 = descend(terms, starts, problem.lower, problem.upper)
+        ends = np.vstack([ends, found[1:]])
         best = found[chi2.argmin()]
     best = _polish(problem, terms, best)
     for block, residuals in zip(problem.blocks, problem.residuals(best), strict=True):
@@ -56,33 +55,6 @@ def find_optima(problem: Problem) -> Optima:
     return Optima(best, ends)
 
 
-def search_block(
-    problem: Problem,
-    block: Block,
-    *,
-    held: Array | None = None,
-    standardize: Standardizer = _PROVISIONAL,
-) -> Array:
-    """The best few minima of one spectrum, best first. Finite entries of `held` do not move."""
-    columns = block.columns
-    terms = restrict([block.term(standardize), *problem.prior_terms], columns)
-    # The search has its own constant seed, so that `best` does not depend on the sampler's.
-    points = draw_starts(problem, block, _SCREENED, np.random.default_rng(0))
-    frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
-    points = np.where(frozen, 0 if held is None else held, points)
-    chi2 = chi_square(terms, points)
-    for keep, iterations in _ROUNDS:
-        points, chi2 = descend(
-            terms,
-            points[np.argsort(chi2)[:keep]],
-            problem.lower[columns],
-            problem.upper[columns],
-            frozen=frozen,
-            iterations=iterations,
-        )
-    return points[np.argsort(chi2)]
-
-
 def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardizer]) -> Array:
     """Search each spectrum afresh under other weights, with the shared variables held at `x`."""
     held = np.where(problem.users > 1, x, np.nan)
@@ -93,38 +65,50 @@ def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardize
     return _with_i_star(problem, _assemble(problem, minima))
 
 
-def find_outliers(problem: Problem, block: Block) -> Array:
-    """Mark the points that a fit with a heavy-tailed loss leaves far from the curve."""
-    level = 0.01
-    for _ in range(3):
-        own = search_block(problem, block, standardize=soften(level))[0]
-        distance = np.abs(block.residuals(own))
-        # The median of a Rayleigh distribution is 1.177 standard deviations.
-        absorbed = min(len(block.free) / (2 * len(distance)), 0.5)
-        level = float(np.hypot(np.median(distance) / 1.177 / np.sqrt(1 - absorbed), FLOOR))
-    return np.asarray(distance > _OUTLIER * level)
-
-
 def _assemble(problem: Problem, parts: Sequence[Array]) -> Array:
-    x = np.zeros((len(parts[0]), len(problem.variables)))
-    for block, part in zip(problem.blocks, parts, strict=True):
-        x[:, block.columns] = part
-    return x
+    """Each spectrum at its best minimum; then one spectrum at a time at each of its others."""
+    rows = [np.zeros(len(problem.variables))]
+    for block, minima in zip(problem.blocks, parts, strict=True):
+        rows[0][block.columns] = minima[0]
+    for block, minima in zip(problem.blocks, parts, strict=True):
+        for rival in minima[1:]:
+            rows.append(rows[0].copy())
+            rows[-1][block.columns] = rival
+    return np.array(rows)
 
 
 def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
     """Give the shared variables the values that single spectra suggest, and refit the others."""
-    suggested = np.full((len(alone), len(problem.variables)), np.nan)
-    for row, block, minima in zip(suggested, problem.blocks, alone, strict=True):
-        row[block.columns] = minima[0]
-    starts = [_assemble(problem, [minima[:1] for minima in alone])]
-    shared = np.isfinite(suggested).sum(axis=0) > 1
-    for quantile in (0.0, 0.5, 1.0) if shared.any() else ():
+    suggested = np.full((len(alone), max(map(len, alone)), len(problem.variables)), np.nan)
+    for rows, block, minima in zip(suggested, problem.blocks, alone, strict=True):
+        rows[: len(minima), block.columns] = minima
+    shared = np.isfinite(suggested[:, 0]).sum(axis=0) > 1
+    values = suggested[..., shared]
+    starts = [_assemble(problem, alone)[0]]
+    for choice in (
+        np.nanmedian(values[:, 0], 0),
+        np.nanmin(values, (0, 1)),
+        np.nanmax(values, (0, 1)),
+    ):
         held = np.full(len(shared), np.nan)
-        held[shared] = np.nanquantile(suggested[:, shared], quantile, axis=0)
+        held[shared] = choice
         refits = [search_block(problem, each, held=held[each.columns]) for each in problem.blocks]
-        starts.append(_assemble(problem, [minima[:1] for minima in refits]))
-    return np.concatenate(starts)
+        starts.append(_assemble(problem, refits)[0])
+    return np.array(starts)
+
+
+def _crossed(problem: Problem, terms: Sequence[Term], best: Array, ends: Array) -> Array:
+    """Cells find their optima independently, so try each in the valley that another start found."""
+    uses = np.array([np.isin(np.arange(len(best)), each.all_columns) for each in problem.blocks])
+    uses &= problem.users < len(uses)
+    _, cells = connected_components(uses @ uses.T)
+    masks = [uses[cells == each].any(axis=0) for each in np.flatnonzero(np.bincount(cells) > 1)]
+    if not masks:
+        return ends[:0]
+    for own in masks:
+        trials = np.where(own, np.vstack([best, ends]), best)
+        best = trials[chi_square(terms, trials).argmin()]
+    return np.vstack([best, *(np.where(own, ends, best) for own in masks)])
 
 
 def _with_i_star(problem: Problem, x: Array) -> Array:

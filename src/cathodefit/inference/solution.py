@@ -14,7 +14,7 @@ from cathodefit.inference.profiles import Trace, trace_profiles
 from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.search import find_optima
 
-_BARRIER, _AS_GOOD = 1.0, 6.0
+_BARRIER, AS_GOOD = 1.0, 6.0
 """The rise in chi-square that must separate two optima, and that the second may lie higher."""
 
 
@@ -46,7 +46,7 @@ class Solution:
                 heights = rise[way]
                 climbed = heights - np.minimum.accumulate(heights) > _BARRIER
                 beyond = np.maximum.accumulate(heights * climbed) - heights > _BARRIER
-                found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < _AS_GOOD]
+                found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < AS_GOOD]
         return min(found, key=lambda each: each[0])[1] if found else None
 
     def sampled(

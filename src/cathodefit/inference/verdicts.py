@@ -9,7 +9,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.inference.estimates import Estimate, Prior, Verdict
 from cathodefit.inference.profiles import CLEAR, THRESHOLD, crossings
-from cathodefit.inference.solution import Solution
+from cathodefit.inference.solution import AS_GOOD, Solution
 from cathodefit.models.parameters import PARAMETERS
 
 Quantities = Callable[[Array], Mapping[str, Array]]
@@ -21,6 +21,8 @@ _OF_THE_RANGE, _OF_THE_PRIOR = 0.25, 0.5
 """And less than these shares of its logarithmic range, and of a stated prior's interval."""
 _DRIFT = 0.14
 """A quantity is open if it changes by this share over the last e-fold of an open profile."""
+_GAP = 0.03
+"""Values that the profiles allow fall in two groups only if those are this far apart, in ln."""
 _QUANTILES = (0.025, 0.5, 0.975)
 _MOST_DRAWS = 2000
 _VERDICTS: dict[tuple[bool, bool], Verdict] = {
@@ -82,6 +84,27 @@ class Judge:
             for end, bound, step in ((0, lower, slack), (-1, upper, -slack))
         )
 
+    def two_values(self, column: int) -> tuple[float, float] | None:
+        """Typical values of a variable, if separate optima give it two with nothing between."""
+        variable, traces = self._problem.variables[column], self.solution.traces
+        return self._split({column: variable.value(traces[column].x[:, column])})
+
+    def _split(self, along: Mapping[int, Array]) -> tuple[float, float] | None:
+        if len(self.solution.modes.x) == 1:
+            return None
+        values = np.concatenate(list(along.values()))
+        rise = np.concatenate([self.solution.traces[column].rise for column in along])
+        order = np.argsort(values)
+        order = order[(rise[order] < CLEAR) & (values[order] > 0)]
+        values, rise = values[order], rise[order]
+        gaps = np.diff(np.log(values))
+        if not gaps.size or gaps.max() < max(_GAP, gaps.sum() / 2):
+            return None
+        cut = gaps.argmax() + 1
+        low, high = rise[:cut].argmin(), cut + rise[cut:].argmin()
+        as_good = max(rise[low], rise[high]) < AS_GOOD
+        return (float(values[low]), float(values[high])) if as_good else None
+
     def _at_quantiles(self, columns: Array) -> Array:
         """The peak with each variable in turn at its quantiles, which its functions then share."""
         points = np.tile(self.solution.modes.x[0], (len(columns), len(_QUANTILES), 1))
@@ -114,13 +137,15 @@ class Judge:
             ends = min(low, profile[0]), max(high, profile[1])
             posterior = variable.value(self._quantiles[column]).tolist()
         closed = (bool(self.closed[column, 0]), bool(self.closed[column, 1]))
-        verdict = _VERDICTS[closed]
+        verdict, profiled = _VERDICTS[closed], trace.closed
         entry = PARAMETERS[variable.parameter]
         usual = np.log((entry.high - entry.floor) / (entry.low - entry.floor))
         span = max(self._problem.upper[column] - self._problem.lower[column], usual)
         widest = min(WIDEST, _OF_THE_RANGE * span)
         if verdict == "identified" and ends[1] - ends[0] > widest:
             verdict = "unidentified"
+        if verdict == "identified" and self.two_values(column):
+            verdict, profiled = "unidentified", (False, False)
         estimate = Estimate(
             entry.unit,
             best=float(variable.value(self.solution.best[column])),
@@ -130,8 +155,8 @@ class Judge:
             high=posterior[2],
             verdict=verdict,
             bound=_bound(verdict, *variable.value(np.array(ends))),
-            profile_low=float(variable.value(profile[0])) if trace.closed[0] else None,
-            profile_high=float(variable.value(profile[1])) if trace.closed[1] else None,
+            profile_low=float(variable.value(profile[0])) if profiled[0] else None,
+            profile_high=float(variable.value(profile[1])) if profiled[1] else None,
             prior=Prior(variable.low, variable.high, variable.sd and variable.mean, variable.sd),
         )
         width = np.ptp(variable.value(np.array(ends)))
@@ -165,8 +190,10 @@ class Judge:
         else:
             opened = {side for column in moving for side in self._drifts(column, along[column])}
             verdict = _VERDICTS[0 not in opened, 1 not in opened]
-        wide = verdict == "identified" and low > 0 and np.log(high / low) > WIDEST
-        if wide or not np.isfinite(high - low):
+        wide = low > 0 and np.log(high / low) > WIDEST
+        if (verdict == "identified" and (wide or self._split(along))) or not np.isfinite(
+            high - low
+        ):
             verdict = "unidentified"
         return replace(estimate, verdict=verdict, bound=_bound(verdict, low, high))
 

@@ -1,5 +1,6 @@
 """All the warnings of a fit, the gravest first."""
 
+import math
 from collections.abc import Iterator
 
 from cathodefit.analysis import validity
@@ -8,6 +9,7 @@ from cathodefit.analysis.records import FittedSpectrum
 from cathodefit.analysis.result import Result
 from cathodefit.errors import Notice
 from cathodefit.inference import diagnostics
+from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.inference.verdicts import Judge
 from cathodefit.rounding import rounded
@@ -45,6 +47,7 @@ def collect_warnings(
         *check_tafel_slope(judge),
         *merge_notices([block.label for block in blocks], each_spectrum),
         *_alternatives(result),
+        *validity.check_stated(judge),
         *validity.check_solution(judge),
     )
 
@@ -55,6 +58,17 @@ def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
         for member in assembly.members
     ]
     return merge_notices([member.label for member in assembly.members], decided)
+
+
+def cross_check_lead(result: Result) -> float:
+    """How much better the extended model fits: clearly above 1, and clearly worse below -1."""
+    if result.cross_check is None:
+        return -math.inf
+    ours, theirs = (math.hypot(each.rms_residual, FLOOR) for each in (result, result.cross_check))
+    count = 2 * sum(len(each.frequency) for each in result.spectra)
+    # A fall in chi-square well beyond what each spectrum's D_ox can gain from noise.
+    significant = (10 + 2 * len(result.spectra)) / (2 * count)
+    return math.log(ours / theirs) / min(significant, -math.log(_CLEARLY_BETTER))
 
 
 def _convergence(result: Result) -> Iterator[Notice]:
@@ -106,7 +120,7 @@ def _alternatives(result: Result) -> Iterator[Notice]:
             "choose between the two, give what you know with --set or --bound.",
         )
     other = result.cross_check
-    if other and other.rms_residual < _CLEARLY_BETTER * result.rms_residual > 1e-4:
+    if other and cross_check_lead(result) > 1:
         yield Notice(
             "better-model",
             f"The {other.model} model fits clearly better (rms {100 * other.rms_residual:.2f} % "

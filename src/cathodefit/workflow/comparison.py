@@ -5,7 +5,7 @@ from typing import Unpack
 
 from threadpoolctl import threadpool_limits
 
-from cathodefit.analysis.claim import cannot_tell, judge_claim
+from cathodefit.analysis.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.analysis.comparison import Comparison
 from cathodefit.analysis.comparison_records import Cell, Claim, Ratio
 from cathodefit.analysis.explanation import model_applies
@@ -18,6 +18,7 @@ from cathodefit.models.registry import model_spec
 from cathodefit.workflow import comparison_study as study
 from cathodefit.workflow import pipeline, summary
 from cathodefit.workflow.assembly import Assembly, assemble
+from cathodefit.workflow.cautions import cross_check_lead
 from cathodefit.workflow.comparison_cautions import cell_assumptions, pair_warnings
 from cathodefit.workflow.options import Entry, Options
 from cathodefit.workflow.provenance import record_provenance
@@ -62,17 +63,21 @@ def compare(
             claim = cannot_tell("A spectrum is not that of a cell under load.")
             claims = {cell.name: claim for cell in described[1:]}
             return Comparison(described, {}, claims, fit.warnings, fit.assumptions, fit)
-        better = any(each.code == "better-model" for each in fit.warnings)
+        lead = cross_check_lead(fit)
         ratios = _ratios(chosen, assembly, judge, described)
         if other:
             beside = _ratios(chosen, *other, described)
-            ratios = {k: cross_checked(v, beside.get(k), better=better) for k, v in ratios.items()}
+            ratios = {k: cross_checked(v, beside.get(k), lead) for k, v in ratios.items()}
         claims = {
             cell.name: cannot_tell(_BETTER_MODEL)
-            if better
+            if lead > 1
             else _claim(chosen, assembly, judge, described[0], cell)
             for cell in described[1:]
         }
+        for cell in described[1:]:
+            if other and lead > -1 and claims[cell.name].verdict == "rejected":
+                second = _claim({**chosen, "model": "extended"}, *other, described[0], cell)
+                claims[cell.name] = confirmed(claims[cell.name], second)
     paired = [_pairs(assembly, described[0], cell) for cell in described[1:]]
     warnings = [notice for pairs in paired for notice in pair_warnings(pairs, members)]
     assumed = tuple(cell_assumptions(described, paired, sampled=bool(fit.sampling)))

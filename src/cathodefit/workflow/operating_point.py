@@ -1,8 +1,7 @@
 """The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed."""
 
+import math
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from cathodefit.conditions import Gas
 from cathodefit.errors import InputError, Notice
@@ -45,7 +44,8 @@ def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
     area = _area(spectrum, settings, assumed) if needs_area or "air_flow" in settings else None
     inputs, J = _load(spectrum, settings, area, assumed)
     gas = _gas(settings, assumed)
-    inputs["c_ref"] = Uncertain(gas.c_ref)
+    c_ref = settings["set"].get("c_ref", gas.c_ref)
+    inputs["c_ref"] = to_uncertain("c_ref", c_ref, "mol/cm3")
     if "air_flow" in settings and area:
         flow = to_uncertain("air_flow", settings["air_flow"], "mol/s", example="2.5slpm")
         per_flow = gas.stoichiometry(1 / cells, J * area.value)
@@ -54,7 +54,15 @@ def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
                 f"The air flow gives lam = {flow.value * per_flow:.3g}, but lam must be above 1. "
                 "Give the dry flow of the whole stack, and check the current and --cells."
             )
-        inputs["lam"] = Uncertain(flow.value * per_flow, flow.sd and flow.sd * per_flow)
+        # lam is the flow over the current, so it is as uncertain as the two together.
+        parts = [flow, inputs["current"]] if "current" in inputs else [flow, inputs["J"], area]
+        lam, spread = flow.value * per_flow, math.hypot(*((e.sd or 0) / e.value for e in parts))
+        inputs["lam"] = Uncertain(lam, lam * spread or None)
+        if not spread and "lam" in settings["bounds"]:
+            raise InputError(
+                "The air flow fixes lam, so it cannot be bounded too. Leave the bound out, or give "
+                "the flow an uncertainty, like 2.5slpm+-2%."
+            )
     potential = _potential(settings, gas, cells, J, area, assumed)
     nominal_area = None
     if area and spectrum.unit == "ohm":
@@ -171,7 +179,7 @@ def _potential(
         sd = _sd("voltage", voltage, cells, assumed)
     elif "polarization" in settings:
         voltage = voltage_at(settings["polarization"], J, area.value if area else None)
-        sd = float(np.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells))
+        sd = math.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells)
         message = (
             f"The polarization curve gives {voltage.value:.4g} V at {J:.4g} A/cm2, "
             f"taken as uncertain by {1e3 * sd:.2g} mV for each cell."

@@ -9,9 +9,9 @@ from cathodefit.analysis.records import CrossCheck
 from cathodefit.analysis.result import Result
 from cathodefit.analysis.validity import check_load
 from cathodefit.errors import InputError
+from cathodefit.inference.block_search import find_outliers
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.sampling import MAX_STEPS, Progress
-from cathodefit.inference.search import find_outliers
 from cathodefit.inference.solution import Solution, solve
 from cathodefit.inference.verdicts import Judge
 from cathodefit.models.registry import model_spec
