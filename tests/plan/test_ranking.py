@@ -2,10 +2,11 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import BASE, ROOT, SERIES
+from support import BASE, ROOT, SERIES, simulated
 
 import cathodefit as cf
 from cathodefit.cli import main
@@ -97,7 +98,10 @@ def test_an_uncertain_area_carries_over():
     result = cf.fit(CELL, area="25+-1", **QUICK)
     plan = cf.plan(result, current=5)
     assert plan.proposed[0].current_density == pytest.approx(0.2)
-    assert plan.combined["C_dl"].width == pytest.approx(np.ptp(result["C_dl"].interval), rel=0.1)
+    coming = replace(simulated(band=(1e4, 0.01), points=61), current=5, area=None)
+    coming = replace(coming, impedance=coming.impedance / 25, unit="ohm")
+    joint = cf.fit([CELL, coming], area="25+-1", **QUICK)
+    assert plan.combined["C_dl"].width == pytest.approx(np.ptp(joint["C_dl"].interval), rel=0.1)
 
 
 def test_the_command_needs_only_result_json(tmp_path, capsys):

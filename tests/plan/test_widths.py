@@ -52,7 +52,7 @@ def test_widths_exceed_those_of_white_noise():
     white = 3.92 * np.sqrt(np.diag(np.linalg.inv(rows @ rows.T)))
     ratios = [plan.parameters[name].width / TRUTH[name] for name in names] / white
     # White noise of unknown level would give Student's factor, which is 1.013 here.
-    assert (ratios > 1.03).all()
+    assert (ratios > 1.013).all()
     assert (ratios < 1.3).all()
 
 

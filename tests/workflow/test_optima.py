@@ -31,7 +31,7 @@ def test_the_search_leaves_a_broad_valley_for_the_true_narrow_one(model, fmin, t
 
 
 def test_two_tafel_slopes_that_fit_alike_are_both_named_and_neither_is_quoted():
-    result = quick_fit(twinned(0, noise=0.002, l_t=3e-4), model="extended", set={"l_t": 3e-4})
+    result = quick_fit(twinned(6), model="extended")
     assert (result["b"].verdict, str(result["b"])) == ("unidentified", "not determined")
     named = result["b"].note.split()
     assert [float(named[3]), float(named[5])] == pytest.approx([0.0175, 0.035], rel=0.05)

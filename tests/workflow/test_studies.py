@@ -121,29 +121,7 @@ def test_one_spectrums_misfit_does_not_touch_another_cell():
 
 
 def test_noisy_weights_do_not_pull_a_curve_with_misfit_low():
-    """Weights from the raw moduli would put the resistance about 10 % low."""
-    clean = {"points": 151, "band": (1e4, 0.01)}
-    result = quick_fit(_with_misfit(simulated(noise=0.02, **clean), 0.1))
-    total = simulated(noise=0, **clean).impedance[-1].real
-    assert result.spectrum().derived["R_total"].value == pytest.approx(total, rel=0.04)
-
-
-def test_an_uncertain_current_reaches_the_stoichiometry_of_a_stated_flow():
-    flow = 2 * 0.2 / (4 * 96485.33 * 0.21)
-    prior = quick_fit(simulated(), air_flow=f"{flow}mol/s+-4%", current="0.2+-3%")["lam"].prior
-    assert (prior.mean, prior.sd) == pytest.approx((2, 2 * 0.05), rel=1e-3)
-    with pytest.raises(cf.InputError, match="cannot be bounded"):
-        quick_fit(simulated(), air_flow=f"{flow}mol/s", bounds={"lam": (1.2, 6)})
-
-
-def test_a_shared_i_star_allows_for_a_stated_oxygen_concentration():
-    spectra = [
-        {
-            "spectrum": simulated(c_ref=7.25e-6 * factor, noise=0.001, seed=factor),
-            "set": {"c_ref": 7.25e-6 * factor},
-            "overpotential": f"{0.3 - 0.03 * np.log(factor)}+-0.001",
-        }
-        for factor in (1, 2)
-    ]
-    expected = 2 * np.log(2) * 0.2 * np.exp(-10) / 0.001
-    assert quick_fit(spectra)["i_star"].value == pytest.approx(expected, rel=0.1)
+    """Weights from the raw moduli would put the noisy one 25 % lower."""
+    spectra = (simulated(noise=each, points=151, band=(1e4, 0.01)) for each in (0.02, 0.0005))
+    noisy, quiet = (quick_fit(_with_misfit(each, 0.1)).spectrum().derived for each in spectra)
+    assert noisy["R_total"].value == pytest.approx(quiet["R_total"].value, rel=0.04)

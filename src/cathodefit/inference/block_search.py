@@ -18,7 +18,9 @@ _SEEKS_ELSEWHERE = ("D_b", "lam", "h", "D_ox", "R_film", "sigma_p")
 """Processes that can take over each other's arcs."""
 _HOPS = (0.01, 0.3, 0.7, 0.99)
 """The quantiles of its starts at which such a parameter is tried."""
-_WORTH_KEEPING, _MOST_MINIMA = 40.0, 6
+_MOST_HOPS, _MOST_MINIMA = 3, 6
+_WORTH_KEEPING = 40.0
+"""A minimum this far above the best in chi-square may yet win in a joint fit, or with misfit."""
 _OUTLIER = 4.5
 """Robust standard deviations; noise alone puts one point in 25,000 beyond it."""
 
@@ -45,12 +47,15 @@ def search_block(
 
     # Descents crowd into one valley, so hold each process elsewhere while the others adapt.
     hopping = np.flatnonzero(np.isin(list(block.free), _SEEKS_ELSEWHERE) & ~frozen)
-    if hopping.size:
-        moved = np.repeat(np.eye(len(columns), dtype=bool)[hopping], len(_HOPS), axis=0)
-        hops = np.tile(points[chi2.argmin()], (len(moved), 1))
+    moved = np.repeat(np.eye(len(columns), dtype=bool)[hopping], len(_HOPS), axis=0)
+    for _ in range(_MOST_HOPS if hopping.size else 0):
+        hops, before = np.tile(points[chi2.argmin()], (len(moved), 1)), chi2.min()
         hops[moved] = np.quantile(starts[:, hopping], _HOPS, axis=0).T.ravel()
         hops, _ = settle(hops, frozen=frozen | moved, iterations=8)
-        points = np.vstack([points, settle(hops, iterations=8)[0]])
+        hops, heights = settle(hops, iterations=8)
+        points, chi2 = np.vstack([points, hops]), np.append(chi2, heights)
+        if chi2.min() > 0.8 * before:
+            break
     points, chi2 = settle(points, iterations=50)
 
     variance = chi2.min() / (2 * len(block.spectrum)) + (FLOOR / 0.01) ** 2

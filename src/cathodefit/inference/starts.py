@@ -45,7 +45,7 @@ def _guess(
     arcs = max(np.median(z.real[:edge]) - ohmic, 0.05 * size)
     apex = 2 * np.pi * f[np.argmin(z.imag)]
     J, l_t, q = known["J"], known["l_t"], 4 * FARADAY * known["c_ref"]
-    lam = 1 + between(0.1, 20)
+    lam = 1 + between(0.04, 20)
     b = J * arcs * between(0.2, 1) if block.model.whole else between(0.015, 0.1)
     b = np.broadcast_to(block.fixed.get("b", b), count)
     load = between(0.02, 0.95) / (-lam * np.log1p(-1 / lam))

@@ -9,7 +9,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.inference.estimates import Estimate, Prior, Verdict
 from cathodefit.inference.profiles import CLEAR, THRESHOLD, crossings
-from cathodefit.inference.solution import AS_GOOD, Solution
+from cathodefit.inference.solution import Solution
 from cathodefit.models.parameters import PARAMETERS
 
 Quantities = Callable[[Array], Mapping[str, Array]]
@@ -102,8 +102,7 @@ class Judge:
             return None
         cut = gaps.argmax() + 1
         low, high = rise[:cut].argmin(), cut + rise[cut:].argmin()
-        as_good = max(rise[low], rise[high]) < AS_GOOD
-        return (float(values[low]), float(values[high])) if as_good else None
+        return float(values[low]), float(values[high])
 
     def _at_quantiles(self, columns: Array) -> Array:
         """The peak with each variable in turn at its quantiles, which its functions then share."""
