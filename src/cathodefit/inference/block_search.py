@@ -16,7 +16,7 @@ _ROUNDS = ((32, 5), (12, 10), (4, 30))
 """How many of the best points go on in each round, and for how many iterations."""
 _SEEKS_ELSEWHERE = ("D_b", "lam", "h", "D_ox", "R_film", "sigma_p")
 """Processes that can take over each other's arcs."""
-_HOPS = (0.01, 0.3, 0.7, 0.99)
+_HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
 """The quantiles of its starts at which such a parameter is tried."""
 _MOST_HOPS, _MOST_MINIMA = 3, 6
 _WORTH_KEEPING = 40.0

@@ -40,7 +40,7 @@ def assign_roles(
         if given is not None:
             entry.check(given.value)
         if given is not None and not given.sd and name not in wanted:
-            roles[name] = given.value
+            roles[name] = float(given.value)
         elif given and not given.sd and name in settings["set"]:
             raise InputError(f"{name} is fixed, so it cannot be bounded too. Give only one.")
         elif given or name in wanted or name in (*model.free, "i_star"):
