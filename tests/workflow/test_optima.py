@@ -31,7 +31,9 @@ def test_the_search_leaves_a_broad_valley_for_the_true_narrow_one(model, fmin, t
 
 
 def test_two_tafel_slopes_that_fit_alike_are_both_named_and_neither_is_quoted():
-    result = quick_fit(twinned(6), model="extended")
+    result = cf.fit(twinned(6), model="extended")
+    assert result.sampling.converged
+    assert result["b"].low < 0.02 < 0.033 < result["b"].high
     assert (result["b"].verdict, str(result["b"])) == ("unidentified", "not determined")
     named = result["b"].note.split()
     assert [float(named[3]), float(named[5])] == pytest.approx([0.0175, 0.035], rel=0.05)

@@ -12,11 +12,12 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.marginal import Marginal
+from cathodefit.inference.regression import Regression
 
 _BENDING = 5
 """How many of the widest coordinates can bend the others."""
-_SIGNIFICANT = 6.0
-"""The squared t value that earns a feature its place in a regression."""
+_GAP, _SMALLEST_MODE = 0.5, 0.02
+"""A gap of this many standard deviations, with this share of samples beyond it, parts modes."""
 _LOOSE, _SKEWED = 0.5, 0.4
 """The share of its spread that a loose coordinate keeps after regression; and a large skewness."""
 
@@ -57,7 +58,7 @@ class Transport:
         """`independent` is roughly how many independent samples each group has."""
         spread = samples.std(axis=0) / (target.upper - target.lower)
         order = np.lexsort((-spread, target.owner))
-        features = np.ones((1 + len(order) * (_BENDING + 4), len(samples)))
+        features = np.ones((1 + len(order) * (_BENDING + 5), len(samples)))
         steps: list[_Step] = []
         width = 1
         for column in order:
@@ -110,13 +111,16 @@ class _Step:
     One that is loose and far from normal first goes through its `marginal`. The features are its
     standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
     which a weakly determined one acts on the others), and products with its `partners`,
-    of which it is one.
+    of which it is one. If its samples have a `gap`, a last feature says on which side it is, and
+    later coordinates have a regression for each side of that `switch`.
     """
 
     column: int
     marginal: Marginal | None
     inputs: Array
-    coefficients: Array
+    regressions: tuple[Regression, ...]
+    switch: int | None
+    gap: float | None
     row: int
     centre: float
     spread: float
@@ -131,35 +135,41 @@ class _Step:
     ) -> "_Step":  # fmt: skip
         inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
         known = features[inputs]
-        regress = _regression(known, independent)
+        linear = np.isin(inputs, [0, *(s.row for s in earlier)])
+        switch = next((s.row + s.size - 1 for s in earlier if s.gap is not None), None)
+        side = np.zeros(len(x)) if switch is None else features[switch]
+        sides = [side == each for each in np.unique(side)]
+
+        def regress(values: Array) -> tuple[Regression, ...]:
+            return tuple(
+                Regression.fit(values[own], known[:, own], linear, independent * own.mean())
+                for own in sides
+            )
+
         low, high = target.lower[column], target.upper[column]
         centre, spread = x.mean(), x.std() + 1e-12
         score = (x - centre) / spread
         normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < _SKEWED
-        mean = regress(x)
-        left = np.std(x - mean @ known) / spread
+        regressions = regress(x)
+        left = np.std(x - _predict(regressions, known, side)[0]) / spread
         marginal = None if normal or left < _LOOSE else Marginal.fit(x, low, high, independent)
-        unbound = marginal.to_normal(x) if marginal else x
-        mean = regress(unbound) if marginal else mean
-        squares = np.square(unbound - mean @ known) + 1e-24
-        linear = np.isin(inputs, [0, *(s.row for s in earlier)])
-        log_spread = _log_spread(squares, known, linear, independent)
+        regressions = regress(marginal.to_normal(x)) if marginal else regressions
         benders = [s for s in earlier if s.bends]
         own = sum(target.owner[s.column] == target.owner[column] for s in benders)
         bends = own < min(_BENDING, independent // 100) and left > 0.1
         return cls(
-            column, marginal, inputs, np.array([mean, log_spread]), row,
+            column, marginal, inputs, regressions, switch, None if switch else _find_gap(x), row,
             centre, spread, (x.min(), x.max()), bends,
             np.array([*(s.row for s in benders[:_BENDING]), row] if bends else [], dtype=int),
         )  # fmt: skip
 
     @property
     def size(self) -> int:
-        return 3 + len(self.partners) if self.bends else 1
+        return (3 + len(self.partners) if self.bends else 1) + (self.gap is not None)
 
-    def predict(self, features: Array) -> tuple[Array, Array]:
-        mean, log_spread = self.coefficients @ features[self.inputs]
-        return mean, np.minimum(log_spread, self.coefficients[1, 0] + 3)
+    def predict(self, features: Array) -> Array:
+        """The mean and the log spread."""
+        return _predict(self.regressions, features[self.inputs], features[self.switch or 0])
 
     def write_features(self, x: Array, features: Array) -> int:
         own = features[self.row : self.row + self.size]
@@ -168,46 +178,21 @@ class _Step:
             seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
             own[1] = np.exp(seen * max(1, 0.3 / self.spread))
             own[2] = 1 / own[1]
-            own[3:] = features[self.partners] * score
+            own[3 : 3 + len(self.partners)] = features[self.partners] * score
+        if self.gap is not None:
+            own[-1] = x > self.gap
         return self.row + self.size
 
 
-def _regression(known: Array, independent: float) -> Callable[[Array], Array]:
-    """Least squares on the constant first row of `known`, and on those others that matter.
-
-    A coefficient that is only noise would be extrapolated, and wall off unvisited regions.
-    """
-    gram = known @ known.T
-
-    def regress(values: Array) -> Array:
-        shifted = values - values.mean()
-        moments = known @ shifted
-        left, overlap, squares = gram.copy(), moments.copy(), shifted @ shifted
-        chosen, best = [], 0
-        while True:
-            chosen.append(best)
-            pivot = left[best] / left[best, best]
-            squares -= overlap[best] ** 2 / left[best, best]
-            overlap, left = overlap - pivot * overlap[best], left - np.outer(pivot, left[best])
-            usable = left.diagonal() > 1e-9 * gram.diagonal()
-            gains = np.where(usable, overlap**2 / np.where(usable, left.diagonal(), 1), 0)
-            best = int(gains.argmax())
-            if gains[best] <= _SIGNIFICANT / independent * max(squares, 0):
-                break
-        coefficients = np.zeros(len(known))
-        coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], moments[chosen])
-        coefficients[0] += values.mean()
-        return coefficients
-
-    return regress
+def _predict(regressions: tuple[Regression, ...], known: Array, side: Array) -> Array:
+    found = regressions[0].predict(known)
+    return found if len(regressions) == 1 else np.where(side, regressions[1].predict(known), found)
 
 
-def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
-    """A log standard deviation that is linear in the earlier coordinates."""
-    coefficients = np.zeros(len(known))
-    scores = known[linear]
-    slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
-    slopes[0] = 0
-    slopes[0] = np.log(np.mean(squares * np.exp(-2 * slopes @ scores))) / 2
-    coefficients[linear] = slopes
-    return coefficients
+def _find_gap(x: Array) -> float | None:
+    fewest = max(int(_SMALLEST_MODE * len(x)), 30)
+    inner = np.sort(x)[fewest:-fewest]
+    steps = np.diff(inner)
+    if not steps.size or steps.max() <= _GAP * x.std():
+        return None
+    return float(inner[steps.argmax()] + steps.max() / 2)
