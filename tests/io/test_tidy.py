@@ -115,3 +115,14 @@ def test_malformed_column_options(assignments):
 def test_control_characters_do_not_reach_the_terminal(tmp_path):
     with pytest.raises(InputError, match=r"a\\x1b\[2J"):
         io.read(tmp_path / "a\x1b[2J")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("ohm cm2", "OHM CM2"), ("z_real,z_imag", "Z Real,Z Imag"), (",unit\n", ",unit\n-,-,-,,\n")],
+)
+def test_an_edited_file_stays_one_sweep_in_its_unit(old, new, tmp_path):
+    io.write_csv(Spectrum(w.FREQUENCY, w.RE + 1j * w.IM, "ohm cm2"), path := tmp_path / "a.csv")
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+    assert (io.read(path).unit, len(io.read(path))) == ("ohm cm2", len(w.FREQUENCY))

@@ -15,6 +15,7 @@ from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_rows import TextGrid
 from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.units import scale_of
 from cathodefit.spectrum import Spectrum
 
 _SEAL = "# cathodefit spectra sha256 "
@@ -74,7 +75,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 def _heading_index(source: Source) -> int | None:
     """Find our headings below any comments, and below a title that someone has added."""
     plain = (
-        (index, line[:1000].lower())
+        (index, _spelled(line[:1000]))
         for index, line in enumerate(source.lines)
         if not is_blank(line) and not line.lstrip('" \t,;').startswith("#")
     )
@@ -84,9 +85,13 @@ def _heading_index(source: Source) -> int | None:
     return None
 
 
+def _spelled(headings: str) -> str:
+    return re.sub(r"\b(z|sigma) (real|imag)\b", r"\1_\2", headings.lower())
+
+
 def _parts(table: Table) -> Iterator[Table]:
     """Cut the table wherever its sweep number, unit, area or cell count changes."""
-    grid, lower = table.grid, [heading.lower() for heading in table.headings]
+    grid, lower = table.grid, [_spelled(heading) for heading in table.headings]
     if not isinstance(grid, TextGrid) or not grid.rows:
         yield table
         return
@@ -98,21 +103,35 @@ def _parts(table: Table) -> Iterator[Table]:
     absent = int(grid.widths.max())
     columns = grid.cells([lower.index(name) if name in lower else absent for name in _SETTINGS])
     broken = grid.misshapen(grid.widths > 0)
-    keys: list[tuple[str, ...]] = []
-    for key, is_broken in zip(zip(*columns, strict=True), broken, strict=True):
-        keys.append(keys[-1] if keys and (is_broken or not key[1]) else tuple(map(str.strip, key)))
+    stating = [
+        None if is_broken or not key[1].strip(" -") else tuple(map(str.strip, key))
+        for key, is_broken in zip(zip(*columns, strict=True), broken, strict=True)
+    ]
+    # A row that states no unit goes with the one before it, or at the top with the first that does.
+    keys = [next(filter(None, stating), ("",) * len(_SETTINGS))]
+    for key in stating:
+        keys.append(key or keys[-1])
+    meanings = {
+        key: (number(key[0]) or key[0], _unit(key[1]), *map(number, key[2:])) for key in {*keys}
+    }
     start = 0
-    for (_, unit, area, cells), rows in groupby(keys):
+    for _, rows in groupby(keys[1:], meanings.get):
+        _, unit, area, cells = keys[start + 1]
         stop = start + len(list(rows))
         stated = {"frequency": "frequency (Hz)"} | {name: f"{name} ({unit})" for name in _IN_UNIT}
         yield replace(
             table,
-            headings=tuple(stated.get(name.lower(), name) for name in table.headings),
+            headings=tuple(stated.get(_spelled(name), name) for name in table.headings),
             grid=grid[start:stop],
             area=number(area),
             cells=int(number(cells) or 0) or None,
         )
         start = stop
+
+
+def _unit(written: str) -> object:
+    """One value for all spellings of a unit."""
+    return scale_of("z_real", written) or written
 
 
 def _comment_lines(comments: Sequence[str]) -> Iterator[str]:
