@@ -49,8 +49,7 @@ class Probe:
         self._solution, self._groups = solution, groups
         self._columns = np.concatenate(groups)
         peak = solution.modes.x[0]
-        draws = np.empty((0, len(peak))) if solution.draws is None else solution.draws
-        draws = draws[np.linspace(0, len(draws) - 1, min(len(draws), _MOST_DRAWS)).astype(int)]
+        draws = solution.some_draws(_MOST_DRAWS)
         parts = [peak[None], peak + _STEP * np.eye(len(peak))[self._columns], draws]
         parts += [solution.traces[column].x for column in self._columns]
         self.points = np.concatenate(parts)

@@ -36,6 +36,12 @@ class Solution:
             return None
         return self.run.chain.reshape(-1, self.run.chain.shape[2])[:, : len(self.best)]
 
+    def some_draws(self, most: int) -> Array:
+        """Picked at random, since a fixed stride can hit only a few of the walkers."""
+        if self.draws is None:
+            return np.empty((0, len(self.best)))
+        return self.draws[np.random.default_rng(0).permutation(len(self.draws))[:most]]
+
     @cached_property
     def rival(self) -> Array | None:
         """Another optimum that fits about as well as `best`, with a barrier between the two."""

@@ -49,8 +49,7 @@ class Judge:
         """Estimates of functions of the variables in `columns`, judged along their profiles."""
         solution, peak = self.solution, self.solution.modes.x[0]
         traces = [solution.traces[column] for column in columns]
-        draws = np.empty((0, len(peak))) if solution.draws is None else solution.draws
-        draws = draws[np.linspace(0, len(draws) - 1, min(len(draws), _MOST_DRAWS)).astype(int)]
+        draws = solution.some_draws(_MOST_DRAWS)
         steps = np.minimum(np.sqrt(np.diag(solution.modes.covariance[0])), 0.1)[columns]
         nearby = peak + steps[:, None] * np.eye(len(peak))[columns]
         groups = [np.array([solution.best, peak]), nearby, self._at_quantiles(columns), draws]
