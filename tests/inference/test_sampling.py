@@ -4,6 +4,7 @@ import pytest
 
 from cathodefit.inference.diagnostics import diagnose
 from cathodefit.inference.sampling import sample
+from cathodefit.inference.transport import Transport
 
 
 def run(make, seed=0, **options):
@@ -72,3 +73,13 @@ def test_diagnostics_pass_white_noise_and_catch_faults():
     assert diagnose(stuck).stuck_walkers == 1
     assert not diagnose(stuck).converged
     assert diagnose(apart).rhat > 1.1
+
+
+def test_a_few_stuck_points_far_away_leave_the_transport_finite():
+    rng = np.random.default_rng(0)
+    stuck = np.repeat(rng.normal(size=(3, 6)) * 0.01 + 8, 30, axis=0)
+    samples = np.vstack([rng.normal(size=(2000, 6)), stuck])
+    box = known.target(lambda x: -np.square(x).sum(axis=1) / 2, [-10] * 6, [10] * 6)
+    transport = Transport.fit(box, samples, np.array([2000]))
+    assert all(step.gap is None for step in transport.steps)
+    assert transport.restore(transport.straighten(samples))[0] == pytest.approx(samples, abs=1e-6)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support import codes, quick_fit, simulated
+from support import BASE, SERIES, codes, quick_fit, simulated
 
 import cathodefit as cf
 
@@ -66,3 +66,18 @@ def test_heavy_tails_withstand_a_dropout():
     z[30] *= 0.05
     result = quick_fit(replace(spectrum, impedance=z), noise="heavy-tailed")
     assert result["C_dl"].value == pytest.approx(20, rel=0.02)
+
+
+def test_too_few_points_to_tell_outliers_are_refused():
+    with pytest.raises(cf.InputError, match="Leave out --robust"):
+        quick_fit(simulated(points=9), robust=True)
+
+
+def test_with_few_points_a_profile_gives_students_interval():
+    spectrum = simulated(points=4)
+    others = {name: each for name, each in (BASE | SERIES).items() if name not in ("J", "R_ohm")}
+    result = quick_fit(spectrum, set=others, noise="independent")
+    # R_ohm enters linearly, and 2.365 is Student's 97.5 % point at 7 degrees of freedom.
+    error = result.rms_residual * (8 / 7 / sum(abs(spectrum.impedance) ** -2)) ** 0.5
+    low, high = result["R_ohm"].interval
+    assert high - low == pytest.approx(2 * 2.365 * error, rel=0.01)

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.errors import InputError
 from cathodefit.inference.descent import chi_square, descend, linearize, restrict, separate
 from cathodefit.inference.noise import FLOOR, soften
 from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
@@ -66,6 +67,11 @@ def search_block(
 
 def find_outliers(problem: Problem, block: Block) -> Array:
     """Mark the points that a fit with a heavy-tailed loss leaves far from the curve."""
+    if len(block.spectrum) < (needed := 2 * len(block.free)):
+        raise InputError(
+            f"{block.label} has {len(block.spectrum)} points, and it takes {needed} to tell "
+            "outliers from the model. Leave out --robust, widen the band, or fix parameters."
+        )
     level = 0.01
     for _ in range(3):
         own = search_block(problem, block, standardize=soften(level))[0]

@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import ndtri, stdtrit
 
 from cathodefit._types import Array
 from cathodefit.errors import unknown_name
@@ -63,7 +64,7 @@ class Independent(Noise):
         return independent_level(block, residuals), 0.0
 
     def standardizer(self, block: Block, residuals: Array, shape: Array) -> Standardizer:
-        return scaled(independent_level(block, residuals))
+        return scaled(independent_level(block, residuals, student=True))
 
 
 class HeavyTailed(Noise):
@@ -110,7 +111,7 @@ class Correlated(Noise):
 
     def standardizer(self, block: Block, residuals: Array, shape: Array) -> Standardizer:
         decorrelate = self._decorrelator(block, shape)
-        weight = 1 / independent_level(block, decorrelate(residuals))
+        weight = 1 / independent_level(block, decorrelate(residuals), student=True)
         return lambda each: weight * decorrelate(each)
 
     def _decorrelator(self, block: Block, shape: Array) -> Standardizer:
@@ -142,10 +143,14 @@ def noise_model(name: str) -> Noise:
     return NOISES[name]
 
 
-def independent_level(block: Block, residuals: Array) -> float:
-    """The standard deviation that a fit's residuals suggest, if they are independent."""
+def independent_level(block: Block, residuals: Array, *, student: bool = False) -> float:
+    """The standard deviation that a fit's residuals suggest, if they are independent.
+
+    `student` raises it so that 95 % limits which take it as known allow for its own error.
+    """
     freedom = max(2 * len(residuals) - len(block.free), 1)
-    return float(np.sqrt(np.sum(np.abs(residuals) ** 2) / freedom + FLOOR**2))
+    factor = stdtrit(freedom, 0.975) / ndtri(0.975) if student else 1.0
+    return float(np.sqrt(factor**2 * np.sum(np.abs(residuals) ** 2) / freedom + FLOOR**2))
 
 
 def soften(level: float) -> Standardizer:

@@ -18,6 +18,7 @@ _CEILING = 10.0
 _STRIDE = 0.7
 """The rise in the square root of chi-square that one step aims at."""
 _MOST_STEPS = 40
+_MOST_EXACT = 4
 
 
 class Trace(NamedTuple):
@@ -66,12 +67,15 @@ def _subproblems(
 ) -> Iterator[tuple[Array, Array, list[Term]]]:
     """Columns to move, columns to profile, and terms.
 
-    Shared variables are profiled on the whole problem. For a spectrum's own variables the other
-    spectra are replaced by their quadratic form, so that the total cost stays linear.
+    Shared variables are profiled on the whole problem. So are all, of a few spectra. Of many, the
+    others are replaced by their quadratic form, so that the total cost stays linear.
     """
     used, users = [block.all_columns for block in problem.blocks], problem.users
     if (users > 1).any():
-        yield np.arange(len(peak)), np.flatnonzero(users > 1), list(terms)
+        exact = len(used) <= _MOST_EXACT
+        yield np.arange(len(peak)), np.flatnonzero((users > 1) | exact), list(terms)
+        if exact:
+            return
     quadratics = [linearize([term], peak) for term in terms] if len(used) > 1 else []
     for columns in used:
         inner = restrict(terms, columns)

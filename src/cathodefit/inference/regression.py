@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logsumexp
 
 from cathodefit._types import Array
 
@@ -23,6 +24,7 @@ class Regression:
     @classmethod
     def fit(cls, x: Array, known: Array, linear: Array, independent: float) -> "Regression":
         """`known` has one feature in each row, the first constant. `linear` marks plain scores."""
+        independent = min(independent, len(np.unique(x)))
         mean = _regression(known, independent)(x)
         log_spread = _log_spread(np.square(x - mean @ known) + 1e-24, known, linear, independent)
         return cls(np.array([mean, log_spread]), np.mean(log_spread @ known) + np.array(_REACH))
@@ -69,6 +71,6 @@ def _log_spread(squares: Array, known: Array, linear: Array, independent: float)
     scores = known[linear]
     slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
     slopes[0] = 0
-    slopes[0] = np.log(np.mean(squares * np.exp(-2 * slopes @ scores))) / 2
+    slopes[0] = logsumexp(np.log(squares / len(squares)) - 2 * slopes @ scores) / 2
     coefficients[linear] = slopes
     return coefficients

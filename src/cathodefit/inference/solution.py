@@ -10,12 +10,12 @@ from cathodefit.inference.modes import Modes, find_modes
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.posterior import first_guess, posterior
 from cathodefit.inference.problem import Problem
-from cathodefit.inference.profiles import CLEAR, Trace, trace_profiles
+from cathodefit.inference.profiles import Trace, trace_profiles
 from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.search import find_optima
 
-_BARRIER = 1.0
-"""The rise in chi-square that must separate two optima."""
+_BARRIER, _AS_GOOD = 1.0, 6.0
+"""The rise in chi-square that must separate two optima, and that the second may lie higher."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Solution:
                 heights = rise[way]
                 climbed = heights - np.minimum.accumulate(heights) > _BARRIER
                 beyond = np.maximum.accumulate(heights * climbed) - heights > _BARRIER
-                found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < CLEAR]
+                found += [(rise[each], x[each]) for each in way[beyond] if rise[each] < _AS_GOOD]
         return min(found, key=lambda each: each[0])[1] if found else None
 
     def sampled(

@@ -190,8 +190,9 @@ def _predict(regressions: tuple[Regression, ...], known: Array, side: Array) -> 
 
 
 def _find_gap(x: Array) -> float | None:
-    fewest = max(int(_SMALLEST_MODE * len(x)), 30)
-    inner = np.sort(x)[fewest:-fewest]
+    distinct = np.unique(x)  # A stuck walker is no mode.
+    fewest = max(int(_SMALLEST_MODE * len(distinct)), 30)
+    inner = distinct[fewest:-fewest]
     steps = np.diff(inner)
     if not steps.size or steps.max() <= _GAP * x.std():
         return None

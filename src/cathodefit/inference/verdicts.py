@@ -23,6 +23,8 @@ _DRIFT = 0.14
 """A quantity is open if it changes by this share over the last e-fold of an open profile."""
 _GAP = 0.03
 """Values that the profiles allow fall in two groups only if those are this far apart, in ln."""
+_CLOSE = 1.25
+"""Within this factor, one interval that holds both will do."""
 _QUANTILES = (0.025, 0.5, 0.975)
 _MOST_DRAWS = 2000
 _VERDICTS: dict[tuple[bool, bool], Verdict] = {
@@ -86,14 +88,19 @@ class Judge:
     def two_values(self, column: int) -> tuple[float, float] | None:
         """Typical values of a variable, if separate optima give it two with nothing between."""
         variable, traces = self._problem.variables[column], self.solution.traces
-        return self._split({column: variable.value(traces[column].x[:, column])})
+        ends = crossings(traces[column].x[:, column], traces[column].rise)
+        quoted = np.array(ends) if self._quantiles is None else self._quantiles[column]
+        values = variable.value(traces[column].x[:, column])
+        return self._split({column: values}, variable.value(quoted))
 
-    def _split(self, along: Mapping[int, Array]) -> tuple[float, float] | None:
+    def _split(
+        self, along: Mapping[int, Array], quoted: Array | None
+    ) -> tuple[float, float] | None:
         if len(self.solution.modes.x) == 1:
             return None
         values = np.concatenate(list(along.values()))
         rise = np.concatenate([self.solution.traces[column].rise for column in along])
-        order = np.argsort(values)
+        order, barred = np.argsort(values), values[rise >= CLEAR]
         order = order[(rise[order] < CLEAR) & (values[order] > 0)]
         values, rise = values[order], rise[order]
         gaps = np.diff(np.log(values))
@@ -101,6 +108,11 @@ class Judge:
             return None
         cut = gaps.argmax() + 1
         low, high = rise[:cut].argmin(), cut + rise[cut:].argmin()
+        if not ((barred > values[cut - 1]) & (barred < values[cut])).any():
+            return None
+        held = quoted is not None and quoted[0] <= values[low] and values[high] <= quoted[-1]
+        if held and values[high] < _CLOSE * values[low]:
+            return None
         return float(values[low]), float(values[high])
 
     def _at_quantiles(self, columns: Array) -> Array:
@@ -189,7 +201,7 @@ class Judge:
             opened = {side for column in moving for side in self._drifts(column, along[column])}
             verdict = _VERDICTS[0 not in opened, 1 not in opened]
         wide = low > 0 and np.log(high / low) > WIDEST
-        if (verdict == "identified" and (wide or self._split(along))) or not np.isfinite(
+        if (verdict == "identified" and (wide or self._split(along, quantiles))) or not np.isfinite(
             high - low
         ):
             verdict = "unidentified"

@@ -19,9 +19,9 @@ from cathodefit.workflow.roles import Role, assign_roles
 from cathodefit.workflow.slips import check_inputs
 from cathodefit.workflow.study import Member
 
-OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area")
+OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area", "c_ref")
 """Shared by a cell's spectra unless the study says otherwise. The rest change with the load."""
-_OF_A_LOAD = ("lam", "D_b")
+_OF_A_LOAD = ("lam", "D_b", "J", "current")
 """Shared by the segments of a cell at one current: the local model has one value of each."""
 
 
