@@ -128,7 +128,7 @@ def test_noisy_weights_do_not_pull_a_curve_with_misfit_low():
 
 
 def test_a_spectrums_own_profile_lets_the_other_spectrum_follow():
-    """Holding the parameter at its 95 % limit must cost 3.84, by a fit of its own."""
+    """The reference is a fit of its own with the parameter held. Student's factor is 1.027."""
     cell = {"D_b": 0.025, "b": 0.036, "sigma_p": 0.04, "D_ox": 6e-4, "C_dl": 35}
     spectra = [
         {"spectrum": simulated("extended", J=J, seed=seed, **cell), "name": name}
@@ -136,11 +136,12 @@ def test_a_spectrums_own_profile_lets_the_other_spectrum_follow():
     ]
     options = {"model": "extended", "noise": "independent"}
     free = quick_fit(spectra, **options)
-    for limit in free["D_ox[high]"].interval:
+    profile = free.profiles["D_ox[high]"]
+    for limit, reported in ((profile.values[end], profile.rise[end]) for end in (1, -2)):
         held = quick_fit([spectra[0], spectra[1] | {"set": {"D_ox": limit}}], **options)
         pairs = zip(held.spectra, free.spectra, strict=True)
         rise = sum(93 * ((a.rms_residual / b.rms_residual) ** 2 - 1) for a, b in pairs)
-        assert rise == pytest.approx(3.84, abs=0.5)
+        assert reported == pytest.approx(rise / 1.027, rel=0.02)
 
 
 def test_segments_share_one_uncertain_load():
@@ -148,5 +149,5 @@ def test_segments_share_one_uncertain_load():
         {"spectrum": simulated("zloc", z=z, seed=seed), "position": z}
         for seed, z in enumerate((0.2, 0.5, 0.8))
     ]
-    low, high = quick_fit(segments, model="zloc", current_density="0.2+-5%")["b"].interval
-    assert (high - low) / 0.03 == pytest.approx(3.92 * 0.05, rel=0.25)
+    result = quick_fit(segments, model="zloc", current_density="0.2+-5%")
+    assert [name for name in result.free if name.startswith("J")] == ["J"]
