@@ -19,7 +19,8 @@ from cathodefit.report.trends_table import Row
 MOST_GROUPS = 24
 DOUBTS = (
     "poor-fit", "near-limiting-current", "high-proton-resistance", "inductive-loop",
-    "no-overpotential", "second-optimum", "drift",
+    "no-overpotential", "second-optimum", "drift", "unusual-input", "current-differs",
+    "unusual-tafel-slope", "prior-conflict",
 )  # fmt: skip
 """The warnings that make a point hollow."""
 _SHAPES = [each for each in MARKERS if each not in "^v<>"]
