@@ -26,12 +26,10 @@ def study(count: int) -> list[dict]:
 
 if __name__ == "__main__":
     cf.fit(study(2), model="extended", sample=False)  # so that imports are not timed
-    for sample in (False, True):
-        runs = [timed(cf.fit, study(count), model="extended", sample=sample) for count in (2, 20)]
+    # The length of a run varies with the seed, so sampling is repeated.
+    for options in ({"sample": False}, *({"seed": seed} for seed in range(3))):
+        runs = [timed(cf.fit, study(count), model="extended", **options) for count in (2, 20)]
         (_, few), (_, many) = runs
-        state = [f"converged: {each.sampling.converged}" for each, _ in runs if sample]
-        print(
-            f"sample={sample}: {few:.1f} s, {many:.1f} s, ratio {many / few:.1f}",
-            *state,
-            flush=True,
-        )
+        samplings = [each.sampling for each, _ in runs if each.sampling]
+        state = [f"{e.warm_up_steps + e.steps} steps, converged: {e.converged};" for e in samplings]
+        print(f"{options}: {few:.1f} s, {many:.1f} s, ratio {many / few:.1f}", *state, flush=True)
