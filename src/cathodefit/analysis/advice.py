@@ -3,8 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from cathodefit import models
 from cathodefit.errors import Notice
 from cathodefit.inference.combinations import Combination
@@ -114,10 +112,7 @@ def _remedy(judge: Judge, column: int, estimate: Estimate) -> str:
             f"The fit is pressed against the end of a range; widen it with --bound {name}=LOW:HIGH"
         )
     block = next(each for each in solution.problem.blocks if column in each.all_columns)
-    values = {
-        key: float(np.ravel(each)[0])
-        for key, each in block.values(solution.best[block.columns]).items()
-    }
+    values = block.values_at(solution.best)
     if name in ("lam", "h"):
         return _channel(judge, block, values)
     lowest = block.spectrum.frequency[0]

@@ -74,12 +74,8 @@ def check_spectrum(block: Block, x: Array) -> Iterator[Notice]:
 
 def proton_load(block: Block, x: Array) -> float:
     """J R_p / b."""
-    values = _values(block, x)
+    values = block.values_at(x)
     return values["J"] * values["l_t"] / (values.get("sigma_p", np.inf) * values["b"])
-
-
-def _values(block: Block, x: Array) -> dict[str, float]:
-    return {key: float(np.ravel(v)[0]) for key, v in block.values(x[block.columns]).items()}
 
 
 def check_solution(judge: Judge) -> Iterator[Notice]:
@@ -159,7 +155,7 @@ def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
 
 
 def _model_limits(block: Block, x: Array) -> Iterator[Notice]:
-    values = _values(block, x)
+    values = block.values_at(x)
     load = values["J"] / float(call(models.j_lim, values))
     if block.model.name != "extended" and load > _MOST_LOAD:
         remedy = "Use --model extended" if block.model.name == "ztot" else "Use a lower current"

@@ -101,6 +101,13 @@ def _steps(gradient: Array, fisher: Array, blocked: Array, dampings: Array) -> A
     return np.asarray(np.clip(steps, -_LONGEST_STEP, _LONGEST_STEP))
 
 
+def eliminate(gradient: Array, precision: Array, kept: Array, others: Array) -> tuple[Array, Array]:
+    """A quadratic in the `kept` coordinates, with the `others` at their best."""
+    link = precision[np.ix_(others, kept)]
+    follow = np.linalg.solve(precision[np.ix_(others, others)], link).T
+    return gradient[kept] - follow @ gradient[others], precision[np.ix_(kept, kept)] - follow @ link
+
+
 def separate(x: Array, precision: Array, most: int) -> list[int]:
     """The rows of `x`, which is sorted best first, that are different minima.
 

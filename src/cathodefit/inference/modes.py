@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.descent import descend, differentiate, linearize, separate
+from cathodefit.inference.descent import descend, differentiate, eliminate, linearize, separate
 from cathodefit.inference.noise import Noise, independent_level
 from cathodefit.inference.problem import Problem, Standardizer, Term, scaled
 from cathodefit.inference.search import Optima, search_again
@@ -61,7 +61,7 @@ def _calibrate(
     whole, grid, shapes, standardizers = linearize(terms, x), noise.grid(), [], []
     for block, residuals, term in zip(problem.blocks, problem.residuals(x), terms, strict=False):
         own, part = block.columns, linearize([term], x)
-        pull, stiffness = _reduced(
+        pull, stiffness = eliminate(
             whole.gradient - part.gradient,
             whole.fisher - part.fisher + problem.range_precision,
             own,
@@ -77,13 +77,6 @@ def _calibrate(
         shapes.append(grid[evidence.argmax()])
         standardizers.append(candidates[evidence.argmax()])
     return np.array(shapes), standardizers
-
-
-def _reduced(gradient: Array, precision: Array, kept: Array, others: Array) -> tuple[Array, Array]:
-    """A quadratic in the `kept` coordinates, with the `others` at their best."""
-    link = precision[np.ix_(others, kept)]
-    follow = np.linalg.solve(precision[np.ix_(others, others)], link).T
-    return gradient[kept] - follow @ gradient[others], precision[np.ix_(kept, kept)] - follow @ link
 
 
 def _misfits(problem: Problem, noise: Noise, x: Array, shapes: Array) -> bool:

@@ -86,9 +86,9 @@ def _owners(problem: Problem, shapes: list[Array]) -> tuple[Array, list[int]]:
     Where nothing is shared, the first spectrum's group is group 0.
     """
     owner = np.zeros(len(problem.variables) + sum(map(len, shapes)), dtype=int)
-    columns = [np.append(b.all_columns, s) for b, s in zip(problem.blocks, shapes, strict=True)]
-    users = np.bincount(np.concatenate(columns))
-    for each in columns:
-        owner[each[users[each] == 1]] = owner.max() + 1
+    columns = []
+    for block, shape in zip(problem.blocks, shapes, strict=True):
+        columns.append(np.append(block.all_columns[problem.users[block.all_columns] == 1], shape))
+        owner[columns[-1]] = owner.max() + 1
     owner -= owner.min()
     return owner, [int(owner[each].max(initial=0)) for each in columns]

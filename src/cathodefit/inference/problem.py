@@ -128,6 +128,10 @@ class Block:
         free = {name: physical[..., index, None] for index, name in enumerate(self.free)}
         return with_current_density({**self.fixed, **free})
 
+    def values_at(self, x: Array) -> dict[str, float]:
+        """All parameters at one point of the whole problem."""
+        return {key: float(np.ravel(each)[0]) for key, each in self.values(x[self.columns]).items()}
+
     def residuals(self, own: Array) -> Array:
         """Complex weighted residuals, model minus data, on the scale of relative errors."""
         with np.errstate(all="ignore"):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.descent import descend, linearize, restrict
+from cathodefit.inference.descent import descend, eliminate, linearize, restrict
 from cathodefit.inference.modes import Modes
 from cathodefit.inference.problem import Problem, Term
 
@@ -95,9 +95,9 @@ def _subproblems(
 def _condense(problem: Problem, peak: Array, kept: Array, gradient: Array, fisher: Array) -> Term:
     """A quadratic form as a term in the `kept` columns, minimised over the rest."""
     rest = np.setdiff1d(np.arange(len(peak)), kept)
-    coupling = fisher[np.ix_(rest, kept)]
-    inner = (fisher + problem.range_precision)[np.ix_(rest, rest)]
-    reduced = fisher[np.ix_(kept, kept)] - coupling.T @ np.linalg.solve(inner, coupling)
+    precision = fisher.copy()
+    precision[rest, rest] += problem.range_precision[rest, rest]
+    _, reduced = eliminate(gradient, precision, kept, rest)
     strengths, axes = np.linalg.eigh(reduced)
     roots = np.sqrt(np.maximum(strengths, 1e-6))
     offset = gradient[kept] @ axes / roots

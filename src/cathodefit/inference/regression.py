@@ -1,6 +1,5 @@
 """The mean and spread of one coordinate, given features of others."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +24,7 @@ class Regression:
     def fit(cls, x: Array, known: Array, linear: Array, independent: float) -> "Regression":
         """`known` has one feature in each row, the first constant. `linear` marks plain scores."""
         independent = min(independent, len(np.unique(x)))
-        mean = _regression(known, independent)(x)
+        mean = _regress(x, known, independent)
         log_spread = _log_spread(np.square(x - mean @ known) + 1e-24, known, linear, independent)
         return cls(np.array([mean, log_spread]), np.mean(log_spread @ known) + np.array(_REACH))
 
@@ -35,41 +34,37 @@ class Regression:
         return np.asarray(found)
 
 
-def _regression(known: Array, independent: float) -> Callable[[Array], Array]:
+def _regress(values: Array, known: Array, independent: float) -> Array:
     """Least squares on the constant first row of `known`, and on those others that matter.
 
     A coefficient that is only noise would be extrapolated, and wall off unvisited regions.
     """
     gram = known @ known.T
-
-    def regress(values: Array) -> Array:
-        shifted = values - values.mean()
-        moments = known @ shifted
-        left, overlap, squares = gram.copy(), moments.copy(), shifted @ shifted
-        chosen, best = [], 0
-        while True:
-            chosen.append(best)
-            pivot = left[best] / left[best, best]
-            squares -= overlap[best] ** 2 / left[best, best]
-            overlap, left = overlap - pivot * overlap[best], left - np.outer(pivot, left[best])
-            usable = left.diagonal() > 1e-9 * gram.diagonal()
-            gains = np.where(usable, overlap**2 / np.where(usable, left.diagonal(), 1), 0)
-            best = int(gains.argmax())
-            if gains[best] <= _SIGNIFICANT / independent * max(squares, 0):
-                break
-        coefficients = np.zeros(len(known))
-        coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], moments[chosen])
-        coefficients[0] += values.mean()
-        return coefficients
-
-    return regress
+    shifted = values - values.mean()
+    moments = known @ shifted
+    left, overlap, squares = gram.copy(), moments.copy(), shifted @ shifted
+    chosen, best = [], 0
+    while True:
+        chosen.append(best)
+        pivot = left[best] / left[best, best]
+        squares -= overlap[best] ** 2 / left[best, best]
+        overlap, left = overlap - pivot * overlap[best], left - np.outer(pivot, left[best])
+        usable = left.diagonal() > 1e-9 * gram.diagonal()
+        gains = np.where(usable, overlap**2 / np.where(usable, left.diagonal(), 1), 0)
+        best = int(gains.argmax())
+        if gains[best] <= _SIGNIFICANT / independent * max(squares, 0):
+            break
+    coefficients = np.zeros(len(known))
+    coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], moments[chosen])
+    coefficients[0] += values.mean()
+    return coefficients
 
 
 def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
     """A log standard deviation that is linear in the earlier coordinates."""
     coefficients = np.zeros(len(known))
     scores = known[linear]
-    slopes = _regression(scores, independent)(np.log(squares + 0.2 * squares.mean()) / 2)
+    slopes = _regress(np.log(squares + 0.2 * squares.mean()) / 2, scores, independent)
     slopes[0] = 0
     slopes[0] = logsumexp(np.log(squares / len(squares)) - 2 * slopes @ scores) / 2
     coefficients[linear] = slopes

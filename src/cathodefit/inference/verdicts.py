@@ -201,9 +201,8 @@ class Judge:
             opened = {side for column in moving for side in self._drifts(column, along[column])}
             verdict = _VERDICTS[0 not in opened, 1 not in opened]
         wide = low > 0 and np.log(high / low) > WIDEST
-        if (verdict == "identified" and (wide or self._split(along, quantiles))) or not np.isfinite(
-            high - low
-        ):
+        doubtful = verdict == "identified" and (wide or self._split(along, quantiles))
+        if doubtful or not np.isfinite(high - low):
             verdict = "unidentified"
         return replace(estimate, verdict=verdict, bound=_bound(verdict, low, high))
 
