@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, Sweep, parse_columns
+from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, PhaseUnit, Sweep, parse_columns
 from cathodefit.display import printable
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def check(
     column: Columns = None,
     imag_sign: ImagSign = "auto",
     unit: ImpedanceUnit = None,
+    phase_unit: PhaseUnit = None,
 ) -> None:
     """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
     from cathodefit import io
@@ -39,7 +40,9 @@ def check(
     from cathodefit.io.reading import naming
 
     columns = parse_columns(column)
-    spectrum = io.read(file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit)
+    spectrum = io.read(
+        file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit, phase_unit=phase_unit
+    )
     with naming(file):
         result = quality.check(spectrum, fmin=fmin, fmax=fmax)
     if as_json:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from cathodefit.cli.read import Columns, ImpedanceUnit, Sweep, parse_columns
+from cathodefit.cli.read import Columns, ImpedanceUnit, PhaseUnit, Sweep, parse_columns
 from cathodefit.errors import InputError
 
 _CELL, _GAS, _MODEL, _FIT = "Cell and load", "Cathode gas", "Model", "Fit"
@@ -56,6 +57,7 @@ _SHARED = dict(
             "--imag-sign", "SIGN", "auto, signed (Im Z) or negated (-Im Z).", "Reading the file"
         ),
         ("unit", ImpedanceUnit),
+        ("phase_unit", PhaseUnit),
     ]
 )
 
@@ -66,6 +68,17 @@ Figures = Annotated[
         metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
     ),
 ]
+
+
+class PlainFlags(TyperGroup):
+    """Commands whose help shows no type beside a flag, where Typer would print `<bool>`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for command in (self, *self.commands.values()):
+            for option in command.get_params(ctx):  # unlike `params`, this includes --help
+                if getattr(option, "is_flag", False):
+                    option.metavar = ""
+        return super().parse_args(ctx, args)
 
 
 def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -51,6 +51,10 @@ ImpedanceUnit = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+PhaseUnit = Annotated[
+    Literal["deg", "rad"] | None,
+    typer.Option("--phase-unit", help="The unit of the file's phases.", rich_help_panel=_PANEL),
+]
 
 
 def parse_columns(assignments: list[str] | None) -> dict[str, str | int] | None:
@@ -81,15 +85,14 @@ def read(
     column: Columns = None,
     imag_sign: ImagSign = "auto",
     unit: ImpedanceUnit = None,
+    phase_unit: PhaseUnit = None,
 ) -> None:
     """List the sweeps in a file, and what was decided in reading them."""
     from cathodefit import io
 
-    columns = parse_columns(column)
-    if sweep is None:
-        spectra = io.read_all(file, columns=columns, imag_sign=imag_sign, unit=unit)
-    else:
-        spectra = (io.read(file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit),)
+    how: dict[str, Any] = {"imag_sign": imag_sign, "unit": unit, "phase_unit": phase_unit}
+    how["columns"] = parse_columns(column)
+    spectra = io.read_all(file, **how) if sweep is None else (io.read(file, sweep=sweep, **how),)
     notes = list(_notes(spectra, sweep or 1))
     if out is not None:
         io.write_csv(spectra, out, comments=[f"Converted from {file.name}", *notes])

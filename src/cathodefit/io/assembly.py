@@ -12,7 +12,7 @@ from cathodefit.io.sign import signed_impedance
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.sweeps import is_ordered
 from cathodefit.io.table import ColumnNames, Sign, Table, count
-from cathodefit.io.units import Scale
+from cathodefit.io.units import Given
 from cathodefit.spectrum import Spectrum
 
 _STEADY_FRACTION = 0.2
@@ -20,7 +20,7 @@ _STEADY_AMPERES = 0.05
 
 
 def spectra_of(
-    table: Table, names: ColumnNames, sign: Sign, unit: Scale | None, source: str
+    table: Table, names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> list[Spectrum]:
     """Return every sweep of a table."""
     if not any(table.headings) and not names.keys() & {"frequency", "z_real", "modulus"}:
@@ -37,7 +37,7 @@ def spectra_of(
     return [
         spectrum
         for layout in found
-        for spectrum in _spectra(table, points_of(table, layout, unit), sign, source)
+        for spectrum in _spectra(table, points_of(table, layout, given), sign, source)
     ]
 
 

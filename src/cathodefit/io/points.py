@@ -10,10 +10,11 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.io.columns import CONDITIONS, SIGMAS, Column, Layout
 from cathodefit.io.headings import is_spreadsheet_error
 from cathodefit.io.table import Sign, Table
-from cathodefit.io.units import IMPEDANCE_ROLES, Scale
+from cathodefit.io.units import IMPEDANCE_ROLES, Given, Scale
 from cathodefit.spectrum import Unit
 
 _BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}
+_GIVE_PHASE_UNIT = "Give --phase-unit deg or --phase-unit rad."
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,18 @@ class Points:
     notices: tuple[Notice, ...]
 
 
-def points_of(table: Table, layout: Layout, unit: Scale | None) -> Points:
-    """Read the columns of `layout` in base units. `unit` overrides that of the impedance."""
+def points_of(table: Table, layout: Layout, given: Given) -> Points:
+    """Read the columns of `layout` in base units."""
     notices: list[Notice] = []
     layout = _without_unusable(_with_current(layout, table.area, notices), notices)
     columns = table.grid.numbers([column.index for column in layout.values()])
     written = dict(zip(layout, columns, strict=True))
     main = ("z_real", "z_imag") if "z_real" in layout else ("modulus",)
-    scales = _impedance_scales(layout, main, unit, notices)
+    scales = _impedance_scales(layout, main, given.get("z_real"), notices)
+    if "phase" in layout and "phase" in given:
+        scales["phase"] = given["phase"]
+        name = "radians" if given["phase"].factor == 1 else "degrees"
+        notices.append(Notice("unit-given", f"Read {layout['phase']} in {name}, as asked."))
     for role in layout.keys() - scales.keys():
         scales[role] = _other_scale(layout[role], written[role], notices)
     values = {role: layout[role].convert(written[role], scales[role]) for role in layout}
@@ -142,16 +147,15 @@ def _other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale
     role, scale = column.meaning.role, column.meaning.scale
     if role == "sweep":
         return Scale()
-    choices = "deg or rad" if role == "phase" else "Hz, kHz, mHz, MHz or rad/s"
-    _require_known_unit(column, f"Write {choices} in the heading.")
+    choices = "Write Hz, kHz, mHz, MHz or rad/s in the heading."
+    _require_known_unit(column, _GIVE_PHASE_UNIT if role == "phase" else choices)
     if scale and not scale.guessed:
         return scale
     name = "rad/s" if scale else _BASE_UNITS.get(role, "degrees")
     if role == "phase":
         if not np.any(np.abs(values[np.isfinite(values)]) > 2 * math.pi):
             raise InputError(
-                f"The phase in {column} could be in degrees or radians. "
-                "Add (deg) or (rad) to its heading."
+                f"The phase in {column} could be in degrees or radians. {_GIVE_PHASE_UNIT}"
             )
         scale = Scale(math.pi / 180)
     if role != "time":

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from cathodefit.io.columns import check_names
 from cathodefit.io.formats import tables_of
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
 from cathodefit.io.table import ColumnNames, Sign, count
-from cathodefit.io.units import Scale, scale_of
+from cathodefit.io.units import Given, scale_of
 from cathodefit.io.workbook import sheets_of
 from cathodefit.spectrum import Spectrum
 
@@ -29,6 +29,7 @@ def read_all(
     columns: ColumnNames | None = None,
     imag_sign: Sign = "auto",
     unit: str | None = None,
+    phase_unit: Literal["deg", "rad"] | None = None,
 ) -> tuple[Spectrum, ...]:
     """Read every sweep of a file, recognising its format from the content.
 
@@ -44,6 +45,8 @@ def read_all(
         (``"negated"``). ``"auto"`` follows the heading or format, or else the spectrum's shape.
     unit
         The unit of the file's impedances, such as ``"mohm"`` or ``"ohm cm2"``, whatever it says.
+    phase_unit
+        The unit of the file's phases, ``"deg"`` or ``"rad"``, whatever it says.
 
     Returns
     -------
@@ -60,9 +63,9 @@ def read_all(
         check_names(names)
         if imag_sign not in get_args(Sign):
             raise unknown_name("--imag-sign", str(imag_sign), get_args(Sign))
-        scale = None if unit is None else _given_unit(unit)
+        given = _given_units(unit, phase_unit)
         sheets = sheets_of(load(path))
-        return _read_sheets(sheets, names, imag_sign, scale, FileName.of(path))
+        return _read_sheets(sheets, names, imag_sign, given, FileName.of(path))
 
 
 def read(
@@ -72,12 +75,13 @@ def read(
     columns: ColumnNames | None = None,
     imag_sign: Sign = "auto",
     unit: str | None = None,
+    phase_unit: Literal["deg", "rad"] | None = None,
 ) -> Spectrum:
     """Read one sweep. A file with several needs `sweep`, counted from 1.
 
     The other parameters are those of `read_all`.
     """
-    spectra = read_all(path, columns=columns, imag_sign=imag_sign, unit=unit)
+    spectra = read_all(path, columns=columns, imag_sign=imag_sign, unit=unit, phase_unit=phase_unit)
     if sweep is None and len(spectra) == 1:
         return spectra[0]
     if isinstance(sweep, int | np.integer) and 1 <= sweep <= len(spectra):
@@ -111,27 +115,30 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(printable(f"{path}: {error}")) from error
 
 
-def _given_unit(unit: str) -> Scale:
-    scale = scale_of("z_real", unit)
-    if scale is None or scale.guessed:
+def _given_units(unit: str | None, phase_unit: str | None) -> Given:
+    if phase_unit not in (None, "deg", "rad"):
+        raise unknown_name("--phase-unit", str(phase_unit), ("deg", "rad"))
+    scale = scale_of("z_real", unit or "")
+    if unit is not None and (scale is None or scale.guessed):
         raise InputError(
             f"Unknown or ambiguous impedance unit {unit!r}. "
             "Give --unit as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."
         )
-    return scale
+    scales = {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
+    return {role: each for role, each in scales.items() if each}
 
 
 def _read_sheets(
-    sheets: Sequence[Source], names: ColumnNames, sign: Sign, unit: Scale | None, source: str
+    sheets: Sequence[Source], names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> tuple[Spectrum, ...]:
     """Read the sheets of a workbook, or the one "sheet" that any other file is."""
     if len(sheets) == 1:
-        return tuple(_read_tables(sheets[0], names, sign, unit, source))
+        return tuple(_read_tables(sheets[0], names, sign, given, source))
     found: dict[str, list[Spectrum]] = {}
     refusals = []
     for sheet in sheets:
         try:
-            found[sheet.sheet] = _read_tables(sheet, names, sign, unit, source)
+            found[sheet.sheet] = _read_tables(sheet, names, sign, given, source)
         except NoSpectrumError as error:
             refusals.append(f"Sheet {sheet.sheet!r}: {error}")
         except InputError as error:
@@ -148,13 +155,13 @@ def _read_sheets(
 
 
 def _read_tables(
-    sheet: Source, names: ColumnNames, sign: Sign, unit: Scale | None, source: str
+    sheet: Source, names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> list[Spectrum]:
     spectra: list[Spectrum] = []
     refusals = []
     for table in tables_of(sheet, names):
         try:
-            spectra += spectra_of(table, names, sign, unit, source)
+            spectra += spectra_of(table, names, sign, given, source)
         except NoSpectrumError as error:
             refusals.append(error)
     if not spectra:

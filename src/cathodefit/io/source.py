@@ -49,7 +49,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded content, with every kind of line end as a line feed."""
-        text = _decode(self.data).replace("\ufeff", "").rstrip("\0\x1a")
+        text = decode(self.data).replace("\ufeff", "").rstrip("\0\x1a")
         for line_end in ("\r\r\n", "\r\n", "\r\0", "\r"):
             text = text.replace(line_end, "\n")
         return text
@@ -133,7 +133,8 @@ def not_impedance(what: str) -> NoSpectrumError:
     )
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte order mark, or else a code page."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

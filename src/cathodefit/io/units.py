@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -38,6 +39,10 @@ class Scale:
     factor: float = 1.0
     unit: Unit = "ohm"
     guessed: bool = False
+
+
+Given = Mapping[str, Scale]
+"""The units that the user stated, by role. They win over the file's."""
 
 
 def normalise(text: str) -> str:

@@ -80,6 +80,7 @@ class Settings(TypedDict, total=False):
     columns: Mapping[str, str | int]
     imag_sign: Literal["auto", "signed", "negated"]
     unit: str
+    phase_unit: Literal["deg", "rad"]
 
 
 @with_config(_CLOSED)

@@ -1,7 +1,6 @@
 """Studies: loading one, and working out which settings reach each of its spectra."""
 
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any, cast
 
 from cathodefit import io
 from cathodefit.errors import InputError, unknown_name
+from cathodefit.io.toml_text import parse_toml
 from cathodefit.spectrum import Spectrum
 from cathodefit.workflow.options import Entry, Options, Settings, Study, validate
 
@@ -23,7 +23,7 @@ _SETTABLE = {
     **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
 }
 """Names under `set` that mean the same as a key of their own."""
-READING = ("sweep", "columns", "imag_sign", "unit")
+READING = ("sweep", "columns", "imag_sign", "unit", "phase_unit")
 
 
 @dataclass(frozen=True)
@@ -90,16 +90,9 @@ def _entry(item: object) -> Mapping[str, Any]:
 
 def _load(path: Path) -> Study:
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        content = parse_toml(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Put quotes around values with units, "
-            "and write paths with forward slashes."
-        ) from error
     study = validate(Study, content, f"{path}: key ")
     levels: list[Any] = [study, *study.get("cell", {}).values(), *study.get("spectra", [])]
     for level in levels:
