@@ -1,6 +1,5 @@
 """Whether a spectrum is fit to be fitted. This needs no model and no cell data."""
 
-import math
 import os
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from cathodefit.analysis.findings import FEWEST_POINTS
 from cathodefit.analysis.kramers_kronig import Consistency, kramers_kronig
 from cathodefit.errors import InputError, Notice
 from cathodefit.spectrum import Spectrum, Unit
-from cathodefit.units import Quantity, to_number
+from cathodefit.units import Quantity, to_band
 
 __all__ = ["Peak", "Quality", "check"]
 
@@ -146,12 +145,9 @@ def _points(
     spectrum: Spectrum, fmin: Quantity | None, fmax: Quantity | None
 ) -> tuple[Floats, Complexes]:
     """Return the points within the band, by ascending frequency."""
-    low = 0.0 if fmin is None else to_number("fmin", fmin, "Hz")
-    high = math.inf if fmax is None else to_number("fmax", fmax, "Hz")
-    if low > high:
-        raise InputError(f"fmin ({low:g} Hz) is above fmax ({high:g} Hz). Swap them.")
+    low, high = to_band(fmin, fmax)
     measured = spectrum.frequency
-    inside = np.flatnonzero((measured >= low * (1 - 1e-12)) & (measured <= high * (1 + 1e-12)))
+    inside = np.flatnonzero((measured >= low) & (measured <= high))
     inside = inside[np.argsort(measured[inside], kind="stable")]
     if inside.size and not spectrum.impedance[inside].any():
         raise InputError("The impedance is zero at every point. Check the columns that were read.")

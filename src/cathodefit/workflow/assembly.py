@@ -12,7 +12,7 @@ from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameters import PARAMETERS, parameter
 from cathodefit.models.registry import ModelSpec
 from cathodefit.spectrum import Spectrum
-from cathodefit.units import to_number
+from cathodefit.units import to_band
 from cathodefit.workflow.operating_point import OperatingPoint, operating_point
 from cathodefit.workflow.options import Scope, Settings
 from cathodefit.workflow.roles import Role, assign_roles
@@ -210,17 +210,15 @@ def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
                 f"{notice.message} Correct them, or fit without them by --skip-invalid."
             )
     f = spectrum.frequency
-    low = to_number("fmin", settings["fmin"], "Hz") if "fmin" in settings else 0.0
-    high = to_number("fmax", settings["fmax"], "Hz") if "fmax" in settings else np.inf
-    if low > high:
-        raise InputError(f"fmin ({low:g} Hz) is above fmax ({high:g} Hz). Swap them.")
-    inside = np.flatnonzero((f >= low * (1 - 1e-12)) & (f <= high * (1 + 1e-12)))
+    low, high = to_band(settings.get("fmin"), settings.get("fmax"))
+    inside = np.flatnonzero((f >= low) & (f <= high))
     count, needed = len(np.unique(f[inside])), max(unknowns, 3)
     if count < needed:
         raise InputError(
             f"Only {count} points are left to fit {unknowns} parameters; at least {needed} are "
-            f"needed. The data span {f.min():g} to {f.max():g} Hz: widen --fmin and --fmax, "
-            "measure more points, or fix parameters with --set."
+            f"needed. The data span {f.min():g} to {f.max():g} Hz, and the band {low:g} to "
+            f"{high:g} Hz: widen --fmin and --fmax, measure more points, or fix parameters with "
+            "--set."
         )
     return spectrum[inside[np.argsort(f[inside], kind="stable")]]
 

@@ -203,6 +203,8 @@ def _potential(
 def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> float:
     if stated.sd == 0:
         raise InputError(f"The {name} has an uncertainty of zero. Give a positive one, like +-1mV.")
+    if stated.note:
+        assumed.append(Notice("read-as", stated.note))
     if stated.sd:
         return stated.sd / cells
     message = (

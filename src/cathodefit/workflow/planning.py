@@ -18,9 +18,9 @@ from cathodefit.analysis.planning_state import State
 from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.sampling import Progress
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameters import PARAMETERS, QUANTITIES
 from cathodefit.models.registry import model_spec
-from cathodefit.units import to_number
+from cathodefit.units import to_number, to_numbers, to_uncertain
 from cathodefit.workflow.assembly import assemble
 from cathodefit.workflow.options import Quantity, Scope, Settings, validate
 from cathodefit.workflow.storage import load
@@ -125,6 +125,7 @@ def plan(
         ranking=ranked.steps if ranked else (),
         warnings=(
             *basis.warnings,
+            *_slips(basis, given, sweeps),
             *_cautions(basis, proposed, usual),
             *(ranked.warnings if ranked else ()),
         ),
@@ -188,13 +189,13 @@ def _sweeps(basis: Basis, given: Mapping[str, Any]) -> list[Measurement]:
 def _currents(basis: Basis, given: Mapping[str, Any]) -> list[float]:
     if "current" in given and "current_density" in given:
         raise InputError("current and current_density are both given. Give only one of them.")
-    found = [to_number("current_density", x, "A/cm2") for x in given.get("current_density", [])]
+    found = to_numbers("current_density", given.get("current_density", []), "A/cm2")
     if "current" in given:
         area = to_number("area", given["area"], "cm2") if "area" in given else basis.area
         if area is None:
             raise InputError("The area is missing. Give --area (cm2), or --current-density.")
         area = PARAMETERS["area"].check(area)
-        found = [to_number("current", each, "A") / area for each in given["current"]]
+        found = [each / area for each in to_numbers("current", given["current"], "A")]
     usual = max(state.values["J"] for state in basis.in_hand or basis.states)
     return [PARAMETERS["J"].check(each) for each in found or [usual]]
 
@@ -206,6 +207,18 @@ def _coming(basis: Basis, proposed: Sequence[Measurement]) -> list[State]:
         states.append(basis.nearest(each.current_density).moved(each, label, seed=number))
         choices.require_valid(states[-1])
     return states
+
+
+def _slips(basis: Basis, given: Mapping[str, Any], sweeps: Sequence[Measurement]) -> list[Notice]:
+    """Stated values that look like a slip of the unit."""
+    state = basis.states[0]
+    stated = [(name, state.values[name], state.sd.get(name)) for name in given.get("set", {})]
+    stated += [("J", each.current_density, None) for each in sweeps]
+    for key, name in (("area", "area"), ("fmin", "frequency"), ("fmax", "frequency")):
+        if key in given:
+            stated.append((name, to_uncertain(key, given[key], QUANTITIES[name].unit).value, None))
+    doubts = (doubt for name, x, sd in stated for doubt in QUANTITIES[name].doubts(x, sd))
+    return list(dict.fromkeys(doubts))
 
 
 def _cautions(

@@ -1,12 +1,10 @@
 """For one spectrum: which parameters are fixed, which are free, and with what prior."""
 
-from collections.abc import Mapping
-
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
 from cathodefit.models.parameters import PARAMETERS, Parameter, parameter
 from cathodefit.models.registry import MODELS, SERIES, ModelSpec
-from cathodefit.units import Uncertain, to_number, to_uncertain
+from cathodefit.units import Uncertain, to_numbers, to_uncertain
 from cathodefit.workflow.operating_point import OperatingPoint
 from cathodefit.workflow.options import Quantity, Settings
 
@@ -34,7 +32,7 @@ def assign_roles(
         _require_applicable("lam", model, point)
 
     roles: dict[str, Role] = {}
-    assumed = []
+    assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
     for name, entry in PARAMETERS.items():
         given, bounds = nominal.get(name), settings["bounds"].get(name)
         if given is not None:
@@ -101,7 +99,7 @@ def _variable(
         low = max(given.value - _PRIOR_REACH * given.sd, nearest)
         high = min(given.value + _PRIOR_REACH * given.sd, entry.ceiling)
     if bounds:
-        low, high = _bounds(entry, bounds, {0: low, 1: high})
+        low, high = _bounds(entry, bounds, (low, high))
     if not low < high:
         raise InputError(
             f"The range of {entry.name}, {low:g} to {high:g}, is empty. "
@@ -114,18 +112,16 @@ def _variable(
 
 
 def _bounds(
-    entry: Parameter, bounds: tuple[Quantity, Quantity], defaults: Mapping[int, float]
+    entry: Parameter, bounds: tuple[Quantity, Quantity], defaults: tuple[float, float]
 ) -> tuple[float, float]:
     """An empty bound keeps the default, and so does the floor, which a log scale never reaches."""
-    ends = []
-    for side, bound in enumerate(bounds):
-        value = defaults[side] if bound == "" else to_number(entry.name, bound, entry.unit)
-        ends.append(defaults[0] if side == 0 and value == entry.floor else entry.check(value))
-    return ends[0], ends[1]
+    ends = [defaults[side] if bound == "" else bound for side, bound in enumerate(bounds)]
+    low, high = to_numbers(entry.name, ends, entry.unit, is_range=True)
+    return defaults[0] if low == entry.floor else entry.check(low), entry.check(high)
 
 
 def _assumption(entry: Parameter, model: ModelSpec) -> Notice:
-    value = f"{entry.base:g} {entry.unit}".rstrip()
+    value = entry.written(entry.base or 0.0)
     consequence = f"; {_CONSEQUENCES[entry.name]}" if entry.name in _CONSEQUENCES else ""
     if entry.name == "l_t" and "D_ox" in model.parameters:
         consequence += ". For D_ox, fit again with the real one"

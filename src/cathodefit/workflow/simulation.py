@@ -1,6 +1,7 @@
 """Computed spectra, from stated parameters and the base case."""
 
 from collections.abc import Mapping
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from cathodefit.models import j_lim
 from cathodefit.models.parameters import PARAMETERS, parameter
 from cathodefit.models.registry import SERIES, ModelSpec, call, model_spec
 from cathodefit.spectrum import Spectrum
-from cathodefit.units import Quantity, to_number
+from cathodefit.units import Quantity, to_number, to_numbers
 
 _OF_THE_SERIES = ("J", "C_dl", "b", "l_t")
 
@@ -31,7 +32,8 @@ def simulate(
         One that is not given takes its base case value, which the spectrum's notices list.
         A series term that is not given is left out.
     frequencies
-        In Hz; by default ten in each decade, from 1 kHz down to 0.01 Hz.
+        In Hz, or text such as ``"1,10,100mHz"``; by default ten in each decade, from 1 kHz down
+        to 0.01 Hz.
     noise
         The standard deviation of Gaussian noise on each part, as a fraction of |Z|.
     """
@@ -40,6 +42,10 @@ def simulate(
     level = to_number("noise", noise, "")
     if not 0 <= level <= 1 or seed < 0:
         raise InputError("Give a noise from 0 to 100 %, like 0.5%, and a seed of 0 or more.")
+    if isinstance(frequencies, str):
+        frequencies = to_numbers("frequency", frequencies.split(","), "Hz")
+    elif hasattr(frequencies, "units"):  # numpy would drop the unit of a pint quantity
+        frequencies = to_numbers("frequency", list(np.atleast_1d(cast(Any, frequencies))), "Hz")
     given = np.logspace(3, -2, 51) if frequencies is None else np.atleast_1d(frequencies)
     f = Spectrum(given, np.zeros(len(given), dtype=complex)).frequency
     with np.errstate(all="ignore"):
@@ -81,6 +87,7 @@ def _values(
         notices.append(Notice("base-case", f"From the base case: {_list(base)}."))
     if unused := ", ".join(sorted(stated.keys() - needed)):
         notices.append(Notice("unused", f"The {spec.name} model does not depend on {unused}."))
+    notices += [doubt for name, each in used.items() for doubt in PARAMETERS[name].doubts(each)]
     return base | used, tuple(notices)
 
 

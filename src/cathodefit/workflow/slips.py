@@ -1,53 +1,29 @@
 """Signs that an input has the wrong unit, or belongs to another cell or to a whole stack."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.verdicts import Judge
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameters import PARAMETERS, QUANTITIES
 from cathodefit.workflow.operating_point import OperatingPoint
 from cathodefit.workflow.roles import Role
 from cathodefit.workflow.study import Member
 
-
-class _Usual(NamedTuple):
-    """Real cells lie from `low` to `high`, and none beyond `most`."""
-
-    low: float
-    high: float
-    most: float
-    remedy: str
-
-
-_USUAL = {
-    "J": _Usual(0, 4, 20, "Check that the current is in A and the area in cm2"),
-    "l_t": _Usual(2e-5, 0.03, 0.5, "A bare number is in cm: write the unit, as in 10um"),
-    "l_b": _Usual(2e-3, 0.2, 2, "A bare number is in cm: write the unit, as in 230um"),
-    "h": _Usual(5e-3, 0.5, 10, "A bare number is in cm: write the unit, as in 1mm"),
-    "b": _Usual(0.01, 0.1, 2, "A bare number is in V per e-fold: write the unit, as in 70mV/dec"),
-    "c_ref": _Usual(1e-7, 2e-4, 0.01, "A bare number is in mol/cm3"),
-}
 _SAME_CURRENT = 0.05
-_LOWEST_VOLTAGE = 0.3
+_CELL_VOLTAGE = (0.3, 1.05)
+"""What one cell gives under load, in V."""
 
 
 def check_inputs(
     member: Member, point: OperatingPoint, roles: Mapping[str, Role]
 ) -> Iterator[Notice]:
     """Warn of stated values that few cells have, and refuse those that none has."""
-    stated = {
-        name: each.mean if isinstance(each, Variable) else each for name, each in roles.items()
-    }
-    for name, usual in _USUAL.items():
-        value = point.current_density if name == "J" else stated.get(name)
-        if value is None or usual.low <= value <= usual.high:
-            continue
-        what = f"The {PARAMETERS[name].meaning} {name} is {value:g} {PARAMETERS[name].unit}"
-        if value > usual.most:
-            raise InputError(f"{what}, which no fuel cell has. {usual.remedy}.")
-        yield Notice("unusual-input", f"{what}, which few fuel cells have. {usual.remedy}.")
+    for name, (value, sd) in _stated(point, roles).items():
+        for notice in QUANTITIES[name].doubts(value, sd):
+            if value > QUANTITIES[name].most:
+                raise InputError(notice.message)
+            yield notice
     logged = abs(member.spectrum.current or 0)
     # A segment's own current is not the mean one that the local model takes.
     given = None if "z" in roles else point.current
@@ -58,23 +34,44 @@ def check_inputs(
             f"{logged:.4g} A. Most parameters scale with it. If the file is right, leave out "
             "--current and --current-density.",
         )
-    if point.cell_voltage is not None and point.cell_voltage < _LOWEST_VOLTAGE:
-        yield Notice(
-            "unusual-input",
-            f"The voltage is only {point.cell_voltage:.3g} V for each cell, and i_star rests on "
-            "it. Check that it is the voltage of the whole stack, and check --cells.",
-        )
+    if (voltage := point.cell_voltage) and point.potential:
+        sd = point.potential.sd
+        if not _CELL_VOLTAGE[0] <= voltage <= _CELL_VOLTAGE[1] or sd > voltage:
+            yield Notice(
+                "unusual-input",
+                f"The voltage is {voltage:.3g} V for each cell, uncertain by {sd:.2g} V, and "
+                "i_star rests on it. Check the units, that it is the voltage of the whole stack, "
+                "and --cells.",
+            )
+
+
+def _stated(
+    point: OperatingPoint, roles: Mapping[str, Role]
+) -> dict[str, tuple[float, float | None]]:
+    """Each value and its SD. A range is judged by its value that is nearest to the usual ones."""
+    stated = {name: (each.value, each.sd) for name, each in point.inputs.items()}
+    stated.setdefault("J", (point.current_density, None))
+    for name, role in roles.items():
+        if not isinstance(role, Variable):
+            stated[name] = role, None
+        elif role.mean is not None:
+            stated[name] = role.mean, role.sd
+        else:
+            stated[name] = min(max(PARAMETERS[name].usual_range[0], role.low), role.high), None
+    if point.potential and not point.potential.includes_ohmic:
+        stated["overpotential"] = point.potential.loss, point.potential.sd
+    return stated
 
 
 def check_tafel_slope(judge: Judge) -> Iterator[Notice]:
     """The fitted b goes as current over cells, so it shows a slip in either."""
-    usual = _USUAL["b"]
+    lowest, highest = PARAMETERS["b"].usual_range
     for variable in judge.solution.problem.variables:
         estimate = judge.variables[variable.name]
         if variable.parameter != "b" or estimate.from_prior:
             continue
-        low, high = estimate.profile_low or 0, estimate.profile_high or usual.high
-        if estimate.value and (low > usual.high or high < usual.low):
+        low, high = estimate.profile_low or 0, estimate.profile_high or highest
+        if estimate.value and (low > highest or high < lowest):
             yield Notice(
                 "unusual-tafel-slope",
                 f"{variable.name} is about {2303 * estimate.value:.0f} mV/decade, where cathodes "
