@@ -116,6 +116,8 @@ class _Test:
 
     def rise(self, names: Sequence[str]) -> tuple[Array, float]:
         x, chi2 = self._fits.lowest(names)
+        if chi2 < self._free:  # The free fit had missed this valley; it now starts there too.
+            self._free = self._fits.lowest([])[1]
         return x, max(chi2 - self._free, 0.0)
 
     def breaking(self, names: Sequence[str]) -> Iterator[list[str]]:

@@ -11,11 +11,10 @@ from cathodefit.analysis.planning_records import Forecast
 from cathodefit.analysis.planning_scatter import equivalent_noise
 from cathodefit.analysis.planning_state import State
 from cathodefit.errors import InputError
-from cathodefit.inference.modes import find_modes
 from cathodefit.inference.problem import Block, Problem
-from cathodefit.inference.profiles import CLEAR, THRESHOLD, crossings, trace_profiles
-from cathodefit.inference.search import Optima, find_optima
-from cathodefit.inference.solution import Solution
+from cathodefit.inference.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.search import find_optima
+from cathodefit.inference.solution import Solution, solve_from
 from cathodefit.inference.verdicts import Judge
 from cathodefit.models.parameters import PARAMETERS
 
@@ -92,9 +91,7 @@ def look_ahead(
     noise, stretch = equivalent_noise(problem, x, [state.residuals for state in states])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
-    modes = find_modes(problem, noise, Optima(x, others))
-    solution = Solution(problem, noise, x, modes, trace_profiles(problem, modes))
-    return Outlook(states, solution, stretch)
+    return Outlook(states, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
 
 
 def _columns(block: Block) -> Mapping[str, int]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.descent import descend, differentiate, eliminate, linearize, separate
-from cathodefit.inference.noise import Noise, independent_level
-from cathodefit.inference.problem import Problem, Standardizer, Term, scaled
-from cathodefit.inference.search import Optima, search_again
+from cathodefit.inference.noise import Noise
+from cathodefit.inference.problem import Problem, Standardizer, Term
+from cathodefit.inference.search import least_squares_terms, search_again
 
 _RIVAL = 9.0
 """A peak whose chi-square is within this of the best one's competes with it."""
@@ -29,24 +29,36 @@ class Modes(NamedTuple):
     shapes: Array
 
 
-def find_modes(problem: Problem, noise: Noise, optima: Optima) -> Modes:
-    x = np.vstack([optima.best, optima.others])
-    levels = map(independent_level, problem.blocks, problem.residuals(x[0]))
-    terms = problem.terms([scaled(each) for each in levels])
-    for attempt in range(2):
-        shapes, standardizers = _calibrate(problem, noise, x[0], terms)
-        terms = problem.terms(standardizers)
-        # Misfit and outliers are weighed unlike noise, so least squares may have missed the peak.
-        if _misfits(problem, noise, x[0], shapes) if attempt else noise.resists_outliers:
-            x = np.vstack([x, search_again(problem, x[0], standardizers)])
-        x, chi2 = descend(terms, x, problem.lower, problem.upper, tolerance=0.01)
-        # The noise is calibrated again, which can bring a peak from afar into the contest.
-        near = np.count_nonzero(chi2 < chi2.min() + (_RIVAL if attempt else 5 * _RIVAL))
-        x, chi2 = x[np.argsort(chi2)[:near]], np.sort(chi2)[:near]
-        precision = linearize(terms, x).fisher + problem.range_precision
-        kept = separate(x, precision, _MOST_MODES + 2 * (len(problem.blocks) - 1))
-        x, chi2, precision = x[kept], chi2[kept], precision[kept]
-    return Modes(x, chi2, np.linalg.inv(precision), terms, shapes)
+def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
+    """The peaks that descents reach from `starts`, whose first row is the best point known.
+
+    The noise is unknown, so it is calibrated at the best point, and again at the peak found.
+    Outliers and misfit are weighed unlike noise, so least squares may have missed the peak:
+    where either plays a part, the search is repeated under the new weights.
+    """
+    shapes, weights = _calibrate(problem, noise, starts[0], least_squares_terms(problem, starts[0]))
+    if noise.resists_outliers:
+        starts = np.vstack([starts, search_again(problem, starts[0], weights)])
+    # The second calibration can bring a peak from afar into the contest, so keep more for now.
+    rough = climb(problem, problem.terms(weights), shapes, starts, within=5 * _RIVAL)
+
+    starts = rough.x
+    shapes, weights = _calibrate(problem, noise, starts[0], rough.terms)
+    if _misfits(problem, noise, starts[0], shapes):
+        starts = np.vstack([starts, search_again(problem, starts[0], weights)])
+    return climb(problem, problem.terms(weights), shapes, starts)
+
+
+def climb(
+    problem: Problem, terms: list[Term], shapes: Array, starts: Array, within: float = _RIVAL
+) -> Modes:
+    """The distinct peaks above `starts` that lie `within` a chi-square of the highest."""
+    x, chi2 = descend(terms, starts, problem.lower, problem.upper, tolerance=0.01)
+    near = np.argsort(chi2)[: np.count_nonzero(chi2 < chi2.min() + within)]
+    x, chi2 = x[near], chi2[near]
+    precision = linearize(terms, x).fisher + problem.range_precision
+    kept = separate(x, precision, _MOST_MODES + 2 * (len(problem.blocks) - 1))
+    return Modes(x[kept], chi2[kept], np.linalg.inv(precision[kept]), terms, shapes)
 
 
 def _calibrate(

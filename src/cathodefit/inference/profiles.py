@@ -22,7 +22,7 @@ _MOST_EXACT = 4
 
 
 class Trace(NamedTuple):
-    """One variable's profile: all coordinates at each point, and chi-square above the lowest.
+    """One variable's profile: all coordinates at each point, and chi-square above the peak's.
 
     The low or high end is `closed` if the data, and not the end of a range, make it rise there.
     """
@@ -59,7 +59,7 @@ def trace_profiles(problem: Problem, modes: Modes) -> list[Trace]:
                 x = np.clip(peak + (points - peak[columns]) @ follow, problem.lower, problem.upper)
                 x[:, columns] = points
                 pieces[columns[index]].append(_Walk(x, chi2 + rise, prop))
-    return [_join(column, each) for column, each in enumerate(pieces)]
+    return [_join(column, each, modes.chi2[0]) for column, each in enumerate(pieces)]
 
 
 def _subproblems(
@@ -164,8 +164,8 @@ def _propped(
     return np.asarray(suspect)
 
 
-def _join(column: int, walks: Sequence[_Walk]) -> Trace:
-    """The lower envelope of the walks."""
+def _join(column: int, walks: Sequence[_Walk], at_peak: float) -> Trace:
+    """The lower envelope of the walks. It dips below zero where one passed a better optimum."""
     x = np.concatenate([walk.x for walk in walks])
     chi2 = np.concatenate([walk.chi2 for walk in walks])
     propped = np.concatenate([[walk.propped] * len(walk.x) for walk in walks])
@@ -176,7 +176,7 @@ def _join(column: int, walks: Sequence[_Walk]) -> Trace:
         envelope = np.minimum(envelope, along)
     kept = np.flatnonzero(chi2 <= envelope + 1e-9)
     kept = kept[np.unique(x[kept, column], return_index=True)[1]]
-    rise = chi2[kept] - chi2.min()
+    rise = chi2[kept] - at_peak
     low, high = (bool(rise[end] >= CLEAR and not propped[kept[end]]) for end in (0, -1))
     return Trace(x[kept], rise, (low, high))
 

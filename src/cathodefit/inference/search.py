@@ -14,6 +14,9 @@ from cathodefit.inference.descent import chi_square, descend, differentiate
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.problem import IMPOSSIBLE, Problem, Standardizer, Term, scaled
 
+CLEARLY_LOWER = 0.25
+"""A fall in chi-square that marks a better optimum, and not the slack of a descent."""
+
 
 class Optima(NamedTuple):
     """The least-squares optimum, and the ends of the other descents, as coordinates."""
@@ -28,23 +31,23 @@ def find_optima(problem: Problem) -> Optima:
     sharing = bool((problem.users > 1).any())
     starts = _joint_starts(problem, alone) if sharing else _assemble(problem, alone)
     terms = problem.terms([PROVISIONAL] * len(alone))
-    ends, chi2 = descend(terms, _with_i_star(problem, starts), problem.lower, problem.upper)
+    bounds = problem.lower, problem.upper
+    ends, chi2 = descend(terms, _with_i_star(problem, starts), *bounds)
     best = ends[chi2.argmin()]
-    for attempt in range(3):
-        # Spectra, potentials and priors weigh against each other by their noise levels.
-        weights = [
-            scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(best))
-        ]
-        terms, starts = problem.terms(weights), best[None]
-        if attempt == 1 and sharing:
-            starts = np.vstack([best, _crossed(problem, terms, best, ends)])
-        if attempt == 2 and sharing:
-            again = search_again(problem, best, weights)
-            starts, ends = np.vstack([best, again[0]]), np.vstack([ends, again[1:]])
-        found, chi2 = descend(terms, starts, problem.lower, problem.upper)
-        ends = np.vstack([ends, found[1:]])
-        best = found[chi2.argmin()]
-    best = _polish(problem, terms, best)
+
+    def reweighted(*rivals: Array) -> tuple[Array, Array]:
+        """Descend from `best` and its `rivals`, with the noise levels that `best` shows."""
+        starts = np.vstack([best, *rivals])
+        found, chi2 = descend(least_squares_terms(problem, best), starts, *bounds)
+        return found[chi2.argmin()], np.vstack([ends, found[1:]])
+
+    best, ends = reweighted()
+    if sharing:
+        best, ends = reweighted(_crossed(problem, least_squares_terms(problem, best), best, ends))
+        again = search_again(problem, best, _noise_weights(problem, best))
+        ends = np.vstack([ends, again[1:]])
+        best, ends = reweighted(again[0])
+    best = _polish(problem, least_squares_terms(problem, best), best)
     for block, residuals in zip(problem.blocks, problem.residuals(best), strict=True):
         if (residuals.real >= IMPOSSIBLE).all():
             raise InputError(
@@ -53,6 +56,26 @@ def find_optima(problem: Problem) -> Optima:
                 "and gas conditions."
             )
     return Optima(best, ends)
+
+
+def improve_optimum(problem: Problem, best: Array, points: Array) -> Array:
+    """The least-squares optimum, after descents from `points` that other steps came upon."""
+    while True:
+        terms = least_squares_terms(problem, best)
+        found, chi2 = descend(terms, points, problem.lower, problem.upper, tolerance=0.01)
+        if chi2.min() > chi_square(terms, best) - CLEARLY_LOWER:
+            return best
+        best = found[chi2.argmin()]
+        best, points = _polish(problem, least_squares_terms(problem, best), best), found
+
+
+def least_squares_terms(problem: Problem, x: Array) -> list[Term]:
+    """Spectra, potentials and priors weigh against each other by the noise levels seen at `x`."""
+    return problem.terms(_noise_weights(problem, x))
+
+
+def _noise_weights(problem: Problem, x: Array) -> list[Standardizer]:
+    return [scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(x))]
 
 
 def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardizer]) -> Array:

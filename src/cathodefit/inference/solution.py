@@ -2,20 +2,26 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.modes import Modes, find_modes
+from cathodefit.inference.descent import chi_square
+from cathodefit.inference.modes import Modes, climb, find_modes
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.posterior import first_guess, posterior
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.profiles import Trace, trace_profiles
 from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
-from cathodefit.inference.search import find_optima
+from cathodefit.inference.search import CLEARLY_LOWER, find_optima, improve_optimum
 
 _BARRIER, _AS_GOOD = 1.0, 6.0
 """The rise in chi-square that must separate two optima, and that the second may lie higher."""
+_RECALIBRATIONS = 2
+"""For how many restarts the noise is estimated afresh."""
+_REVIEWED, _DESCENTS = 512, 4
+"""How many posterior draws are searched for a better optimum, and from how many it is sought."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +68,41 @@ class Solution:
         target, rng = posterior(self.problem, self.noise), np.random.default_rng(seed)
         guess = first_guess(target, self.modes, self.traces, rng)
         run = sample(target, guess, seed=seed, max_steps=max_steps, progress=progress)
-        return replace(self, run=run)
+        solution = replace(self, run=run)
+        return solution if run is None else solution.reconsidered(solution.some_draws(_REVIEWED))
+
+    def reconsidered(self, points: Array) -> "Solution":
+        """Start again if a better optimum lies below the lowest of `points`."""
+        problem, modes = self.problem, self.modes
+        lowest = points[np.argsort(chi_square(modes.terms, points))[:_DESCENTS]]
+        found = climb(problem, modes.terms, modes.shapes, np.vstack([modes.x, lowest]))
+        if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
+            return self
+        starts = np.vstack([found.x, modes.x])
+        return replace(solve_from(problem, self.noise, self.best, starts), run=self.run)
 
 
 def solve(problem: Problem, noise: Noise) -> Solution:
-    optima = find_optima(problem)
-    modes = find_modes(problem, noise, optima)
-    return Solution(problem, noise, optima.best, modes, trace_profiles(problem, modes))
+    """The least-squares optimum, and the peaks and profiles of the likelihood."""
+    best, others = find_optima(problem)
+    return solve_from(problem, noise, best, np.vstack([best, others]))
+
+
+def solve_from(problem: Problem, noise: Noise, best: Array, starts: Array) -> Solution:
+    """Find the peaks above `starts` and profile them, until no profile passes a better one."""
+    modes = find_modes(problem, noise, starts)
+    for restart in count():
+        traces = trace_profiles(problem, modes)
+        dips = [each.x[each.rise.argmin()] for each in traces if each.rise.min() < -CLEARLY_LOWER]
+        if not dips:
+            break
+        found = climb(problem, modes.terms, modes.shapes, np.vstack([modes.x, *dips]))
+        if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
+            break
+        # Two peaks may each look better under the other's noise. Once it is held, chi-square
+        # falls at every restart, so the loop ends.
+        starts = np.vstack([found.x, modes.x])
+        modes = find_modes(problem, noise, starts) if restart < _RECALIBRATIONS else found
+    # What still dips is slack, or the error of an approximate profile: it only widens an interval.
+    traces = [each._replace(rise=np.maximum(each.rise, 0)) for each in traces]
+    return Solution(problem, noise, improve_optimum(problem, best, modes.x), modes, traces)
