@@ -59,14 +59,27 @@ def find_optima(problem: Problem) -> Optima:
 
 
 def improve_optimum(problem: Problem, best: Array, points: Array) -> Array:
-    """The least-squares optimum, after descents from `points` that other steps came upon."""
+    """The least-squares optimum, after descents from `points` that other steps came upon.
+
+    Each optimum looks good under its own noise levels, so they are compared by `_deviance`.
+    """
     while True:
-        terms = least_squares_terms(problem, best)
-        found, chi2 = descend(terms, points, problem.lower, problem.upper, tolerance=0.01)
-        if chi2.min() > chi_square(terms, best) - CLEARLY_LOWER:
+        terms = least_squares_terms(problem, points[0])
+        points, _ = descend(terms, points, problem.lower, problem.upper, tolerance=0.01)
+        deviances = [_deviance(problem, each) for each in points]
+        if min(deviances) > _deviance(problem, best) - CLEARLY_LOWER:
             return best
-        best = found[chi2.argmin()]
-        best, points = _polish(problem, least_squares_terms(problem, best), best), found
+        points = points[np.argsort(deviances)]
+        best = points[0] = _polish(problem, least_squares_terms(problem, points[0]), points[0])
+
+
+def _deviance(problem: Problem, x: Array) -> float:
+    """What reweighted least squares minimises: -2 ln(likelihood) at the best noise levels."""
+    spectra = sum(
+        2 * (2 * len(residuals) - len(block.free)) * np.log(independent_level(block, residuals))
+        for block, residuals in zip(problem.blocks, problem.residuals(x), strict=True)
+    )
+    return float(spectra + chi_square(least_squares_terms(problem, x)[len(problem.blocks) :], x))
 
 
 def least_squares_terms(problem: Problem, x: Array) -> list[Term]:
