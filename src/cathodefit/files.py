@@ -1,34 +1,91 @@
 """Writing files atomically, and only over files that cathodefit wrote."""
 
 import os
+import platform
+import re
+import time
 import uuid
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cathodefit.errors import InputError
 
+ELSEWHERE = "Choose another place with --out."
+_MOVE = "Move it, or choose another place with --out."
+_HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+_SCRATCH = re.compile(r"\.cathodefit-(?:([0-9a-f]{8})-([0-9]{1,9})-)?[0-9a-f]{32}\.part")
+_ABANDONED_SECONDS = 600
+"""Writing one file takes far less, even over a network."""
 
-def write_file(path: Path, content: bytes, *, is_ours: Callable[[Path], bool]) -> None:
+
+def write_file(
+    path: Path, content: bytes, *, is_ours: Callable[[Path], bool], remedy: str = ELSEWHERE
+) -> None:
     """Write `path` whole or not at all. An existing file is replaced only if `is_ours(path)`."""
-    scratch = path.parent / f".cathodefit-{uuid.uuid4().hex}.part"
-    try:
-        refuse_foreign(path, is_ours)
+    scratch = path.parent / f".cathodefit-{_HOST}-{os.getpid()}-{uuid.uuid4().hex}.part"
+    refuse_foreign(path, is_ours)
+    require_folder(path.parent, remedy)
+    with writing(path, remedy):
         path.parent.mkdir(parents=True, exist_ok=True)
+        clear_scratch(path.parent)
         try:
             scratch.write_bytes(content)
             os.replace(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Choose another place with --out."
-        ) from error
 
 
-def refuse_foreign(path: Path, is_ours: Callable[[Path], bool]) -> None:
+def refuse_foreign(path: Path, is_ours: Callable[[Path], bool], remedy: str = _MOVE) -> None:
     """Raise if writing `path` would replace something that cathodefit did not write."""
-    if path.is_symlink() or (path.exists() and not (path.is_file() and is_ours(path))):
-        raise InputError(
-            f"{path} exists and is not cathodefit's own output, so it will not be replaced. "
-            "Move it, or choose another place with --out."
-        )
+    with writing(path, remedy):
+        if path.is_symlink() or (os.path.lexists(path) and not (path.is_file() and is_ours(path))):
+            raise InputError(
+                f"{path} exists and is not cathodefit's own output, so it will not be replaced. "
+                + remedy
+            )
+
+
+def require_folder(folder: Path, remedy: str = ELSEWHERE) -> None:
+    """Raise unless `folder` can be written in, or can be made. Nothing is made yet."""
+    with writing(folder, remedy):
+        whole = folder.absolute()
+        existing = next((x for x in (folder, *whole.parents) if os.path.lexists(x)), folder)
+        if not existing.is_dir():
+            kind = "a file" if existing.exists() else "a link that leads nowhere"
+            raise InputError(f"{existing} is {kind}, not a folder. {remedy}")
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError(f"Cannot write in {existing}: permission denied. {remedy}")
+        # The file system refuses even to look for a name that is too long for it.
+        for name in whole.relative_to(existing.absolute()).parts:
+            (existing / name).exists()
+
+
+@contextmanager
+def writing(path: Path, remedy: str = ELSEWHERE) -> Iterator[None]:
+    """Turn what the system refuses into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
+
+
+def clear_scratch(folder: Path) -> None:
+    """Remove the half-written files that killed runs left in `folder`."""
+    for path in folder.glob(".cathodefit-*.part"):
+        with suppress(OSError):
+            name = _SCRATCH.fullmatch(path.name)
+            if name and not path.is_symlink() and _is_abandoned(path, *name.groups()):
+                path.unlink()
+
+
+def _is_abandoned(path: Path, host: str | None, process: str | None) -> bool:
+    """Ask whether the writer still runs. Where that cannot be asked, go by the file's age."""
+    if not (process and host == _HOST and os.name == "posix"):
+        return time.time() - path.stat().st_mtime > _ABANDONED_SECONDS
+    try:
+        os.kill(int(process), 0)  # Signal 0 only asks.
+    except ProcessLookupError:
+        return True
+    return False

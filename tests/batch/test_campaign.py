@@ -81,7 +81,7 @@ def test_only_what_changed_is_fitted_again(tmp_path, write, run, monkeypatch):
     assert counts() == (1, 1, 0)
     next(tmp_path.glob("out/fits/a-*/result.json")).unlink()
     assert counts() == (1, 1, 0)
-    with pytest.raises(cf.InputError, match=r"No spectrum could be fitted.*needs its unit"):
+    with pytest.raises(cf.InputError, match="needs its unit"):
         counts(temperature=55, set={})
     assert counts() == (0, 2, 0)
     assert counts(fmax=500) == (2, 0, 0)

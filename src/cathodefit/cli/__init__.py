@@ -8,13 +8,17 @@ import typer
 
 from cathodefit._version import __version__
 from cathodefit.cli import batch, check, compare, example, fit, plan, read, simulate
+from cathodefit.cli.options import PlainFlags
+from cathodefit.cli.replacing import reporting_replacement
 from cathodefit.display import printable
 from cathodefit.errors import InputError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=PlainFlags, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 app.command()(fit.fit)
-app.command()(read.read)
-app.command()(simulate.simulate)
+app.command()(reporting_replacement(read.read))
+app.command()(reporting_replacement(simulate.simulate))
 app.command()(check.check)
 app.command()(compare.compare)
 app.command()(batch.batch)
@@ -44,4 +48,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="cathodefit")
     except InputError as error:
         typer.echo(f"Error: {printable(str(error))}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        fault = f"Cannot use {error.filename}: {error.strerror}. Check its name and permissions."
+        typer.echo(f"Error: {printable(fault)}", err=True)
         sys.exit(2)

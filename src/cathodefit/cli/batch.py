@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import Out, with_fit_options
+from cathodefit.cli.options import Out, parse_assignments, with_fit_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable
 
@@ -26,6 +26,9 @@ def batch(
     conditions: Annotated[
         Path | None, _flag("CSV", "Conditions from a table with a file column.")
     ] = None,
+    heading: Annotated[
+        list[str] | None, _flag("OLD=NEW", "Read a column as another: 'BP=pressure (bar)'.")
+    ] = None,
     against: Annotated[list[str] | None, _flag("COLUMN", "An axis of the trends.")] = None,
     group: Annotated[str | None, _flag("COLUMN", "What colours the trends.")] = None,
     reports: Annotated[
@@ -41,12 +44,14 @@ def batch(
     Run the same command again to go on after a stop: finished spectra are not fitted again.
     """
     import cathodefit
-    from cathodefit.workflow.batch.campaign import SUMMARY, TRENDS
+    from cathodefit.workflow.folder import SUMMARY, TRENDS
 
+    headings = parse_assignments("--heading", heading, "'Oven=temperature (degC)'")
     with progress_bar("starting") as progress:
         outcome = cathodefit.batch(
             files, out, pattern=pattern, conditions=conditions, against=against or (), group=group,
-            reports=reports, jobs=jobs, scheduler=scheduler, progress=progress, **options,
+            headings=headings, reports=reports, jobs=jobs, scheduler=scheduler, progress=progress,
+            **options,
         )  # fmt: skip
     typer.echo(outcome)
-    typer.echo(printable(f"Wrote {out / SUMMARY} and {out / TRENDS}."))
+    typer.echo("\n" + printable(f"Wrote {out / SUMMARY} and {out / TRENDS}."))

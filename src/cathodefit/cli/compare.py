@@ -58,7 +58,8 @@ def compare(
     with progress_bar("fitting") as progress:
         comparison = cathodefit.compare(*files, progress=progress, **options)
     typer.echo(comparison)
-    cathodefit.save(comparison, out, figures=figures)
+    if replaced := cathodefit.save(comparison, out, figures=figures):
+        typer.echo(f"\n{printable(replaced.message)}")
     typer.echo(f"\nWrote {printable(str(out / REPORT))}, with the tables and figures beside it.")
 
 

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from cathodefit.display import printable
-from cathodefit.errors import InputError
-from cathodefit.files import write_file
+from cathodefit.files import refuse_foreign, write_file
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _HOMES = _PACKAGE / "examples", _PACKAGE.parents[1] / "data"
 """Where the examples are in a wheel, and in a checkout."""
+_REMEDY = "Name another folder: cathodefit example DIR."
 
 
 def example(
@@ -23,15 +23,9 @@ def example(
 
     home = next(each for each in _HOMES if each.is_dir())
     files = {folder / each.name: each.read_bytes() for each in home.iterdir() if each.is_file()}
-    for path, content in files.items():
-        if path.is_symlink() or (
-            path.exists() and not (path.is_file() and path.read_bytes() == content)
-        ):
-            raise InputError(
-                f"{path} exists and differs from the example, so it will not be replaced. "
-                "Name another folder: cathodefit example DIR."
-            )
+    for path in files:
+        refuse_foreign(path, lambda each: each.read_bytes() == files[each], _REMEDY)
     for path, content in files.items():
         if not path.exists():
-            write_file(path, content, is_ours=lambda _: False)
+            write_file(path, content, is_ours=lambda _: False, remedy=_REMEDY)
     typer.echo(f"The simulated examples are in {printable(str(folder))}. See its README.md.")

@@ -30,5 +30,6 @@ def fit(
     with progress_bar("fitting") as progress:
         result = cathodefit.fit(file, progress=progress, **options)
     typer.echo(result)
-    cathodefit.save(result, out, figures=figures)
+    if replaced := cathodefit.save(result, out, figures=figures):
+        typer.echo(f"\n{printable(replaced.message)}")
     typer.echo(f"\nWrote {printable(str(out / REPORT))}, with the tables and figures beside it.")

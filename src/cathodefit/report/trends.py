@@ -8,7 +8,7 @@ from cathodefit.errors import Notice
 from cathodefit.report.images import Image, render
 from cathodefit.report.page import render_page
 from cathodefit.report.trends_plot import DOUBTS, MOST_GROUPS, draw_trends, groups_of
-from cathodefit.report.trends_table import Row, by_warning, parameter_names
+from cathodefit.report.trends_table import Row, by_warning, parameter_names, positions
 
 _MOST_AXES = 2
 _IMPLIED = {"current_density": "current"}
@@ -24,7 +24,7 @@ class _Section(NamedTuple):
 
 def trends_page(
     rows: Sequence[Row], units: Mapping[str, str], model: str, against: Sequence[str],
-    group: str | None, notices: Sequence[Notice], *, reports: bool,
+    group: str | None, notices: Sequence[Notice], *, reports: bool, notes: Sequence[Notice] = (),
 ) -> bytes:  # fmt: skip
     """`units` names the conditions, in the order in which they are preferred as an axis."""
     good = [row for row in rows if not row.reason]
@@ -53,6 +53,7 @@ def trends_page(
         warnings=by_warning(good),
         doubts=DOUBTS,
         notices=notices,
+        notes=notes,
         link="report.html" if reports else "result.json",
     )
 
@@ -64,7 +65,7 @@ def _is_fitted(name: str, rows: Sequence[Row]) -> bool:
 
 
 def _is_text(column: str, rows: Sequence[Row]) -> bool:
-    return any(isinstance(row.cell(column), str) for row in rows)
+    return positions(rows, column) is None
 
 
 def _default_axes(rows: Sequence[Row], varying: Sequence[str]) -> list[str]:

@@ -14,7 +14,7 @@ from cathodefit.report import canvas, ticks
 from cathodefit.report.escaping import Cell
 from cathodefit.report.notation import pretty_unit, tex_symbol
 from cathodefit.report.palette import GREY, MARKERS, colours, tint
-from cathodefit.report.trends_table import Row
+from cathodefit.report.trends_table import Row, as_number, positions
 
 MOST_GROUPS = 24
 DOUBTS = (
@@ -25,7 +25,7 @@ DOUBTS = (
 """The warnings that make a point hollow."""
 _SHAPES = [each for each in MARKERS if each not in "^v<>"]
 """Triangles would pass for the arrows of bounds."""
-_MOST_NAMES = 12
+_MOST_NAMES, _LONGEST = 12, 20
 _FOOT = 0.14
 """The share of a panel's height that holds the marks without a value."""
 
@@ -54,11 +54,10 @@ def draw_trends(
     count = len(names) + 1
     axes = canvas.panels(figure, (8.0, 0.9 + 1.75 * math.ceil(count / 2)), count, 2, sharex=True)
     cells = [row.cell(against) for row in rows]
-    texts = list(dict.fromkeys(cells)) if any(isinstance(x, str) for x in cells) else []
-    index = {text: place for place, text in enumerate(texts)}
-    place = {
-        id(row): float(index[x] if texts else x or 0) for row, x in zip(rows, cells, strict=True)
-    }
+    numeric = positions(rows, against)
+    texts = [] if numeric else list(dict.fromkeys(cells))
+    index = numeric or {text: float(place) for place, text in enumerate(texts)}
+    place = {id(row): index[x] for row, x in zip(rows, cells, strict=True)}
     groups, entries = groups_of(rows, group), []
     room = _room(sorted({*place.values()}), len(groups))
     for number, (colour, label) in enumerate(zip(colours(len(groups)), groups, strict=True)):
@@ -78,16 +77,18 @@ def draw_trends(
         ax.set_xlabel(_title(against, units))
     if texts:
         shown = range(0, len(texts), math.ceil(len(texts) / _MOST_NAMES))
-        labels = canvas.short_names([str(texts[each]) for each in shown], 16)
+        labels = canvas.short_names([str(texts[each]) for each in shown], _LONGEST)
         for ax in axes:
             ax.set_xticks(shown, labels, rotation=40, ha="right")
             ax.tick_params(labelbottom=ax in axes[-2:])
     if group and len(groups) <= MOST_GROUPS:
+        names = canvas.short_names([*groups], _LONGEST)
+        across = 6 if max(map(len, names)) <= 16 else 4
         legend = figure.legend(
             entries, ["-"] * len(entries), title=_title(group, units), frameon=False,
-            loc="outside upper center", ncols=min(len(entries), 6), fontsize="small",
+            loc="outside upper center", ncols=min(len(entries), across), fontsize="small",
         )  # fmt: skip
-        for text, label in zip(legend.get_texts(), canvas.short_names([*groups], 16), strict=True):
+        for text, label in zip(legend.get_texts(), names, strict=True):
             text.set_text(label)
 
 
@@ -163,8 +164,5 @@ def _jitters(column: str) -> bool:
 
 
 def _order(value: Cell) -> tuple[int, float, str]:
-    return (
-        (1 + (value is None), 0, value or "")
-        if not isinstance(value, int | float)
-        else (0, value, "")
-    )
+    number, text = as_number(value), value if isinstance(value, str) else ""
+    return (1 + (value is None), 0, text) if number is None else (0, number, text)

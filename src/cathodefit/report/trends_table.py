@@ -1,7 +1,10 @@
 """A batch as a table, with a row for each spectrum."""
 
+import re
+from collections import UserString
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from cathodefit.analysis.explanation import quotable
 from cathodefit.errors import Notice
@@ -13,11 +16,17 @@ _FIRST = ("file", "sweep", "status")
 _LAST = ("model", "converged", "rms_residual", "warnings", "reason", "result")
 _ENDINGS = ("", "_low", "_high", "_verdict")
 _ALSO_CONDITIONS = ("area", "current")
+_NUMERAL = re.compile(r"[-+]?(\d+([.,p]\d*)?|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_EXACT_DIGITS = 15
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One spectrum. It has a `reason` if it failed, and else the folder of its `result`."""
+    """One spectrum. It has a `reason` if it failed, and else the folder of its `result`.
+
+    Among the `conditions`, settings are numbers and labels are text. `replaced` describes an
+    earlier, different result in that folder.
+    """
 
     file: str
     sweep: int | None
@@ -29,6 +38,8 @@ class Row:
     reason: str = ""
     result: str = ""
     one_of_several: bool = False
+    assumptions: tuple[Notice, ...] = ()
+    replaced: str = ""
 
     @property
     def subject(self) -> str:
@@ -51,6 +62,35 @@ class Row:
         own: dict[str, Cell] = {"file": self.file, "sweep": self.sweep}
         own["rms_residual"] = self.rms_residual
         return own[name] if name in own else self.conditions.get(name, self.numbers(name)[0])
+
+
+def as_number(cell: Cell) -> float | None:
+    """The number that a label spells, unless it has more digits than a float holds."""
+    if not isinstance(cell, str):
+        return cell
+    exact = _NUMERAL.fullmatch(cell) and len(re.sub(r"\D", "", cell)) <= _EXACT_DIGITS
+    return float(re.sub("[,p]", ".", cell)) if exact else None
+
+
+def positions(rows: Sequence[Row], column: str) -> dict[Cell, float] | None:
+    """Where each value lies on a numeric axis. None if one has no place of its own there."""
+    cells = {row.cell(column) for row in rows} - {None}
+    found = {each: number for each in cells if (number := as_number(each)) is not None}
+    return found if len(set(found.values())) == len(cells) else None
+
+
+def label_column(texts: Sequence[str]) -> Any:
+    """For pandas: numbers if each of them prints as its label does, and else the text."""
+    import pandas as pd
+
+    numbers = {text: as_number(text) for text in texts if text}
+    values = {k: int(x) if x is not None and "." not in k else x for k, x in numbers.items()}
+    if any(value is None or str(value) != text for text, value in values.items()):
+        # `to_excel` would store text that starts with = as a formula.
+        return pd.Series([re.sub("^=", "'=", text) or None for text in texts])
+    kinds = {type(each) for each in values.values()}
+    kind = object if len(kinds) > 1 else "Int64" if int in kinds and "" in texts else None
+    return pd.Series([values.get(text) for text in texts], dtype=kind)
 
 
 def is_reserved(heading: str) -> bool:
@@ -79,7 +119,7 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
     lines: list[Sequence[Cell]] = [[*_FIRST, *stated, *fitted, *_LAST]]
     for row in rows:
         cells: list[Cell] = [row.file, row.sweep, "failed" if row.reason else "ok"]
-        cells += [row.conditions.get(name) for name in stated]
+        cells += [_verbatim(row.conditions.get(name)) for name in stated]
         for name in names:
             estimate = row.parameters.get(name)
             cells += [*row.numbers(name), estimate.verdict if estimate else None]
@@ -87,6 +127,11 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
         cells += [model, converged, row.rms_residual, " ".join(_codes(row)), row.reason, row.result]
         lines.append(cells)
     return csv_file(lines)
+
+
+def _verbatim(cell: Cell) -> Any:
+    """A label like -5 is no formula, so it goes past the guard that `csv_file` gives a str."""
+    return UserString(cell) if isinstance(cell, str) and _NUMERAL.fullmatch(cell) else cell
 
 
 def _codes(row: Row) -> list[str]:

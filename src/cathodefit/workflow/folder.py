@@ -4,13 +4,17 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from cathodefit.errors import InputError
-from cathodefit.files import refuse_foreign, write_file
+from cathodefit.files import ELSEWHERE, refuse_foreign, require_folder, write_file, writing
 from cathodefit.workflow.provenance import checksum
 
+SUMMARY, TRENDS, FITS = "summary.csv", "trends.html", "fits"
+"""What a batch keeps in its folder."""
+_OF_A_SPECTRUM = re.compile(r"\w*-[0-9a-f]{12}-\d+")
 _LEDGER = ".cathodefit.json"
 
 
@@ -19,15 +23,7 @@ class Folder:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        existing = next(
-            each for each in (self.path, *self.path.absolute().parents) if each.exists()
-        )
-        if not existing.is_dir():
-            raise InputError(
-                f"{existing} is a file, not a folder. Choose another place with --out."
-            )
-        if not os.access(existing, os.W_OK):
-            raise InputError(f"Cannot write in {existing}. Choose another place with --out.")
+        require_folder(self.path)
         refuse_foreign(self.path / _LEDGER, lambda path: _read_ledger(path) is not None)
         self._ledger = _read_ledger(self.path / _LEDGER) or {}
 
@@ -36,19 +32,20 @@ class Folder:
         for name in names:
             refuse_foreign(self.path / name, self._is_ours)
 
-    def write(self, files: Mapping[str, bytes], *, inputs: Collection[str] = ()) -> None:
+    def write(self, files: Mapping[str, bytes], *, inputs: Collection[str] = ()) -> list[str]:
         """Make `files` the folder's output. What an earlier run left unedited is removed.
 
         Nothing is written unless everything can be, and the `inputs` are never touched.
+        Returns the names that were removed.
         """
-        kept = {Path(each).resolve() for each in inputs}
+        kept = {os.path.realpath(each) for each in inputs}
         names = {*files, *self._ledger}
-        spared = {name for name in names if (self.path / name).resolve() in kept}
+        spared = {name for name in names if os.path.realpath(self.path / name) in kept}
         for name in spared & files.keys():
             if (self.path / name).read_bytes() != files[name]:
                 raise InputError(
                     f"{self.path / name} is an input of this run, so it will not be replaced. "
-                    "Choose another place with --out."
+                    + ELSEWHERE
                 )
         self.check(files.keys() - spared)
         fresh = {name: [hashlib.sha256(content).hexdigest()] for name, content in files.items()}
@@ -57,15 +54,30 @@ class Folder:
         for name, content in files.items():
             if name not in spared:
                 write_file(self.path / name, content, is_ours=self._is_ours)
-        for name in names - files.keys() - spared:
-            if self._is_ours(self.path / name):
-                with contextlib.suppress(OSError):
+        removed = []
+        for name in sorted(names - files.keys() - spared):
+            with contextlib.suppress(OSError):
+                if self._is_ours(self.path / name):
                     (self.path / name).unlink()
+                    removed.append(name)
         self._save(fresh)
+        return removed
+
+    def contents(self) -> set[str]:
+        """The names of the folder's output that are still there, edited or not."""
+        return {name for name in self._ledger if os.path.lexists(self.path / name)}
+
+    def holds_batch(self) -> bool:
+        """A batch that is running or was stopped has no summary, only its spectra's folders."""
+        ledgers = (self.path / FITS).glob(f"*/{_LEDGER}")
+        return bool(self.contents() & {SUMMARY, TRENDS}) or any(
+            is_of_batch(each.parent) for each in ledgers
+        )
 
     def intact(self) -> set[str]:
         """The names of the folder's output, unless any of it is missing or edited."""
-        whole = all(self._is_ours(self.path / name) for name in self._ledger)
+        with writing(self.path):
+            whole = all(self._is_ours(self.path / name) for name in self._ledger)
         return set(self._ledger) if whole else set()
 
     def _is_ours(self, path: Path) -> bool:
@@ -76,6 +88,12 @@ class Folder:
         content = json.dumps({"written_by_cathodefit": ledger}, indent=1, sort_keys=True)
         write_file(self.path / _LEDGER, content.encode(), is_ours=lambda _: True)
         self._ledger = ledger
+
+
+def is_of_batch(folder: Path) -> bool:
+    """Is this where a batch keeps the result of one spectrum?"""
+    real = Path(os.path.realpath(folder))
+    return real.parent.name == FITS and bool(_OF_A_SPECTRUM.fullmatch(real.name))
 
 
 def is_output(path: Path) -> bool:

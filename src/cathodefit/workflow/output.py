@@ -8,11 +8,13 @@ from threadpoolctl import threadpool_limits
 
 from cathodefit.analysis.comparison import Comparison
 from cathodefit.analysis.result import Result
-from cathodefit.errors import InputError, unknown_name
+from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.files import ELSEWHERE, writing
 from cathodefit.report import comparison_page, gallery, tables
 from cathodefit.report.fit_page import fit_page
 from cathodefit.workflow import storage
-from cathodefit.workflow.folder import Folder
+from cathodefit.workflow.folder import Folder, is_of_batch
+from cathodefit.workflow.replacement import replaced_result
 from cathodefit.workflow.reproduction import STUDY, reproduction
 
 REPORT = "report.html"
@@ -29,7 +31,7 @@ Figures = str | Sequence[str] | None
 
 def save(
     result: Result | Comparison, folder: str | os.PathLike[str], *, figures: Figures = "png"
-) -> None:
+) -> Notice | None:
     """Write the result, its report, tables and figures, and a study file that repeats it.
 
     Parameters
@@ -40,15 +42,27 @@ def save(
         The format of the figure files: ``"png"``, ``"svg"`` or ``"pdf"``; several, as a list or
         as ``"png,pdf"``; or None. The report holds its figures in any case.
 
+    Returns
+    -------
+    Notice or None
+        What was replaced, if the folder held a different result or files that are now removed.
+
     Raises
     ------
     InputError
-        If a file of one of the names is someone else's. Nothing is written then.
+        If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
+        written then.
     """
     formats, target = figure_formats(figures), Folder(folder)
     inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
-    files = output_files(result, target.path, formats)
-    target.write(_own_inputs(target, inputs) | files, inputs=inputs)
+    with writing(target.path):
+        earlier = replaced_result(target.path, storage.encode(result)[storage.RESULT])
+        _refuse_batch(target, changing=bool(earlier))
+        files = _own_inputs(target, inputs) | output_files(result, target.path, formats)
+        removed = target.write(files, inputs=inputs)
+    said = [f"Replaced the earlier result in {target.path}: {earlier}."] if earlier else []
+    said += [f"Removed the earlier run's {', '.join(removed)}."] if removed else []
+    return Notice("replaced", " ".join(said)) if said else None
 
 
 def output_files(
@@ -87,17 +101,25 @@ def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool
     names += [comparison_page.RATIOS] if compared else []
     drawn = comparison_page.FIGURES if compared else gallery.NAMES
     names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
-    if any((folder / name).resolve() == source.resolve() for name in names):
-        raise InputError(f"The output would replace {source}. Choose another place with --out.")
-    is_input = (folder / STUDY).resolve() == source.resolve()
-    Folder(folder).check(names if is_input else [*names, STUDY])
+    target, real = Folder(folder), os.path.realpath(source)
+    with writing(folder):
+        _refuse_batch(target, changing=True)
+    if any(os.path.realpath(folder / name) == real for name in names):
+        raise InputError(f"The output would replace {source}. {ELSEWHERE}")
+    target.check(names if os.path.realpath(folder / STUDY) == real else [*names, STUDY])
+
+
+def _refuse_batch(folder: Folder, *, changing: bool) -> None:
+    """A batch's own result may be saved again where it is, to give it a report."""
+    if folder.holds_batch() or (changing and is_of_batch(folder.path)):
+        raise InputError(f"{folder.path} holds the results of a batch. {ELSEWHERE}")
 
 
 def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:
     """Inputs that an earlier run wrote here. Listing them again keeps them known as ours."""
     found = {}
     for path in map(Path, inputs):
-        if path.is_file() and path.parent.resolve() == folder.path.resolve():
+        if os.path.isfile(path) and path.parent.resolve() == folder.path.resolve():
             try:
                 folder.check([path.name])
             except InputError:

@@ -36,7 +36,7 @@ def encode(saved: Result | Comparison) -> dict[str, bytes]:
 
 def load(path: str | os.PathLike[str]) -> Result | Comparison:
     """Load a saved result from its folder or its result.json, with the draws if they are there."""
-    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    file = Path(path) / RESULT if os.path.isdir(path) else Path(path)
     remedy = "Give a folder that `cathodefit fit` wrote."
     try:
         record = json.loads(file.read_bytes())
@@ -63,9 +63,14 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
             f"{file} is not a whole fit result: see its key {key}. {remedy}"
         ) from error
     samples = file.with_name(SAMPLES)
-    if "samples_sha256" not in record or not samples.is_file():
+    if "samples_sha256" not in record or not os.path.isfile(samples):
         return result
-    content = samples.read_bytes()
+    try:
+        content = samples.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {samples}: {error.strerror}. Check its permissions."
+        ) from error
     if hashlib.sha256(content).hexdigest() != record["samples_sha256"]:
         raise InputError(
             f"{samples} is damaged or belongs to another fit. Restore it, or move it away to "

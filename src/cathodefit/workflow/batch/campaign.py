@@ -4,57 +4,70 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from cathodefit.display import bullets
+from cathodefit.display import terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.files import ELSEWHERE, clear_scratch
 from cathodefit.inference.sampling import Progress
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import model_spec
 from cathodefit.report.trends import trends_page
-from cathodefit.report.trends_table import Row, by_warning, summary_csv
+from cathodefit.report.trends_table import Row, label_column, summary_csv
 from cathodefit.workflow import storage
-from cathodefit.workflow.batch import store
-from cathodefit.workflow.batch.conditions import FILE_TIME, UNITS
+from cathodefit.workflow.batch import notices, store
 from cathodefit.workflow.batch.finding import natural
-from cathodefit.workflow.batch.items import FITS, Campaign, prepare
+from cathodefit.workflow.batch.headings import FILE_TIME, UNITS, split
+from cathodefit.workflow.batch.items import Campaign, prepare
 from cathodefit.workflow.batch.work import Task, work
 from cathodefit.workflow.batch.workers import Workers, start_workers
-from cathodefit.workflow.folder import Folder
+from cathodefit.workflow.folder import FITS, SUMMARY, TRENDS, Folder
 from cathodefit.workflow.options import Options
+from cathodefit.workflow.replacement import replaced_result
+from cathodefit.workflow.study import READING
 
 if TYPE_CHECKING:
     import pandas as pd
-
-SUMMARY, TRENDS = "summary.csv", "trends.html"
-_LISTED_FAILURES = 10
 
 File = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class Batch:
-    """How a batch ended: the numbers of spectra `fitted` now, `reused` and `failed`."""
+    """How a batch ended: the numbers of spectra `fitted` now, `reused` and `failed`.
+
+    `columns` says which were settings and which labels, and `assumptions` what was not given.
+    """
 
     fitted: int
     reused: int
     failed: int
     warnings: tuple[Notice, ...]
     _summary: bytes = field(repr=False)
+    columns: tuple[Notice, ...] = ()
+    assumptions: tuple[Notice, ...] = ()
+    _labels: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False, compare=False)
 
     def summary(self) -> pd.DataFrame:
-        """The content of summary.csv."""
+        """The content of summary.csv, with each label as it was given."""
         import pandas as pd
 
-        return pd.read_csv(io.BytesIO(self._summary))
+        content = io.BytesIO(self._summary)
+        table = pd.read_csv(content, dtype={"file": str}, keep_default_na=False, na_values=[""])
+        # The labels follow file, sweep and status. Their headings may have been escaped.
+        for heading, texts in zip(table.columns[3:], self._labels.values(), strict=False):
+            table[heading] = label_column(texts)
+        return table.rename(columns=dict(zip(table.columns[3:], self._labels, strict=False)))
 
     def __str__(self) -> str:
         counts = f"{self.fitted} fitted, {self.reused} already finished, {self.failed} failed"
-        return bullets(counts, (each.message for each in self.warnings))
+        kinds = {"Columns": self.columns, "Assumed": self.assumptions, "Warnings": self.warnings}
+        return terminal_page(counts, [], ((k, [x.message for x in kinds[k]]) for k in kinds))
 
 
 def batch(
@@ -63,6 +76,7 @@ def batch(
     *,
     pattern: str | None = None,
     conditions: File | None = None,
+    headings: Mapping[str, str] | None = None,
     against: str | Sequence[str] = (),
     group: str | None = None,
     reports: bool = False,
@@ -83,6 +97,8 @@ def batch(
         Takes conditions from the file names, like ``"*_{current}A_{hours}h"``.
     conditions
         A CSV table of conditions, with a `file` column.
+    headings
+        Reads a column or a field as if it had another heading: ``{"BP": "pressure (bar)"}``.
     against, group
         The columns to plot the trends against, and the one to colour them by.
     reports
@@ -97,7 +113,8 @@ def batch(
     Raises
     ------
     InputError
-        If the input as a whole is unusable, or no spectrum at all could be fitted.
+        If the input as a whole is unusable, or no spectrum at all could be fitted. An earlier
+        run's output then stays as it is.
     """
     listed = [sources] if isinstance(sources, str | os.PathLike) else sources
     if not all(isinstance(each, str | os.PathLike) for each in listed):
@@ -105,43 +122,73 @@ def batch(
     folder = _output_folder(Path(out))
     campaign = prepare(
         [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
-        conditions=None if conditions is None else Path(conditions), reports=reports,
+        conditions=None if conditions is None else Path(conditions), headings=headings or {},
+        reports=reports,
     )  # fmt: skip
     model = model_spec(campaign.options.get("model", "ztot"), to_fit=True).name
-    axes = [against] if isinstance(against, str) else list(against)
+    # A column can be named as the table heads it.
+    names = {
+        key: x.name
+        for x in campaign.fields
+        for key in (x.heading, "{} ({})".format(*split(x.heading)))
+    }
+    axes = [names.get(x, x) for x in ([against] if isinstance(against, str) else against)]
+    group = group and names.get(group, group)
     units = dict.fromkeys(campaign.labels, "") | {FILE_TIME: "s"} | UNITS
     for name in (*axes, *([group] if group else [])):
         if name not in (known := (*units, "file", "sweep", "rms_residual", *PARAMETERS)):
             raise unknown_name("column", name, known)
 
+    earlier = b""
+    with suppress(OSError):
+        earlier = (folder.path / SUMMARY).read_bytes()
     with closing(start_workers(jobs, scheduler)) as workers:
         # An earlier summary would not describe the results that a killed run leaves.
-        folder.write({})
-        rows, reused = _run(campaign, workers, progress)
+        rows, reused = _run(campaign, workers, progress, cache(lambda: folder.write({})))
     rows.sort(key=lambda row: (natural(row.file), row.sweep or 0, str(row.conditions.get("name"))))
+    failed = sum(bool(row.reason) for row in rows)
+    # Failures alone are worth a summary only where none is lost and no option can be to blame.
+    to_blame = any(row.sweep for row in rows) or campaign.options.keys() & set(READING)
+    if failed == len(rows) and (earlier or to_blame):
+        raise InputError(
+            "No spectrum could be fitted, so nothing was written. "
+            + notices.commonest_reasons(rows)
+        )
+    warnings = (*campaign.notices, *notices.unused(campaign.fields))
+    columns = tuple(notices.columns(campaign.fields, campaign.labels))
+    assumptions = tuple(notices.assumptions(rows))
     summary = summary_csv(rows, list(units), model)
-    page = trends_page(rows, units, model, axes, group, campaign.notices, reports=reports)
+    page = trends_page(
+        rows, units, model, axes, group, warnings, reports=reports, notes=columns + assumptions
+    )
     folder.write({SUMMARY: summary, TRENDS: page})
-    failed = [row for row in rows if row.reason]
-    if len(failed) == len(rows):
+    for each in (folder.path / FITS).glob("*"):
+        clear_scratch(each)
+    if failed == len(rows):
         raise InputError(
             f"No spectrum could be fitted; {folder.path / SUMMARY} has each reason. "
-            f"The first is {failed[0].subject}: {failed[0].reason}"
+            + notices.commonest_reasons(rows)
         )
-    warnings = (*campaign.notices, *_trouble(rows))
-    return Batch(len(rows) - len(failed) - reused, reused, len(failed), warnings, summary)
+    warnings += (*notices.trouble(rows), *notices.replacements(rows, earlier, summary))
+    texts = {x: [str(row.conditions.get(x, "")) for row in rows] for x in campaign.labels}
+    labels = {name: column for name, column in texts.items() if any(column)}
+    fitted = len(rows) - failed - reused
+    return Batch(fitted, reused, failed, warnings, summary, columns, assumptions, labels)
 
 
 def _output_folder(out: Path) -> Folder:
     folder = Folder(out)
     folder.check([SUMMARY, TRENDS])
     Folder(out / FITS)
-    if (out / storage.RESULT).exists():
-        raise InputError(f"{out} holds the result of a fit. Choose another place with --out.")
+    if os.path.lexists(out / storage.RESULT) or folder.contents() - {SUMMARY, TRENDS}:
+        raise InputError(f"{out} holds the result of a fit. {ELSEWHERE}")
     return folder
 
 
-def _run(campaign: Campaign, workers: Workers, progress: Progress | None) -> tuple[list[Row], int]:
+def _run(
+    campaign: Campaign, workers: Workers, progress: Progress | None,
+    before_storing: Callable[[], object],
+) -> tuple[list[Row], int]:  # fmt: skip
     """The rows in any order, and how many of them an earlier run had finished."""
     rows: list[Row] = []
     expected, reused = len(campaign.inputs), 0
@@ -171,18 +218,9 @@ def _run(campaign: Campaign, workers: Workers, progress: Progress | None) -> tup
         try:
             if isinstance(answer, str):
                 raise InputError(answer)
+            before_storing()
+            row = replace(row, replaced=replaced_result(task.folder, answer[storage.RESULT]))
             add(store.completed(row, task, store.store(task, answer)))
         except InputError as error:
             add(replace(row, reason=str(error)))
     return rows, reused
-
-
-def _trouble(rows: Sequence[Row]) -> Iterator[Notice]:
-    failed = [row for row in rows if row.reason]
-    yield from (Notice("failed", f"{x.subject}: {x.reason}") for x in failed[:_LISTED_FAILURES])
-    if len(failed) > _LISTED_FAILURES:
-        yield Notice("failed", f"{SUMMARY} has the reasons for the other failures.")
-    counts = by_warning(rows)
-    if counts:
-        listed = ", ".join(f"{code} ({len(some)})" for code, some in counts.items())
-        yield Notice("warnings", f"Spectra with warnings: {listed}. {TRENDS} explains them.")

@@ -1,78 +1,57 @@
-"""What a table's column or a pattern's field states about a spectrum: a setting, or a label."""
+"""From the texts of a table's row or a file's name to settings and labels."""
 
 import re
 from collections.abc import Mapping
-from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import Any
 
+from cathodefit.constants import ATMOSPHERE
 from cathodefit.errors import InputError
-from cathodefit.models.parameters import PARAMETERS, parameter
-from cathodefit.report.trends_table import is_reserved
 from cathodefit.spectrum import Spectrum
-from cathodefit.units import to_uncertain
-from cathodefit.workflow.options import Settings
+from cathodefit.units import to_number, to_uncertain
+from cathodefit.workflow.batch.headings import FILE_TIME, NEED_UNITS, UNITS, Field, rename
 
-UNITS = {
-    "current": "A", "current_density": "A/cm2", "voltage": "V", "overpotential": "V",
-    "temperature": "K", "pressure": "Pa", "humidity": "", "oxygen": "", "air_flow": "mol/s",
-    "area": "cm2", "cells": "", "position": "", "pt_loading": "mg/cm2", "fmin": "Hz", "fmax": "Hz",
-}  # fmt: skip
-"""The settings that can differ between spectra, with the units of their summary columns."""
-FILE_TIME = "file_time"
-"""The column of the seconds that a file logs for a sweep."""
-_SETTINGS = (*UNITS, "polarization")
-_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
+_UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:\+/?-|±)\s*(.*)")
 
 Labels = dict[str, float | str]
-
-
-class Field(NamedTuple):
-    """`name` is a setting, `set.` and a parameter, or a label. `unit` applies to bare numbers."""
-
-    name: str
-    unit: str = ""
-
-    @property
-    def is_label(self) -> bool:
-        return self.name not in _SETTINGS and not self.name.startswith("set.")
-
-
-def field(name: str, unit: str, where: str) -> Field:
-    """Refuse a label that looks meant as a setting, which would then silently not apply."""
-    found = Field(name, unit)
-    if name.startswith("set."):
-        parameter(name.removeprefix("set."))
-    if not found.is_label:
-        return found
-    close = get_close_matches(name.lower(), _SETTINGS, n=1, cutoff=0.85) if name != "cell" else []
-    if name in PARAMETERS:
-        remedy = f"Write set.{name} to fix the {PARAMETERS[name].meaning}, or choose another name."
-    elif close:
-        remedy = f"Write {close[0]} if that is meant, or choose another name."
-    elif not name or name in (*Settings.__annotations__, FILE_TIME) or is_reserved(name):
-        remedy = "Choose another name."
-    else:
-        return Field(f"{name} ({unit})" if unit else name)
-    raise InputError(f"{where}: {name!r} cannot be a label. {remedy}")
 
 
 def interpret(stated: Mapping[Field, str]) -> tuple[dict[str, Any], Labels]:
     """The settings and the labels among some fields. An empty text states nothing."""
     settings: dict[str, Any] = {"set": {}}
-    labels: Labels = {}
     for each, text in stated.items():
-        value: float | str = float(text) if _NUMBER.fullmatch(text) else text
-        if each.unit and isinstance(value, float):
-            value = f"{text} {each.unit}"
-        if not text:
-            continue
-        if each.is_label:
-            labels[each.name] = value
-        elif each.name.startswith("set."):
-            settings["set"][each.name.removeprefix("set.")] = value
-        else:
-            settings[each.name] = value
-    return settings, labels
+        if text and not each.is_label:
+            level = settings["set"] if each.name.startswith("set.") else settings
+            level[each.name.removeprefix("set.")] = _quantity(each, text)
+    return settings, labels_of(stated)
+
+
+def labels_of(stated: Mapping[Field, str]) -> Labels:
+    """A label stays text, since 1.10 and 1.1 may be two samples."""
+    return {each.name: text for each, text in stated.items() if text and each.is_label}
+
+
+def _quantity(field: Field, text: str) -> float | str:
+    """The heading's unit goes to a number that has none of its own."""
+    if field.gauge:
+        given = f"{text} {field.unit}" if NUMBER.fullmatch(text) else text
+        return f"{to_number(field.name, given, 'Pa') + ATMOSPHERE!r} Pa"
+    if parts := _UNCERTAIN.fullmatch(text):
+        implied = field.unit == UNITS.get(field.name) and NUMBER.fullmatch(parts[2].rstrip("%"))
+        return f"{parts[1]} {field.unit}+-{parts[2]}" if field.unit and not implied else text
+    if not NUMBER.fullmatch(text):
+        return text
+    if not field.unit and field.name in NEED_UNITS:
+        meant = rename(field.heading, f"{field.name} ({NUMBER.sub('', NEED_UNITS[field.name])})")
+        raise InputError(f"{field.heading} = {text} needs its unit. Give it like {meant}.")
+    return f"{text} {field.unit}" if field.unit else float(text)
+
+
+def check_options(settings: Mapping[str, Any]) -> None:
+    """Raise for a mistyped option, even if a table overrides it for some of the spectra."""
+    for name, unit in UNITS.items():
+        if name in settings:
+            to_uncertain(name, settings[name], unit, example=NEED_UNITS.get(name))
 
 
 def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) -> Labels:

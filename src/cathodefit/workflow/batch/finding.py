@@ -59,7 +59,7 @@ def _expand(source: str, out: Path) -> Iterator[Path]:
         for match in map(Path, glob.iglob(source, recursive=True)):
             if _real(match).is_relative_to(out) and not aimed_inside:
                 continue
-            yield from _walk(match, out) if match.is_dir() else filter(_is_data, [match])
+            yield from _walk(match, out) if os.path.isdir(match) else filter(_is_data, [match])
 
 
 def _walk(top: Path, out: Path) -> Iterator[Path]:

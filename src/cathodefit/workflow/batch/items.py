@@ -4,26 +4,34 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from cathodefit import io
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.io.reading import naming
 from cathodefit.io.source import load
 from cathodefit.report.trends_table import Row
 from cathodefit.spectrum import Spectrum
-from cathodefit.workflow.batch.conditions import Labels, condition_columns, interpret
+from cathodefit.workflow.batch.conditions import (
+    Labels,
+    check_options,
+    condition_columns,
+    interpret,
+    labels_of,
+)
 from cathodefit.workflow.batch.finding import find_files
+from cathodefit.workflow.batch.headings import Field, rename
 from cathodefit.workflow.batch.pattern import Pattern
 from cathodefit.workflow.batch.table import Table
 from cathodefit.workflow.batch.work import Task, reason_for
+from cathodefit.workflow.folder import FITS
 from cathodefit.workflow.options import Options, Settings, validate
 from cathodefit.workflow.provenance import record_provenance
 from cathodefit.workflow.study import READING, Member, list_spectra, merge
 
-FITS = "fits"
 _JOINT = ("share", "cell")
 
 
@@ -49,11 +57,14 @@ class Campaign:
     notices: Sequence[Notice]
 
     @property
+    def fields(self) -> list[Field]:
+        return [each for by in (self.pattern, self.table) if by for each in by.fields]
+
+    @property
     def labels(self) -> list[str]:
         """The names of the columns that only label the spectra."""
-        fields = [each for by in (self.pattern, self.table) if by for each in by.fields]
         own = [key for key in ("name", "cell") if any(getattr(each, key) for each in self.inputs)]
-        return list(dict.fromkeys([*own, *(each.name for each in fields if each.is_label)]))
+        return list(dict.fromkeys([*own, *(each.name for each in self.fields if each.is_label)]))
 
     def items(self, given: Input) -> Iterator[tuple[Row, Task | None]]:
         """A row for each sweep, with the task that will complete it unless it has failed."""
@@ -69,7 +80,8 @@ class Campaign:
             else:
                 spectra = dict(enumerate(io.read_all(given.file, **reading), start=1))
         except Exception as error:
-            yield replace(row, reason=reason_for(error).removeprefix(f"{given.file}: ")), None
+            reason = reason_for(error).removeprefix(f"{given.file}: ")
+            yield replace(row, conditions=self._labels(given, row.sweep), reason=reason), None
             return
         for sweep, spectrum in spectra.items():
             own = (
@@ -88,21 +100,34 @@ class Campaign:
         self, given: Input, row: Row, spectrum: Spectrum, digest: str
     ) -> tuple[Row, Task | None]:
         assert row.sweep
-        labels: Labels = {key: x for key in ("name", "cell") if (x := getattr(given, key))}
+        labels = self._labels(given, row.sweep)
         try:
-            stated = [self.pattern.read(given.file)] if self.pattern else []
-            stated += [self.table.read(given.file, row.sweep)] if self.table else []
-            levels = [given.settings]
-            for own, more in map(interpret, stated):
-                levels.append(validate(Settings, own))
-                labels |= more
-            settings = merge(levels)
+            stated = list(self._stated(given, row.sweep))
+            settings = merge(
+                [given.settings, *(validate(Settings, interpret(x)[0]) for x in stated)]
+            )
+            if "voltage" in settings and settings.get("cells", spectrum.cells or 1) > 1:
+                _refuse_cell_voltage(self.fields)
             row = replace(row, conditions=labels | condition_columns(settings, spectrum))
             return row, self._task(
                 given._replace(settings=settings), row.sweep or 1, spectrum, digest
             )
         except InputError as error:
             return replace(row, conditions=row.conditions or labels, reason=str(error)), None
+
+    def _stated(self, given: Input, sweep: int | None) -> Iterator[dict[Field, str]]:
+        if self.pattern:
+            yield self.pattern.read(given.file)
+        if self.table:
+            yield self.table.read(given.file, sweep)
+
+    def _labels(self, given: Input, sweep: int | None) -> Labels:
+        """As many as can be found: a spectrum that fails keeps its labels too."""
+        labels: Labels = {key: x for key in ("name", "cell") if (x := getattr(given, key))}
+        with suppress(InputError):
+            for stated in self._stated(given, sweep):
+                labels |= labels_of(stated)
+        return labels
 
     def _task(self, given: Input, sweep: int, spectrum: Spectrum, digest: str) -> Task:
         file, settings = os.path.abspath(given.file), given.settings
@@ -120,7 +145,7 @@ class Campaign:
 
 def prepare(
     sources: Sequence[str], out: Path, given: Mapping[str, Any], *,
-    pattern: str | None, conditions: Path | None, reports: bool,
+    pattern: str | None, conditions: Path | None, headings: Mapping[str, str], reports: bool,
 ) -> Campaign:  # fmt: skip
     """Raise for what makes the input as a whole unusable."""
     notices: list[Notice] = []
@@ -138,20 +163,41 @@ def prepare(
         files, notices = find_files(sources, out, others)
         settings = merge([options])
         inputs = [Input(file, settings) for file in files]
+    check_options(merge([validate(Options, given)]))
     if options.get("share"):
         message = "Each spectrum was fitted alone, so the study's share table had no effect."
         notices.append(Notice("not-shared", message))
     files = [each.file for each in inputs]
-    named = None if pattern is None else Pattern(pattern)
+    named = None if pattern is None else Pattern(pattern, headings)
     if named and not any(map(named.matches, files)):
         raise InputError(
             f"No file's name fits --pattern {pattern}; one is {files[0].name}. The pattern must "
             "cover the whole name, with or without its extension: write * for the rest."
         )
-    table = Table(conditions, files) if conditions else None
+    table = Table(conditions, files, headings) if conditions else None
+    known = [x.heading for x in named.fields] if named else []
+    known += table.headings if table else []
+    for heading in headings.keys() - set(known):
+        raise (
+            unknown_name("heading", heading, known)
+            if known
+            else InputError(
+                "--heading renames a column or a field. Give --conditions or --pattern too."
+            )
+        )
     whole = cast(Options, {key: each for key, each in options.items() if key not in _JOINT})
     notices += table.notices if table else []
     return Campaign(inputs, whole, out, named, table, reports, notices)
+
+
+def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
+    for each in fields:
+        if each.name == "voltage" and each.inferred and "cell" in each.heading.lower():
+            whole = rename(each.heading, f"voltage ({each.unit or 'V'})")
+            raise InputError(
+                f"{each.heading} may be of one cell, but a stack's fit needs the whole voltage. "
+                f"Give {whole} if it is that, or {rename(each.heading, 'NAME')} for a label."
+            )
 
 
 def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:

@@ -9,9 +9,8 @@ from cathodefit.analysis.result import Result
 from cathodefit.errors import InputError
 from cathodefit.report.trends_table import Row
 from cathodefit.workflow import storage
-from cathodefit.workflow.batch.items import FITS
 from cathodefit.workflow.batch.work import Task
-from cathodefit.workflow.folder import Folder
+from cathodefit.workflow.folder import FITS, Folder
 from cathodefit.workflow.output import REPORT
 
 
@@ -48,6 +47,7 @@ def completed(row: Row, task: Task, result: Result) -> Row:
         converged=result.sampling.converged if result.sampling else None,
         rms_residual=result.rms_residual,
         warnings=result.warnings,
+        assumptions=result.assumptions,
         result=f"{FITS}/{task.folder.name}",
     )
 

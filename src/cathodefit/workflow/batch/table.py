@@ -4,22 +4,26 @@ import csv
 import io
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.reading import naming
 from cathodefit.io.source import load
-from cathodefit.workflow.batch.conditions import Field, field
+from cathodefit.workflow.batch.conditions import NUMBER
+from cathodefit.workflow.batch.headings import Field, field, rename, without_rivals
 
-_HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 _KEYS = ("file", "sweep")
 
 
 class Table:
     """A row's file is a path from the table's folder, or the end of one file's path."""
 
-    def __init__(self, path: Path, files: Sequence[Path]) -> None:
+    def __init__(
+        self, path: Path, files: Sequence[Path], renamed: Mapping[str, str] | None = None
+    ) -> None:
         self._path = path
         self._rows: dict[tuple[str, int | None], dict[Field, str]] = {}
         self._by_name: dict[str, set[Path]] = {}
@@ -27,8 +31,11 @@ class Table:
             self._by_name.setdefault(file.name, set()).add(Path(os.path.abspath(file)))
         self._real = {os.path.realpath(file) for file in files}
         with naming(path):
-            headings, *rows = _cells(load(path).text)
-            self._columns = _columns(headings)
+            text = load(path).text
+            self._delimiter = max("\t;,", key=text.lstrip().partition("\n")[0].count)
+            headings, *rows = _cells(text, self._delimiter)
+            self._columns = _columns(headings, rows, renamed or {})
+            self.headings = headings
             self.fields = [each for each in self._columns if each.name not in _KEYS]
             unused = [name for row in rows if (name := self._add(row))]
             if not self._rows:
@@ -38,7 +45,7 @@ class Table:
             [Notice("unused-rows", message + ", ..." * (len(unused) > 5))] if unused else []
         )
 
-    def read(self, file: Path, sweep: int) -> dict[Field, str]:
+    def read(self, file: Path, sweep: int | None) -> dict[Field, str]:
         """A sweep's own row adds to the one for its whole file."""
         rows = [self._rows.get((os.path.realpath(file), each)) for each in (None, sweep)]
         if rows == [None, None]:
@@ -60,9 +67,12 @@ class Table:
             return name or "(no name)"
         if (key := (file, int(sweep) if sweep else None)) in self._rows:
             raise InputError(f"{name} has two rows. Remove one, or add a sweep column.")
-        for each in row:
-            if each.name == "polarization" and row[each]:
-                row[each] = os.path.abspath(self._path.parent / row[each].replace("\\", "/"))
+        for each, text in row.items():
+            if each.name == "polarization" and text:
+                row[each] = os.path.abspath(self._path.parent / text.replace("\\", "/"))
+            # Where commas separate the cells, "1,500" may be 1500. Left as it is, it is refused.
+            elif not (each.is_label or (self._delimiter == "," and _THOUSANDS.match(text))):
+                row[each] = _DECIMAL_COMMA.sub(r"\1.\2", text)
         self._rows[key] = row
         return ""
 
@@ -77,29 +87,36 @@ class Table:
         return os.path.realpath(found[0]) if found else None
 
 
-def _cells(text: str) -> list[list[str]]:
-    """Where commas do not separate the cells, they may be decimal signs."""
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+def _cells(text: str, delimiter: str) -> list[list[str]]:
     try:
         rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
     except csv.Error as error:
         raise InputError(f"This is not a CSV table ({error}). Save it as CSV.") from error
-    decimal = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
-    cells = [[decimal.sub(r"\1.\2", cell.strip()) for cell in row] for row in rows]
+    cells = [[cell.strip() for cell in row] for row in rows]
     return [row for row in cells if any(row)] or [[]]
 
 
-def _columns(headings: Sequence[str]) -> list[Field]:
-    if "file" not in (each.lower() for each in headings):
-        raise InputError("The table has no column headed file. Add one, and save it as CSV.")
-    columns = []
-    for heading in headings[: max(n for n, each in enumerate(headings, 1) if each)]:
-        match = _HEADING.fullmatch(heading)
-        assert match
-        is_key = heading.lower() in _KEYS
-        columns.append(
-            Field(heading.lower()) if is_key else field(match[1], match[2] or "", "Heading")
+def _columns(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], renamed: Mapping[str, str]
+) -> list[Field]:
+    keys = [renamed.get(each, each).lower() for each in headings]
+    if "file" not in keys:
+        keys = [re.sub(r"^file[ _]?name$", "file", each) for each in keys]
+    if "file" not in keys:
+        raise InputError(
+            f"The table has no column headed file. Name it with {rename('HEADING', 'file')}, "
+            "or add one and save the table as CSV."
         )
-    if len({each.name for each in columns}) < len(columns):
-        raise InputError("Two columns have the same heading. Rename or remove one.")
-    return columns
+    columns = []
+    for place in range(max(n for n, each in enumerate(keys, 1) if each)):
+        if keys[place] in _KEYS:
+            columns.append(Field(keys[place]))
+            continue
+        found = field(headings[place], renamed)
+        if found.resembles:
+            # A unit in a cell can show what the column is, but says nothing about the other cells.
+            cells = (row[place] for row in rows if row[place:] and NUMBER.match(row[place]))
+            units = (re.sub(r"^[-+\d.,]*", "", cell) for cell in cells)
+            found = field(headings[place], renamed, next(filter(None, units), ""))._replace(unit="")
+        columns.append(found)
+    return without_rivals(columns)
