@@ -25,8 +25,8 @@ def write_file(
 ) -> None:
     """Write `path` whole or not at all. An existing file is replaced only if `is_ours(path)`."""
     scratch = path.parent / f".cathodefit-{_HOST}-{os.getpid()}-{uuid.uuid4().hex}.part"
-    refuse_foreign(path, is_ours)
     require_folder(path.parent, remedy)
+    refuse_foreign(path, is_ours)
     with writing(path, remedy):
         path.parent.mkdir(parents=True, exist_ok=True)
         clear_scratch(path.parent)

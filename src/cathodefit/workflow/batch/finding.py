@@ -32,7 +32,7 @@ def find_files(
     if not any(os.path.exists(each) for each in found):
         raise InputError(
             f"There is no file to fit in {', '.join(sources[:3]) or 'an empty list'}"
-            f"{' and the rest' * (len(sources) > 3)}. Check the names and folders; "
+            f"{' and the rest' * (len(sources) > 3)}. Check names, folders and permissions; "
             "the --out folder is not searched."
         )
     notices = [Notice("no-match", f"No file was found for {each}.") for each in sorted(empty)]

@@ -71,6 +71,8 @@ class Campaign:
         settings: Mapping[str, Any] = given.settings
         row = Row(given.file.as_posix(), settings.get("sweep"), {})
         try:
+            if os.path.isdir(given.file) and not os.access(given.file, os.R_OK):
+                raise InputError("Cannot look into this folder. Check its permissions.")
             # Taken first, so that a file that changes meanwhile is fitted again by the next run.
             with naming(given.file):
                 digest = hashlib.sha256(load(given.file).data).hexdigest()
