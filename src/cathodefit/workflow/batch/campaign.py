@@ -122,7 +122,7 @@ def batch(
     folder = _output_folder(Path(out))
     campaign = prepare(
         [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
-        conditions=None if conditions is None else Path(conditions), headings=headings or {},
+        conditions=None if conditions is None else Path(conditions), headings=headings,
         reports=reports,
     )  # fmt: skip
     model = model_spec(campaign.options.get("model", "ztot"), to_fit=True).name

@@ -147,7 +147,8 @@ class Campaign:
 
 def prepare(
     sources: Sequence[str], out: Path, given: Mapping[str, Any], *,
-    pattern: str | None, conditions: Path | None, headings: Mapping[str, str], reports: bool,
+    pattern: str | None, conditions: Path | None, reports: bool,
+    headings: Mapping[str, str] | None = None,
 ) -> Campaign:  # fmt: skip
     """Raise for what makes the input as a whole unusable."""
     notices: list[Notice] = []
@@ -179,7 +180,7 @@ def prepare(
     table = Table(conditions, files, headings) if conditions else None
     known = [x.heading for x in named.fields] if named else []
     known += table.headings if table else []
-    for heading in headings.keys() - set(known):
+    for heading in set(headings or ()) - set(known):
         raise (
             unknown_name("heading", heading, known)
             if known
