@@ -30,11 +30,13 @@ def simulate(
 ) -> None:
     """Compute a spectrum in ohm cm2. A series term that is not set is left out."""
     import cathodefit
+    from cathodefit.units import to_number
 
+    listed = None if frequencies is None else frequencies.split(",")
     spectrum = cathodefit.simulate(
         model,
         parse_assignments("--set", assignments, "D_b=0.01"),
-        frequencies=frequencies,
+        frequencies=listed and [to_number("frequency", each, "Hz") for each in listed],
         noise=noise,
         seed=seed,
     )
