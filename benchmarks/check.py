@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 import cathodefit
-from cathodefit.analysis.quality import check
 from cathodefit.models import z_extended, z_series, z_tot
+from cathodefit.quality.check import check
 from cathodefit.spectrum import Spectrum
 
 CELL = {"l_b": 0.023, "l_t": 0.001, "h": 0.1, "c_ref": 7.25e-6}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import cathodefit as cf
-from cathodefit.analysis.planning_records import Measurement
+from cathodefit.planning.records import Measurement
 
 SERIES = {"R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02}
 FILM = SERIES | {"D_b": 0.02, "sigma_p": 0.08, "D_ox": 1e-3, "R_film": 0.5}

@@ -15,9 +15,9 @@ from _shared import SERIES, TESTS, phm_options, problem_of, timed
 from threadpoolctl import threadpool_limits
 
 import cathodefit as cf
-from cathodefit.inference.diagnostics import diagnose
+from cathodefit.inference.mcmc.diagnostics import diagnose
+from cathodefit.inference.mcmc.sampling import sample
 from cathodefit.inference.noise import noise_model
-from cathodefit.inference.sampling import sample
 from cathodefit.inference.solution import solve
 
 sys.path.insert(0, str(TESTS))

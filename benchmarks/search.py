@@ -11,8 +11,8 @@ from _shared import phm_options, problem_of, timed
 from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
+from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import IMPOSSIBLE
-from cathodefit.inference.search import find_optima
 
 STARTS = 200
 PLAUSIBLE = {

@@ -10,44 +10,44 @@ from cathodefit._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from cathodefit import models as models
-    from cathodefit.analysis.comparison import Comparison as Comparison
-    from cathodefit.analysis.quality import check as check
-    from cathodefit.analysis.result import Result as Result
+    from cathodefit.campaign.pipeline import batch as batch
+    from cathodefit.comparison.pipeline import compare as compare
     from cathodefit.errors import InputError as InputError
     from cathodefit.errors import Notice as Notice
-    from cathodefit.inference.estimates import Estimate as Estimate
-    from cathodefit.inference.lmfit_model import CathodeModel as CathodeModel
+    from cathodefit.fitting.cathode_model import CathodeModel as CathodeModel
+    from cathodefit.fitting.pipeline import fit as fit
+    from cathodefit.fitting.simulation import simulate as simulate
     from cathodefit.io import read as read
     from cathodefit.io import read_all as read_all
     from cathodefit.io import write_csv as write_csv
+    from cathodefit.planning.pipeline import plan as plan
+    from cathodefit.quality.check import check as check
     from cathodefit.report import plot as plot
+    from cathodefit.report.output import save as save
+    from cathodefit.results.comparison import Comparison as Comparison
+    from cathodefit.results.estimate import Estimate as Estimate
+    from cathodefit.results.result import Result as Result
+    from cathodefit.results.storage import load as load
     from cathodefit.spectrum import Spectrum as Spectrum
-    from cathodefit.workflow.batch.campaign import batch as batch
-    from cathodefit.workflow.comparison import compare as compare
-    from cathodefit.workflow.output import save as save
-    from cathodefit.workflow.pipeline import fit as fit
-    from cathodefit.workflow.planning import plan as plan
-    from cathodefit.workflow.simulation import simulate as simulate
-    from cathodefit.workflow.storage import load as load
 
 _HOMES = {
-    "CathodeModel": "inference.lmfit_model",
-    "Comparison": "analysis.comparison",
-    "Estimate": "inference.estimates",
+    "CathodeModel": "fitting.cathode_model",
+    "Comparison": "results.comparison",
+    "Estimate": "results.estimate",
     "InputError": "errors",
     "Notice": "errors",
-    "Result": "analysis.result",
+    "Result": "results.result",
     "Spectrum": "spectrum",
-    "batch": "workflow.batch.campaign",
-    "check": "analysis.quality",
-    "compare": "workflow.comparison",
-    "fit": "workflow.pipeline",
-    "load": "workflow.storage",
-    "plan": "workflow.planning",
+    "batch": "campaign.pipeline",
+    "check": "quality.check",
+    "compare": "comparison.pipeline",
+    "fit": "fitting.pipeline",
+    "load": "results.storage",
+    "plan": "planning.pipeline",
     "read": "io",
     "read_all": "io",
-    "save": "workflow.output",
-    "simulate": "workflow.simulation",
+    "save": "report.output",
+    "simulate": "fitting.simulation",
     "write_csv": "io",
 }
 _MODULES = {"models": "models", "plot": "report.plot"}

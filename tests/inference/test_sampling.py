@@ -2,9 +2,9 @@ import known_densities as known
 import numpy as np
 import pytest
 
-from cathodefit.inference.diagnostics import diagnose
-from cathodefit.inference.sampling import sample
-from cathodefit.inference.transport import Transport
+from cathodefit.inference.mcmc.diagnostics import diagnose
+from cathodefit.inference.mcmc.sampling import sample
+from cathodefit.inference.mcmc.straightening import Transport
 
 
 def run(make, seed=0, **options):

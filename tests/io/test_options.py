@@ -13,8 +13,8 @@ import cathodefit as cf
 from cathodefit.cli import app
 from cathodefit.cli.options import PlainFlags
 from cathodefit.io.toml_text import parse_toml
-from cathodefit.workflow.reproduction import reproduction
-from cathodefit.workflow.study import list_spectra
+from cathodefit.study.members import list_spectra
+from cathodefit.study.reproduction import reproduction
 
 
 @pytest.mark.parametrize(

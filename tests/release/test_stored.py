@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 import cathodefit as cf
-from cathodefit.workflow.storage import RESULT, encode
+from cathodefit.results.storage import RESULT, encode
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 

@@ -12,8 +12,8 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 
 import cathodefit as cf
-from cathodefit.report import curves
-from cathodefit.report.canvas import Sheet, short_names
+from cathodefit.report.figures import curves
+from cathodefit.report.figures.canvas import Sheet, short_names
 
 
 def lines(ax, label):

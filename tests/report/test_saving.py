@@ -11,7 +11,7 @@ from support import ROOT, SERIES
 
 import cathodefit as cf
 from cathodefit.cli import main
-from cathodefit.report import gallery
+from cathodefit.report.figures import gallery
 
 FIGURES = {
     "nyquist", "bode", "residuals", "kramers_kronig", "corner", "profiles", "correlations",

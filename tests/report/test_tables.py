@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cathodefit.report import escaping
+from cathodefit.report.tables import escaping
 
 NUMBERS = ["value", "low", "high", "bound"]
 exactly = partial(pytest.approx, rel=1e-12)

@@ -44,7 +44,7 @@ def batch(
     Run the same command again to go on after a stop: finished spectra are not fitted again.
     """
     import cathodefit
-    from cathodefit.workflow.folder import SUMMARY, TRENDS
+    from cathodefit.report.folder import SUMMARY, TRENDS
 
     headings = parse_assignments("--heading", heading, "'Oven=temperature (degC)'")
     with progress_bar("starting") as progress:

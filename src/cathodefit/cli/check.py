@@ -12,7 +12,7 @@ from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, PhaseUnit, Swe
 from cathodefit.display import printable
 
 if TYPE_CHECKING:
-    from cathodefit.analysis.quality import Quality
+    from cathodefit.quality.check import Quality
 
 
 def check(
@@ -36,8 +36,8 @@ def check(
 ) -> None:
     """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
     from cathodefit import io
-    from cathodefit.analysis import quality
     from cathodefit.io.reading import naming
+    from cathodefit.quality import check as quality
 
     columns = parse_columns(column)
     spectrum = io.read(
@@ -56,8 +56,8 @@ def check(
 
 
 def _summary(file: Path, result: "Quality") -> Iterator[str]:
-    from cathodefit.analysis.findings import exact, percent
-    from cathodefit.analysis.kramers_kronig import DRIFT_FLOOR
+    from cathodefit.quality.findings import exact, percent
+    from cathodefit.quality.kramers_kronig import DRIFT_FLOOR
 
     frequency = result.frequency
     yield f"{file}: {len(frequency)} points, {frequency[0]:.6g} to {frequency[-1]:.6g} Hz"

@@ -44,7 +44,7 @@ def compare(
     It also tests the claim that they differ in catalyst layer thickness alone.
     """
     import cathodefit
-    from cathodefit.workflow.output import REPORT, check_folder
+    from cathodefit.report.output import REPORT, check_folder
 
     cells = {
         name: _cell(name, stated, thickness and thickness[n], pt_loading and pt_loading[n])

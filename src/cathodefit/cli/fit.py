@@ -23,7 +23,7 @@ def fit(
     Quantities take units (230um, 55degC, 1.3bar, 70mV/dec) and uncertainties (230um+-20um).
     """
     import cathodefit
-    from cathodefit.workflow.output import REPORT, check_folder
+    from cathodefit.report.output import REPORT, check_folder
 
     figures = figures or ["png"]
     check_folder(out, file, figures)

@@ -7,14 +7,14 @@ from itertools import count
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.descent import chi_square
-from cathodefit.inference.modes import Modes, climb, find_modes
+from cathodefit.inference.mcmc.posterior import first_guess, posterior
+from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.noise import Noise
-from cathodefit.inference.posterior import first_guess, posterior
+from cathodefit.inference.optimize.descent import chi_square
+from cathodefit.inference.optimize.modes import Modes, climb, find_modes
+from cathodefit.inference.optimize.profiles import Trace, trace_profiles
+from cathodefit.inference.optimize.search import CLEARLY_LOWER, find_optima, improve_optimum
 from cathodefit.inference.problem import Problem
-from cathodefit.inference.profiles import Trace, trace_profiles
-from cathodefit.inference.sampling import MAX_STEPS, Progress, Run, sample
-from cathodefit.inference.search import CLEARLY_LOWER, find_optima, improve_optimum
 
 _BARRIER, _AS_GOOD = 1.0, 6.0
 """The rise in chi-square that must separate two optima, and that the second may lie higher."""

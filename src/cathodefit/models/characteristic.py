@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cathodefit._types import Array, Value
-from cathodefit.models._transport import charge_density, depletion
+from cathodefit.models._gdl import charge_density, depletion
 from cathodefit.models.published import rate, z_chan, z_gdl
 
 

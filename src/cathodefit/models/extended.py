@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
+from cathodefit.models._gdl import charge_density, depletion, gdl, laplace
 from cathodefit.models._special import exponential_remainders, tanh_slope, tanhc_sech
-from cathodefit.models._transport import charge_density, depletion, gdl, laplace
 
 
 def z_extended(

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
+from cathodefit.models._gdl import laplace
 from cathodefit.models._special import line_remainder
-from cathodefit.models._transport import laplace
 
 
 def z_series(

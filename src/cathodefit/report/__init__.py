@@ -1,1 +1,1 @@
-"""Figures, tables and HTML. Nothing here computes any science."""
+"""Figures, tables and pages, and writing them to a folder. Nothing here computes any science."""

@@ -2,8 +2,8 @@
 
 import re
 
-from cathodefit.analysis.result import Result
-from cathodefit.inference.estimates import Estimate
+from cathodefit.results.estimate import Estimate
+from cathodefit.results.result import Result
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
 NO_MODEL = "The model does not apply: the cell is not under load"

@@ -5,10 +5,10 @@ the empty figure to draw in. Without `ax` it makes a pyplot figure. It returns t
 array of them.
 """
 
-from cathodefit.report.comparison_plots import ratios
-from cathodefit.report.impedance_plots import bode, nyquist, residuals, transport
-from cathodefit.report.parameter_plots import corner, correlations, profiles
-from cathodefit.report.process_plots import breakdown, drt, sensitivity
+from cathodefit.report.figures.comparison_plots import ratios
+from cathodefit.report.figures.impedance_plots import bode, nyquist, residuals, transport
+from cathodefit.report.figures.parameter_plots import corner, correlations, profiles
+from cathodefit.report.figures.process_plots import breakdown, drt, sensitivity
 
 __all__ = [
     "bode",

@@ -1,1 +1,0 @@
-"""What a spectrum or a fit says, beyond the values of the parameters."""

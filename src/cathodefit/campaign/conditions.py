@@ -1,0 +1,75 @@
+"""From the texts of a table's row or a file's name to settings and labels."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from cathodefit.campaign.headings import FILE_TIME, NEED_UNITS, UNITS, Field, rename
+from cathodefit.constants import ATMOSPHERE
+from cathodefit.errors import InputError
+from cathodefit.spectrum import Spectrum
+from cathodefit.units import to_number, to_uncertain
+
+NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
+_UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:\+/?-|±)\s*(.*)")
+
+Labels = dict[str, float | str]
+
+
+def interpret(stated: Mapping[Field, str]) -> tuple[dict[str, Any], Labels]:
+    """The settings and the labels among some fields. An empty text states nothing."""
+    settings: dict[str, Any] = {"set": {}}
+    for each, text in stated.items():
+        if text and not each.is_label:
+            level = settings["set"] if each.name.startswith("set.") else settings
+            level[each.name.removeprefix("set.")] = _quantity(each, text)
+    return settings, labels_of(stated)
+
+
+def labels_of(stated: Mapping[Field, str]) -> Labels:
+    """A label stays text, since 1.10 and 1.1 may be two samples."""
+    return {each.name: text for each, text in stated.items() if text and each.is_label}
+
+
+def _quantity(field: Field, text: str) -> float | str:
+    """The heading's unit goes to a number that has none of its own."""
+    if field.gauge:
+        given = f"{text} {field.unit}" if NUMBER.fullmatch(text) else text
+        return f"{to_number(field.name, given, 'Pa') + ATMOSPHERE!r} Pa"
+    if parts := _UNCERTAIN.fullmatch(text):
+        implied = field.unit == UNITS.get(field.name) and NUMBER.fullmatch(parts[2].rstrip("%"))
+        return f"{parts[1]} {field.unit}+-{parts[2]}" if field.unit and not implied else text
+    if not NUMBER.fullmatch(text):
+        return text
+    if not field.unit and field.name in NEED_UNITS:
+        meant = rename(field.heading, f"{field.name} ({NUMBER.sub('', NEED_UNITS[field.name])})")
+        raise InputError(f"{field.heading} = {text} needs its unit. Give it like {meant}.")
+    return f"{text} {field.unit}" if field.unit else float(text)
+
+
+def check_options(settings: Mapping[str, Any]) -> None:
+    """Raise for a mistyped option, even if a table overrides it for some of the spectra."""
+    for name, unit in UNITS.items():
+        if name in settings:
+            to_uncertain(name, settings[name], unit, example=NEED_UNITS.get(name))
+
+
+def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) -> Labels:
+    """The stated conditions as numbers, and what the file logs where nothing is stated."""
+    found: Labels = {}
+    if spectrum is not None:
+        if spectrum.time is not None:
+            found[FILE_TIME] = float(spectrum.time)
+        if spectrum.current and "current_density" not in settings:
+            found["current"] = abs(float(spectrum.current))
+        if spectrum.area:
+            found["area"] = float(spectrum.area)
+    for name in UNITS.keys() & settings.keys():
+        try:
+            found[name] = to_uncertain(name, settings[name], UNITS[name]).value
+        except InputError:  # The fit will give the reason.
+            found.pop(name, None)
+    current, area = found.get("current"), found.get("area")
+    if isinstance(current, float) and isinstance(area, float) and area > 0:
+        found.setdefault("current_density", current / area)
+    return {name: found[name] for name in (FILE_TIME, *UNITS) if name in found}

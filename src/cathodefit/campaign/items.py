@@ -1,0 +1,218 @@
+"""From the inputs of a batch to its spectra, read one file at a time."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from cathodefit import io
+from cathodefit.campaign.conditions import (
+    Labels,
+    check_options,
+    condition_columns,
+    interpret,
+    labels_of,
+)
+from cathodefit.campaign.finding import find_files
+from cathodefit.campaign.headings import Field, rename
+from cathodefit.campaign.pattern import Pattern
+from cathodefit.campaign.summary import Row
+from cathodefit.campaign.table import Table
+from cathodefit.campaign.work import Task, reason_for
+from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.io.reading import naming
+from cathodefit.io.source import load
+from cathodefit.report.folder import FITS
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.members import READING, Member, list_spectra, merge
+from cathodefit.study.options import Options, Settings, validate
+from cathodefit.study.provenance import record_provenance
+
+_JOINT = ("share", "cell")
+
+
+class Input(NamedTuple):
+    """A file and its settings. In a study, it also has a name and may have a cell."""
+
+    file: Path
+    settings: Settings
+    name: str = ""
+    cell: str = ""
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Everything that decides the results of a batch."""
+
+    inputs: Sequence[Input]
+    options: Options
+    out: Path
+    pattern: Pattern | None
+    table: Table | None
+    reports: bool
+    notices: Sequence[Notice]
+
+    @property
+    def fields(self) -> list[Field]:
+        return [each for by in (self.pattern, self.table) if by for each in by.fields]
+
+    @property
+    def labels(self) -> list[str]:
+        """The names of the columns that only label the spectra."""
+        own = [key for key in ("name", "cell") if any(getattr(each, key) for each in self.inputs)]
+        return list(dict.fromkeys([*own, *(each.name for each in self.fields if each.is_label)]))
+
+    def items(self, given: Input) -> Iterator[tuple[Row, Task | None]]:
+        """A row for each sweep, with the task that will complete it unless it has failed."""
+        settings: Mapping[str, Any] = given.settings
+        row = Row(given.file.as_posix(), settings.get("sweep"), {})
+        try:
+            if os.path.isdir(given.file) and not os.access(given.file, os.R_OK):
+                raise InputError("Cannot look into this folder. Check its permissions.")
+            # Taken first, so that a file that changes meanwhile is fitted again by the next run.
+            with naming(given.file):
+                digest = hashlib.sha256(load(given.file).data).hexdigest()
+            reading = {key: settings[key] for key in READING if key in settings}
+            if row.sweep:
+                spectra = {row.sweep: io.read(given.file, **reading)}
+            else:
+                spectra = dict(enumerate(io.read_all(given.file, **reading), start=1))
+        except Exception as error:
+            reason = reason_for(error).removeprefix(f"{given.file}: ")
+            yield replace(row, conditions=self._labels(given, row.sweep), reason=reason), None
+            return
+        for sweep, spectrum in spectra.items():
+            own = (
+                given
+                if len(spectra) == 1
+                else given._replace(settings={**given.settings, "sweep": sweep})
+            )
+            yield self._item(
+                own,
+                replace(row, sweep=sweep, one_of_several="sweep" in own.settings),
+                spectrum,
+                digest,
+            )
+
+    def _item(
+        self, given: Input, row: Row, spectrum: Spectrum, digest: str
+    ) -> tuple[Row, Task | None]:
+        assert row.sweep
+        labels = self._labels(given, row.sweep)
+        try:
+            stated = list(self._stated(given, row.sweep))
+            settings = merge(
+                [given.settings, *(validate(Settings, interpret(x)[0]) for x in stated)]
+            )
+            if "voltage" in settings and settings.get("cells", spectrum.cells or 1) > 1:
+                _refuse_cell_voltage(self.fields)
+            row = replace(row, conditions=labels | condition_columns(settings, spectrum))
+            return row, self._task(
+                given._replace(settings=settings), row.sweep or 1, spectrum, digest
+            )
+        except InputError as error:
+            return replace(row, conditions=row.conditions or labels, reason=str(error)), None
+
+    def _stated(self, given: Input, sweep: int | None) -> Iterator[dict[Field, str]]:
+        if self.pattern:
+            yield self.pattern.read(given.file)
+        if self.table:
+            yield self.table.read(given.file, sweep)
+
+    def _labels(self, given: Input, sweep: int | None) -> Labels:
+        """As many as can be found: a spectrum that fails keeps its labels too."""
+        labels: Labels = {key: x for key in ("name", "cell") if (x := getattr(given, key))}
+        with suppress(InputError):
+            for stated in self._stated(given, sweep):
+                labels |= labels_of(stated)
+        return labels
+
+    def _task(self, given: Input, sweep: int, spectrum: Spectrum, digest: str) -> Task:
+        file, settings = os.path.abspath(given.file), given.settings
+        known, curve = {file: digest}, None
+        if "polarization" in settings:
+            with naming(path := Path(os.path.abspath(settings["polarization"]))):
+                curve = load(path).data
+            known[str(path)] = hashlib.sha256(curve).hexdigest()
+        label = (given.name or given.file.stem) + f" sweep {sweep}" * ("sweep" in settings)
+        member = Member(label, "", spectrum, settings, file)
+        provenance = record_provenance([], self.options, [member], known)
+        folder = Path(os.path.abspath(self.out), FITS, _folder_name(given, sweep))
+        return Task(spectrum, provenance, curve, folder, self.reports)
+
+
+def prepare(
+    sources: Sequence[str], out: Path, given: Mapping[str, Any], *,
+    pattern: str | None, conditions: Path | None, reports: bool,
+    headings: Mapping[str, str] | None = None,
+) -> Campaign:  # fmt: skip
+    """Raise for what makes the input as a whole unusable."""
+    notices: list[Notice] = []
+    if len(sources) == 1 and Path(sources[0]).suffix.lower() == ".toml":
+        options, inputs = _study(sources[0], given)
+    elif any(Path(each).suffix.lower() == ".toml" for each in sources):
+        raise InputError("A study file must be the only input. Give it alone, or leave it out.")
+    else:
+        options = validate(Options, given)
+        if options.keys() & set(_JOINT):
+            raise InputError(
+                "batch fits each spectrum alone. Leave share and cell out, or use fit."
+            )
+        others = [Path(each) for each in (conditions, options.get("polarization")) if each]
+        files, notices = find_files(sources, out, others)
+        settings = merge([options])
+        inputs = [Input(file, settings) for file in files]
+    check_options(merge([validate(Options, given)]))
+    if options.get("share"):
+        message = "Each spectrum was fitted alone, so the study's share table had no effect."
+        notices.append(Notice("not-shared", message))
+    files = [each.file for each in inputs]
+    named = None if pattern is None else Pattern(pattern, headings)
+    if named and not any(map(named.matches, files)):
+        raise InputError(
+            f"No file's name fits --pattern {pattern}; one is {files[0].name}. The pattern must "
+            "cover the whole name, with or without its extension: write * for the rest."
+        )
+    table = Table(conditions, files, headings) if conditions else None
+    known = [x.heading for x in named.fields] if named else []
+    known += table.headings if table else []
+    for heading in set(headings or ()) - set(known):
+        raise (
+            unknown_name("heading", heading, known)
+            if known
+            else InputError(
+                "--heading renames a column or a field. Give --conditions or --pattern too."
+            )
+        )
+    whole = cast(Options, {key: each for key, each in options.items() if key not in _JOINT})
+    notices += table.notices if table else []
+    return Campaign(inputs, whole, out, named, table, reports, notices)
+
+
+def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
+    for each in fields:
+        if each.name == "voltage" and each.inferred and "cell" in each.heading.lower():
+            whole = rename(each.heading, f"voltage ({each.unit or 'V'})")
+            raise InputError(
+                f"{each.heading} may be of one cell, but a stack's fit needs the whole voltage. "
+                f"Give {whole} if it is that, or {rename(each.heading, 'NAME')} for a label."
+            )
+
+
+def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
+    options, listed = list_spectra(file, given)
+    for label, _, entry, _ in listed:
+        if "file" not in entry:
+            raise InputError(f"{file}: {label} has no file. Give it the key file.")
+    return options, [Input(Path(x["file"]), own, label, cell) for label, cell, x, own in listed]
+
+
+def _folder_name(given: Input, sweep: int) -> str:
+    """Readable, safe on any file system, and the same whatever else is in the batch."""
+    origin = os.fsencode(f"{os.path.realpath(given.file)}\0{given.name}")
+    stem = re.sub(r"[^A-Za-z0-9_]+", "_", given.name or given.file.stem)[:48]
+    return f"{stem}-{hashlib.sha256(origin).hexdigest()[:12]}-{sweep}"

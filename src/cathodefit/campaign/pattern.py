@@ -1,0 +1,81 @@
+"""Conditions from a file's name."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from cathodefit.campaign.headings import Field, field, misspelt, without_rivals
+from cathodefit.errors import InputError
+
+_PIECE = re.compile(r"(\{[^{}]*\}|\*+)")
+_NUMBER = r"(?<!\d)(?<!\d[.,p])\d+(?:[.,p]\d+)?(?![.,p]?\d)"
+"""A whole number or decimal, never the part of one. `12p5` is 12.5."""
+_EXAMPLE = "'*_{current}A_{hours}h'"
+
+
+class Pattern:
+    """Literal text, `*` for anything, and `{name}` or `{name:unit}` for a field."""
+
+    def __init__(self, text: str, renamed: Mapping[str, str] | None = None) -> None:
+        self.text = text
+        self.fields: list[Field] = []
+        parts = _PIECE.split(text)
+        pieces = [
+            self._translate(each, after, renamed or {})
+            for each, after in zip(parts, [*parts[1:], ""], strict=True)
+        ]
+        names = [each.name for each in self.fields]
+        if not names or len(set(names)) < len(names) or "polarization" in names:
+            raise InputError(
+                f"Cannot use --pattern {text!r}. Name each field once, in braces, like {_EXAMPLE}. "
+                "A polarization curve can come only from --conditions."
+            )
+        self.fields = without_rivals(self.fields)
+        self._readings = [
+            re.compile("".join(star if each is None else each for each in pieces), re.ASCII)
+            for star in ("[^/]*?", "[^/]*")
+        ]
+
+    def matches(self, file: Path) -> bool:
+        return any(self._readings[0].fullmatch(each) for each in self._names(file))
+
+    def read(self, file: Path) -> dict[Field, str]:
+        for name in self._names(file):
+            early, late = (each.fullmatch(name) for each in self._readings)
+            if early and late and early.groups() != late.groups():
+                raise InputError(
+                    f"The name fits --pattern {self.text} in two ways: as "
+                    f"{', '.join(early.groups())} and as {', '.join(late.groups())}. "
+                    "Put more of the name in the pattern."
+                )
+            if early:
+                found = zip(self.fields, early.groups(), strict=True)
+                return {x: text if x.is_label else re.sub("[,p]", ".", text) for x, text in found}
+        raise InputError(
+            f"The name does not fit --pattern {self.text}. Change the pattern, rename the file, "
+            "or give the conditions in a table with --conditions."
+        )
+
+    def _translate(self, piece: str, after: str, renamed: Mapping[str, str]) -> str | None:
+        if piece.startswith("*"):
+            return None
+        if not _PIECE.fullmatch(piece):
+            if "{" in piece or "}" in piece:
+                raise InputError(f"--pattern has a stray brace. Write it like {_EXAMPLE}.")
+            return re.escape(piece)
+        name, _, unit = (each.strip() for each in piece[1:-1].partition(":"))
+        found = field(f"{name} ({unit})" if unit else name, renamed, after)
+        if found.is_label and (meant := misspelt(found.name)) not in ("", name.lower()):
+            raise InputError(
+                f"--pattern: {name!r} cannot be a label. Write {meant} if that is meant, "
+                "or choose another name."
+            )
+        self.fields.append(found)
+        return f"({_NUMBER}|[^/]+?)" if found.is_label else f"({_NUMBER})"
+
+    def _names(self, file: Path) -> list[str]:
+        """As many parts of the path as the pattern has, without the extension and with it."""
+        depth = re.sub(_PIECE, "", self.text).count("/") + 1
+        name = "/".join(Path(os.path.abspath(file)).parts[-depth:])
+        return [re.sub(r"\.[A-Za-z]\w*$", "", name), name]

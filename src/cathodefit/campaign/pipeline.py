@@ -1,0 +1,226 @@
+"""The whole batch: from files to a result for each spectrum, a summary and a page of trends."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from cathodefit.campaign import notices, store
+from cathodefit.campaign.finding import natural
+from cathodefit.campaign.headings import FILE_TIME, UNITS, split
+from cathodefit.campaign.items import Campaign, prepare
+from cathodefit.campaign.summary import Row, label_column, summary_csv
+from cathodefit.campaign.trends_page import trends_page
+from cathodefit.campaign.work import Task, work
+from cathodefit.campaign.workers import Workers, start_workers
+from cathodefit.display import terminal_page
+from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.files import ELSEWHERE, clear_scratch
+from cathodefit.inference.mcmc.sampling import Progress
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.registry import model_spec
+from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder
+from cathodefit.report.replacement import replaced_result
+from cathodefit.results import storage
+from cathodefit.study.members import READING
+from cathodefit.study.options import Options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+File = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How a batch ended: the numbers of spectra `fitted` now, `reused` and `failed`.
+
+    `columns` says which were settings and which labels, and `assumptions` what was not given.
+    """
+
+    fitted: int
+    reused: int
+    failed: int
+    warnings: tuple[Notice, ...]
+    _summary: bytes = field(repr=False)
+    columns: tuple[Notice, ...] = ()
+    assumptions: tuple[Notice, ...] = ()
+    _labels: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False, compare=False)
+
+    def summary(self) -> pd.DataFrame:
+        """The content of summary.csv, with each label as it was given."""
+        import pandas as pd
+
+        content = io.BytesIO(self._summary)
+        table = pd.read_csv(content, dtype={"file": str}, keep_default_na=False, na_values=[""])
+        # The labels follow file, sweep and status. Their headings may have been escaped.
+        for heading, texts in zip(table.columns[3:], self._labels.values(), strict=False):
+            table[heading] = label_column(texts)
+        return table.rename(columns=dict(zip(table.columns[3:], self._labels, strict=False)))
+
+    def __str__(self) -> str:
+        counts = f"{self.fitted} fitted, {self.reused} already finished, {self.failed} failed"
+        kinds = {"Columns": self.columns, "Assumed": self.assumptions, "Warnings": self.warnings}
+        return terminal_page(counts, [], ((k, [x.message for x in kinds[k]]) for k in kinds))
+
+
+def batch(
+    sources: File | Sequence[File],
+    out: File,
+    *,
+    pattern: str | None = None,
+    conditions: File | None = None,
+    headings: Mapping[str, str] | None = None,
+    against: str | Sequence[str] = (),
+    group: str | None = None,
+    reports: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Batch:
+    """Fit each spectrum alone, and write its result, summary.csv and trends.html to `out`.
+
+    What an earlier run finished there, from the same bytes and settings, is not fitted again.
+
+    Parameters
+    ----------
+    sources
+        Files, folders and globs, or one study file. Every sweep of a file is fitted.
+    pattern
+        Takes conditions from the file names, like ``"*_{current}A_{hours}h"``.
+    conditions
+        A CSV table of conditions, with a `file` column.
+    headings
+        Reads a column or a field as if it had another heading: ``{"BP": "pressure (bar)"}``.
+    against, group
+        The columns to plot the trends against, and the one to colour them by.
+    reports
+        Write each spectrum's full report too.
+    jobs, scheduler
+        The number of local processes, by default one for each core; or a dask scheduler's address.
+    progress
+        Called with the stage, the spectra done and the spectra known of so far.
+    **options
+        Those of `fit`.
+
+    Raises
+    ------
+    InputError
+        If the input as a whole is unusable, or no spectrum at all could be fitted. An earlier
+        run's output then stays as it is.
+    """
+    listed = [sources] if isinstance(sources, str | os.PathLike) else sources
+    if not all(isinstance(each, str | os.PathLike) for each in listed):
+        raise InputError("batch takes the names of files. Write spectra out with write_csv first.")
+    folder = _output_folder(Path(out))
+    campaign = prepare(
+        [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
+        conditions=None if conditions is None else Path(conditions), headings=headings,
+        reports=reports,
+    )  # fmt: skip
+    model = model_spec(campaign.options.get("model", "ztot"), to_fit=True).name
+    # A column can be named as the table heads it.
+    names = {
+        key: x.name
+        for x in campaign.fields
+        for key in (x.heading, "{} ({})".format(*split(x.heading)))
+    }
+    axes = [names.get(x, x) for x in ([against] if isinstance(against, str) else against)]
+    group = group and names.get(group, group)
+    units = dict.fromkeys(campaign.labels, "") | {FILE_TIME: "s"} | UNITS
+    for name in (*axes, *([group] if group else [])):
+        if name not in (known := (*units, "file", "sweep", "rms_residual", *PARAMETERS)):
+            raise unknown_name("column", name, known)
+
+    earlier = b""
+    with suppress(OSError):
+        earlier = (folder.path / SUMMARY).read_bytes()
+    with closing(start_workers(jobs, scheduler)) as workers:
+        # An earlier summary would not describe the results that a killed run leaves.
+        rows, reused = _run(campaign, workers, progress, cache(lambda: folder.write({})))
+    rows.sort(key=lambda row: (natural(row.file), row.sweep or 0, str(row.conditions.get("name"))))
+    failed = sum(bool(row.reason) for row in rows)
+    # Failures alone are worth a summary only where none is lost and no option can be to blame.
+    to_blame = any(row.sweep for row in rows) or campaign.options.keys() & set(READING)
+    if failed == len(rows) and (earlier or to_blame):
+        raise InputError(
+            "No spectrum could be fitted, so nothing was written. "
+            + notices.commonest_reasons(rows)
+        )
+    warnings = (*campaign.notices, *notices.unused(campaign.fields))
+    columns = tuple(notices.columns(campaign.fields, campaign.labels))
+    assumptions = tuple(notices.assumptions(rows))
+    summary = summary_csv(rows, list(units), model)
+    page = trends_page(
+        rows, units, model, axes, group, warnings, reports=reports, notes=columns + assumptions
+    )
+    folder.write({SUMMARY: summary, TRENDS: page})
+    for each in (folder.path / FITS).glob("*"):
+        clear_scratch(each)
+    if failed == len(rows):
+        raise InputError(
+            f"No spectrum could be fitted; {folder.path / SUMMARY} has each reason. "
+            + notices.commonest_reasons(rows)
+        )
+    warnings += (*notices.trouble(rows), *notices.replacements(rows, earlier, summary))
+    texts = {x: [str(row.conditions.get(x, "")) for row in rows] for x in campaign.labels}
+    labels = {name: column for name, column in texts.items() if any(column)}
+    fitted = len(rows) - failed - reused
+    return Batch(fitted, reused, failed, warnings, summary, columns, assumptions, labels)
+
+
+def _output_folder(out: Path) -> Folder:
+    folder = Folder(out)
+    folder.check([SUMMARY, TRENDS])
+    Folder(out / FITS)
+    if os.path.lexists(out / storage.RESULT) or folder.contents() - {SUMMARY, TRENDS}:
+        raise InputError(f"{out} holds the result of a fit. {ELSEWHERE}")
+    return folder
+
+
+def _run(
+    campaign: Campaign, workers: Workers, progress: Progress | None,
+    before_storing: Callable[[], object],
+) -> tuple[list[Row], int]:  # fmt: skip
+    """The rows in any order, and how many of them an earlier run had finished."""
+    rows: list[Row] = []
+    expected, reused = len(campaign.inputs), 0
+
+    def add(row: Row) -> None:
+        rows.append(row)
+        if progress:
+            progress("fitting", len(rows), expected)
+
+    def unfinished() -> Iterator[tuple[Row, Task]]:
+        nonlocal expected, reused
+        for given in campaign.inputs:
+            items = list(campaign.items(given))
+            expected += len(items) - 1
+            for row, task in items:
+                try:
+                    if task and (result := store.finished(task)):
+                        row, task, reused = store.completed(row, task, result), None, reused + 1
+                except InputError as error:
+                    row, task = replace(row, reason=str(error)), None
+                if task:
+                    yield row, task
+                else:
+                    add(row)
+
+    for row, task, answer in workers.run(work, unfinished()):
+        try:
+            if isinstance(answer, str):
+                raise InputError(answer)
+            before_storing()
+            row = replace(row, replaced=replaced_result(task.folder, answer[storage.RESULT]))
+            add(store.completed(row, task, store.store(task, answer)))
+        except InputError as error:
+            add(replace(row, reason=str(error)))
+    return rows, reused

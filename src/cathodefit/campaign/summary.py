@@ -1,0 +1,142 @@
+"""A batch as a table, with a row for each spectrum."""
+
+import re
+from collections import UserString
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cathodefit.errors import Notice
+from cathodefit.interpretation.explanation import quotable
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.report.tables.escaping import Cell, csv_file
+from cathodefit.results.estimate import Estimate
+
+_FIRST = ("file", "sweep", "status")
+_LAST = ("model", "converged", "rms_residual", "warnings", "reason", "result")
+_ENDINGS = ("", "_low", "_high", "_verdict")
+_ALSO_CONDITIONS = ("area", "current")
+_NUMERAL = re.compile(r"[-+]?(\d+([.,p]\d*)?|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+_EXACT_DIGITS = 15
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One spectrum. It has a `reason` if it failed, and else the folder of its `result`.
+
+    Among the `conditions`, settings are numbers and labels are text. `replaced` describes an
+    earlier, different result in that folder.
+    """
+
+    file: str
+    sweep: int | None
+    conditions: Mapping[str, float | str]
+    parameters: Mapping[str, Estimate] = field(default_factory=dict)
+    converged: bool | None = None
+    rms_residual: float | None = None
+    warnings: tuple[Notice, ...] = ()
+    reason: str = ""
+    result: str = ""
+    one_of_several: bool = False
+    assumptions: tuple[Notice, ...] = ()
+    replaced: str = ""
+
+    @property
+    def subject(self) -> str:
+        return self.file + (f", sweep {self.sweep}" if self.one_of_several else "")
+
+    def numbers(self, name: str) -> tuple[float | None, float | None, float | None]:
+        """A parameter's value and its two limits, each only where it may be quoted."""
+        estimate = self.parameters.get(name)
+        if estimate is None or (self.converged is False and estimate.verdict != "fixed"):
+            return None, None, None
+        if estimate.bound is not None:
+            below = estimate.verdict == "lower_bound"
+            return (None, estimate.bound, None) if below else (None, None, estimate.bound)
+        value = quotable(estimate)
+        low, high = (value is not None and estimate.interval) or (None, None)
+        return value, low, high
+
+    def cell(self, name: str) -> Cell:
+        """What the summary holds under a heading that can be an axis."""
+        own: dict[str, Cell] = {"file": self.file, "sweep": self.sweep}
+        own["rms_residual"] = self.rms_residual
+        return own[name] if name in own else self.conditions.get(name, self.numbers(name)[0])
+
+
+def as_number(cell: Cell) -> float | None:
+    """The number that a label spells, unless it has more digits than a float holds."""
+    if not isinstance(cell, str):
+        return cell
+    exact = _NUMERAL.fullmatch(cell) and len(re.sub(r"\D", "", cell)) <= _EXACT_DIGITS
+    return float(re.sub("[,p]", ".", cell)) if exact else None
+
+
+def positions(rows: Sequence[Row], column: str) -> dict[Cell, float] | None:
+    """Where each value lies on a numeric axis. None if one has no place of its own there."""
+    cells = {row.cell(column) for row in rows} - {None}
+    found = {each: number for each in cells if (number := as_number(each)) is not None}
+    return found if len(set(found.values())) == len(cells) else None
+
+
+def label_column(texts: Sequence[str]) -> Any:
+    """For pandas: numbers if each of them prints as its label does, and else the text."""
+    import pandas as pd
+
+    numbers = {text: as_number(text) for text in texts if text}
+    values = {k: int(x) if x is not None and "." not in k else x for k, x in numbers.items()}
+    if any(value is None or str(value) != text for text, value in values.items()):
+        # `to_excel` would store text that starts with = as a formula.
+        return pd.Series([re.sub("^=", "'=", text) or None for text in texts])
+    kinds = {type(each) for each in values.values()}
+    kind = object if len(kinds) > 1 else "Int64" if int in kinds and "" in texts else None
+    return pd.Series([values.get(text) for text in texts], dtype=kind)
+
+
+def is_reserved(heading: str) -> bool:
+    taken = (_heading(name) + ending for name in PARAMETERS for ending in _ENDINGS)
+    return heading in (*_FIRST, *_LAST, *taken)
+
+
+def parameter_names(rows: Sequence[Row]) -> list[str]:
+    return [name for name in PARAMETERS if any(name in row.parameters for row in rows)]
+
+
+def by_warning(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    """The rows that have each warning."""
+    found: dict[str, list[Row]] = {}
+    for row in rows:
+        for code in _codes(row):
+            found.setdefault(code, []).append(row)
+    return dict(sorted(found.items()))
+
+
+def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> bytes:
+    """Of the `conditions`, only those that some row has get a column."""
+    stated = [name for name in conditions if any(name in row.conditions for row in rows)]
+    names = parameter_names(rows)
+    fitted = [_heading(name) + ending for name in names for ending in _ENDINGS]
+    lines: list[Sequence[Cell]] = [[*_FIRST, *stated, *fitted, *_LAST]]
+    for row in rows:
+        cells: list[Cell] = [row.file, row.sweep, "failed" if row.reason else "ok"]
+        cells += [_verbatim(row.conditions.get(name)) for name in stated]
+        for name in names:
+            estimate = row.parameters.get(name)
+            cells += [*row.numbers(name), estimate.verdict if estimate else None]
+        converged = None if row.converged is None else str(row.converged).lower()
+        cells += [model, converged, row.rms_residual, " ".join(_codes(row)), row.reason, row.result]
+        lines.append(cells)
+    return csv_file(lines)
+
+
+def _verbatim(cell: Cell) -> Any:
+    """A label like -5 is no formula, so it goes past the guard that `csv_file` gives a str."""
+    return UserString(cell) if isinstance(cell, str) and _NUMERAL.fullmatch(cell) else cell
+
+
+def _codes(row: Row) -> list[str]:
+    return list(dict.fromkeys(each.code for each in row.warnings))
+
+
+def _heading(name: str) -> str:
+    return f"fitted_{name}" if name in _ALSO_CONDITIONS else name

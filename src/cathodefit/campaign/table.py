@@ -1,0 +1,122 @@
+"""Conditions from a CSV table, with a row for each file or sweep."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cathodefit.campaign.conditions import NUMBER
+from cathodefit.campaign.headings import Field, field, rename, without_rivals
+from cathodefit.errors import InputError, Notice
+from cathodefit.io.reading import naming
+from cathodefit.io.source import load
+
+_DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
+_KEYS = ("file", "sweep")
+
+
+class Table:
+    """A row's file is a path from the table's folder, or the end of one file's path."""
+
+    def __init__(
+        self, path: Path, files: Sequence[Path], renamed: Mapping[str, str] | None = None
+    ) -> None:
+        self._path = path
+        self._rows: dict[tuple[str, int | None], dict[Field, str]] = {}
+        self._by_name: dict[str, set[Path]] = {}
+        for file in files:
+            self._by_name.setdefault(file.name, set()).add(Path(os.path.abspath(file)))
+        self._real = {os.path.realpath(file) for file in files}
+        with naming(path):
+            text = load(path).text
+            self._delimiter = max("\t;,", key=text.lstrip().partition("\n")[0].count)
+            headings, *rows = _cells(text, self._delimiter)
+            self._columns = _columns(headings, rows, renamed or {})
+            self.headings = headings
+            self.fields = [each for each in self._columns if each.name not in _KEYS]
+            unused = [name for row in rows if (name := self._add(row))]
+            if not self._rows:
+                raise InputError("No row names one of the files to fit. Check the file column.")
+        message = f"{path} has rows for files that are not in this batch: {', '.join(unused[:5])}"
+        self.notices = (
+            [Notice("unused-rows", message + ", ..." * (len(unused) > 5))] if unused else []
+        )
+
+    def read(self, file: Path, sweep: int | None) -> dict[Field, str]:
+        """A sweep's own row adds to the one for its whole file."""
+        rows = [self._rows.get((os.path.realpath(file), each)) for each in (None, sweep)]
+        if rows == [None, None]:
+            raise InputError(f"{self._path} has no row for this spectrum. Add one.")
+        return {key: text for row in rows for key, text in (row or {}).items() if text}
+
+    def _add(self, cells: Sequence[str]) -> str:
+        """Return the row's file if that is not in the batch."""
+        if len(cells) > len(self._columns) and any(cells[len(self._columns) :]):
+            raise InputError(
+                f"The row that starts with {cells[0]} has more cells than there are headings. "
+                "Write decimals with a point, or separate the cells with semicolons."
+            )
+        row = dict(zip(self._columns, cells, strict=False))
+        name, sweep = (row.pop(Field(each), "") for each in _KEYS)
+        if sweep and not re.fullmatch("[1-9][0-9]{0,8}", sweep):
+            raise InputError(f"{name} has the sweep {sweep!r}. Count sweeps from 1.")
+        if (file := self._find(name)) is None:
+            return name or "(no name)"
+        if (key := (file, int(sweep) if sweep else None)) in self._rows:
+            raise InputError(f"{name} has two rows. Remove one, or add a sweep column.")
+        for each, text in row.items():
+            if each.name == "polarization" and text:
+                row[each] = os.path.abspath(self._path.parent / text.replace("\\", "/"))
+            # Where commas separate the cells, "1,500" may be 1500. Left as it is, it is refused.
+            elif not (each.is_label or (self._delimiter == "," and _THOUSANDS.match(text))):
+                row[each] = _DECIMAL_COMMA.sub(r"\1.\2", text)
+        self._rows[key] = row
+        return ""
+
+    def _find(self, name: str) -> str | None:
+        path = Path(name.replace("\\", "/").replace("\0", ""))
+        if (exact := os.path.realpath(self._path.parent / path)) in self._real:
+            return exact
+        alike = self._by_name.get(path.name, set())
+        found = sorted(each for each in alike if each.parts[-len(path.parts) :] == path.parts)
+        if len(found) > 1:
+            raise InputError(f"{name} could be {found[0]} or {found[1]}. Add its folder.")
+        return os.path.realpath(found[0]) if found else None
+
+
+def _cells(text: str, delimiter: str) -> list[list[str]]:
+    try:
+        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
+    except csv.Error as error:
+        raise InputError(f"This is not a CSV table ({error}). Save it as CSV.") from error
+    cells = [[cell.strip() for cell in row] for row in rows]
+    return [row for row in cells if any(row)] or [[]]
+
+
+def _columns(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], renamed: Mapping[str, str]
+) -> list[Field]:
+    keys = [renamed.get(each, each).lower() for each in headings]
+    if "file" not in keys:
+        keys = [re.sub(r"^file[ _]?name$", "file", each) for each in keys]
+    if "file" not in keys:
+        raise InputError(
+            f"The table has no column headed file. Name it with {rename('HEADING', 'file')}, "
+            "or add one and save the table as CSV."
+        )
+    columns = []
+    for place in range(max(n for n, each in enumerate(keys, 1) if each)):
+        if keys[place] in _KEYS:
+            columns.append(Field(keys[place]))
+            continue
+        found = field(headings[place], renamed)
+        if found.resembles:
+            # A unit in a cell can show what the column is, but says nothing about the other cells.
+            cells = (row[place] for row in rows if row[place:] and NUMBER.match(row[place]))
+            units = (re.sub(r"^[-+\d.,]*", "", cell) for cell in cells)
+            found = field(headings[place], renamed, next(filter(None, units), ""))._replace(unit="")
+        columns.append(found)
+    return without_rivals(columns)

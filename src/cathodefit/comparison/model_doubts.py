@@ -1,0 +1,97 @@
+"""Verdicts that the noise allows but the model does not."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from cathodefit._types import Array
+from cathodefit.comparison.pairing import Pair
+from cathodefit.comparison.ratios import SAME
+from cathodefit.interpretation import validity
+from cathodefit.results.comparison_records import Ratio
+
+PROTON_LIMIT, MISFIT = "high-proton-resistance", "structured-residuals"
+_TAFEL = ("b", "b_decade", "R_faradaic", "i_star", "i_area", "i_mass")
+_BIASED = (
+    "J R_p / b is beyond the model's limit, which biases the Tafel slope of a thicker layer "
+    "more. Compare at a lower current."
+)
+_OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
+_ROUGH = "J R_p / b is far beyond the model's limit, so the size is rough."
+_UNCONFIRMED = "The extended model fits clearly better, and does not confirm what this one finds."
+_CONTRADICTED = "The extended model fits as well, and contradicts what this one finds."
+_OTHER_SIZE = (
+    "The extended model fits clearly better, and agrees on the direction but not on the size. "
+    "The bound holds for both models; the cells' own values do not."
+)
+_WEIGHED = "The model misses the data, and plain least squares gives another ratio"
+
+
+def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
+    """Take back what the series proton term, or the weighing of a misfit, could have made."""
+    codes = {each.code for side in pair for each in validity.check_spectrum(side.block, best)}
+    far = any(validity.proton_load(side.block, best) > validity.FAR_PROTON for side in pair)
+    for ratio in ratios:
+        if far and ratio.quantity in _OF_THE_LAYER and ratio.identifiability != "unidentified":
+            ratio = replace(ratio, note=f"{ratio.note} {_ROUGH}".strip())
+        if PROTON_LIMIT in codes and ratio.quantity in _TAFEL and ratio.verdict == "differs":
+            yield _withdrawn(ratio, _BIASED)
+        else:
+            yield _against_least_squares(ratio) if MISFIT in codes else ratio
+
+
+def _against_least_squares(ratio: Ratio) -> Ratio:
+    if ratio.verdict == "assumed" or not (ratio.a.best and ratio.b.best):
+        return ratio
+    (low, high), plain = ratio.limits, ratio.b.best / ratio.a.best
+    if low <= plain <= high:
+        return ratio
+    low, high = min(low, plain), max(high, plain)
+    if ratio.verdict == "differs" and not low <= 1 <= high:
+        return _only_bounded(ratio, low, high, f"{_WEIGHED}. The bound reaches to that.")
+    if ratio.verdict == "same" and low > 0 and (within := max(high, 1 / low) - 1) <= SAME:
+        return replace(ratio, within=within)
+    return _withdrawn(ratio, f"{_WEIGHED}.")
+
+
+def cross_checked(ratio: Ratio, other: Ratio | None, lead: float) -> Ratio:
+    """Add the extended model's ratio.
+
+    That model has to confirm the finding if it fits clearly better (`lead` above 1), and must not
+    contradict it unless it fits clearly worse (below -1).
+    """
+    if other is None or ratio.verdict == "assumed":
+        return ratio
+    ratio = replace(ratio, cross_check=other.estimate)
+    if lead < -1 or ratio.identifiability == "unidentified":
+        return ratio
+    if lead <= 1:
+        low, high = other.limits
+        # The extended interval holds one and not this ratio, or the reverse.
+        missed = ratio.bound is None and not low <= (ratio.median or 1) <= high
+        opposed = {"differs": low <= 1 <= high, "same": other.verdict == "differs"}
+        return _withdrawn(ratio, _CONTRADICTED) if missed and opposed.get(ratio.verdict) else ratio
+    lows, highs = zip(ratio.limits, other.limits, strict=True)
+    both = min(lows), max(highs)
+    if ratio.verdict == other.verdict == "differs" and not both[0] <= 1 <= both[1]:
+        overlap = ratio.bound is None and other.bound is None and max(lows) <= min(highs)
+        return (
+            ratio if overlap or both == ratio.limits else _only_bounded(ratio, *both, _OTHER_SIZE)
+        )
+    if ratio.within is not None and other.within is not None:
+        return replace(ratio, within=max(ratio.within, other.within))
+    return _withdrawn(ratio, _UNCONFIRMED)
+
+
+def _only_bounded(ratio: Ratio, low: float, high: float, reason: str) -> Ratio:
+    """Keep the end of a range that is nearer to one."""
+    note = f"{ratio.note} {reason}".strip()
+    if high < 1:
+        return replace(ratio, identifiability="upper_bound", bound=high, note=note)
+    return replace(ratio, identifiability="lower_bound", bound=low, note=note)
+
+
+def _withdrawn(ratio: Ratio, note: str) -> Ratio:
+    return replace(
+        ratio, verdict="cannot_tell", identifiability="unidentified", bound=None, within=None,
+        probability_above_one=None, note=note,
+    )  # fmt: skip

@@ -1,0 +1,175 @@
+"""What a comparison adds to a study: cells, loadings, and the inputs that cells have in common."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any, cast
+
+from cathodefit.comparison.pairing import SAME_LOAD, Side
+from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.inference.problem import Variable
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.results.comparison_records import Cell
+from cathodefit.study.assembly import OF_A_CELL, Assembly
+from cathodefit.study.members import Member, Source, gather
+from cathodefit.study.options import Entry, Options, Scope, Settings
+from cathodefit.units import to_number
+
+_COMMON = ("l_b", "h", "eps_b", "area", "c_ref")
+"""Inputs of the hardware and the gas. Stated once with an uncertainty, they are one quantity."""
+_HOW = "Give two spectra, or a study file in which each spectrum names its cell (key cell)."
+
+
+def gather_cells(
+    sources: Sequence[Source | Entry], given: Mapping[str, Any]
+) -> tuple[Source, Options, list[Member]]:
+    """Read the cells' spectra. Several sources are the cells A, B, C and so on."""
+    if len(sources) == 1 and _is_study(sources[0]):
+        if given.get("cell"):
+            raise InputError(
+                f"{sources[0]} is a study. State what belongs to one cell in its [cell.NAME] table."
+            )
+        source = cast(Source, sources[0])
+    elif len(sources) == 1 and isinstance(sources[0], list | tuple):
+        source = sources[0]
+    elif 1 < len(sources) <= len(ascii_uppercase):
+        names = ascii_uppercase[: len(sources)]
+        source = entries = [e for pair in zip(names, sources, strict=True) for e in _entries(*pair)]
+        tables = dict(given.get("cell") or {})
+        cells = list(dict.fromkeys(entry["cell"] for entry in entries))
+        for name in tables.keys() - set(cells):
+            raise unknown_name("cell", name, cells)
+        given = {**given, "cell": {name: tables.get(name, {}) for name in cells}}
+    else:
+        raise InputError(f"A comparison needs two cells or more. {_HOW}")
+    options, members = gather(source, given)
+    for member in members:
+        if not member.cell:
+            raise InputError(f"{member.label} belongs to no cell. {_HOW}")
+    if len({member.cell for member in members}) < 2:
+        raise InputError(f"All spectra belong to the cell {members[0].cell}. {_HOW}")
+    return source, options, members
+
+
+def _is_study(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml"
+
+
+def _entries(cell: str, source: Source | Entry) -> list[Any]:
+    if _is_study(source):
+        raise InputError(f"{source} is a study, which is compared alone. {_HOW}")
+    entries: list[Any] = []
+    for item in source if isinstance(source, list | tuple) else [source]:
+        key = "file" if isinstance(item, str | os.PathLike) else "spectrum"
+        entries.append({"cell": cell, **(item if isinstance(item, Mapping) else {key: item})})
+    if not entries:
+        raise InputError(f"The cell {cell} has no spectra. Give at least one.")
+    return entries
+
+
+def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope], list[Notice]]:
+    """The sharing that makes a common uncertain input one variable, and what that assumes."""
+    share, assumed = dict(options.get("share", {})), []
+    for name in (*_COMMON, "l_t"):
+        roles = [assembly.roles.get(own.get(name, "")) for own in assembly.names]
+        priors = {replace(each, name="") if isinstance(each, Variable) else None for each in roles}
+        if name in share or len(priors) > 1 or not (prior := priors.pop()) or not prior.sd:
+            continue
+        tables = options.get("cell", {}).values()
+        meaning = f"The {PARAMETERS[name].meaning} {name}"
+        if name == "l_t" or any(name in {*table, *table.get("set", {})} for table in tables):
+            share[name] = "cell"
+            message = f"{meaning} is uncertain in each cell on its own, so it widens the ratios"
+        else:
+            share[name] = "all"
+            message = f"{meaning} is one quantity in all cells, so it cancels in the ratios"
+        assumed.append(Notice("common-input", f"{message} (key share.{name})."))
+    return share, assumed
+
+
+def with_film(options: Options, assembly: Assembly) -> tuple[list[Member], list[Notice]]:
+    """Free R_film where the extended model has several currents of every cell to find it by."""
+    members, loads = list(assembly.members), dict[str, list[float]]()
+    for member, point in zip(members, assembly.points, strict=True):
+        loads.setdefault(member.cell, []).append(point.current_density)
+    several = all(max(each) > (1 + SAME_LOAD) * min(each) for each in loads.values())
+    settings = [member.settings for member in members]
+    stated = any("R_film" in {*each["set"], *each["free"], *each["bounds"]} for each in settings)
+    if options.get("model") != "extended" or stated or not several:
+        return members, []
+    message = "Each cell has several currents, so R_film is fitted (--set R_film=0 leaves it out)."
+    return [freed(member, "R_film") for member in members], [Notice("R_film", message)]
+
+
+def with_thickness(
+    options: Options, members: Sequence[Member], cells: Sequence[Cell]
+) -> tuple[list[Member], list[Notice]]:
+    """Free the unknown thicknesses of the extended model, in which a wrong one biases the rest."""
+    unknown = {cell.name for cell in cells if not cell.thickness_known}
+    if options.get("model") != "extended" or not unknown:
+        return list(members), []
+    message = (
+        "The extended model stores oxygen in the catalyst layer, so a thickness that is not known "
+        "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
+    )
+    members = [freed(member, "l_t") if member.cell in unknown else member for member in members]
+    return members, [Notice("free-thickness", message)]
+
+
+def freed(member: Member, name: str) -> Member:
+    if name in (*member.settings["free"], *member.settings["set"]):
+        return member
+    settings = {**member.settings, "free": [*member.settings["free"], name]}
+    return replace(member, settings=cast(Settings, settings))
+
+
+def steady_parameters(options: Options) -> list[str]:
+    """Those that the study takes to be the same at every load."""
+    share = options.get("share", {})
+    default = (*OF_A_CELL, "L_cable")
+    return [name for name in PARAMETERS if share.get(name, name in default) not in ("none", False)]
+
+
+def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
+    """In the order in which the spectra name them."""
+    cells = []
+    for name in dict.fromkeys(member.cell for member in members):
+        own = [member for member in members if member.cell == name]
+        loadings = {_loading(member) for member in own}
+        if len(loadings) > 1:
+            raise InputError(
+                f"The spectra of {name} state different values of pt_loading. "
+                "State it once, for the cell."
+            )
+        known = all("l_t" in member.settings["set"] for member in own)
+        cells.append(Cell(name, tuple(member.label for member in own), loadings.pop(), known))
+    return tuple(cells)
+
+
+def _loading(member: Member) -> float | None:
+    if "pt_loading" not in member.settings:
+        return None
+    loading = to_number("pt_loading", member.settings["pt_loading"], "mg/cm2")
+    if not 1e-4 <= loading <= 20:
+        raise InputError(
+            f"A Pt loading of {loading:g} mg/cm2 is impossible. Give that of the cathode, like "
+            "0.4 or 400ug/cm2, or leave it out."
+        )
+    return loading
+
+
+def sides(assembly: Assembly, cell: Cell) -> list[Side]:
+    """A cell's spectra, as the assembly fits them."""
+    found = []
+    for block, point, own in zip(
+        assembly.problem.blocks, assembly.points, assembly.names, strict=True
+    ):
+        if block.label in cell.spectra:
+            role = assembly.roles[own["c_ref"]]
+            c_ref = (role.mean if isinstance(role, Variable) else role) or point.inputs[
+                "c_ref"
+            ].value
+            found.append(Side(cell, block, point.current_density, c_ref))
+    return found

@@ -1,0 +1,172 @@
+"""The cathode models as an `lmfit.Model`, to compose and constrain like any other.
+
+Files that lmfit saved with the first release look up `np` and `IMPOSSIBLE` in this very module.
+"""
+
+import inspect
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import lmfit
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array
+from cathodefit.errors import InputError
+from cathodefit.fitting.weighted_model import WeightedModel, warn_if_unweighted
+from cathodefit.inference.optimize.search import find_optima
+from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Variable
+from cathodefit.models.parameters import PARAMETERS, parameter
+from cathodefit.models.registry import SERIES, model_spec
+from cathodefit.spectrum import Spectrum
+from cathodefit.units import Quantity, to_number
+
+_SERIES_STARTS = {"R_ohm": 0.05, "L_cable": 1e-7, "sigma_p": 0.02}
+
+
+class CathodeModel(WeightedModel):
+    """Impedance in ohm cm2 against the independent variable `f`, in Hz.
+
+    The parameters have their usual names and units. Those that `cathodefit.fit` frees by default
+    vary within their default ranges; the rest are fixed at the base case, J among them.
+    A keyword that names a parameter is its hint. Others, such as `prefix`, go to `lmfit.Model`.
+    """
+
+    __module__ = "cathodefit"  # Saved files hold this name, which outlasts the package's layout.
+
+    def __init__(self, model: str = "ztot", **options: Any) -> None:
+        function = _Impedance(model)
+        hints = {name: options.pop(name) for name in function.names if name in options}
+        super().__init__(function, **({"independent_vars": ["f"]} | options))
+        self._knows_J = False
+        for name in function.names:
+            entry, free = PARAMETERS[name], name in function.spec.free
+            low, high = (entry.low, entry.high) if free else (entry.floor, entry.ceiling)
+            value = _SERIES_STARTS.get(name, entry.base)
+            self.param_hints[name] = {"value": value, "vary": free, "min": low, "max": high}
+        for name, given in hints.items():
+            if isinstance(given, lmfit.Parameter):
+                hint = {key: getattr(given, key) for key in self._hint_names}
+            else:
+                hint = {"value": to_number(name, given, PARAMETERS[name].unit)}
+            self.set_param_hint(self.prefix + name, **hint)
+
+    @staticmethod
+    def function(model: str = "ztot") -> Callable[..., Array]:
+        """The function of `f` and the parameters that the model wraps. Saved files call this."""
+        return _Impedance(model)
+
+    def set_param_hint(self, name: str, **kwargs: Any) -> None:
+        """As lmfit's. A default range gives way to a value beyond it, which lmfit would clip."""
+        name = self._strip_prefix(name)
+        self._knows_J |= name == "J" and bool(kwargs.keys() & {"value", "expr"})
+        if name in self.func.names and (value := kwargs.get("value")) is not None:
+            entry, hint = PARAMETERS[name], self.param_hints.get(name, {})
+            if hint.get("min") == entry.low > value:
+                kwargs.setdefault("min", entry.check(value))
+            if hint.get("max") == entry.high < value:
+                kwargs.setdefault("max", entry.check(value))
+        super().set_param_hint(self.prefix + name, **kwargs)
+
+    def make_params(self, verbose: bool = False, **kwargs: Any) -> lmfit.Parameters:
+        """As lmfit's, which lets a hint overwrite a keyword that has the prefix."""
+        return super().make_params(verbose, **self._without_prefix(kwargs))
+
+    def guess(self, data: ArrayLike, f: ArrayLike, **fixed: Quantity) -> lmfit.Parameters:
+        """Parameters at the best optimum of a multi-start search in log scale.
+
+        `data` is in ohm cm2 and `f` in Hz. Keywords fix parameters, and J must be among them
+        unless it has a hint of your own. Hints and `nan_policy` apply as they do in `fit`.
+        """
+        z, frequency = np.asarray(data), np.asarray(f)
+        if fixed.pop("nan_policy", self.nan_policy) == "omit" and z.shape == frequency.shape:
+            kept = np.isfinite(z) & np.isfinite(frequency)
+            z, frequency = z[kept], frequency[kept]
+        parameters, fixed = self.make_params(), self._without_prefix(fixed)
+        own = {name: parameters[self.prefix + name] for name in self.func.names}
+        if "J" not in fixed and not self._knows_J and own["J"].value == PARAMETERS["J"].base:
+            raise InputError("The current density is missing. Give it as J=..., in A/cm2.")
+        for name, given in fixed.items():
+            entry = parameter(name)
+            if name not in own:
+                raise InputError(f"{name} plays no part in {self.func.__name__}. Leave it out.")
+            value = entry.check(to_number(name, given, entry.unit))
+            own[name].set(value, False, min(own[name].min, value), max(own[name].max, value))
+        parameters.update_constraints()
+        self._search(Spectrum(frequency, z, "ohm cm2"), own)
+        if any(each.expr for each in own.values()) and any(p.vary for p in parameters.values()):
+            parameters = self.fit(z, parameters, f=frequency).params
+        return parameters
+
+    def _search(self, spectrum: Spectrum, own: Mapping[str, lmfit.Parameter]) -> None:
+        """Move those that vary to the best optimum.
+
+        The search knows no constraints. A constrained parameter is searched if it is free by
+        default and held if not, and a fit from there must then apply the constraint.
+        """
+        spec = self.func.spec
+        free = [
+            name for name, each in own.items() if (name in spec.free if each.expr else each.vary)
+        ]
+        held = {name: each.value for name, each in own.items() if name not in free}
+        variables = tuple(_variable(name, own[name], name in spec.free) for name in free)
+        spectrum = spectrum[np.argsort(spectrum.frequency)]
+        if len(spectrum) < len(free):
+            raise InputError(f"{len(free)} parameters need as many points. Fix some, as h=0.1.")
+        columns = {name: column for column, name in enumerate(free)}
+        sigma = (1 + 1j) * np.abs(spectrum.impedance)
+        block = Block("the spectrum", spec, spectrum, sigma, held, columns)
+        best = find_optima(Problem(variables, (block,))).best if free else np.empty(0)
+        for variable, x in zip(variables, best, strict=True):
+            if not own[variable.name].expr:
+                own[variable.name].value = float(variable.value(x))
+
+    def _strip_prefix(self, name: str) -> str:
+        """lmfit would take the prefix `c_` off the plain name `c_ref`."""
+        stripped, known = name.removeprefix(self.prefix), self._func_allargs
+        return name if name in known and stripped not in known else stripped
+
+    def _without_prefix(self, keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """With the prefix `l_`, the keyword `l_b` means b only if other keywords have it too."""
+        names = self.func.names
+        prefixed = any(key not in names and self._strip_prefix(key) in names for key in keywords)
+        return {
+            self._strip_prefix(key) if prefixed or key not in names else key: each
+            for key, each in keywords.items()
+        }
+
+    def _get_state(self) -> tuple[Any, ...]:
+        """Loading takes the prefix off each hint's name, so it must be there."""
+        state, *rest = super()._get_state()
+        hints = {self.prefix + name: hint for name, hint in self.param_hints.items()}
+        return state | {"param_hints": hints}, *rest
+
+
+def _variable(name: str, stated: lmfit.Parameter, free_by_default: bool) -> Variable:
+    """A log scale needs finite ends above the floor. Other parameters start near their value."""
+    entry, floor = PARAMETERS[name], PARAMETERS[name].floor
+    high = stated.max if np.isfinite(stated.max) else 1e3 * max(entry.high, stated.min)
+    low = stated.min if stated.min > floor else min(entry.low, floor + (high - floor) / 10)
+    nominal = None if free_by_default or stated.value <= floor else stated.value
+    return Variable(name, name, low, high, nominal)
+
+
+class _Impedance:
+    """A model's function, with the signature from which lmfit reads the parameters."""
+
+    def __init__(self, model: str) -> None:
+        self.spec = spec = model_spec(model, to_fit=True)
+        self.names = (*spec.parameters, *(SERIES if spec.whole else ()))
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        arguments = [inspect.Parameter(name, kind) for name in ("f", *self.names)]
+        self.__name__, self.__signature__ = spec.name, inspect.Signature(arguments)
+
+    def __call__(self, f: ArrayLike, *args: float, **values: float) -> Array:
+        warn_if_unweighted()
+        z = self.spec.impedance(f, dict(zip(self.names, args, strict=False)) | values)
+        return np.where(np.isinf(z), IMPOSSIBLE, z)  # lmfit's optimisers need finite values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Saved as `cathodefit.CathodeModel.function(name)`: no code, and no internal name."""
+        return operator.methodcaller("function", self.spec.name), (CathodeModel,)

@@ -1,0 +1,129 @@
+"""All the warnings of a fit, the gravest first."""
+
+import math
+from collections.abc import Iterator
+
+from cathodefit.errors import Notice
+from cathodefit.inference.mcmc import diagnostics
+from cathodefit.inference.noise import FLOOR
+from cathodefit.inference.problem import Block
+from cathodefit.interpretation import validity
+from cathodefit.interpretation.advice import listing
+from cathodefit.interpretation.verdicts import Judge
+from cathodefit.results.records import FittedSpectrum
+from cathodefit.results.result import Result
+from cathodefit.rounding import rounded
+from cathodefit.study.assembly import Assembly, merge_notices
+from cathodefit.study.input_checks import check_tafel_slope
+from cathodefit.study.options import Options
+
+_FAULTS = {
+    "aborted-run", "columns-assumed", "columns-disagree", "ignored-table", "invalid-values",
+    "polarity-inverted", "possibly-cut-off", "repeated-frequencies", "sign-uncertain",
+    "uncalibrated", "unfinished-rows", "unsteady-current",
+}  # fmt: skip
+"""The readers' notices that are warnings. The others are listed with the assumptions."""
+_CLEARLY_BETTER = 0.8
+
+
+def collect_warnings(
+    assembly: Assembly, judge: Judge, result: Result, options: Options
+) -> tuple[Notice, ...]:
+    blocks = assembly.problem.blocks
+    each_spectrum = [
+        [
+            *validity.check_load(block, point.current_density),
+            *validity.check_spectrum(block, judge.solution.best),
+            *_data(fitted, block),
+            *(each for each in member.spectrum.notices if each.code in _FAULTS),
+        ]
+        for block, point, member, fitted in zip(
+            blocks, assembly.points, assembly.members, result.spectra, strict=True
+        )
+    ]
+    return (
+        *(_convergence(result) if options.get("sample", True) else ()),
+        *assembly.warnings,
+        *check_tafel_slope(judge),
+        *merge_notices([block.label for block in blocks], each_spectrum),
+        *_alternatives(result),
+        *validity.check_stated(judge),
+        *validity.check_solution(judge),
+    )
+
+
+def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
+    decided = [
+        [each for each in member.spectrum.notices if each.code not in _FAULTS]
+        for member in assembly.members
+    ]
+    return merge_notices([member.label for member in assembly.members], decided)
+
+
+def cross_check_lead(result: Result) -> float:
+    """How much better the extended model fits: clearly above 1, and clearly worse below -1."""
+    if result.cross_check is None:
+        return -math.inf
+    ours, theirs = (math.hypot(each.rms_residual, FLOOR) for each in (result, result.cross_check))
+    count = 2 * sum(len(each.frequency) for each in result.spectra)
+    # A fall in chi-square well beyond what each spectrum's D_ox can gain from noise.
+    significant = (10 + 2 * len(result.spectra)) / (2 * count)
+    return math.log(ours / theirs) / min(significant, -math.log(_CLEARLY_BETTER))
+
+
+def _convergence(result: Result) -> Iterator[Notice]:
+    sampling = result.sampling
+    if sampling is None:
+        message = "Sampling was stopped before it had any draws. Run it again for the posterior."
+        yield Notice("not-converged", message)
+    elif not sampling.converged:
+        rhat = "undefined" if sampling.rhat_max is None else f"{sampling.rhat_max:.3f}"
+        stuck = f", {sampling.stuck_walkers} stuck walkers" if sampling.stuck_walkers else ""
+        remedy = "Run it to its end" if sampling.interrupted else "Raise --max-steps"
+        yield Notice(
+            "not-converged",
+            f"The sampler {'was stopped' if sampling.interrupted else 'ran out of steps'} before "
+            f"it converged, so the intervals are not final: R-hat {rhat} (wanted below "
+            f"{diagnostics.MOST_RHAT}), {sampling.ess_min:.0f} effective samples (wanted "
+            f"{diagnostics.LEAST_ESS}){stuck}. {remedy}, or fix the undetermined "
+            "parameters with --set.",
+        )
+
+
+def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
+    if fitted.set_aside:
+        where = listing([f"{fitted.frequency[index]:.4g}" for index in fitted.set_aside])
+        yield Notice(
+            "outliers-set-aside",
+            f"The robust fit set aside {len(fitted.set_aside)} of {len(fitted.frequency)} points, "
+            f"at {where} Hz. Check that they are faults of the measurement and not of the model.",
+        )
+    checked = fitted.quality.notices if fitted.quality else ()
+    # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
+    if block.model.whole:
+        yield from (each for each in checked if each.code not in ("weak-test", "drt-misfit"))
+        if all(each.code != "inductive-loop" for each in checked):
+            yield from validity.check_loop(block.spectrum)
+
+
+def _alternatives(result: Result) -> Iterator[Notice]:
+    if second := result.second_optimum:
+        moved = [
+            f"{name} = {rounded(value)}"
+            for name, value in second.values.items()
+            if not 0.8 < value / (result[name].best or value) < 1.25
+        ]
+        yield Notice(
+            "second-optimum",
+            f"A separate optimum fits about as well (rms {100 * second.rms_residual:.2f} %)"
+            f"{': ' + listing(moved) if moved else ''}. It can lie outside the intervals. To "
+            "choose between the two, give what you know with --set or --bound.",
+        )
+    other = result.cross_check
+    if other and cross_check_lead(result) > 1:
+        yield Notice(
+            "better-model",
+            f"The {other.model} model fits clearly better (rms {100 * other.rms_residual:.2f} % "
+            f"against {100 * result.rms_residual:.2f} %). The intervals here do not cover the "
+            f"choice of model: see its column in the table, and run --model {other.model}.",
+        )

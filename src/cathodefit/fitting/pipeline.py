@@ -1,0 +1,97 @@
+"""The whole job: from files and options to a Result."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+from threadpoolctl import threadpool_limits
+
+from cathodefit.errors import InputError
+from cathodefit.fitting import summary
+from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress
+from cathodefit.inference.noise import noise_model
+from cathodefit.inference.optimize.one_spectrum import find_outliers
+from cathodefit.inference.solution import Solution, solve
+from cathodefit.interpretation.validity import check_load
+from cathodefit.interpretation.verdicts import Judge
+from cathodefit.models.registry import model_spec
+from cathodefit.results.records import CrossCheck
+from cathodefit.results.result import Result
+from cathodefit.study.assembly import Assembly, assemble
+from cathodefit.study.members import Member, Source, gather
+from cathodefit.study.options import Options
+from cathodefit.study.provenance import record_provenance
+
+
+def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
+    """Fit a cathode model to one spectrum, or to several together.
+
+    Parameters
+    ----------
+    source
+        A file, a `Spectrum`, a study file (.toml), or a list of spectra. An item of the list is
+        a file, a `Spectrum`, or a dictionary like a study's `[[spectra]]` table.
+    progress
+        Called during sampling with the stage, the steps done and the steps expected.
+    **options
+        The keys of a study file, which are the command line's options: `model`, `area`, `cells`,
+        `current` or `current_density`, `temperature`, `pressure`, `humidity`, `voltage` or
+        `overpotential`, `fmin`, `fmax`, `set`, `free`, `bounds`, `sample`, `seed` and others.
+        Quantities are numbers or text with a unit, such as ``"55degC"`` or ``"230um+-20um"``.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. The message names the cause and the remedy.
+    """
+    chosen, members = gather(source, options)
+    # The matrices are small: threads only slow them down, and make rounding vary.
+    with threadpool_limits(1):
+        assembly, solution = run(chosen, members, progress)
+        other = cross_check(fit_extended(chosen, assembly))
+        provenance = record_provenance(source, chosen, members)
+        return summary.summarize(assembly, Judge(solution), chosen, other, provenance)
+
+
+def run(
+    options: Options, members: Sequence[Member], progress: Progress | None = None
+) -> tuple[Assembly, Solution]:
+    """Assemble the problem, solve it, and sample it unless the options say not to."""
+    model = model_spec(options.get("model", "ztot"), to_fit=True)
+    assembly = assemble(model, members, options.get("share", {}))
+    if options.get("robust"):
+        problem = assembly.problem
+        assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
+    solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
+    if options.get("sample", True) and _under_load(assembly):
+        budget = options.get("max_steps", MAX_STEPS)
+        solution = solution.sampled(
+            seed=options.get("seed", 0), max_steps=budget, progress=progress
+        )
+    return assembly, solution
+
+
+def _under_load(assembly: Assembly) -> bool:
+    pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
+    return not any(any(check_load(block, point.current_density)) for block, point in pairs)
+
+
+def fit_extended(options: Options, assembly: Assembly) -> tuple[Assembly, Judge] | None:
+    """The extended model on the same points. There is none if that model cannot hold the state."""
+    wanted = options.get("cross_check", True) and options.get("model", "ztot") == "ztot"
+    if not (wanted and _under_load(assembly)):
+        return None
+    try:
+        other = assemble(model_spec("extended"), assembly.members, options.get("share", {}))
+        other = other.without(assembly.outliers)
+        solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
+    except InputError:
+        return None
+    return other, Judge(solution)
+
+
+def cross_check(extended: tuple[Assembly, Judge] | None) -> CrossCheck | None:
+    if extended is None:
+        return None
+    assembly, judge = extended
+    rms = summary.rms_residual(assembly.problem, judge.solution.best)
+    return CrossCheck("extended", rms, summary.estimates(assembly, judge, {}))

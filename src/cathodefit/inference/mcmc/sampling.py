@@ -1,0 +1,158 @@
+"""Warm up, then sample until the diagnostics pass or the budget runs out."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.mcmc.diagnostics import MOST_RHAT, Diagnosis, diagnose
+from cathodefit.inference.mcmc.ensemble import Ensemble, History
+from cathodefit.inference.mcmc.straightening import Target
+
+Progress = Callable[[str, int, int], None]
+"""Called with the stage, the steps done in it and the steps that it is expected to take."""
+
+_WALKERS, _JOINT_WALKERS = 128, 48
+"""A step's overhead is spread over its walkers, but R-hat asks the same length of each of them."""
+MAX_STEPS = 12_000
+_WARM_UP = ((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))
+"""Steps, and the power of the density. Walkers leave a region that they overfill much faster than
+they fill one that they have missed, so they first spread out on a flattened density."""
+_JOINT_WARM_UP = ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0))
+"""With many coordinates a flattened density is too unlike the real one to learn from."""
+_TRAINING, _FLATTER_SHARE = 6000, 0.1
+_FIRST_CHECK, _LONGEST_RUN = 400, 1200
+"""In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The `chain` (step, walker, coordinate) comes from fixed proposals, unless cut off early."""
+
+    chain: Array
+    diagnosis: Diagnosis
+    warm_up_steps: int
+    steps: int
+    seconds: float
+    interrupted: bool
+    finished_warm_up: bool
+
+    @property
+    def converged(self) -> bool:
+        return self.finished_warm_up and self.diagnosis.converged
+
+
+def sample(
+    target: Target,
+    guess: Array,
+    *,
+    seed: int,
+    max_steps: int = MAX_STEPS,
+    progress: Progress | None = None,
+) -> Run | None:
+    """`guess` is a rough sample, which places the walkers and shapes their first moves.
+
+    Ctrl-C ends the run and keeps it. The result is None if that came before there was a chain.
+    """
+    began = time.perf_counter()
+    runner = _Runner(target, guess, seed, max_steps, progress)
+    interrupted = False
+    try:
+        runner.warm_up()
+        diagnosis = runner.produce()
+    except KeyboardInterrupt:
+        interrupted, diagnosis = True, None
+    chain, steps, finished_warm_up = runner.latest()
+    if len(chain) < 4:
+        return None
+    diagnosis = diagnosis or diagnose(chain)
+    seconds = time.perf_counter() - began
+    return Run(
+        chain, diagnosis, runner.spent - steps, steps, seconds, interrupted, finished_warm_up
+    )
+
+
+class _Runner:
+    def __init__(
+        self, target: Target, guess: Array, seed: int, budget: int, progress: Progress | None
+    ) -> None:
+        self._target, self._budget, self._progress = target, budget, progress
+        self._rng = np.random.RandomState(np.random.MT19937(seed))
+        joint = target.owner.any()
+        self._walkers = _JOINT_WALKERS if joint else _WALKERS
+        self._stages = _JOINT_WARM_UP if joint else _WARM_UP
+        walkers = guess[np.arange(self._walkers) % len(guess)]
+        history = History(guess, np.full(len(target.groups), len(guess) / 4))
+        self._ensemble = Ensemble(self._flattened(self._stages[0][1]), walkers, history, self._rng)
+        self._power = self._stages[0][1]
+        self._past: list[tuple[float, Ensemble]] = []
+        self._producing = False
+        self.spent = 0
+
+    def warm_up(self) -> None:
+        listed = sum(steps for steps, _ in self._stages)
+        total = min(listed, self._budget // 2)
+        for stage, (steps, power) in enumerate(self._stages):
+            if stage:
+                self._adapt(power)
+            self._advance(max(2, steps * total // listed), "warming up", self.spent, total)
+
+    def produce(self) -> Diagnosis:
+        thin = 1
+        while True:
+            self._adapt(1.0, thin)
+            self._producing, planned = True, _FIRST_CHECK
+            while True:
+                done = self._ensemble.steps
+                steps = min(planned * thin - done, self._budget - self.spent)
+                self._advance(steps, "sampling", done, done + steps)
+                diagnosis = diagnose(self._ensemble.chain)
+                if diagnosis.converged or self.spent >= self._budget:
+                    return diagnosis
+                # R-hat less one falls in proportion to the length of the chain.
+                shortfall = (diagnosis.rhat - 1) / (MOST_RHAT - 1)
+                planned = int(planned * np.clip(1.2 * shortfall, 1.3, 4))
+                afresh = planned > _LONGEST_RUN or shortfall > 2
+                if afresh and self._budget - self.spent > 2 * self._ensemble.steps:
+                    break
+            thin = 1 + self.spent // 900
+
+    def latest(self) -> tuple[Array, int, bool]:
+        """The chain to report, its steps, and whether it follows the whole warm-up."""
+        ensemble = self._ensemble
+        if self._past and ensemble.steps < 4 * ensemble.thin and self._past[-1][0] == 1:
+            return self._past[-1][1].chain, self._past[-1][1].steps, False
+        chain = ensemble.chain if self._power == 1 else ensemble.chain[:0]
+        return chain, ensemble.steps, self._producing
+
+    def _advance(self, steps: int, stage: str, done: int, total: int) -> None:
+        for step in range(1, steps + 1):
+            self._ensemble.step()
+            self.spent += 1
+            if self._progress:
+                self._progress(stage, done + step, total)
+
+    def _flattened(self, power: float) -> Target:
+        target = self._target
+        return replace(target, log_density=lambda points: power * target.log_density(points))
+
+    def _adapt(self, power: float, thin: int = 1) -> None:
+        """Learn from the later steps at the last power, and for the tails from flatter ones."""
+        past = [*self._past, (self._power, self._ensemble)]
+        chain = np.concatenate([each.chain for was, each in past if was == self._power])
+        chain = chain[len(chain) // 3 :]
+        acceptance, size = self._ensemble.acceptance, chain.shape[2]
+        samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
+        independent = np.minimum(self._walkers * (1 + 0.6 * acceptance * len(chain)), len(samples))
+        flatter = [each.chain for was, each in past if was < self._power]
+        # Those are wider in every group at once, which would pass for a link between groups.
+        if flatter and len(acceptance) == 1:
+            outer = self._rng.permutation(np.concatenate(flatter).reshape(-1, size))
+            samples = self._rng.permutation(
+                np.concatenate([samples, outer[: int(_FLATTER_SHARE * len(samples))]])
+            )
+        history = History(samples, independent, acceptance.min())
+        ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
+        self._past, self._ensemble, self._power = past, ensemble, power

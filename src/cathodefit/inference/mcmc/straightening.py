@@ -1,0 +1,199 @@
+"""A change of coordinates, learned from samples, that makes a density nearly standard normal.
+
+Real posteriors are curved ridges that end at the edges of a box. Each coordinate in turn has its
+mean and spread regressed on those before it. The map is triangular, so its Jacobian is exact and
+a poor fit costs speed, never correctness.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.mcmc.marginal import Marginal
+from cathodefit.inference.mcmc.regression import Regression
+
+_BENDING = 5
+"""How many of the widest coordinates can bend the others."""
+_GAP, _SMALLEST_MODE = 0.5, 0.02
+"""A gap of this many standard deviations, with this share of samples beyond it, parts modes."""
+_LOOSE, _SKEWED = 0.5, 0.4
+"""The share of its spread that a loose coordinate keeps after regression; and a large skewness."""
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A density on a box, as a sum of parts, one column for each group of coordinates.
+
+    `owner` gives each coordinate's group. Part g depends only on groups g and 0.
+    """
+
+    log_density: Callable[[Array], Array]
+    lower: Array
+    upper: Array
+    owner: Array
+
+    @property
+    def groups(self) -> list[Array]:
+        return [np.flatnonzero(self.owner == group) for group in range(self.owner.max() + 1)]
+
+    def reflect(self, points: Array) -> Array:
+        """Fold points into the box."""
+        width = self.upper - self.lower
+        folded = np.abs((points - self.lower + width) % (2 * width) - width)
+        return np.asarray(self.lower + np.clip(folded, 1e-9 * width, (1 - 1e-9) * width))
+
+
+@dataclass(frozen=True, eq=False)
+class Transport:
+    """Maps the target's coordinates to straightened ones, and back."""
+
+    target: Target
+    steps: list["_Step"]
+    width: int
+
+    @classmethod
+    def fit(cls, target: Target, samples: Array, independent: Array) -> "Transport":
+        """`independent` is roughly how many independent samples each group has."""
+        spread = samples.std(axis=0) / (target.upper - target.lower)
+        order = np.lexsort((-spread, target.owner))
+        features = np.ones((1 + len(order) * (_BENDING + 5), len(samples)))
+        steps: list[_Step] = []
+        width = 1
+        for column in order:
+            earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
+            count = independent[target.owner[column]]
+            step = _Step.fit(target, column, samples[:, column], features, earlier, width, count)
+            width = step.write_features(samples[:, column], features)
+            steps.append(step)
+        return cls(target, steps, width)
+
+    def straighten(self, points: Array) -> Array:
+        features, straight = np.ones((self.width, len(points))), np.empty(points.shape)
+        for step in self.steps:
+            mean, log_spread = step.predict(features)
+            x = points[:, step.column]
+            unbound = step.marginal.to_normal(x) if step.marginal else x
+            straight[:, step.column] = (unbound - mean) * np.exp(-log_spread)
+            step.write_features(x, features)
+        return straight
+
+    def restore(self, straight: Array) -> tuple[Array, Array]:
+        """The target's coordinates, and the log Jacobian by group."""
+        features, points = np.ones((self.width, len(straight))), np.empty(straight.T.shape)
+        jacobian = np.zeros((self.target.owner.max() + 1, len(straight)))
+        for step in self.steps:
+            mean, log_slope = step.predict(features)
+            x = mean + straight[:, step.column] * np.exp(log_slope)
+            if step.marginal:
+                x, stretch = step.marginal.from_normal(x)
+                log_slope += stretch
+            points[step.column] = x
+            jacobian[self.target.owner[step.column]] += log_slope
+            step.write_features(x, features)
+        return points.T, jacobian.T
+
+    def log_density(self, straight: Array) -> Array:
+        """The target's parts, as a density of the straightened coordinates."""
+        points, parts = self.restore(straight)
+        inside = np.clip(points, self.target.lower, self.target.upper)
+        rows, columns = np.nonzero(inside != points)
+        parts = parts + self.target.log_density(inside)
+        parts[rows, self.target.owner[columns]] = -np.inf
+        return parts
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """One coordinate: how it follows from the `inputs`, and the features that it adds at `row`.
+
+    One that is loose and far from normal first goes through its `marginal`. The features are its
+    standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
+    which a weakly determined one acts on the others), and products with its `partners`,
+    of which it is one. If its samples have a `gap`, a last feature says on which side it is, and
+    later coordinates have a regression for each side of that `switch`.
+    """
+
+    column: int
+    marginal: Marginal | None
+    inputs: Array
+    regressions: tuple[Regression, ...]
+    switch: int | None
+    gap: float | None
+    row: int
+    centre: float
+    spread: float
+    extent: tuple[float, float]
+    bends: bool
+    partners: Array
+
+    @classmethod
+    def fit(
+        cls, target: Target, column: int, x: Array, features: Array, earlier: list["_Step"],
+        row: int, independent: float,
+    ) -> "_Step":  # fmt: skip
+        inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
+        known = features[inputs]
+        linear = np.isin(inputs, [0, *(s.row for s in earlier)])
+        switch = next((s.row + s.size - 1 for s in earlier if s.gap is not None), None)
+        side = np.zeros(len(x)) if switch is None else features[switch]
+        sides = [side == each for each in np.unique(side)]
+
+        def regress(values: Array) -> tuple[Regression, ...]:
+            return tuple(
+                Regression.fit(values[own], known[:, own], linear, independent * own.mean())
+                for own in sides
+            )
+
+        low, high = target.lower[column], target.upper[column]
+        centre, spread = x.mean(), x.std() + 1e-12
+        score = (x - centre) / spread
+        normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < _SKEWED
+        regressions = regress(x)
+        left = np.std(x - _predict(regressions, known, side)[0]) / spread
+        marginal = None if normal or left < _LOOSE else Marginal.fit(x, low, high, independent)
+        regressions = regress(marginal.to_normal(x)) if marginal else regressions
+        benders = [s for s in earlier if s.bends]
+        own = sum(target.owner[s.column] == target.owner[column] for s in benders)
+        bends = own < min(_BENDING, independent // 100) and left > 0.1
+        return cls(
+            column, marginal, inputs, regressions, switch, None if switch else _find_gap(x), row,
+            centre, spread, (x.min(), x.max()), bends,
+            np.array([*(s.row for s in benders[:_BENDING]), row] if bends else [], dtype=int),
+        )  # fmt: skip
+
+    @property
+    def size(self) -> int:
+        return (3 + len(self.partners) if self.bends else 1) + (self.gap is not None)
+
+    def predict(self, features: Array) -> Array:
+        """The mean and the log spread."""
+        return _predict(self.regressions, features[self.inputs], features[self.switch or 0])
+
+    def write_features(self, x: Array, features: Array) -> int:
+        own = features[self.row : self.row + self.size]
+        score = own[0] = (x - self.centre) / self.spread
+        if self.bends:
+            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
+            own[1] = np.exp(seen * max(1, 0.3 / self.spread))
+            own[2] = 1 / own[1]
+            own[3 : 3 + len(self.partners)] = features[self.partners] * score
+        if self.gap is not None:
+            own[-1] = x > self.gap
+        return self.row + self.size
+
+
+def _predict(regressions: tuple[Regression, ...], known: Array, side: Array) -> Array:
+    found = regressions[0].predict(known)
+    return found if len(regressions) == 1 else np.where(side, regressions[1].predict(known), found)
+
+
+def _find_gap(x: Array) -> float | None:
+    distinct = np.unique(x)  # A stuck walker is no mode.
+    fewest = max(int(_SMALLEST_MODE * len(distinct)), 30)
+    inner = distinct[fewest:-fewest]
+    steps = np.diff(inner)
+    if not steps.size or steps.max() <= _GAP * x.std():
+        return None
+    return float(inner[steps.argmax()] + steps.max() / 2)

@@ -1,0 +1,82 @@
+"""The minima of one spectrum, with no start values from the user."""
+
+from functools import partial
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.errors import InputError
+from cathodefit.inference.noise import FLOOR, soften
+from cathodefit.inference.optimize.descent import chi_square, descend, linearize, restrict, separate
+from cathodefit.inference.optimize.starts import draw_starts
+from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
+
+PROVISIONAL = scaled(0.01)
+_SCREENED = 512
+_ROUNDS = ((32, 5), (12, 10), (4, 30))
+"""How many of the best points go on in each round, and for how many iterations."""
+_SEEKS_ELSEWHERE = ("D_b", "lam", "h", "D_ox", "R_film", "sigma_p")
+"""Processes that can take over each other's arcs."""
+_HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
+"""The quantiles of its starts at which such a parameter is tried."""
+_MOST_HOPS, _MOST_MINIMA = 3, 6
+_WORTH_KEEPING = 40.0
+"""A minimum this far above the best in chi-square may yet win in a joint fit, or with misfit."""
+_OUTLIER = 4.5
+"""Robust standard deviations; noise alone puts one point in 25,000 beyond it."""
+
+
+def search_block(
+    problem: Problem,
+    block: Block,
+    *,
+    held: Array | None = None,
+    standardize: Standardizer = PROVISIONAL,
+) -> Array:
+    """The best minimum and its rivals, one in each row. Finite entries of `held` do not move."""
+    columns = block.columns
+    terms = restrict([block.term(standardize), *problem.prior_terms], columns)
+    lower, upper = problem.lower[columns], problem.upper[columns]
+    frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
+    settle = partial(descend, terms, lower=lower, upper=upper, frozen=frozen)
+    # The search has its own constant seed, so that `best` does not depend on the sampler's.
+    starts = draw_starts(problem, block, _SCREENED, np.random.default_rng(0))
+    points = starts = np.where(frozen, 0 if held is None else held, starts)
+    chi2 = chi_square(terms, points)
+    for keep, iterations in _ROUNDS:
+        points, chi2 = settle(points[np.argsort(chi2)[:keep]], iterations=iterations)
+
+    # Descents crowd into one valley, so hold each process elsewhere while the others adapt.
+    hopping = np.flatnonzero(np.isin(list(block.free), _SEEKS_ELSEWHERE) & ~frozen)
+    moved = np.repeat(np.eye(len(columns), dtype=bool)[hopping], len(_HOPS), axis=0)
+    for _ in range(_MOST_HOPS if hopping.size else 0):
+        hops, before = np.tile(points[chi2.argmin()], (len(moved), 1)), chi2.min()
+        hops[moved] = np.quantile(starts[:, hopping], _HOPS, axis=0).T.ravel()
+        hops, _ = settle(hops, frozen=frozen | moved, iterations=8)
+        hops, heights = settle(hops, iterations=8)
+        points, chi2 = np.vstack([points, hops]), np.append(chi2, heights)
+        if chi2.min() > 0.8 * before:
+            break
+    points, chi2 = settle(points, iterations=50)
+
+    variance = chi2.min() / (2 * len(block.spectrum)) + (FLOOR / 0.01) ** 2
+    near = np.argsort(chi2)[: np.count_nonzero(chi2 - chi2.min() <= _WORTH_KEEPING * variance)]
+    precision = linearize(terms, points[near]).fisher / variance
+    return np.asarray(points[near][separate(points[near], precision, _MOST_MINIMA)])
+
+
+def find_outliers(problem: Problem, block: Block) -> Array:
+    """Mark the points that a fit with a heavy-tailed loss leaves far from the curve."""
+    if len(block.spectrum) < (needed := 2 * len(block.free)):
+        raise InputError(
+            f"{block.label} has {len(block.spectrum)} points, and it takes {needed} to tell "
+            "outliers from the model. Leave out --robust, widen the band, or fix parameters."
+        )
+    level = 0.01
+    for _ in range(3):
+        own = search_block(problem, block, standardize=soften(level))[0]
+        distance = np.abs(block.residuals(own))
+        # The median of a Rayleigh distribution is 1.177 standard deviations.
+        absorbed = min(len(block.free) / (2 * len(distance)), 0.5)
+        level = float(np.hypot(np.median(distance) / 1.177 / np.sqrt(1 - absorbed), FLOOR))
+    return np.asarray(distance > _OUTLIER * level)

@@ -1,0 +1,1 @@
+"""What a solution means: verdicts, derived quantities, reasons for doubt, and advice."""

@@ -1,0 +1,231 @@
+"""What the data determine: a verdict on each variable, and on any function of the variables."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.solution import Solution
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.results.estimate import Estimate, Prior, Verdict
+
+Quantities = Callable[[Array], Mapping[str, Array]]
+"""Named functions of the coordinates, which take one point in each row."""
+
+WIDEST = float(np.log(100))
+"""An identified quantity's 95 % interval spans less than a factor of 100."""
+_OF_THE_RANGE, _OF_THE_PRIOR = 0.25, 0.5
+"""And less than these shares of its logarithmic range, and of a stated prior's interval."""
+_DRIFT = 0.14
+"""A quantity is open if it changes by this share over the last e-fold of an open profile."""
+_GAP = 0.03
+"""Values that the profiles allow fall in two groups only if those are this far apart, in ln."""
+_CLOSE = 1.25
+"""Within this factor, one interval that holds both will do."""
+_QUANTILES = (0.025, 0.5, 0.975)
+_MOST_DRAWS = 2000
+_VERDICTS: dict[tuple[bool, bool], Verdict] = {
+    (True, True): "identified",
+    (True, False): "lower_bound",
+    (False, True): "upper_bound",
+    (False, False): "unidentified",
+}
+
+
+class Judge:
+    """Turns a solution into estimates."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self._problem = solution, solution.problem
+
+    @cached_property
+    def variables(self) -> dict[str, Estimate]:
+        return {each.name: self._variable(k) for k, each in enumerate(self._problem.variables)}
+
+    def quantities(
+        self, function: Quantities, units: Mapping[str, str], columns: Array
+    ) -> dict[str, Estimate]:
+        """Estimates of functions of the variables in `columns`, judged along their profiles."""
+        solution, peak = self.solution, self.solution.modes.x[0]
+        traces = [solution.traces[column] for column in columns]
+        draws = solution.some_draws(_MOST_DRAWS)
+        steps = np.minimum(np.sqrt(np.diag(solution.modes.covariance[0])), 0.1)[columns]
+        nearby = peak + steps[:, None] * np.eye(len(peak))[columns]
+        groups = [np.array([solution.best, peak]), nearby, self._at_quantiles(columns), draws]
+        groups += [each.x for each in traces]
+        splits = np.cumsum([len(group) for group in groups])
+        estimates = {}
+        with np.errstate(all="ignore"):
+            for name, values in function(np.concatenate(groups)).items():
+                spread_out = values + np.zeros(splits[-1])
+                (best, centre), near, exact, drawn, *along, _ = np.split(spread_out, splits)
+                estimate = Estimate(units[name], _finite(best), verdict="fixed")
+                if not np.ptp(values) <= 1e-12 * abs(best):
+                    estimate = replace(estimate, likeliest=_finite(centre))
+                    pulls = dict(zip(columns.tolist(), near - centre, strict=True))
+                    profiles = dict(zip(columns.tolist(), along, strict=True))
+                    quantiles = np.quantile(drawn, _QUANTILES) if len(drawn) else None
+                    if len(drawn) and np.count_nonzero(near - centre) == 1:
+                        quantiles = np.sort(exact.reshape(-1, 3)[near != centre][0])
+                    estimate = self._quantity(estimate, quantiles, profiles, pulls)
+                estimates[name] = estimate
+        return estimates
+
+    def is_pressed(self, column: int) -> bool:
+        """Does the profile still fall where it meets the end of the variable's range?"""
+        lower, upper = self._problem.lower[column], self._problem.upper[column]
+        trace, slack = self.solution.traces[column], min(0.5, (upper - lower) / 2)
+        x = trace.x[:, column]
+        return any(
+            abs(x[end] - bound) < 1e-3
+            and np.interp(bound + step, x, trace.rise) > 1 > 10 * trace.rise[end]
+            for end, bound, step in ((0, lower, slack), (-1, upper, -slack))
+        )
+
+    def two_values(self, column: int) -> tuple[float, float] | None:
+        """Typical values of a variable, if separate optima give it two with nothing between."""
+        variable, traces = self._problem.variables[column], self.solution.traces
+        ends = crossings(traces[column].x[:, column], traces[column].rise)
+        quoted = np.array(ends) if self._quantiles is None else self._quantiles[column]
+        values = variable.value(traces[column].x[:, column])
+        return self._split({column: values}, variable.value(quoted))
+
+    def _split(
+        self, along: Mapping[int, Array], quoted: Array | None
+    ) -> tuple[float, float] | None:
+        if len(self.solution.modes.x) == 1:
+            return None
+        values = np.concatenate(list(along.values()))
+        rise = np.concatenate([self.solution.traces[column].rise for column in along])
+        order, barred = np.argsort(values), values[rise >= CLEAR]
+        order = order[(rise[order] < CLEAR) & (values[order] > 0)]
+        values, rise = values[order], rise[order]
+        gaps = np.diff(np.log(values))
+        if not gaps.size or gaps.max() < max(_GAP, gaps.sum() / 2):
+            return None
+        cut = gaps.argmax() + 1
+        low, high = rise[:cut].argmin(), cut + rise[cut:].argmin()
+        if not ((barred > values[cut - 1]) & (barred < values[cut])).any():
+            return None
+        held = quoted is not None and quoted[0] <= values[low] and values[high] <= quoted[-1]
+        if held and values[high] < _CLOSE * values[low]:
+            return None
+        return float(values[low]), float(values[high])
+
+    def _at_quantiles(self, columns: Array) -> Array:
+        """The peak with each variable in turn at its quantiles, which its functions then share."""
+        points = np.tile(self.solution.modes.x[0], (len(columns), len(_QUANTILES), 1))
+        if self._quantiles is not None:
+            points[np.arange(len(columns)), :, columns] = self._quantiles[columns]
+        return points.reshape(-1, points.shape[2])
+
+    @cached_property
+    def _quantiles(self) -> Array | None:
+        draws = self.solution.draws
+        return None if draws is None else np.quantile(draws, _QUANTILES, axis=0).T
+
+    @cached_property
+    def closed(self) -> Array:
+        """For each variable's low and high side: do the data bound it?"""
+        closed = np.array([trace.closed for trace in self.solution.traces])
+        if self._quantiles is not None:
+            # A posterior that runs into the end of its range was stopped by the prior.
+            low, median, high = self._quantiles.T
+            closed[:, 0] &= low - self._problem.lower > (median - low) / 3
+            closed[:, 1] &= self._problem.upper - high > (high - median) / 3
+        return closed
+
+    def _variable(self, column: int) -> Estimate:
+        variable, trace = self._problem.variables[column], self.solution.traces[column]
+        profile = ends = crossings(trace.x[:, column], trace.rise)
+        posterior: list[float | None] = [None] * 3
+        if self._quantiles is not None:
+            low, _, high = self._quantiles[column]
+            ends = min(low, profile[0]), max(high, profile[1])
+            posterior = variable.value(self._quantiles[column]).tolist()
+        closed = (bool(self.closed[column, 0]), bool(self.closed[column, 1]))
+        verdict, profiled = _VERDICTS[closed], trace.closed
+        entry = PARAMETERS[variable.parameter]
+        usual = np.log((entry.high - entry.floor) / (entry.low - entry.floor))
+        span = max(self._problem.upper[column] - self._problem.lower[column], usual)
+        widest = min(WIDEST, _OF_THE_RANGE * span)
+        if verdict == "identified" and ends[1] - ends[0] > widest:
+            verdict = "unidentified"
+        if verdict == "identified" and self.two_values(column):
+            verdict, profiled = "unidentified", (False, False)
+        estimate = Estimate(
+            entry.unit,
+            best=float(variable.value(self.solution.best[column])),
+            likeliest=float(variable.value(self.solution.modes.x[0, column])),
+            low=posterior[0],
+            median=posterior[1],
+            high=posterior[2],
+            verdict=verdict,
+            bound=_bound(verdict, *variable.value(np.array(ends))),
+            profile_low=float(variable.value(profile[0])) if profiled[0] else None,
+            profile_high=float(variable.value(profile[1])) if profiled[1] else None,
+            prior=Prior(variable.low, variable.high, variable.sd and variable.mean, variable.sd),
+        )
+        width = np.ptp(variable.value(np.array(ends)))
+        if variable.sd and width > _OF_THE_PRIOR * 2 * THRESHOLD**0.5 * variable.sd:
+            return _from_prior(estimate)
+        return estimate
+
+    def _quantity(
+        self,
+        estimate: Estimate,
+        quantiles: Array | None,
+        along: dict[int, Array],
+        pulls: dict[int, float],
+    ) -> Estimate:
+        """`along` holds its values on each profile, `pulls` how each variable moves it."""
+        moving = [column for column, pull in pulls.items() if pull != 0] or list(pulls)
+        sources = [list(self.variables.values())[column] for column in moving]
+        # Other variables' profiles understate a quantity's range; without draws, look further.
+        reach = CLEAR if quantiles is None else THRESHOLD
+        seen = [values[self.solution.traces[k].rise <= reach] for k, values in along.items()]
+        if quantiles is not None:
+            low, median, high = map(_finite, quantiles)
+            estimate = replace(estimate, low=low, median=median, high=high)
+            seen.append(np.array([low, high], dtype=float))
+        if all(each.from_prior for each in sources):
+            return _from_prior(estimate)
+        low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
+        if len(moving) == 1:
+            closed = next(key for key, each in _VERDICTS.items() if each == sources[0].verdict)
+            verdict = _VERDICTS[closed if pulls[moving[0]] > 0 else (closed[1], closed[0])]
+        else:
+            opened = {side for column in moving for side in self._drifts(column, along[column])}
+            verdict = _VERDICTS[0 not in opened, 1 not in opened]
+        wide = low > 0 and np.log(high / low) > WIDEST
+        doubtful = verdict == "identified" and (wide or self._split(along, quantiles))
+        if doubtful or not np.isfinite(high - low):
+            verdict = "unidentified"
+        return replace(estimate, verdict=verdict, bound=_bound(verdict, low, high))
+
+    def _drifts(self, column: int, values: Array) -> Iterator[int]:
+        """The sides, 0 for low and 1 for high, to which a variable's open ends carry a quantity."""
+        trace = self.solution.traces[column]
+        for side in np.flatnonzero(~self.closed[column]):
+            # A profile that rose only against another variable's bound is followed while flat.
+            propped = trace.rise[-side] >= CLEAR and not trace.closed[side]
+            kept = trace.rise <= (0.1 if propped else CLEAR)
+            x, seen = trace.x[kept, column], values[kept]
+            end, inner = seen[-side], np.interp(x[-side] + 1 - 2 * side, x, seen)
+            if not abs(end - inner) <= _DRIFT * max(abs(end), abs(inner)):
+                yield int(end > inner)
+
+
+def _from_prior(estimate: Estimate) -> Estimate:
+    return replace(estimate, verdict="unidentified", bound=None, from_prior=True)
+
+
+def _bound(verdict: Verdict, low: float, high: float) -> float | None:
+    return {"lower_bound": float(low), "upper_bound": float(high)}.get(verdict)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None

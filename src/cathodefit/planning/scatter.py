@@ -1,0 +1,136 @@
+"""The intervals that the default likelihood will give, before the noise has been drawn.
+
+That likelihood does not know the size of the misfit, so its intervals are a mixture over noise
+shapes, and wider than white noise alone suggests. The mixture is worked out here for the
+linearised model, on many draws of the noise; the median draw is the forecast.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, softmax
+
+from cathodefit._types import Array
+from cathodefit.inference.noise import FLOOR, Correlated, Noise
+from cathodefit.inference.optimize.descent import differentiate, linearize
+from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
+
+DRAWS = 64
+MISFIT_LENGTH = 1.0
+"""The decades over which a coming spectrum's misfit stays correlated."""
+
+
+class _FineCorrelated(Correlated):
+    points = (18, 4)
+
+
+_NOISE = _FineCorrelated()
+
+
+class Known(Noise):
+    """Noise that is held as given for each spectrum, since computed spectra show none."""
+
+    def __init__(self, standardizers: Mapping[str, Standardizer]) -> None:
+        self._standardizers = standardizers
+
+    def log_likelihood(self, block: Block, residuals: Array, shape: Array) -> Array:
+        standard = self._standardizers[block.label](residuals)
+        return np.asarray(-np.square(np.abs(standard)).sum(axis=-1) / 2)
+
+    def levels(self, block: Block, residuals: Array, shape: Array) -> tuple[float, float]:
+        return 0.0, 0.0
+
+    def standardizer(self, block: Block, residuals: Array, shape: Array) -> Standardizer:
+        return self._standardizers[block.label]
+
+
+class _Fits(NamedTuple):
+    """Linear fits under one noise shape, with a row for each draw."""
+
+    evidence: Array
+    centre: Array
+    spread: Array
+    levels: Array
+
+
+def draw_residuals(frequency: Array, noise: float, misfit: float, seed: int) -> Array:
+    """Relative residuals of a coming spectrum in rising frequency, one draw in each row."""
+    rng, size = np.random.default_rng(seed), (2, DRAWS, len(frequency), 2)
+    white, smooth = rng.normal(size=size).view(complex)[..., 0]
+    for index, carried in enumerate(np.exp(-np.diff(np.log10(frequency)) / MISFIT_LENGTH), 1):
+        smooth[:, index] = (
+            carried * smooth[:, index - 1] + (1 - carried**2) ** 0.5 * smooth[:, index]
+        )
+    return np.asarray(noise * white + misfit * smooth)
+
+
+def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> tuple[Known, Array]:
+    """One fixed noise that stands in for the mixture, and the factor that each width lacks."""
+    slopes = [
+        np.ascontiguousarray(differentiate(block.term(scaled(1.0)), x)[1]).view(complex)
+        for block in problem.blocks
+    ]
+    stated = problem.terms([scaled(1.0)] * len(slopes))[len(slopes) :]
+    prior = linearize(stated, x).fisher + problem.range_precision
+    drawn = [each + np.zeros((DRAWS, 1)) for each in residuals]
+    shapes = _NOISE.grid()
+    each_shape = [_fit(problem, slopes, prior, drawn, shape) for shape in shapes]
+    fits = _Fits(*map(np.array, zip(*each_shape, strict=True)))
+    weights = softmax(fits.evidence, axis=0)[..., None]
+    widths = _quantile(weights, fits, 0.975) - _quantile(weights, fits, 0.025)
+    wanted = np.median(widths, axis=0) / (2 * THRESHOLD**0.5)
+
+    lacking = np.log(wanted / np.median(fits.spread, axis=1))
+    nearest = int(np.square(lacking).mean(axis=1).argmin())
+    levels = np.median(fits.levels[nearest], axis=0)
+    held = {
+        block.label: _decorrelator(block, shapes[nearest], level)
+        for block, level in zip(problem.blocks, levels, strict=True)
+    }
+    return Known(held), np.exp(lacking[nearest])
+
+
+def _decorrelator(block: Block, shape: Array, level: float = 1.0) -> Standardizer:
+    """Residuals of zero stand for noise at the floor, which is then scaled to `level`."""
+    standardize = _NOISE.standardizer(block, np.zeros(len(block.spectrum), dtype=complex), shape)
+    return lambda residuals: standardize(residuals) * (FLOOR / level)
+
+
+def _fit(
+    problem: Problem, slopes: Sequence[Array], prior: Array, drawn: Sequence[Array], shape: Array
+) -> _Fits:
+    """Fit, estimate each spectrum's noise level from what is left, and fit again."""
+    whitened = []
+    for block, *parts in zip(problem.blocks, slopes, drawn, strict=True):
+        decorrelate = _decorrelator(block, shape)
+        whitened.append([np.ascontiguousarray(decorrelate(each)).view(float) for each in parts])
+    step = np.zeros((DRAWS, len(prior)))
+    for _ in range(2):
+        precision, gradient, levels = np.tile(prior, (DRAWS, 1, 1)), np.zeros(step.shape), []
+        for block, (rows, residuals) in zip(problem.blocks, whitened, strict=True):
+            own, freedom = block.columns, max(rows.shape[1] - len(rows), 1)
+            variance = np.square(residuals + step[:, own] @ rows).sum(axis=1) / freedom + FLOOR**2
+            precision[:, own[:, None], own] += rows @ rows.T / variance[:, None, None]
+            gradient[:, own] += residuals @ rows.T / variance[:, None]
+            levels.append(np.sqrt(variance))
+        covariance = np.linalg.inv(precision)
+        step = -(covariance @ gradient[..., None])[..., 0]
+    evidence = -(np.linalg.slogdet(precision)[1] + (step @ prior * step).sum(axis=1)) / 2
+    for block, rows, residuals in zip(problem.blocks, slopes, drawn, strict=True):
+        left = residuals + step[:, block.columns] @ rows
+        evidence += _NOISE.log_likelihood(block, left, np.tile(shape, (DRAWS, 1)))
+    spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+    return _Fits(evidence, step, spread, np.transpose(levels))
+
+
+def _quantile(weights: Array, fits: _Fits, level: float) -> Array:
+    """Of each draw's mixture of normal distributions, by bisection."""
+    low = (fits.centre - 3 * fits.spread).min(axis=0)
+    high = (fits.centre + 3 * fits.spread).max(axis=0)
+    for _ in range(16):
+        middle = (low + high) / 2
+        below = (weights * ndtr((middle - fits.centre) / fits.spread)).sum(axis=0) < level
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return np.asarray((low + high) / 2)

@@ -1,0 +1,159 @@
+"""What all figures share: where they are drawn, their axes, titles and legends."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+
+from cathodefit._types import Array
+from cathodefit.display import printable
+from cathodefit.errors import InputError
+from cathodefit.report.figures.palette import GREY, INK, RED
+from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
+from cathodefit.results.result import Result
+
+Target = Axes | Sequence[Axes] | Array | FigureBase | None
+"""Axes to draw in, or an empty figure to put them in; None makes a pyplot figure."""
+Entries = Sequence[tuple[Artist, str]]
+
+WIDTH = 5.4
+"""Of a figure with one column of panels, in inches."""
+_LEGEND_ROWS = 10
+
+
+class Sheet(Figure):
+    """A figure outside pyplot, which takes the size that the plot drawn on it asks for."""
+
+
+def figure_for(target: FigureBase | None, size: tuple[float, float], *, layout: bool) -> FigureBase:
+    """A new figure or a `Sheet` gets `size`; the user's own figure stays as it is."""
+    if target is not None and not isinstance(target, Sheet):
+        return target
+    if target is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=size)
+    else:
+        figure = target
+        figure.set_size_inches(size)
+    figure.set_layout_engine("constrained" if layout else "none")
+    return figure
+
+
+def panels(
+    target: Target, size: tuple[float, float], count: int = 1, columns: int = 1, **shared: Any
+) -> list[Axes]:
+    """`count` axes: the user's, or new ones in a grid."""
+    if target is None or isinstance(target, FigureBase):
+        figure = figure_for(target, size, layout=True)
+        grid = figure.add_gridspec(
+            math.ceil(count / columns), columns, hspace=0.08 if columns > 1 else 0
+        )
+        axes = [figure.add_subplot(grid[0])]
+        linked: dict[str, Any] = {key: axes[0] for key, wanted in shared.items() if wanted}
+        axes += [figure.add_subplot(grid[index], **linked) for index in range(1, count)]
+        for ax in axes:
+            tidy(ax)
+        return axes
+    given = list(np.ravel(np.array(target, dtype=object)))
+    if len(given) < count or not all(isinstance(each, Axes) for each in given):
+        raise InputError(f"This plot needs {count} matplotlib axes. Give them as ax, or no ax.")
+    return given[:count]
+
+
+def tidy(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize="small")
+
+
+def plain(text: str, longest: int = 44) -> str:
+    """The user's text, shortened in the middle, in a form that is never read as mathtext."""
+    text = printable(text)
+    if len(text) > longest:
+        text = f"{text[: longest // 2 - 1]}…{text[-(longest // 2) :]}"
+    return text.replace("$", r"\$")
+
+
+def short_names(names: Sequence[str], longest: int) -> list[str]:
+    """`plain` names that stay distinct: long ones lose what all share, or else get their number."""
+    if len(names) > 1 and max(map(len, names)) > longest:
+        words = [re.findall(r"[^\W_]+|.", name) for name in names]
+        start = _in_common(words)
+        end = _in_common([each[start:][::-1] for each in words])
+        cores = ["".join(each[start : len(each) - end]) for each in words]
+        names = ["…" * (start > 0) + core + "…" * (end > 0) for core in cores]
+    short = [plain(name, longest) for name in names]
+    if len(set(short)) == len(short):
+        return short
+    return [f"#{number} {plain(name, longest - 4)}" for number, name in enumerate(names, start=1)]
+
+
+def _in_common(lists: Sequence[Sequence[str]]) -> int:
+    """How many items all lists start with."""
+    return len(list(takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))))
+
+
+def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]:
+    """Each fitted parameter's symbol, unit and spectrum or cell. `compact` is one line, no unit."""
+    tags: dict[str, str] = {}
+    for owners in ([x.cell for x in result.spectra], [x.name for x in result.spectra]):
+        distinct = list(dict.fromkeys(owners))
+        tags |= zip(distinct, short_names(distinct, 12), strict=True)
+    labels = {}
+    for name in result.free:
+        (key, owner), unit = split_name(name), result[name].unit
+        label = tex_symbol(key) + (f" ({pretty_unit(unit)})" if unit and not compact else "")
+        tag = f"[{tags.get(owner) or plain(owner, 12)}]"
+        labels[name] = (" " if compact else "\n").join([label, tag] if owner else [label])
+    return labels
+
+
+def heading(ax: Axes, title: str, caveat: str = "", entries: Entries = ()) -> None:
+    """Above the axes: the title, any caveat, and a legend in one row."""
+    height = 5.0
+    if entries:
+        _legend(ax, entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(entries))
+        height += 16
+    if caveat:
+        ax.annotate(
+            caveat, (0, 1), (0, height), xycoords="axes fraction", textcoords="offset points",
+            color=RED, fontsize="small", fontweight="bold", va="bottom",
+        )  # fmt: skip
+        height += 15
+    ax.set_title(title, loc="left", y=1, pad=height, fontsize="medium", color=INK)
+
+
+def side_legend(ax: Axes, entries: Entries) -> None:
+    columns = math.ceil(len(entries) / _LEGEND_ROWS)
+    _legend(ax, entries, loc="upper left", bbox_to_anchor=(1.02, 1), ncols=columns)
+
+
+def side_width(labels: Sequence[str]) -> float:
+    """The inches that a side legend takes."""
+    return math.ceil(len(labels) / _LEGEND_ROWS) * (0.5 + 0.07 * max(map(len, labels)))
+
+
+def _legend(ax: Axes, entries: Entries, **place: Any) -> None:
+    handles = [handle for handle, _ in entries]
+    if earlier := ax.get_legend():
+        ax.add_artist(earlier).set_clip_on(False)
+    legend = ax.legend(
+        handles, ["-"] * len(entries), frameon=False, fontsize="small",
+        borderaxespad=0.1, handlelength=1.6, handletextpad=0.5, columnspacing=1.2, **place,
+    )  # fmt: skip
+    # Set afterwards, because matplotlib drops a label that starts with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+
+
+def message(ax: Axes, text: str) -> Axes:
+    """Say why there is nothing to draw."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
+    ax.set_axis_off()
+    return ax

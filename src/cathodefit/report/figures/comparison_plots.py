@@ -1,0 +1,188 @@
+"""Figures of a comparison: the ratios, and the cells' DRTs and resistances side by side."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from cathodefit.comparison.quantities import PER_AREA
+from cathodefit.interpretation.derived import PARTS
+from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks, quotable
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.report.figures import canvas, curves, palette, ticks
+from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.process_plots import PART_COLOURS, label_peaks
+from cathodefit.report.notation import NOT_FINAL, PART_NAMES
+from cathodefit.results.comparison import Comparison
+from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.records import FittedSpectrum
+
+_COLOURS = {
+    "differs": palette.RED, "same": palette.BLUE, "cannot_tell": palette.GREY,
+    "assumed": palette.GREY,
+}  # fmt: skip
+_RESTATES = {
+    "R_ohmic": "R_ohm", "b_decade": "b", "R_proton": "R_p", "C_area": "C_dl per area",
+    "i_area": "i_star per area", "R_p": "sigma_p per area",
+}  # fmt: skip
+_REST = "not separated"
+_ONE_PEAK = 1.6
+"""Peaks of two cells share a label if their frequencies are within this factor."""
+
+
+def caveat(comparison: Comparison) -> str:
+    return "" if comparison.final else NOT_FINAL
+
+
+def leading(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
+    """For each cell: its spectrum nearest to the first ratios' load, and that one's colour."""
+    fit = comparison.fit
+    load = next(filter(None, (each.current_density for each in comparison.ratios.values())), 0.0)
+    colours = dict(
+        zip((e.name for e in fit.spectra), palette.colours(len(fit.spectra)), strict=True)
+    )
+    names = [
+        min(cell.spectra, key=lambda name: abs(float(fit.values(name)["J"]) - load))
+        for cell in comparison.cells
+    ]
+    return [(fit.spectrum(name), colours[name]) for name in names]
+
+
+def cell_entries(comparison: Comparison) -> canvas.Entries:
+    names = canvas.short_names([cell.name for cell in comparison.cells], 18)
+    lines = [Line2D([], [], color=colour, lw=1.4) for _, colour in leading(comparison)]
+    return list(zip(lines, names, strict=True))
+
+
+def distinct(found: Mapping[str, Ratio]) -> dict[str, Ratio]:
+    """Without the ratios that only restate a parameter's."""
+    names = {_name(each) for each in found.values()}
+    return {key: each for key, each in found.items() if _RESTATES.get(each.quantity) not in names}
+
+
+def ratios(comparison: Comparison, ax: Target = None) -> Axes:
+    """Each cell's ratios at its lowest common load. A bound is an arrow to its open side."""
+    shown: dict[tuple[str, str], Ratio] = {}
+    for ratio in distinct(comparison.ratios).values():
+        if ratio.quantity in PARAMETERS or ratio.limits != (0, math.inf):
+            shown.setdefault((ratio.quantity, ratio.cell), ratio)
+    quantities = list(dict.fromkeys(quantity for quantity, _ in shown))
+    rows = sorted(shown.values(), key=lambda each: quantities.index(each.quantity))
+    (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.1 + 0.2 * len(rows)))
+    ends = [1.0, *(end for each in rows for end in each.limits if 0 < end < math.inf)]
+    margin = max(max(ends) / min(ends), 3) ** 0.12
+    axes.set_xscale("log")
+    axes.set(xlim=(min(ends) / margin, max(ends) * margin), ylim=(len(rows) - 0.4, -0.6))
+    axes.axvline(1, color=palette.INK, lw=0.7, zorder=1)
+    for row, ratio in enumerate(rows):
+        if row % 2:
+            axes.axhspan(
+                row - 0.5, row + 0.5, color=palette.tint(palette.GREY, 0.07), lw=0, zorder=0
+            )
+        _draw_ratio(axes, row, ratio)
+    first, *others = names = canvas.short_names([cell.name for cell in comparison.cells], 18)
+    tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
+    labels = [_name(each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
+    axes.set_yticks(range(len(rows)), labels)
+    axes.tick_params("y", length=0)
+    ticks.number_ticks(axes.xaxis, *axes.get_xlim(), most=7)
+    axes.set_xlabel("Ratio, with its 95 % interval")
+    title = f"{others[0] if len(others) == 1 else 'Each cell'} over {first}"
+    canvas.heading(axes, title, caveat(comparison))
+    return axes
+
+
+def _name(ratio: Ratio) -> str:
+    per_area = ratio.quantity in PER_AREA and ratio.a.unit == PER_AREA[ratio.quantity][2]
+    return ratio.quantity + " per area" * per_area
+
+
+def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:
+    colour, (low, high) = _COLOURS[ratio.verdict], ratio.limits
+    if ratio.bound is not None:
+        edge = 0.01 if low == 0 else 0.99
+        ax.plot(ratio.bound, row, marker="|", color=colour, mew=1.5)
+        ax.annotate(
+            "", (edge, row), (ratio.bound, row), ("axes fraction", "data"), "data",
+            arrowprops={"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0},
+        )  # fmt: skip
+    elif high < math.inf and ratio.median is not None:
+        face = "white" if ratio.verdict == "assumed" else colour
+        ax.plot([low, high], [row, row], color=colour, lw=1.5)
+        ax.plot(ratio.median, row, marker="o", ms=3.8, color=colour, mfc=face)
+    ax.text(
+        1.02, row, ratio.text()[2], va="center", color=colour, fontsize="small",
+        transform=ax.get_yaxis_transform(),
+    )  # fmt: skip
+
+
+def drt(comparison: Comparison, ax: Target = None) -> Axes:
+    """One spectrum of each cell, with the processes that the model places at its peaks."""
+    (axes,) = canvas.panels(ax, (WIDTH + 1, 3.6))
+    peaks: list[tuple[LabelledPeak, float]] = []
+    tallest, ends = 0.0, list[float]()
+    for fitted, colour in leading(comparison):
+        if not (quality := fitted.quality):
+            return canvas.message(axes, "Too few points for a distribution of relaxation times")
+        frequency, density = np.array(quality.drt_frequency), np.array(quality.drt)
+        inside = (frequency >= fitted.frequency[0]) & (frequency <= fitted.frequency[-1])
+        axes.plot(frequency[inside], density[inside], color=colour, lw=1.3)
+        axes.fill_between(frequency[inside], density[inside], color=colour, alpha=0.12, lw=0)
+        tallest = max(tallest, density[inside].max(initial=0))
+        ends += fitted.frequency[0], fitted.frequency[-1]
+        for peak in assign_peaks(comparison.fit, fitted.name).peaks:
+            if peak.processes and not any(_alike(peak, other) for other, _ in peaks):
+                peaks.append((peak, float(np.interp(peak.frequency, frequency, density))))
+    axes.set(xlim=(min(ends), max(ends)), ylim=(0, 1.45 * (tallest or 1)))
+    peaks.sort(key=lambda each: each[0].frequency)
+    label_peaks(axes, [each[0] for each in peaks], [each[1] for each in peaks], tallest)
+    ticks.frequency_axis(axes)
+    axes.set_xlabel("Frequency, 1 / (2$\\pi\\tau$) (Hz)")
+    axes.set_ylabel("d$R$ / d ln $\\tau$ (Ω cm²)")
+    title = "Distribution of relaxation times"
+    canvas.heading(axes, title, caveat(comparison), cell_entries(comparison))
+    return axes
+
+
+def _alike(one: LabelledPeak, other: LabelledPeak) -> bool:
+    return one.label == other.label and 1 / _ONE_PEAK < one.frequency / other.frequency < _ONE_PEAK
+
+
+def resistances(comparison: Comparison, ax: Target = None) -> Axes:
+    """Each spectrum's zero-frequency resistance as a stack of its determined parts."""
+    spectra = comparison.fit.spectra
+    (axes,) = canvas.panels(ax, (WIDTH + 1.6, max(2.4, 1.2 + 0.4 * len(spectra))))
+    entries: dict[str, Patch] = {}
+    for row, fitted in enumerate(spectra):
+        filled = [0.0, 0.0]
+        for label, value, look in _stack(fitted):
+            # A process that lowers the resistance is stacked to the left of zero.
+            axes.barh(row, value, 0.6, filled[value < 0], **look)
+            filled[value < 0] += value
+            entries.setdefault(label, Patch(**look))
+    axes.set_yticks(range(len(spectra)), curves.short_names(spectra))
+    axes.set(ylim=(len(spectra) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
+    if entries:
+        order = [*PART_NAMES.values(), _REST]
+        canvas.side_legend(axes, [(entries[name], name) for name in order if name in entries])
+    canvas.heading(axes, "Resistance at zero frequency", caveat(comparison))
+    return axes
+
+
+def _stack(fitted: FittedSpectrum) -> Sequence[tuple[str, float, dict[str, Any]]]:
+    """The determined parts, and as one piece what they leave of a determined total."""
+    values = {part: quotable(fitted.derived[part]) for part in PARTS if part in fitted.derived}
+    pieces = [
+        (PART_NAMES[part], value, {"facecolor": palette.tint(PART_COLOURS[part], 0.8)})
+        for part, value in values.items()
+        if value
+    ]
+    if None in values.values() and (total := quotable(fitted.derived["R_total"])):
+        rest = total - sum(value for _, value, _ in pieces)
+        look = {"facecolor": "white", "edgecolor": palette.GREY, "hatch": "////"}
+        pieces.append((_REST, rest, look))
+    return pieces

@@ -1,0 +1,167 @@
+"""Measured points, fitted curves and posterior bands, for one spectrum or several."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from cathodefit._types import Array, Complexes, Floats
+from cathodefit.interpretation.explanation import model_applies, without_transport
+from cathodefit.report.figures import canvas, palette
+from cathodefit.report.notation import NO_MODEL, NOT_FINAL, subject, unconverged
+from cathodefit.results.records import FittedSpectrum
+from cathodefit.results.result import Result
+
+DRAWS = 400
+"""The posterior curves behind a band."""
+_BAND = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """One spectrum's `points` at `measured`, and its `best` curve and `draws` at `frequency`."""
+
+    name: str
+    measured: Floats
+    points: Complexes
+    aside: Array
+    frequency: Floats
+    best: Complexes
+    draws: Complexes | None
+
+
+@dataclass(frozen=True)
+class Look:
+    """The colours of one spectrum's points and of its line, and its marker."""
+
+    points: str
+    line: str
+    marker: str
+
+    def dots(self) -> dict[str, Any]:
+        shape = {"ls": "", "marker": self.marker, "ms": 3.6, "mew": 0.8, "mfc": "none"}
+        return {**shape, "color": self.points}
+
+    def cross(self) -> dict[str, Any]:
+        colour = palette.RED if self.points != self.line else self.points
+        return {"ls": "", "marker": "x", "ms": 6, "mew": 1.3, "color": colour}
+
+    def draw_points(
+        self, ax: Axes, x: Array, y: Array, aside: Array, *, zoom: bool = False
+    ) -> None:
+        """With `zoom`, the axes do not stretch to reach the points set aside."""
+        ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
+        if aside.any():
+            crosses = Line2D(x[aside], y[aside], label="set aside", zorder=4, **self.cross())
+            (ax.add_artist if zoom else ax.add_line)(crosses)
+
+    def draw_line(self, ax: Axes, x: Array, y: Array) -> None:
+        ax.plot(x, y, color=self.line, lw=1.3, label="fit", zorder=2)
+
+    def band(self) -> dict[str, Any]:
+        return {"facecolor": self.line, "alpha": _BAND, "lw": 0, "zorder": 1, "label": "band"}
+
+
+def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
+    return list(result.spectra) if spectrum is None else [result.spectrum(spectrum)]
+
+
+def looks(count: int) -> list[Look]:
+    if count == 1:
+        return [Look(palette.INK, palette.BLUE, "o")]
+    markers = palette.MARKERS * count
+    return [Look(each, each, markers[n]) for n, each in enumerate(palette.colours(count))]
+
+
+def set_aside(fitted: FittedSpectrum) -> Array:
+    return np.isin(np.arange(len(fitted.frequency)), fitted.set_aside)
+
+
+def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -> Curves:
+    """With `transport`, everything is less the fitted faradaic and series parts."""
+    measured = np.array(fitted.frequency)
+    grid = np.geomspace(measured[0], measured[-1], 160)
+
+    def rest(frequency: Floats, draws: int = 0) -> Complexes | float:
+        return without_transport(result, frequency, fitted.name, draws=draws) if transport else 0.0
+
+    best = result.predict(grid, fitted.name) - rest(grid)
+    draws = None
+    if result._chain is not None:
+        draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
+    points = fitted.impedance - rest(measured)
+    return Curves(fitted.name, measured, points, set_aside(fitted), grid, best, draws)
+
+
+def band(draws: Array) -> Array:
+    """The ends of the central 95 % of each column."""
+    return np.asarray(np.quantile(draws, (0.025, 0.975), axis=0))
+
+
+def outline(draws: Complexes) -> Complexes:
+    """A polygon in the complex plane: 95 % of the draws, measured across their mean curve."""
+    centre = draws.mean(axis=0)
+    across = 1j * np.exp(1j * np.angle(np.gradient(centre)))
+    offsets = (draws - centre) / across
+    # A draw that lies further out also lies further along, as when a whole arc grows.
+    slant = (offsets.real * offsets.imag).mean(axis=0) / (offsets.real.var(axis=0) + 1e-300)
+    low, high = centre + band(offsets.real) * (1 + 1j * slant) * across
+    return np.concatenate([low, high[::-1]])
+
+
+def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[..., Array]) -> None:
+    if one.draws is not None:
+        low, high = band(part(one.draws))
+        ax.fill_between(one.frequency, low, high, **look.band())
+    look.draw_line(ax, one.frequency, part(one.best))
+    look.draw_points(ax, one.measured, part(one.points), one.aside)
+
+
+def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
+    """Spectra go by their cells where those tell them apart."""
+    cells = [each.cell for each in spectra]
+    apart = len({*cells} - {""}) == len(spectra) > 1
+    return canvas.short_names(cells if apart else [each.name for each in spectra], 18)
+
+
+def legend_width(spectra: list[FittedSpectrum]) -> float:
+    return canvas.side_width(short_names(spectra)) if len(spectra) > 1 else 0.0
+
+
+def title(result: Result, spectra: list[FittedSpectrum]) -> str:
+    name = spectra[0].name if len(spectra) == 1 else subject(result)
+    return f"{canvas.plain(name)}, {result.model} fit"
+
+
+def caveat(result: Result) -> str:
+    return NO_MODEL if not model_applies(result) else NOT_FINAL if unconverged(result) else ""
+
+
+def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
+    """Name the spectra of a joint fit in a legend beside the axes."""
+    if len(spectra) > 1:
+        pairs = zip(looks(len(spectra)), short_names(spectra), strict=True)
+        entries = [(Line2D([], [], **look.dots()), name) for look, name in pairs]
+        canvas.side_legend(ax, entries)
+
+
+def describe(
+    ax: Axes, result: Result, spectra: list[FittedSpectrum], *, fit: bool = True, warning: str = ""
+) -> None:
+    """The title, any caveat, and what the marks and colours mean."""
+    alone = len(spectra) == 1
+    look = looks(1)[0] if alone else Look(palette.GREY, palette.GREY, "o")
+    entries: list[tuple[Any, str]] = []
+    if fit:
+        entries += [(Line2D([], [], **look.dots()), "data")]
+        entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
+        if result._chain is not None:
+            entries += [(Patch(**look.band()), "95 % posterior")]
+    if any(each.set_aside for each in spectra):
+        entries += [(Line2D([], [], **look.cross()), "set aside")]
+    name_spectra(ax, spectra)
+    canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)

@@ -1,0 +1,187 @@
+"""The spectrum and its fit: Nyquist, Bode, residuals, and the oxygen transport part."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cathodefit._types import Array, Complexes
+from cathodefit.interpretation.explanation import model_applies, quotable
+from cathodefit.report.figures import canvas, curves, palette, ticks
+from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.curves import Curves
+from cathodefit.report.figures.ticks import MINUS
+from cathodefit.report.notation import NO_MODEL
+from cathodefit.results.result import Result
+
+
+def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
+    """-Im Z against Re Z on equal axes: the data, the fit and the posterior's 95 % band.
+
+    Parameters
+    ----------
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+    """
+    spectra = curves.chosen(result, spectrum)
+    sets = [curves.curves(result, each) for each in spectra]
+    axes = _complex_plane(ax, sets, "$Z$", curves.legend_width(spectra))
+    curves.describe(axes, result, spectra)
+    return axes
+
+
+def transport(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
+    """Z_gdlc, the oxygen transport impedance, as a Nyquist plot. The arguments are `nyquist`'s.
+
+    The points are the measured ones less the least-squares faradaic and series parts.
+    """
+    if not model_applies(result):
+        return canvas.message(canvas.panels(ax, (WIDTH, 2))[0], NO_MODEL)
+    spectra = curves.chosen(result, spectrum)
+    sets = [curves.curves(result, each, transport=True) for each in spectra]
+    name = {"zgdl": "gdl", "extended": "oxygen"}.get(result.model, "gdlc")
+    axes = _complex_plane(
+        ax, sets, f"$Z_\\mathrm{{{name}}}$", curves.legend_width(spectra), zoom=True
+    )
+    removed = [each.derived.get("R_faradaic") for each in spectra]
+    unsure = any(each and quotable(each) is None for each in removed)
+    warning = "The faradaic part that was subtracted is not determined" if unsure else ""
+    curves.describe(axes, result, spectra, warning=warning)
+    return axes
+
+
+def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
+    """|Z| and phase against frequency, in two axes. The arguments are `nyquist`'s."""
+    spectra = curves.chosen(result, spectrum)
+    size = WIDTH + curves.legend_width(spectra), 4.6
+    top, bottom = canvas.panels(ax, size, 2, sharex=True)
+    for fitted, look in zip(spectra, curves.looks(len(spectra)), strict=True):
+        one = curves.curves(result, fitted)
+        curves.draw_against_frequency(top, one, look, np.abs)
+        curves.draw_against_frequency(bottom, one, look, lambda z: -np.angle(z, deg=True))
+    if ticks.scale_for(*top.dataLim.intervaly) == "log":
+        top.set_yscale("log")
+        ticks.number_ticks(top.yaxis, *top.dataLim.intervaly, most=6)
+    top.set_ylabel("|$Z$| (Ω cm²)")
+    bottom.set_ylabel(f"{MINUS}Phase (°)")
+    curves.describe(top, result, spectra)
+    return _stack(top, bottom)
+
+
+def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
+    """The real and imaginary parts of (Z_fit - Z) / |Z|, in two axes.
+
+    Z_fit is the least-squares curve. A triangle is a point set aside and off the scale.
+    The arguments are `nyquist`'s.
+    """
+    spectra = curves.chosen(result, spectrum)
+    misses = [
+        (
+            np.array(each.frequency),
+            (result.predict(spectrum=each.name) - each.impedance) / np.abs(each.impedance),
+            curves.set_aside(each),
+        )
+        for each in spectra
+    ]
+    axes = _misses(ax, misses, curves.legend_width(spectra))
+    curves.describe(axes[0], result, spectra, fit=False)
+    return axes
+
+
+def kramers_kronig(result: Result, ax: Target = None) -> Array:
+    """The residuals of the Kramers-Kronig test, for the spectra that had enough points."""
+    spectra = [each for each in result.spectra if each.quality]
+    misses = [
+        (
+            np.array(test.frequency),
+            -np.array(test.residual_real) - 1j * np.array(test.residual_imag),
+            np.isin(test.frequency, test.outliers),
+        )
+        for each in spectra
+        if (test := each.quality)
+    ]
+    axes = _misses(ax, misses, curves.legend_width(spectra))
+    curves.name_spectra(axes[0], spectra)
+    name = canvas.plain(spectra[0].name, 36) if len(spectra) == 1 else f"{len(spectra)} spectra"
+    canvas.heading(axes[0], f"{name}, Kramers-Kronig test")
+    return axes
+
+
+def _misses(ax: Target, sets: Sequence[tuple[Array, Complexes, Array]], extra: float) -> Array:
+    top, bottom = canvas.panels(
+        ax, (WIDTH + extra, 3.6 if len(sets) < 7 else 4.8), 2, sharex=True, sharey=True
+    )
+    # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
+    edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
+    for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):
+        axes.axhline(0, color=palette.GREY, lw=0.7)
+        for (frequency, miss, aside), look in zip(sets, curves.looks(len(sets)), strict=True):
+            percent = 100 * part(miss)
+            axes.plot(frequency[~aside], percent[~aside], color=look.line, lw=0.6, alpha=0.6)
+            near = np.abs(percent) <= edge
+            look.draw_points(axes, frequency[near], percent[near], aside[near])
+            for index in np.flatnonzero(~near):
+                marker = "^" if percent[index] > 0 else "v"
+                place = frequency[index], np.sign(percent[index]) * edge
+                axes.plot(*place, **{**look.cross(), "marker": marker, "label": "off scale"})
+        axes.set_ylabel(f"$\\Delta${name} $Z$ / |$Z$| (%)")
+    return _stack(top, bottom)
+
+
+def _stack(top: Axes, bottom: Axes) -> Array:
+    shared = top.get_shared_x_axes().joined(top, bottom)
+    ticks.frequency_axis(top, label=not shared)
+    ticks.frequency_axis(bottom)
+    top.tick_params(labelbottom=not shared)
+    return np.array([top, bottom])
+
+
+def _complex_plane(
+    target: Target, sets: Sequence[Curves], symbol: str, extra: float, *, zoom: bool = False
+) -> Axes:
+    points = [one.points[~one.aside] if zoom else one.points for one in sets]
+    everything = np.concatenate([*points, *(one.best for one in sets)])
+    width, height = np.ptp(everything.real), np.ptp(everything.imag)
+    shape = float(np.clip(1.1 * height / (width or 1), 0.45 if extra else 0.35, 1.0))
+    (ax,) = canvas.panels(target, (WIDTH + extra, 1.2 + (WIDTH - 0.8) * shape))
+    ax.axhline(0, color=palette.FAINT, lw=0.7, zorder=0)
+    for one, look in zip(sets, curves.looks(len(sets)), strict=True):
+        if one.draws is not None:
+            edge = curves.outline(one.draws)
+            ax.fill(edge.real, -edge.imag, **look.band())
+        look.draw_line(ax, one.best.real, -one.best.imag)
+        look.draw_points(ax, one.points.real, -one.points.imag, one.aside, zoom=zoom)
+    if len(sets) == 1:
+        _mark_decades(ax, sets[0], max(width, height))
+    ax.margins(0.06, 0.12)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_xlabel(f"Re {symbol} (Ω cm²)")
+    ax.set_ylabel(f"{MINUS}Im {symbol} (Ω cm²)")
+    return ax
+
+
+def _mark_decades(ax: Axes, one: Curves, span: float) -> None:
+    """Name whole decades beside the curve, wherever there is room."""
+    curve, logarithm = one.best.conj(), np.log10(one.frequency)
+    ink, labels = np.concatenate([curve, one.points.conj()]), list[complex]()
+    sides = np.exp(2j * np.pi * np.arange(12) / 12)
+    for decade in range(math.ceil(logarithm[0]), math.floor(logarithm[-1]) + 1):
+        point = complex(np.interp(decade, logarithm, curve))
+        places = point + span * (0.075 * sides.real + 0.05j * sides.imag)
+        gaps = (places[:, None] - np.append(ink, labels)) / span
+        room = np.maximum(np.abs(gaps.real) / 0.06, np.abs(gaps.imag) / 0.025)
+        room[:, ink.size :] /= 1.8
+        if room.min(axis=1).max() < 1:
+            continue
+        place = complex(places[room.min(axis=1).argmax()])
+        labels.append(place)
+        ax.annotate(
+            f"{10.0**decade:g} Hz" if decade < 3 else f"{10.0 ** (decade - 3):g} kHz",
+            (point.real, point.imag), (place.real, place.imag), ha="center", va="center",
+            fontsize="x-small", color=palette.GREY,
+            arrowprops={"arrowstyle": "-", "lw": 0.5, "color": palette.GREY, "shrinkB": 0},
+        )  # fmt: skip
+        ax.update_datalim([(place.real + side * 0.03 * span, place.imag) for side in (-1, 1)])

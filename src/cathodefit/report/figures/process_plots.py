@@ -1,0 +1,191 @@
+"""What makes up the spectrum: sensitivities, the labelled DRT and the resistance breakdown."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from cathodefit.interpretation import explanation
+from cathodefit.interpretation.derived import PARTS
+from cathodefit.interpretation.explanation import LabelledPeak, model_applies, quotable
+from cathodefit.report.figures import canvas, curves, palette, ticks
+from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name, tex_symbol
+from cathodefit.results.estimate import Estimate
+from cathodefit.results.records import FittedSpectrum
+from cathodefit.results.result import Result
+from cathodefit.rounding import rounded
+
+_CHANGE = 10
+"""In per cent of each parameter."""
+_LEAST = 0.01
+"""A smaller change of Z, in per cent, is not scaled up to fill its row."""
+PART_COLOURS = dict(
+    zip(
+        PARTS,
+        (palette.GREY, palette.PURPLE, palette.BLUE, palette.ORANGE, palette.GREEN, palette.RED),
+        strict=True,
+    )
+)
+
+
+def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
+    """How far Z moves at each frequency when a fitted parameter changes by 10 %.
+
+    Each parameter has a row, scaled to its own peak, whose size is printed beside it.
+
+    Parameters
+    ----------
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        Which spectrum of a joint fit, by position or name.
+    """
+    fitted = result.spectrum(spectrum)
+    grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
+    slopes = explanation.sensitivities(result, grid, spectrum)
+    (axes,) = canvas.panels(ax, (WIDTH + 1, max(1.3 + 0.32 * len(slopes), 2.3)))
+    if not model_applies(result):
+        return canvas.message(axes, NO_MODEL)
+    if not slopes:
+        return canvas.message(axes, "No fitted parameter changes this spectrum")
+    for row, (name, slope) in enumerate(slopes.items()):
+        identified, peak = result[name].verdict == "identified", float(np.nanmax(slope))
+        colour = palette.BLUE if identified else palette.RED
+        height = 0.85 * slope / max(peak, _LEAST / _CHANGE) - row
+        axes.fill_between(grid, -row, height, color=palette.tint(colour, 0.25), lw=0)
+        axes.plot(grid, height, color=colour, lw=1)
+        change = _CHANGE * peak
+        text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
+        _beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
+    labels = [tex_symbol(split_name(name)[0]) for name in slopes]
+    axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
+    axes.tick_params("y", length=0, labelsize="medium")
+    axes.set(ylim=(0.9 - len(slopes), 1), xlim=(grid[0], grid[-1]))
+    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| per {_CHANGE} %")
+    axes.text(1.02, 1, "peak", va="bottom", transform=axes.transAxes, fontsize="small")
+    ticks.frequency_axis(axes)
+    canvas.heading(axes, curves.title(result, [fitted]))
+    return axes
+
+
+def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
+    """The distribution of relaxation times, with the processes that the model places at its peaks.
+
+    The arguments are `sensitivity`'s.
+    """
+    (axes,), fitted = canvas.panels(ax, (WIDTH + 1, 3.4)), result.spectrum(spectrum)
+    if not (quality := fitted.quality):
+        return canvas.message(axes, "Too few points for a distribution of relaxation times")
+    assignment = explanation.assign_peaks(result, spectrum)
+    frequency, density = np.array(quality.drt_frequency), np.array(quality.drt)
+    ends = fitted.frequency[0], fitted.frequency[-1]
+    inside = (frequency >= ends[0]) & (frequency <= ends[1])
+    axes.fill_between(frequency, density, color=palette.FAINT, lw=0)
+    axes.plot(frequency, density, color=palette.INK, lw=1.2)
+    tallest = density[inside].max(initial=0) or 1.0
+    axes.set(xlim=ends, ylim=(0, 1.45 * tallest))
+    entries = []
+    for part, name in PART_NAMES.items():
+        if (place := assignment.frequencies.get(name)) and ends[0] <= place <= ends[1]:
+            line = axes.axvline(place, ymax=0.72, color=PART_COLOURS[part], ls="--", lw=1.2)
+            entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
+    heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
+    label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
+    ticks.frequency_axis(axes)
+    axes.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
+    canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
+    return axes
+
+
+def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
+    """The parts of the zero-frequency resistance, with their 95 % intervals.
+
+    A part that is only bounded is a triangle at its bound, and one that is not determined is
+    not drawn. The arguments are `sensitivity`'s; by default all spectra are shown.
+    """
+    spectra = curves.chosen(result, spectrum)
+    size = (WIDTH + 1, 2.9) if len(spectra) == 1 else (WIDTH + 1.5, 4.0)
+    (axes,) = canvas.panels(ax, size)
+    if not model_applies(result):
+        return canvas.message(axes, NO_MODEL)
+    parts = [part for part in PARTS if any(part in each.derived for each in spectra)]
+    if len(spectra) == 1:
+        _bars(axes, {part: spectra[0].derived[part] for part in parts})
+    else:
+        _trends(axes, spectra, parts)
+    canvas.heading(axes, curves.title(result, spectra), curves.caveat(result))
+    return axes
+
+
+def label_peaks(
+    ax: Axes, peaks: Sequence[LabelledPeak], heights: Sequence[float], tallest: float
+) -> None:
+    """Labels take turns in three rows above the curve, so that neighbours do not collide."""
+    low, high = np.log(ax.get_xlim())
+    filled = [-1.0, -1.0, -1.0]
+    for peak, height in zip(peaks, heights, strict=True):
+        half = 0.007 * len(peak.label) + 0.005
+        x = float(np.clip((np.log(peak.frequency) - low) / (high - low), half, 1 - half))
+        row = next((n for n, end in enumerate(filled) if end < x - half), int(np.argmin(filled)))
+        filled[row] = x + half
+        ax.annotate(
+            peak.label, (peak.frequency, height), (x, (1.12 + 0.11 * row) * tallest),
+            textcoords=("axes fraction", "data"), ha="center", fontsize="small",
+            color=palette.INK if peak.processes else palette.GREY, annotation_clip=False,
+            arrowprops={"arrowstyle": "-", "lw": 0.5, "color": palette.GREY},
+        )  # fmt: skip
+
+
+def _beside(ax: Axes, y: float, text: str) -> None:
+    ax.text(1.02, y, text, va="center", transform=ax.get_yaxis_transform(), fontsize="small")
+
+
+def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
+    for row, (part, estimate) in enumerate(parts.items()):
+        colour = PART_COLOURS[part]
+        if (value := quotable(estimate)) is not None:
+            ax.barh(row, value, height=0.62, color=palette.tint(colour, 0.75))
+            if estimate.interval:
+                ax.plot(estimate.interval, [row, row], color=palette.INK, lw=1, marker="|")
+        elif estimate.bound is not None:
+            marker = "<" if estimate.verdict == "upper_bound" else ">"
+            ax.plot(estimate.bound, row, marker=marker, color=colour, mfc="white", clip_on=False)
+        text, interval = estimate.text()
+        _beside(ax, row, f"{text}  [{interval}]" if interval else text)
+    ax.set_yticks(range(len(parts)), [PART_NAMES[part] for part in parts])
+    ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
+    ax.set_xlim(left=min(ax.dataLim.x0, 0))
+    ticks.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
+
+
+def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -> None:
+    entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
+    for index, part in enumerate(parts):
+        colour, x = PART_COLOURS[part], np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
+        estimates = [each.derived.get(part, Estimate("")) for each in spectra]
+        values = np.array([quotable(each) for each in estimates], dtype=float)
+        (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXP"[index], ms=4)
+        for place, each in zip(x, estimates, strict=True):
+            if each.verdict == "identified" and each.interval:
+                ax.plot([place, place], each.interval, color=colour, lw=1.2)
+            elif each.bound is not None:
+                ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
+        drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
+        entries.append((line, PART_NAMES[part] + " (not determined)" * (not drawn)))
+    verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
+    entries += [
+        (
+            Line2D([], [], ls="", marker=marker, color=palette.GREY, mfc="white"),
+            verdict[:5] + " bound",
+        )
+        for verdict, marker in pointers.items()
+        if verdict in verdicts
+    ]
+    names = curves.short_names(spectra)
+    crowded = len(names) * (max(map(len, names)) + 1) > 55
+    ax.set_xticks(range(len(spectra)), names, rotation=90 * crowded)
+    ax.set(xlim=(-0.5, len(spectra) - 0.5), ylabel="Resistance (Ω cm²)")
+    ax.set_ylim(bottom=min(ax.dataLim.y0, 0))
+    canvas.side_legend(ax, entries)

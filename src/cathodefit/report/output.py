@@ -1,0 +1,130 @@
+"""Writing everything that a fit or a comparison produces."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.files import ELSEWHERE, writing
+from cathodefit.report.figures import gallery
+from cathodefit.report.folder import Folder, is_of_batch
+from cathodefit.report.pages import comparison_page
+from cathodefit.report.pages.fit_page import fit_page
+from cathodefit.report.replacement import replaced_result
+from cathodefit.report.tables import fit_tables as tables
+from cathodefit.results import storage
+from cathodefit.results.comparison import Comparison
+from cathodefit.results.result import Result
+from cathodefit.study.reproduction import STUDY, reproduction
+
+REPORT = "report.html"
+_FORMATS = ("png", "svg", "pdf")
+_TABLES = {
+    "parameters.csv": tables.parameters_csv,
+    "parameters.tex": tables.parameters_latex,
+    "derived.csv": tables.derived_csv,
+    "curve.csv": tables.curve_csv,
+}
+
+Figures = str | Sequence[str] | None
+
+
+def save(
+    result: Result | Comparison, folder: str | os.PathLike[str], *, figures: Figures = "png"
+) -> Notice | None:
+    """Write the result, its report, tables and figures, and a study file that repeats it.
+
+    Parameters
+    ----------
+    folder
+        It is made if need be. Only cathodefit's own, unedited files are replaced.
+    figures
+        The format of the figure files: ``"png"``, ``"svg"`` or ``"pdf"``; several, as a list or
+        as ``"png,pdf"``; or None. The report holds its figures in any case.
+
+    Returns
+    -------
+    Notice or None
+        What was replaced, if the folder held a different result or files that are now removed.
+
+    Raises
+    ------
+    InputError
+        If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
+        written then.
+    """
+    formats, target = figure_formats(figures), Folder(folder)
+    inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
+    with writing(target.path):
+        earlier = replaced_result(target.path, storage.encode(result)[storage.RESULT])
+        _refuse_batch(target, changing=bool(earlier))
+        files = _own_inputs(target, inputs) | output_files(result, target.path, formats)
+        removed = target.write(files, inputs=inputs)
+    said = [f"Replaced the earlier result in {target.path}: {earlier}."] if earlier else []
+    said += [f"Removed the earlier run's {', '.join(removed)}."] if removed else []
+    return Notice("replaced", " ".join(said)) if said else None
+
+
+def output_files(
+    result: Result | Comparison, folder: Path, formats: Sequence[str]
+) -> dict[str, bytes]:
+    """What `save` writes to `folder`, by name, in the order to write it."""
+    fit, command = (result, "fit") if isinstance(result, Result) else (result.fit, "compare")
+    study = reproduction(fit.provenance, folder, command)
+    repeat = study.name, study.files[study.name].decode()
+    with threadpool_limits(1):  # The matrices are small: more threads only spin.
+        if isinstance(result, Result):
+            images = gallery.draw_all(result, formats)
+            files = {REPORT: fit_page(result, images, *repeat)}
+        else:
+            images = comparison_page.draw_all(result, formats)
+            files = {REPORT: comparison_page.comparison_page(result, images, *repeat)}
+            files[comparison_page.RATIOS] = comparison_page.ratios_csv(result)
+    files |= {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
+    files |= {name: table(fit) for name, table in _TABLES.items()} | study.files
+    return files | storage.encode(result)
+
+
+def figure_formats(figures: Figures) -> list[str]:
+    """The formats that `figures` names."""
+    given = [figures] if isinstance(figures, str) else figures or []
+    names = [name.strip().lower() for each in given for name in str(each).split(",")]
+    for name in names:
+        if name not in (*_FORMATS, "none"):
+            raise unknown_name("figure format", name, (*_FORMATS, "none"))
+    return [name for name in _FORMATS if name in names]
+
+
+def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool = False) -> None:
+    """Raise now what `save` would raise after the fit of `source`, or its comparison."""
+    names = [storage.RESULT, storage.SAMPLES, REPORT, *_TABLES]
+    names += [comparison_page.RATIOS] if compared else []
+    drawn = comparison_page.FIGURES if compared else gallery.NAMES
+    names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
+    target, real = Folder(folder), os.path.realpath(source)
+    with writing(folder):
+        _refuse_batch(target, changing=True)
+    if any(os.path.realpath(folder / name) == real for name in names):
+        raise InputError(f"The output would replace {source}. {ELSEWHERE}")
+    target.check(names if os.path.realpath(folder / STUDY) == real else [*names, STUDY])
+
+
+def _refuse_batch(folder: Folder, *, changing: bool) -> None:
+    """A batch's own result may be saved again where it is, to give it a report."""
+    if folder.holds_batch() or (changing and is_of_batch(folder.path)):
+        raise InputError(f"{folder.path} holds the results of a batch. {ELSEWHERE}")
+
+
+def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:
+    """Inputs that an earlier run wrote here. Listing them again keeps them known as ours."""
+    found = {}
+    for path in map(Path, inputs):
+        if os.path.isfile(path) and path.parent.resolve() == folder.path.resolve():
+            try:
+                folder.check([path.name])
+            except InputError:
+                continue
+            found[path.name] = path.read_bytes()
+    return found

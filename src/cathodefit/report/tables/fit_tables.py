@@ -1,0 +1,120 @@
+"""The tables of a fit: its parameters, its derived quantities and its curve."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cathodefit.interpretation.derived import DERIVED
+from cathodefit.interpretation.explanation import model_applies, quotable
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.report.figures import curves
+from cathodefit.report.notation import split_name, tex_symbol, unconverged, verdict
+from cathodefit.report.tables import escaping
+from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
+from cathodefit.results.estimate import Estimate
+from cathodefit.results.records import FittedSpectrum
+from cathodefit.results.result import Result
+
+_ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text")
+_CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
+_BAND = ("real_low", "real_high", "imag_low", "imag_high")
+
+
+class Row(NamedTuple):
+    """`key` is the parameter's plain name and `owner` its spectrum or cell; others have neither."""
+
+    name: str
+    meaning: str
+    estimate: Estimate
+    key: str = ""
+    owner: str = ""
+
+
+def parameter_row(name: str, estimate: Estimate) -> Row:
+    key, owner = split_name(name)
+    return Row(name, PARAMETERS[key].meaning, estimate, key, owner)
+
+
+def parameter_rows(result: Result) -> list[Row]:
+    """The fitted parameters, then determined combinations, then the fixed ones."""
+    rows = [parameter_row(name, each) for name, each in result.parameters.items()]
+    rows += [Row(name, "combination", each) for name, each in result.combinations.items()]
+    return sorted(rows, key=lambda row: row.estimate.verdict == "fixed")
+
+
+def derived_rows(fitted: FittedSpectrum) -> list[Row]:
+    return [Row(name, DERIVED[name].meaning, each) for name, each in fitted.derived.items()]
+
+
+def headings(result: Result) -> tuple[str, str]:
+    """What the values and the intervals are."""
+    if result.sampling is None:
+        return "Likeliest", "95 % interval (profile)"
+    return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"
+
+
+def parameters_csv(result: Result) -> bytes:
+    rows = (
+        [row.name, row.meaning, *_cells(result, row.estimate)] for row in parameter_rows(result)
+    )
+    return escaping.csv_file([("parameter", "meaning", *_ESTIMATE), *rows])
+
+
+def derived_csv(result: Result) -> bytes:
+    rows = (
+        [fitted.name, row.name, row.meaning, *_cells(result, row.estimate)]
+        for fitted in result.spectra
+        for row in derived_rows(fitted)
+    )
+    return escaping.csv_file([("spectrum", "quantity", "meaning", *_ESTIMATE), *rows])
+
+
+def _cells(result: Result, estimate: Estimate) -> list[Cell]:
+    """A column of numbers holds only what may be quoted, since scripts read no caveats."""
+    value, bound, text = quotable(estimate), estimate.bound, str(estimate)
+    low, high = (value is not None and estimate.interval) or (None, None)
+    basis = "profile" if result.sampling is None else "posterior"
+    if estimate.verdict == "fixed" or text == "not determined":
+        basis = ""
+    elif unconverged(result):
+        value = low = high = bound = None
+        basis, text = "NOT CONVERGED", f"{text} NOT CONVERGED"
+    return [estimate.unit, estimate.verdict, value, low, high, bound, basis, text]
+
+
+def parameters_latex(result: Result) -> bytes:
+    rows = (
+        [
+            _latex_name(row),
+            *map(latex_numbers, row.estimate.text()),
+            escaping.latex_unit(row.estimate.unit),
+            verdict(row.estimate),
+        ]
+        for row in parameter_rows(result)
+    )
+    titles = ["Parameter", *map(latex_text, headings(result)), "Unit", "Verdict"]
+    return escaping.latex_table(titles, rows, curves.caveat(result))
+
+
+def _latex_name(row: Row) -> str:
+    if not row.key:
+        return latex_text(row.name)
+    return tex_symbol(row.key) + (f" ({latex_text(row.owner)})" if row.owner else "")
+
+
+def curve_csv(result: Result) -> bytes:
+    impedances = (f"{name}_ohm_cm2" for name in (*_CURVE, *_BAND))
+    titles = ("spectrum", "frequency_Hz", *impedances, "set_aside")
+    return escaping.csv_file(
+        [titles, *(r for each in result.spectra for r in _curve(result, each))]
+    )
+
+
+def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:
+    best, count = result.predict(spectrum=fitted.name), len(fitted.frequency)
+    band: list[list[Cell]] = [[None] * count] * len(_BAND)
+    if result._chain is not None and not unconverged(result) and model_applies(result):
+        draws = result.predict(spectrum=fitted.name, draws=curves.DRAWS)
+        band = [*curves.band(draws.real).tolist(), *curves.band(draws.imag).tolist()]
+    columns = fitted.frequency, fitted.z_real, fitted.z_imag, best.real.tolist(), best.imag.tolist()
+    for index, numbers in enumerate(zip(*columns, *band, strict=True)):
+        yield [fitted.name, *numbers, int(index in fitted.set_aside)]

@@ -1,0 +1,108 @@
+"""The parts of a result. Their fields are the keys of result.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cathodefit._frozen import Frozen
+from cathodefit._types import Complexes
+from cathodefit.quality.check import Quality
+from cathodefit.results.estimate import Estimate
+
+
+@dataclass(frozen=True, repr=False)
+class FittedSpectrum(Frozen):
+    """One spectrum within the fitted band, in ohm cm2 of one cell and rising frequency.
+
+    Attributes
+    ----------
+    set_aside
+        The indices of the points that a robust fit left out.
+    parameters
+        For each of the model's names, its key in `Result.parameters`.
+    nominal_area
+        The area that converted ohms, where the true one is a parameter.
+    noise, misfit
+        Standard deviations of the white and the correlated part of the residuals, over |Z|.
+    neighbour_correlation
+        Between the residuals at neighbouring frequencies.
+    derived
+        The resistance breakdown, characteristic frequencies and other derived quantities.
+    quality
+        The model-free check; None if there were too few points for it.
+    """
+
+    name: str
+    cell: str
+    frequency: tuple[float, ...]
+    z_real: tuple[float, ...]
+    z_imag: tuple[float, ...]
+    set_aside: tuple[int, ...]
+    parameters: Mapping[str, str]
+    nominal_area: float | None
+    rms_residual: float
+    noise: float
+    misfit: float
+    neighbour_correlation: float
+    derived: Mapping[str, Estimate]
+    quality: Quality | None
+
+    @property
+    def impedance(self) -> Complexes:
+        return np.asarray(np.array(self.z_real) + 1j * np.array(self.z_imag))
+
+    def __repr__(self) -> str:
+        return f"<FittedSpectrum {self.name!r} of {len(self.frequency)} points>"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How the sampler ended. Each diagnostic is the worst over all parameters."""
+
+    converged: bool
+    ess_min: float
+    seconds: float
+    rhat_max: float | None
+    autocorrelation_times: float
+    stuck_walkers: int
+    walkers: int
+    warm_up_steps: int
+    steps: int
+    interrupted: bool
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The `rise` of chi-square above its minimum, with one parameter held at each of `values`."""
+
+    values: tuple[float, ...]
+    rise: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SecondOptimum(Frozen):
+    """Another set of values that fits about as well."""
+
+    rms_residual: float
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class CrossCheck(Frozen):
+    """The same data fitted with another model, without sampling."""
+
+    model: str
+    rms_residual: float
+    parameters: Mapping[str, Estimate]
+
+
+@dataclass(frozen=True)
+class Provenance(Frozen):
+    """What it takes to repeat a fit: its `study`, and the SHA-256 of each input file."""
+
+    versions: Mapping[str, str]
+    seed: int
+    checksums: Mapping[str, str]
+    study: Mapping[str, Any]

@@ -1,0 +1,242 @@
+"""From a study's members to one Problem, with shared parameters as single variables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.errors import InputError, Notice
+from cathodefit.inference.problem import Block, Problem, Variable
+from cathodefit.models.parameters import PARAMETERS, parameter
+from cathodefit.models.registry import ModelSpec
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.fixed_and_free import Role, assign_roles
+from cathodefit.study.input_checks import check_inputs
+from cathodefit.study.members import Member
+from cathodefit.study.operating_point import OperatingPoint, operating_point
+from cathodefit.study.options import Scope, Settings
+from cathodefit.units import to_band
+
+OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area", "c_ref")
+"""Shared by a cell's spectra unless the study says otherwise. The rest change with the load."""
+_OF_A_LOAD = ("lam", "D_b", "J", "current")
+"""Shared by the segments of a cell at one current: the local model has one value of each."""
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """The problem, and what is needed to report on it.
+
+    `roles` holds every reported parameter by its full name, `names` maps each spectrum's plain
+    names to those, and a variable that is in `roles` but not in the problem has no data.
+    """
+
+    problem: Problem
+    members: Sequence[Member]
+    points: Sequence[OperatingPoint]
+    roles: Mapping[str, Role]
+    names: Sequence[Mapping[str, str]]
+    assumptions: tuple[Notice, ...]
+    warnings: tuple[Notice, ...]
+    bands: Sequence[Spectrum]
+    outliers: Sequence[Array]
+
+    def without(self, outliers: Sequence[Array]) -> "Assembly":
+        """Leave the marked points of each band out of the problem."""
+        blocks = tuple(
+            replace(block, spectrum=block.spectrum[~marked], sigma=block.sigma[~marked])
+            for block, marked in zip(self.problem.blocks, outliers, strict=True)
+        )
+        return replace(self, problem=Problem(self.problem.variables, blocks), outliers=outliers)
+
+
+def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
+    points, own_roles, assumed, slips = [], [], [], []
+    for member in members:
+        with _naming(member, members):
+            points.append(operating_point(member.spectrum, member.settings))
+            found, notices = assign_roles(model, member.settings, points[-1])
+            slips.append(list(check_inputs(member, points[-1], found)))
+        own_roles.append(found)
+        assumed.append([*points[-1].assumptions, *notices])
+    loads = [each.current_density if "z" in model.parameters else None for each in points]
+    names, roles = _share(members, own_roles, share, loads)
+
+    first_with_potential = {
+        own["i_star"]: point.inputs["c_ref"].value
+        for own, point in reversed(list(zip(names, points, strict=True)))
+        if point.potential
+    }
+    variables = tuple(
+        role
+        for name, role in roles.items()
+        if isinstance(role, Variable)
+        and (role.parameter != "i_star" or name in first_with_potential)
+    )
+    if not variables:
+        raise InputError("Every parameter is fixed. Free one, or use simulate to draw a curve.")
+    columns = {variable.name: column for column, variable in enumerate(variables)}
+    blocks = []
+    for member, point, own in zip(members, points, names, strict=True):
+        fixed = {key: role for key, name in own.items() if isinstance(role := roles[name], float)}
+        if "area" in own and point.nominal_area:
+            fixed["nominal_area"] = point.nominal_area
+        free = {key: columns[name] for key, name in own.items() if name in columns}
+        i_star, potential = free.pop("i_star", None), point.potential
+        if potential:
+            ratio = point.inputs["c_ref"].value / first_with_potential[own["i_star"]]
+            potential = replace(potential, concentration=ratio)
+        with _naming(member, members):
+            spectrum = _band(point.spectrum, member.settings, len(free))
+            sigma = _sigma(spectrum, member.settings)
+        i_star = i_star if potential else None
+        blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, i_star))
+    labels = [member.label for member in members]
+    assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, slips)
+    shared = [name for name, each in share.items() if each != "none"]
+    assumptions += _default_sharing(names, columns, shared)
+    problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
+    outliers = [np.zeros(len(band), dtype=bool) for band in bands]
+    return Assembly(problem, members, points, roles, names, assumptions, warnings, bands, outliers)
+
+
+def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:
+    """Say each thing once, and name the spectra that it is about unless it is about all."""
+    about: dict[Notice, list[str]] = {}
+    for label, own in zip(labels, notices, strict=True):
+        for notice in dict.fromkeys(own):
+            about.setdefault(notice, []).append(label)
+    return tuple(
+        notice
+        if len(some) == len(labels)
+        else Notice(notice.code, f"{', '.join(some)}: {notice.message}")
+        for notice, some in about.items()
+    )
+
+
+@contextmanager
+def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if len(members) == 1:
+            raise
+        raise InputError(f"{member.label}: {error}") from error
+
+
+def _share(
+    members: Sequence[Member],
+    own_roles: Sequence[Mapping[str, Role]],
+    share: Mapping[str, Scope],
+    loads: Sequence[float | None],
+) -> tuple[list[dict[str, str]], dict[str, Role]]:
+    for name in share:
+        if not any(parameter(name).name in own for own in own_roles):
+            raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
+    names: list[dict[str, str]] = [{} for _ in members]
+    roles: dict[str, Role] = {}
+    for name in PARAMETERS:
+        held = {index: own[name] for index, own in enumerate(own_roles) if name in own}
+        for group in _groups(name, held, members, share.get(name), loads):
+            full, role = name + _suffix(group, members), held[group[0]]
+            while full in roles:  # a cell and a spectrum of the same name
+                full += "'"
+            roles[full] = replace(role, name=full) if isinstance(role, Variable) else role
+            for index in group:
+                names[index][name] = full
+    return names, roles
+
+
+def _groups(
+    name: str,
+    held: Mapping[int, Role],
+    members: Sequence[Member],
+    asked: Scope | None,
+    loads: Sequence[float | None],
+) -> list[list[int]]:
+    """The sets of spectra that have one value of a parameter."""
+    if len({*held.values()}) == 1 and all(isinstance(role, float) for role in held.values()):
+        return [list(held)]
+    scope = asked or ("cell" if name in OF_A_CELL else "none")
+    scopes: dict[object, list[int]] = {}
+    for index in held:
+        key: object = {"all": "", "cell": members[index].cell, "none": index}[scope]
+        if not asked and name in _OF_A_LOAD and loads[index]:
+            key = members[index].cell, loads[index]
+        scopes.setdefault(key, []).append(index)
+    groups: list[list[int]] = []
+    for indices in scopes.values():
+        alike: dict[Role, list[int]] = {}
+        for index in indices:
+            alike.setdefault(held[index], []).append(index)
+        if asked and len(alike) > 1:
+            differing = " and ".join(members[each[0]].label for each in alike.values())
+            raise InputError(
+                f'share.{name} is "{asked}", but {differing} state different values, priors or '
+                "bounds for it. State it once, for the cell or for the study."
+            )
+        groups += alike.values()
+    return groups
+
+
+def _suffix(group: Sequence[int], members: Sequence[Member]) -> str:
+    if len(group) == len(members):
+        return ""
+    cell = members[group[0]].cell
+    if cell and list(group) == [index for index, each in enumerate(members) if each.cell == cell]:
+        return f"[{cell}]"
+    return f"[{'+'.join(members[index].label for index in group)}]"
+
+
+def _default_sharing(
+    names: Sequence[Mapping[str, str]], free: Mapping[str, int], asked: Sequence[str]
+) -> tuple[Notice, ...]:
+    shared = []
+    for name in OF_A_CELL + _OF_A_LOAD:
+        used = [own[name] for own in names if own.get(name) in free]
+        if name not in asked and len(used) > len(set(used)):
+            shared.append(name)
+    message = f"The spectra of a cell share {', '.join(shared)} (key share)."
+    return (Notice("share", message),) if shared else ()
+
+
+def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
+    for notice in spectrum.notices:
+        if notice.code == "invalid-values" and not settings.get("skip_invalid"):
+            raise InputError(
+                f"{spectrum.source} holds NaN or other values that are not numbers. "
+                f"{notice.message} Correct them, or fit without them by --skip-invalid."
+            )
+    f = spectrum.frequency
+    low, high = to_band(settings.get("fmin"), settings.get("fmax"))
+    inside = np.flatnonzero((f >= low) & (f <= high))
+    count, needed = len(np.unique(f[inside])), max(unknowns, 3)
+    if count < needed:
+        raise InputError(
+            f"Only {count} points are left to fit {unknowns} parameters; at least {needed} are "
+            f"needed. The data span {f.min():g} to {f.max():g} Hz, and the band {low:g} to "
+            f"{high:g} Hz: widen --fmin and --fmax, measure more points, or fix parameters with "
+            "--set."
+        )
+    return spectrum[inside[np.argsort(f[inside], kind="stable")]]
+
+
+def _sigma(spectrum: Spectrum, settings: Settings) -> Array:
+    weights = settings.get("weights", "modulus" if spectrum.sigma is None else "sigma")
+    size = np.abs(spectrum.impedance)
+    if not ((size > 1e-30) & (size < 1e30)).all():
+        worst = np.abs(np.log(size + 1e-300)).argmax()
+        raise InputError(
+            f"The impedance at {spectrum.frequency[worst]:g} Hz is {size[worst]:g}, which no "
+            "measurement gives. Remove that point."
+        )
+    if weights != "sigma":
+        return np.asarray((1 + 1j) * (size if weights == "modulus" else np.ones(len(size))))
+    if spectrum.sigma is None:
+        raise InputError(
+            "The weights are to come from sigmas, but the spectrum has none. "
+            "Name their column with --column sigma=HEADING, or use --weights modulus."
+        )
+    return spectrum.sigma

@@ -1,0 +1,80 @@
+"""Signs that an input has the wrong unit, or belongs to another cell or to a whole stack."""
+
+from collections.abc import Iterator, Mapping
+
+from cathodefit.errors import InputError, Notice
+from cathodefit.inference.problem import Variable
+from cathodefit.interpretation.verdicts import Judge
+from cathodefit.models.parameters import PARAMETERS, QUANTITIES
+from cathodefit.study.fixed_and_free import Role
+from cathodefit.study.members import Member
+from cathodefit.study.operating_point import OperatingPoint
+
+_SAME_CURRENT = 0.05
+_CELL_VOLTAGE = (0.3, 1.05)
+"""What one cell gives under load, in V."""
+
+
+def check_inputs(
+    member: Member, point: OperatingPoint, roles: Mapping[str, Role]
+) -> Iterator[Notice]:
+    """Warn of stated values that few cells have, and refuse those that none has."""
+    for name, (value, sd) in _stated(point, roles).items():
+        for notice in QUANTITIES[name].doubts(value, sd):
+            if value > QUANTITIES[name].most:
+                raise InputError(notice.message)
+            yield notice
+    logged = abs(member.spectrum.current or 0)
+    # A segment's own current is not the mean one that the local model takes.
+    given = None if "z" in roles else point.current
+    if logged and given and abs(given - logged) > _SAME_CURRENT * given:
+        yield Notice(
+            "current-differs",
+            f"The fit uses the {given:.4g} A that you gave, but the file logs "
+            f"{logged:.4g} A. Most parameters scale with it. If the file is right, leave out "
+            "--current and --current-density.",
+        )
+    if (voltage := point.cell_voltage) and point.potential:
+        sd = point.potential.sd
+        if not _CELL_VOLTAGE[0] <= voltage <= _CELL_VOLTAGE[1] or sd > voltage:
+            yield Notice(
+                "unusual-input",
+                f"The voltage is {voltage:.3g} V for each cell, uncertain by {sd:.2g} V, and "
+                "i_star rests on it. Check the units, that it is the voltage of the whole stack, "
+                "and --cells.",
+            )
+
+
+def _stated(
+    point: OperatingPoint, roles: Mapping[str, Role]
+) -> dict[str, tuple[float, float | None]]:
+    """Each value and its SD. A range is judged by its value that is nearest to the usual ones."""
+    stated = {name: (each.value, each.sd) for name, each in point.inputs.items()}
+    stated.setdefault("J", (point.current_density, None))
+    for name, role in roles.items():
+        if not isinstance(role, Variable):
+            stated[name] = role, None
+        elif role.mean is not None:
+            stated[name] = role.mean, role.sd
+        else:
+            stated[name] = min(max(PARAMETERS[name].usual_range[0], role.low), role.high), None
+    if point.potential and not point.potential.includes_ohmic:
+        stated["overpotential"] = point.potential.loss, point.potential.sd
+    return stated
+
+
+def check_tafel_slope(judge: Judge) -> Iterator[Notice]:
+    """The fitted b goes as current over cells, so it shows a slip in either."""
+    lowest, highest = PARAMETERS["b"].usual_range
+    for variable in judge.solution.problem.variables:
+        estimate = judge.variables[variable.name]
+        if variable.parameter != "b" or estimate.from_prior:
+            continue
+        low, high = estimate.profile_low or 0, estimate.profile_high or highest
+        if estimate.value and (low > highest or high < lowest):
+            yield Notice(
+                "unusual-tafel-slope",
+                f"{variable.name} is about {2303 * estimate.value:.0f} mV/decade, where cathodes "
+                "show 60 to 140. Check --cells and the current. If they are right, the model "
+                "takes another loss for the kinetic one.",
+            )

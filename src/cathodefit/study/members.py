@@ -1,0 +1,164 @@
+"""Studies: loading one, and working out which settings reach each of its spectra."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from cathodefit import io
+from cathodefit.errors import InputError, unknown_name
+from cathodefit.io.toml_text import parse_toml
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.options import Entry, Options, Settings, Study, validate
+
+Single = Spectrum | str | os.PathLike[str]
+Source = Single | Sequence[Single | Entry]
+"""A spectrum, a file, a study file, or a list of spectra to fit together."""
+
+_ALTERNATIVES = (("current", "current_density"), ("voltage", "overpotential", "polarization"))
+_SETTABLE = {
+    **{name: name for name in ("area", "current", "voltage", "overpotential")},
+    **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
+}
+"""Names under `set` that mean the same as a key of their own."""
+READING = ("sweep", "columns", "imag_sign", "unit", "phase_unit")
+
+
+@dataclass(frozen=True)
+class Member:
+    """A spectrum as read, with every setting that applies to it."""
+
+    label: str
+    cell: str
+    spectrum: Spectrum
+    settings: Settings
+    file: str | None = None
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
+    """Read the spectra. Options given with a study file win over everything in it."""
+    options, listed = list_spectra(source, given)
+    members = []
+    for label, cell, entry, settings in listed:
+        file = os.fspath(entry["file"]) if "file" in entry else None
+        members.append(Member(label, cell, _spectrum(label, entry, settings), settings, file))
+    return options, members
+
+
+def list_spectra(
+    source: Source, given: Mapping[str, Any]
+) -> tuple[Options, list[tuple[str, str, Entry, Settings]]]:
+    """Each spectrum's label, cell, entry and settings, without reading it."""
+    options = validate(Options, given)
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
+        study, overrides = _load(Path(source)), options
+    else:
+        listed = source if isinstance(source, list | tuple) else [source]
+        study = validate(Study, {**options, "spectra": [_entry(each) for each in listed]})
+        overrides = Options()
+    entries, cells = study.get("spectra", []), study.get("cell", {})
+    if not entries:
+        raise InputError('The study lists no spectra. Add a [[spectra]] table with file = "...".')
+    found = []
+    for label, entry in zip(_labels(entries), entries, strict=True):
+        cell = entry.get("cell", next(iter(cells)) if len(cells) == 1 else "")
+        if cells and cell not in cells:
+            raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
+        found.append((label, cell, entry, merge([study, cells.get(cell, {}), entry, overrides])))
+    whole = {
+        **study,
+        **overrides,
+        "share": {**study.get("share", {}), **overrides.get("share", {})},
+    }
+    return cast(Options, whole), found
+
+
+def _entry(item: object) -> Mapping[str, Any]:
+    if isinstance(item, Spectrum):
+        return {"spectrum": item}
+    if isinstance(item, str | os.PathLike):
+        return {"file": item}
+    if isinstance(item, Mapping):
+        return item
+    raise InputError(
+        f"Cannot fit a {type(item).__name__}. Give a file name or a Spectrum; make one with "
+        "Spectrum(frequency, impedance) or Spectrum.from_dataframe(table)."
+    )
+
+
+def _load(path: Path) -> Study:
+    try:
+        content = parse_toml(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    study = validate(Study, content, f"{path}: key ")
+    levels: list[Any] = [study, *study.get("cell", {}).values(), *study.get("spectra", [])]
+    for level in levels:
+        for key in level.keys() & {"file", "polarization"}:
+            level[key] = path.parent / level[key]
+    return study
+
+
+def _labels(entries: Sequence[Entry]) -> list[str]:
+    def label(entry: Entry) -> str:
+        origin = entry["spectrum"].source if "spectrum" in entry else entry.get("file", "")
+        return entry.get("name") or Path(origin).stem or "spectrum"
+
+    labels = [label(entry) for entry in entries]
+    counts = Counter(labels)
+    labels = [f"{each} {n}" if counts[each] > 1 else each for n, each in enumerate(labels, 1)]
+    if len(set(labels)) < len(labels):
+        raise InputError("Two spectra have the same name. Give each its own under the key name.")
+    return labels
+
+
+def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum:
+    if ("file" in entry) == ("spectrum" in entry):
+        raise InputError(f"{label}: give exactly one of the keys file and spectrum.")
+    reading = {key: settings[key] for key in READING if key in settings}
+    if "file" in entry:
+        return io.read(entry["file"], **reading)
+    if reading:
+        raise InputError(f"{', '.join(reading)} applies to reading a file. Pass it to read().")
+    return entry["spectrum"]
+
+
+def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
+    """Later levels win: over the same key, and over other ways of stating the same thing."""
+    merged: dict[str, Any] = {"set": {}, "bounds": {}, "free": []}
+    for level in map(_normalise, levels):
+        fixed, free, bounds = level.pop("set"), level.pop("free", []), level.pop("bounds", {})
+        for group in _ALTERNATIVES:
+            if level.keys() & set(group):
+                merged = {key: each for key, each in merged.items() if key not in group}
+        if "lam" in fixed or "lam" in free:
+            merged.pop("air_flow", None)
+        released = [*free, *(["lam"] if "air_flow" in level else [])]
+        merged |= level
+        merged["set"] = {k: v for k, v in merged["set"].items() if k not in released} | fixed
+        merged["free"] = [name for name in merged["free"] if name not in fixed] + free
+        merged["bounds"] |= bounds
+    return cast(Settings, merged)
+
+
+def _normalise(given: Mapping[str, Any]) -> dict[str, Any]:
+    level = {key: each for key, each in given.items() if key in Settings.__annotations__}
+    level["set"] = dict(level.get("set", {}))
+    for name, key in _SETTABLE.items():
+        if name in level["set"]:
+            if key in level:
+                raise InputError(f"{key} is given twice, once as {name} under set. Give it once.")
+            level[key] = level["set"].pop(name)
+    for group in _ALTERNATIVES:
+        if len(stated := [key for key in group if key in level]) > 1:
+            raise InputError(f"{' and '.join(stated)} are both given. Give only one of them.")
+    if "air_flow" in level and ("lam" in level["set"] or "lam" in level.get("free", [])):
+        raise InputError("air_flow sets lam, so lam cannot be set or freed too. Give only one.")
+    for name in level["set"].keys() & set(level.get("free", [])):
+        raise InputError(
+            f"{name} is both set and freed. Give only one: start values are not needed, "
+            f"and {name}=VALUE+-SD fits it with a prior."
+        )
+    return level

@@ -1,0 +1,214 @@
+"""The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cathodefit.conditions import Gas
+from cathodefit.errors import InputError, Notice
+from cathodefit.inference.problem import Potential
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.options import Settings
+from cathodefit.study.polarization import voltage_at
+from cathodefit.units import Uncertain, to_number, to_uncertain
+
+POTENTIAL_SD = 0.005
+"""Default uncertainty of one cell's voltage or overpotential, in V."""
+_GAS_DEFAULTS = (
+    ("temperature", "K", 353.15, "80degC"),
+    ("pressure", "Pa", 101325.0, "1atm"),
+    ("humidity", "", 0.0, "0%"),
+    ("oxygen", "", 0.21, "21%"),
+)
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """`inputs` holds J, or current and area where one of those is uncertain; c_ref; maybe lam."""
+
+    spectrum: Spectrum
+    current_density: float
+    nominal_area: float | None
+    inputs: dict[str, Uncertain]
+    potential: Potential | None
+    assumptions: tuple[Notice, ...]
+    current: float | None
+    cell_voltage: float | None
+
+
+def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
+    """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs."""
+    assumed: list[Notice] = []
+    cells = _cells(spectrum, settings, assumed)
+    needs_area = spectrum.unit == "ohm" or "current_density" not in settings
+    area = _area(spectrum, settings, assumed) if needs_area or "air_flow" in settings else None
+    inputs, J = _load(spectrum, settings, area, assumed)
+    gas = _gas(settings, assumed)
+    c_ref = settings["set"].get("c_ref", gas.c_ref)
+    inputs["c_ref"] = to_uncertain("c_ref", c_ref, "mol/cm3")
+    if "air_flow" in settings and area:
+        flow = to_uncertain("air_flow", settings["air_flow"], "mol/s", example="2.5slpm")
+        per_flow = gas.stoichiometry(1 / cells, J * area.value)
+        if flow.value * per_flow <= 1:
+            raise InputError(
+                f"The air flow gives lam = {flow.value * per_flow:.3g}, but lam must be above 1. "
+                "Give the dry flow of the whole stack, and check the current and --cells."
+            )
+        # lam is the flow over the current, so it is as uncertain as the two together.
+        parts = [flow, inputs["current"]] if "current" in inputs else [flow, inputs["J"], area]
+        lam, spread = flow.value * per_flow, math.hypot(*((e.sd or 0) / e.value for e in parts))
+        inputs["lam"] = Uncertain(lam, lam * spread or None)
+        if not spread and "lam" in settings["bounds"]:
+            raise InputError(
+                "The air flow fixes lam, so it cannot be bounded too. Leave the bound out, or give "
+                "the flow an uncertainty, like 2.5slpm+-2%."
+            )
+    potential = _potential(settings, gas, cells, J, area, assumed)
+    nominal_area = None
+    if area and spectrum.unit == "ohm":
+        factor, nominal_area = area.value / cells, area.value
+        sigma = None if spectrum.sigma is None else spectrum.sigma * factor
+        spectrum = replace(
+            spectrum, impedance=spectrum.impedance * factor, sigma=sigma, unit="ohm cm2"
+        )
+    current = J * area.value if area else None
+    voltage = None
+    if potential and potential.includes_ohmic:
+        voltage = gas.reversible_voltage - potential.loss
+    return OperatingPoint(
+        spectrum, J, nominal_area, inputs, potential, tuple(assumed), current, voltage
+    )
+
+
+def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int:
+    cells = settings.get("cells", spectrum.cells or 1)
+    matters = spectrum.unit == "ohm" or settings.keys() & {"voltage", "polarization", "air_flow"}
+    if "cells" not in settings and matters:
+        count = f"{cells}, as the file says" if spectrum.cells else "1"
+        assumed.append(Notice("cells", f"The number of cells is {count} (--cells)."))
+    if cells > 1 and spectrum.unit != "ohm":
+        message = f"The data in ohm cm2 are those of one cell, and were not divided by {cells}."
+        assumed.append(Notice("per-cell", message))
+    return cells
+
+
+def _area(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> Uncertain:
+    if "area" in settings:
+        return _checked("area", to_uncertain("area", settings["area"], "cm2"))
+    if spectrum.area:
+        message = f"The area is {spectrum.area:g} cm2, as the file says (--area)."
+        assumed.append(Notice("area", message))
+        return _checked("area", Uncertain(spectrum.area))
+    if spectrum.unit == "ohm":
+        raise InputError(
+            "The impedance is in ohm and the area is missing. Give the active area of one cell "
+            "with --area (cm2), and for a stack the number of cells with --cells."
+        )
+    raise InputError(
+        "The area is missing, so currents and flows cannot be referred to it. "
+        "Give --area (cm2), or state the load with --current-density (A/cm2)."
+    )
+
+
+def _load(
+    spectrum: Spectrum, settings: Settings, area: Uncertain | None, assumed: list[Notice]
+) -> tuple[dict[str, Uncertain], float]:
+    if "current_density" in settings or area is None:
+        J = _delivered(to_uncertain("current_density", settings["current_density"], "A/cm2"))
+        return {"J": J} | ({"area": area} if area and spectrum.unit == "ohm" else {}), J.value
+    if "current" in settings:
+        current = _delivered(to_uncertain("current", settings["current"], "A"))
+    elif spectrum.current:
+        current = _delivered(Uncertain(abs(spectrum.current)))
+        message = f"The current is {current.value:.5g} A, as the file says (--current)."
+        assumed.append(Notice("current", message))
+    else:
+        raise InputError(
+            "The DC current is missing, and the file does not record one. Give --current (A) "
+            "or --current-density (A/cm2). The models apply only to a cell under load."
+        )
+    return {"current": current, "area": area}, current.value / area.value
+
+
+def _delivered(current: Uncertain) -> Uncertain:
+    if not current.value > 0:
+        raise InputError(
+            f"The current is {current.value:g}, but the models apply only to a cell under load. "
+            "Give the delivered current as a positive number."
+        )
+    return current
+
+
+def _checked(name: str, stated: Uncertain) -> Uncertain:
+    PARAMETERS[name].check(stated.value)
+    return stated
+
+
+def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
+    stated: dict[str, object] = dict(settings)
+    used = "c_ref" not in settings["set"] or stated.keys() & {"voltage", "polarization", "air_flow"}
+    values = {}
+    for name, unit, default, example in _GAS_DEFAULTS:
+        given = stated.get(name)
+        if isinstance(given, float | str):
+            values[name] = to_number(
+                name, given, unit, example=None if name == "oxygen" else example
+            )
+        else:
+            values[name] = default
+            if used:
+                noun = "oxygen fraction of the dry gas" if name == "oxygen" else name
+                assumed.append(Notice(name, f"The {noun} is {example} (--{name})."))
+    return Gas(**values)
+
+
+def _potential(
+    settings: Settings, gas: Gas, cells: int, J: float, area: Uncertain | None,
+    assumed: list[Notice],
+) -> Potential | None:  # fmt: skip
+    if "overpotential" in settings:
+        eta = to_uncertain("overpotential", settings["overpotential"], "V")
+        if not 0 < eta.value < gas.reversible_voltage:
+            raise InputError(
+                f"An overpotential of {eta.value:g} V is impossible. "
+                "Give that of one cell as a positive number, like 0.35 or 350mV."
+            )
+        return Potential(eta.value, _sd("overpotential", eta, 1, assumed), includes_ohmic=False)
+    if "voltage" in settings:
+        voltage = to_uncertain("voltage", settings["voltage"], "V")
+        sd = _sd("voltage", voltage, cells, assumed)
+    elif "polarization" in settings:
+        voltage = voltage_at(settings["polarization"], J, area.value if area else None)
+        sd = math.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells)
+        message = (
+            f"The polarization curve gives {voltage.value:.4g} V at {J:.4g} A/cm2, "
+            f"taken as uncertain by {1e3 * sd:.2g} mV for each cell."
+        )
+        assumed.append(Notice("voltage", message))
+    else:
+        return None
+    if not 0 < voltage.value / cells < gas.reversible_voltage:
+        raise InputError(
+            f"{voltage.value / cells:.4g} V for each cell is not between 0 and the reversible "
+            f"{gas.reversible_voltage:.3f} V. Give the whole stack's voltage, and --cells."
+        )
+    message = (
+        f"The reversible voltage is {gas.reversible_voltage:.3f} V: hydrogen at the cathode's "
+        "pressure and humidity, and no loss at the anode (--overpotential bypasses this)."
+    )
+    assumed.append(Notice("reversible-voltage", message))
+    return Potential(gas.reversible_voltage - voltage.value / cells, sd, includes_ohmic=True)
+
+
+def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> float:
+    if stated.sd == 0:
+        raise InputError(f"The {name} has an uncertainty of zero. Give a positive one, like +-1mV.")
+    if stated.note:
+        assumed.append(Notice("read-as", stated.note))
+    if stated.sd:
+        return stated.sd / cells
+    message = (
+        f"The {name} is uncertain by {1e3 * POTENTIAL_SD:g} mV for each cell (--{name} VALUE+-SD)."
+    )
+    assumed.append(Notice(f"{name}-uncertainty", message))
+    return POTENTIAL_SD

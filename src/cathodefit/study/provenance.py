@@ -1,0 +1,77 @@
+"""What it takes to repeat a fit."""
+
+import hashlib
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from cathodefit._version import __version__
+from cathodefit.results.records import Provenance
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.members import Member, Source
+from cathodefit.study.options import Options, Settings
+
+_NOT_WHOLE = {*Settings.__annotations__, "cell"}
+
+
+def record_provenance(
+    source: Source,
+    options: Options,
+    members: Sequence[Member],
+    known: Mapping[str, str] | None = None,
+) -> Provenance:
+    """The study states every setting on each spectrum, and holds those given from memory.
+
+    `known` holds the checksums of files that have been read already, by absolute path.
+    """
+    spectra = [_entry(member) for member in members]
+    study = {key: each for key, each in options.items() if key in Options.__annotations__}
+    study = {key: each for key, each in study.items() if key not in _NOT_WHOLE and each != {}}
+    files = [os.path.abspath(source)] if isinstance(source, str | os.PathLike) else []
+    files += [entry[key] for entry in spectra for key in ("file", "polarization") if key in entry]
+    return Provenance(
+        versions=_versions(),
+        seed=options.get("seed", 0),
+        checksums={
+            name: (known or {}).get(name) or checksum(Path(name)) for name in dict.fromkeys(files)
+        },
+        study={"format": 1, **study, "spectra": spectra},
+    )
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _entry(member: Member) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": member.label} | ({"cell": member.cell} if member.cell else {})
+    entry |= {"file": member.file} if member.file else {"spectrum": _points(member.spectrum)}
+    entry |= {key: each for key, each in member.settings.items() if each not in ({}, [])}
+    for key in entry.keys() & {"file", "polarization"}:
+        entry[key] = os.path.abspath(entry[key])
+    if "bounds" in entry:
+        entry["bounds"] = {name: list(ends) for name, ends in entry["bounds"].items()}
+    return entry
+
+
+def _points(spectrum: Spectrum) -> dict[str, Any]:
+    z, sigma = spectrum.impedance, spectrum.sigma
+    columns = {"frequency": spectrum.frequency, "z_real": z.real, "z_imag": z.imag}
+    columns |= {} if sigma is None else {"sigma_real": sigma.real, "sigma_imag": sigma.imag}
+    stated = {
+        key: getattr(spectrum, key) for key in ("unit", "current", "voltage", "area", "cells")
+    }
+    return {key: each.tolist() for key, each in columns.items()} | {
+        key: each for key, each in stated.items() if each is not None
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "lmfit", "emcee")}
+    return {"cathodefit": __version__, "python": platform.python_version(), **libraries}

@@ -1,1 +1,0 @@
-"""From options or a study file to a saved result."""

@@ -1,1 +1,0 @@
-"""Many spectra, each fitted alone."""

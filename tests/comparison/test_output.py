@@ -1,0 +1,151 @@
+"""The command, what it writes, and what it refuses."""
+
+import csv
+import json
+import shutil
+from dataclasses import FrozenInstanceError
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from support import BASE, ROOT, SERIES, codes, simulated
+
+import cathodefit as cf
+from cathodefit.cli import main
+from cathodefit.report.pages import comparison_page
+
+HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
+STUDY = str(ROOT / "data/pt_loading.toml")
+HOSTILE = "=<script>$x^$\x1b[2J"
+FEW = {name: each for name, each in (BASE | SERIES).items() if name not in ("J", "C_dl", "b")}
+
+
+def run(*arguments):
+    with pytest.raises(SystemExit) as ended:
+        main(["compare", *map(str, arguments)])
+    return ended.value.code
+
+
+def few_parameters(**options):
+    second = {"spectrum": simulated(seed=1, C_dl=10), "cell": HOSTILE, "name": HOSTILE}
+    return cf.compare(simulated(), second, set=FEW, cross_check=False, **options)
+
+
+@pytest.fixture(scope="module")
+def sampled(tmp_path_factory):
+    found, folder = few_parameters(), tmp_path_factory.mktemp("comparison")
+    cf.save(found, folder)
+    return found, folder
+
+
+def test_a_ratio_is_that_of_the_posterior_draws(sampled):
+    found, _ = sampled
+    draws, ratio = found.fit.draws(), found["b"]
+    drawn = draws[f"b[{HOSTILE}]"] / draws["b[A]"]
+    expected = np.quantile(drawn, (0.025, 0.5, 0.975))
+    assert found.final
+    assert [ratio.low, ratio.median, ratio.high] == pytest.approx(expected, abs=0.2 * drawn.std())
+    assert ratio.probability_above_one == pytest.approx(np.mean(drawn > 1), abs=0.03)
+    assert (found["C_dl"].verdict, found["C_dl"].probability_above_one) == ("differs", 0)
+
+
+def test_it_is_immutable_and_loads_as_it_was_saved(sampled):
+    found, folder = sampled
+    loaded = cf.load(folder)
+    assert isinstance(loaded, cf.Comparison)
+    assert (loaded.ratios, loaded.claims, str(loaded)) == (found.ratios, found.claims, str(found))
+    assert loaded.fit.draws().equals(found.fit.draws())
+    with pytest.raises(TypeError):
+        loaded.ratios["b"] = None
+    with pytest.raises(FrozenInstanceError):
+        loaded.claim.verdict = "accepted"
+
+
+def test_names_stay_text(sampled):
+    found, folder = sampled
+    page = (folder / "report.html").read_text()
+    assert "&lt;script&gt;" in page
+    for text in (page, found._repr_html_()):
+        assert "<script>" not in text
+    assert "\x1b" not in page + str(found)
+    rows = list(csv.DictReader((folder / "ratios.csv").open()))
+    assert rows[0]["cell"].startswith("'=")
+    assert {each.stem for each in folder.glob("*.png")} == set(comparison_page.FIGURES)
+
+
+def test_an_unconverged_run_is_not_final():
+    found = few_parameters(max_steps=20)
+    assert not found.final
+    assert "differs (not final)" in str(found)
+    rows = csv.DictReader(comparison_page.ratios_csv(found).decode().splitlines())
+    assert {(row["basis"], row["verdict"], row["ratio"]) for row in rows} == {
+        ("NOT CONVERGED", "", "")
+    }
+    axes = cf.plot.ratios(found, Figure())
+    assert any("NOT CONVERGED" in each.get_text() for each in axes.texts)
+
+
+def test_two_files_of_one_name_each_with_its_own_settings(tmp_path, capsys):
+    files = [tmp_path / each / "eis.csv" for each in "ab"]
+    for source, file in zip((HIGH, LOW), files, strict=True):
+        file.parent.mkdir()
+        shutil.copy(source, file)
+    out, quick = tmp_path / "out", ["--no-sample", "--no-cross-check", "--figures", "none"]
+    own = ["--thickness", "10um", "3um", "--pt-loading", "0.4", "120ug/cm2"]
+    own += [
+        "--set",
+        "sigma_p=0.02",
+        "--set",
+        "h=0.1",
+        "--set-a",
+        "overpotential=0.3",
+        "--set-b",
+        "overpotential=0.336",
+    ]
+    assert run(*files, "--area", 25, *own, *quick, "--out", out) == 0
+    assert "Accepted" in capsys.readouterr().out
+    record = json.loads((out / "result.json").read_text())
+    assert (record["format"], record["kind"], record["warnings"]) == (1, "comparison", [])
+    for name, truth in {"C_dl": 1, "C_area": 0.3, "C_mass": 1, "activity": 0.3}.items():
+        assert record["ratios"][name]["median"] == pytest.approx(truth, rel=0.02)
+    assert cf.compare(out / "study.toml").ratios == cf.load(out).ratios
+
+
+def test_the_example_study_shares_its_gdl():
+    found = cf.compare(STUDY, sample=False, cross_check=False)
+    assert [cell.pt_loading for cell in found.cells] == [0.4, 0.12]
+    assert (found["l_b"].verdict, found["l_b"].median) == ("assumed", 1)
+    assert (found["D_b"].verdict, found.claim.verdict) == ("same", "accepted")
+
+
+def test_the_same_file_twice_is_said_to_be_so():
+    found = cf.compare(HIGH, HIGH, area=25, set=FEW, sample=False, cross_check=False)
+    assert "same-data" in codes(found.warnings)
+    assert found["C_dl"].median == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([HIGH], "two cells"),
+        ([HIGH, STUDY], "compared alone"),
+        ([ROOT / "data/four_currents.toml"], "belongs to no cell"),
+        ([STUDY, "--thickness", "1um", "2um"], "[cell.NAME]"),
+        ([HIGH, LOW, "--pt-loading", "0.4", "0"], "impossible"),
+        ([HIGH, LOW, "--pt-loading", "0.4", "3um"], "mg/cm2"),
+        ([HIGH, LOW, "--thickness", "1um", "2um", "--set-b", "l_t=3um"], "Give it once"),
+        ([HIGH, LOW, "--set-a", "l_t"], "--set-a l_t=10um"),
+        ([HIGH, "absent.csv"], "absent.csv"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(arguments, words, tmp_path, capsys):
+    assert run(*arguments, "--area", 25, "--out", tmp_path / "out") == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_someone_elses_table_is_kept(tmp_path, capsys):
+    (tmp_path / "ratios.csv").write_text("mine")
+    assert run(STUDY, "--out", tmp_path) == 2
+    assert "ratios.csv" in capsys.readouterr().err
+    assert (tmp_path / "ratios.csv").read_text() == "mine"
