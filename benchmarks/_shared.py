@@ -4,7 +4,6 @@ import re
 import time
 from pathlib import Path
 
-from cathodefit.models.registry import model_spec
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import gather
 
@@ -22,7 +21,7 @@ def phm_options(file: Path) -> dict:
 
 
 def problem_of(source, model: str, options: dict):
-    return assemble(model_spec(model), gather(source, options)[1], {}).problem
+    return assemble(gather(source, {**options, "model": model})[1], {}).problem
 
 
 def timed(function, *arguments, **keywords):

@@ -6,7 +6,8 @@ import pytest
 from cathodefit import InputError
 from cathodefit.conditions import Gas, saturation_pressure
 from cathodefit.rounding import rounded, rounded_outwards
-from cathodefit.units import to_number, to_uncertain
+from cathodefit.study.typed_values import to_uncertain
+from cathodefit.units import to_number
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def listing(items: Sequence[str]) -> str:
+    """Like `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
 def bullets(title: str, items: Iterable[str]) -> str:
     return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
 

@@ -7,11 +7,11 @@ from scipy import stats
 from cathodefit import Spectrum
 from cathodefit.inference.noise import FLOOR, NOISES
 from cathodefit.inference.problem import Block
-from cathodefit.models.registry import model_spec
+from cathodefit.models.registry import find_model
 
 RNG = np.random.default_rng(0)
 F = np.sort(np.append(10 ** RNG.uniform(-1, 4, 29), [7.0, 7.0]))
-BLOCK = Block("", model_spec("ztot"), Spectrum(F, np.ones(31)), np.ones(31), {}, {})
+BLOCK = Block("", find_model("ztot"), Spectrum(F, np.ones(31)), np.ones(31), {}, {})
 RESIDUALS = 0.01 * RNG.normal(size=(4, 62)).view(complex)
 SHAPES = np.log([[0.1, 0.3], [1, 1], [20, 2], [5, 0.2]])
 

@@ -3,8 +3,8 @@ import pytest
 from support import BASE, SERIES, quick_fit, simulated
 
 from cathodefit import models
-from cathodefit.interpretation.derived import PARTS, derived_values, faradaic_impedance
-from cathodefit.models.registry import call, model_spec
+from cathodefit.models.model import call
+from cathodefit.models.registry import find_model
 
 VALUES = BASE | SERIES
 EXTRA = {"ztot": {}, "zloc": {"z": 0.3}, "extended": {"D_ox": 2e-4, "R_film": 0.3}}
@@ -12,15 +12,15 @@ EXTRA = {"ztot": {}, "zloc": {"z": 0.3}, "extended": {"D_ox": 2e-4, "R_film": 0.
 
 @pytest.mark.parametrize("name", EXTRA)
 def test_parts_are_positive_and_sum_to_the_static_resistance(name):
-    model, values = model_spec(name), VALUES | EXTRA[name]
-    found = derived_values(model, values)
-    parts = [found[part] for part in PARTS if part in found]
+    model, values = find_model(name), VALUES | EXTRA[name]
+    found = model.derived_values(values)
+    parts = [found[name] for name in found if model.quantities[name].part]
     assert min(parts) > 0
     assert sum(parts) == pytest.approx(model.impedance(1e-6, values).real, rel=1e-7)
 
 
 def test_parts_match_their_closed_forms():
-    found = derived_values(model_spec("ztot"), VALUES)
+    found = find_model("ztot").derived_values(VALUES)
     assert found["R_channel"] == pytest.approx(call(models.r_chan, VALUES))
     assert found["R_proton"] == pytest.approx(0.05 / 3, rel=0.02)
     assert (found["f_gdl"], found["f_W"]) == pytest.approx((7.175, 7.642), rel=1e-3)
@@ -29,9 +29,9 @@ def test_parts_match_their_closed_forms():
 
 def test_faradaic_impedance_is_that_without_oxygen_transport():
     f = np.geomspace(1e-6, 1e6, 13)
-    published = faradaic_impedance(model_spec("ztot"), f, VALUES)
+    published = find_model("ztot").without_transport(f, BASE)
     assert published == pytest.approx(call(models.z_f, VALUES, f))
-    extended = faradaic_impedance(model_spec("extended"), f, VALUES | EXTRA["extended"])
+    extended = find_model("extended").without_transport(f, BASE | EXTRA["extended"])
     assert extended == pytest.approx(1 / (2j * np.pi * f * 0.02 + 0.1 / 0.03))
 
 

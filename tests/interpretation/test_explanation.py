@@ -10,7 +10,8 @@ from support import BASE, SERIES
 import cathodefit as cf
 from cathodefit import models
 from cathodefit.interpretation import explanation
-from cathodefit.models.registry import call
+from cathodefit.models.closed_forms import proton_frequency
+from cathodefit.models.model import call
 from cathodefit.quality.drt import Peak
 
 F = np.logspace(-2, 4, 61)
@@ -71,7 +72,7 @@ def test_what_is_left_of_the_data_is_z_gdlc():
 
 def test_the_proton_frequency_is_a_pole_of_the_line():
     values = {**BASE, "sigma_p": 0.02}
-    R_p, s = values["l_t"] / values["sigma_p"], -2 * np.pi * explanation.proton_frequency(values)
+    R_p, s = values["l_t"] / values["sigma_p"], -2 * np.pi * proton_frequency(values)
     y = np.sqrt(complex(R_p * (s * values["C_dl"] * values["l_t"] + values["J"] / values["b"])))
     assert y == pytest.approx(1j * np.pi)
 

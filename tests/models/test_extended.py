@@ -10,14 +10,15 @@ from support import BASE, ROOT
 
 from cathodefit import models
 from cathodefit.models import extended
-from cathodefit.models.registry import MODELS, call
+from cathodefit.models.model import call
+from cathodefit.models.registry import find_model
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/extended.csv")
 CELL = BASE | {"D_ox": 2e-4, "R_film": 0.0}
 
 
 def test_matches_reference():
-    values = {name: REFERENCE[name].to_numpy() for name in MODELS["extended"].parameters}
+    values = {name: REFERENCE[name].to_numpy() for name in find_model("extended").parameters}
     expected = (REFERENCE["z_real"] + 1j * REFERENCE["z_imag"]).to_numpy()
     found = models.z_extended(REFERENCE["f"], **values)
     np.testing.assert_allclose(found, expected, rtol=1e-9)

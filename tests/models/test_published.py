@@ -10,7 +10,8 @@ from scipy.integrate import quad_vec
 from support import BASE, ROOT
 
 from cathodefit import models
-from cathodefit.models.registry import MODELS, call
+from cathodefit.models.model import call
+from cathodefit.models.registry import find_model
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/published.csv")
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
@@ -33,7 +34,7 @@ def column(name):
 @pytest.mark.parametrize("name", ["ztot", "zf", "zgdlc", "zgdl", "zchan", "zloc"])
 def test_matches_reference(name):
     values = {key: REFERENCE[key].to_numpy() for key in BASE} | {"z": 0.5}
-    found = call(MODELS[name].cathode, values, REFERENCE["f"])
+    found = find_model(name).cathode(REFERENCE["f"], values)
     expected = column("zloc_mid" if name == "zloc" else name)
     assert np.max(abs(found - expected) / abs(column("ztot"))) < 1e-9
     assert np.max(abs(found / expected - 1)) < 1e-9
@@ -70,7 +71,7 @@ def test_is_accurate_over_the_whole_range(cell, f):
 def test_every_model_stays_finite(cell):
     f = np.logspace(-6, 7, 27)
     for name in ("ztot", "zf", "zgdlc", "zgdl", "zchan", "zloc"):
-        assert np.isfinite(MODELS[name].impedance(f, cell | {"z": 1.0, "sigma_p": 0.02})).all()
+        assert np.isfinite(find_model(name).impedance(f, cell | {"z": 1.0, "sigma_p": 0.02})).all()
 
 
 @seeded

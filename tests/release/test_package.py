@@ -12,7 +12,10 @@ from support import ROOT
 import cathodefit as cf
 
 SOURCE = ROOT / "src" / "cathodefit"
-LAYERS = ["io", "models", "units", "inference", "analysis", "report", "workflow", "cli"]
+LAYERS = [
+    "io", "models", "quality", "inference", "results", "interpretation", "study", "fitting",
+    "comparison", "planning", "report", "campaign", "cli",
+]  # fmt: skip
 
 
 def test_the_wheel_runs_its_own_example_outside_the_checkout(tmp_path):
@@ -36,7 +39,7 @@ def test_a_package_imports_only_from_those_above_it():
         return LAYERS.index(name) if name in LAYERS else -1
 
     for file in {*SOURCE.rglob("*.py")} - {SOURCE / "__init__.py", SOURCE / "__main__.py"}:
-        own = layer(file.relative_to(SOURCE).parts[0].removesuffix(".py"))
+        own = layer(file.relative_to(SOURCE).parts[0])
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""

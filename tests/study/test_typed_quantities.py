@@ -8,18 +8,18 @@ import pytest
 from support import codes, message, simulated
 
 import cathodefit as cf
-from cathodefit.models.parameters import PARAMETERS, QUANTITIES
-from cathodefit.models.registry import MODELS
+from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import gather
-from cathodefit.units import to_number, to_numbers, to_uncertain
+from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
+from cathodefit.units import to_number
 
 DECADE = math.log(10)
 
 
 def assembled(**options):
     """Everything that a fit makes of its options, without the search."""
-    return assemble(MODELS["ztot"], gather(simulated(), options)[1], {})
+    return assemble(gather(simulated(), options)[1], {})
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def assembled(**options):
 )
 def test_a_value_and_its_uncertainty(name, texts, value, sd):
     for text in texts.split():
-        stated = to_uncertain(name, text, QUANTITIES[name].unit)
+        stated = to_uncertain(name, text, quantities()[name].unit)
         assert (stated.value, stated.sd) == pytest.approx((value, sd)), text
 
 
@@ -65,7 +65,7 @@ def test_a_value_and_its_uncertainty(name, texts, value, sd):
 )
 def test_what_stays_ambiguous_is_refused_with_its_readings(name, text, readings):
     with pytest.raises(cf.InputError) as refusal:
-        to_uncertain(name, text, QUANTITIES[name].unit)
+        to_uncertain(name, text, quantities()[name].unit)
     assert readings in str(refusal.value)
 
 
@@ -79,7 +79,7 @@ def test_what_stays_ambiguous_is_refused_with_its_readings(name, text, readings)
     ],
 )  # fmt: skip
 def test_a_usual_value_is_never_misread(name, unit, size):
-    entry, answers = QUANTITIES[name], []
+    entry, answers = quantities()[name], []
     for value in np.geomspace(*entry.usual_range, 8)[1:-1]:
         for sd in value * np.array([0.002, 0.02, 0.2]):
             mixed = f"{value}+-{sd / size}{unit}", f"{value / size}{unit}+-{sd}"
@@ -132,7 +132,7 @@ def test_an_ambiguous_bound_or_list_is_refused():
     ],
 )
 def test_a_list_with_one_unit(name, text, expected):
-    assert to_numbers(name, text.split(","), QUANTITIES[name].unit) == pytest.approx(expected)
+    assert to_numbers(name, text.split(","), quantities()[name].unit) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

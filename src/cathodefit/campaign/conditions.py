@@ -8,7 +8,8 @@ from cathodefit.campaign.headings import FILE_TIME, NEED_UNITS, UNITS, Field, re
 from cathodefit.constants import ATMOSPHERE
 from cathodefit.errors import InputError
 from cathodefit.spectrum import Spectrum
-from cathodefit.units import to_number, to_uncertain
+from cathodefit.study.typed_values import to_uncertain
+from cathodefit.units import to_number
 
 NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 _UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:\+/?-|±)\s*(.*)")

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from cathodefit.campaign.summary import is_reserved
 from cathodefit.errors import InputError
-from cathodefit.models.parameters import PARAMETERS, parameter
+from cathodefit.models.registry import all_parameters, find_parameter
 from cathodefit.study.options import Settings
-from cathodefit.units import to_uncertain
+from cathodefit.study.typed_values import to_uncertain
 
 
 class _Kind(NamedTuple):
@@ -108,7 +108,7 @@ def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
     text = renamed.get(heading, heading)
     name, unit = split(text)
     if name.startswith("set."):
-        wanted = parameter(name.removeprefix("set.")).unit
+        wanted = find_parameter(name.removeprefix("set.")).unit
         after = re.split(r"[^\w/]|_", beside)[0]
         after = after if wanted not in ("", after) and _converts(name[4:], after, wanted) else ""
         return Field(name, unit or after, heading)
@@ -124,9 +124,11 @@ def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
             return Field(found[0], "" if own else found[1], heading, inferred=name != found[0])
     if text in _SETTINGS:
         return Field(text, "", heading)
-    if name in PARAMETERS and name not in _SETTINGS:
+    if name in all_parameters() and name not in _SETTINGS:
         meant = rename(heading, f"set.{text}")
-        remedy = f"Write set.{name} to fix the {PARAMETERS[name].meaning} ({meant}), or rename it"
+        remedy = (
+            f"Write set.{name} to fix the {all_parameters()[name].meaning} ({meant}), or rename it"
+        )
     elif not text or text in (*Settings.__annotations__, FILE_TIME) or is_reserved(text):
         remedy = "Choose another name"
     else:

@@ -26,6 +26,7 @@ from cathodefit.campaign.work import Task, reason_for
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.io.reading import naming
 from cathodefit.io.source import load
+from cathodefit.models.registry import find_model
 from cathodefit.report.folder import FITS
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.members import READING, Member, list_spectra, merge
@@ -42,6 +43,7 @@ class Input(NamedTuple):
     settings: Settings
     name: str = ""
     cell: str = ""
+    model: str = ""
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,14 @@ class Campaign:
                 curve = load(path).data
             known[str(path)] = hashlib.sha256(curve).hexdigest()
         label = (given.name or given.file.stem) + f" sweep {sweep}" * ("sweep" in settings)
-        member = Member(label, "", spectrum, settings, file)
+        member = Member(
+            label,
+            "",
+            spectrum,
+            settings,
+            find_model(given.model or self.options.get("model"), to_fit=True),
+            file,
+        )
         provenance = record_provenance([], self.options, [member], known)
         folder = Path(os.path.abspath(self.out), FITS, _folder_name(given, sweep))
         return Task(spectrum, provenance, curve, folder, self.reports)
@@ -208,7 +217,10 @@ def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
     for label, _, entry, _ in listed:
         if "file" not in entry:
             raise InputError(f"{file}: {label} has no file. Give it the key file.")
-    return options, [Input(Path(x["file"]), own, label, cell) for label, cell, x, own in listed]
+    return options, [
+        Input(Path(x["file"]), own, label, cell, x.get("model", ""))
+        for label, cell, x, own in listed
+    ]
 
 
 def _folder_name(given: Input, sweep: int) -> str:

@@ -23,8 +23,7 @@ from cathodefit.display import terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, clear_scratch
 from cathodefit.inference.mcmc.sampling import Progress
-from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.registry import model_spec
+from cathodefit.models.registry import CUSTOM, all_parameters, find_model
 from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder
 from cathodefit.report.replacement import replaced_result
 from cathodefit.results import storage
@@ -125,7 +124,9 @@ def batch(
         conditions=None if conditions is None else Path(conditions), headings=headings,
         reports=reports,
     )  # fmt: skip
-    model = model_spec(campaign.options.get("model", "ztot"), to_fit=True).name
+    model = find_model(campaign.options.get("model"), to_fit=True).name
+    if model.startswith(CUSTOM):
+        raise InputError("batch takes built-in models only. Call cathodefit.fit for each file.")
     # A column can be named as the table heads it.
     names = {
         key: x.name
@@ -136,7 +137,7 @@ def batch(
     group = group and names.get(group, group)
     units = dict.fromkeys(campaign.labels, "") | {FILE_TIME: "s"} | UNITS
     for name in (*axes, *([group] if group else [])):
-        if name not in (known := (*units, "file", "sweep", "rms_residual", *PARAMETERS)):
+        if name not in (known := (*units, "file", "sweep", "rms_residual", *all_parameters())):
             raise unknown_name("column", name, known)
 
     earlier = b""

@@ -8,7 +8,7 @@ from typing import Any
 
 from cathodefit.errors import Notice
 from cathodefit.interpretation.explanation import quotable
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.registry import all_parameters
 from cathodefit.report.tables.escaping import Cell, csv_file
 from cathodefit.results.estimate import Estimate
 
@@ -94,12 +94,12 @@ def label_column(texts: Sequence[str]) -> Any:
 
 
 def is_reserved(heading: str) -> bool:
-    taken = (_heading(name) + ending for name in PARAMETERS for ending in _ENDINGS)
+    taken = (_heading(name) + ending for name in all_parameters() for ending in _ENDINGS)
     return heading in (*_FIRST, *_LAST, *taken)
 
 
 def parameter_names(rows: Sequence[Row]) -> list[str]:
-    return [name for name in PARAMETERS if any(name in row.parameters for row in rows)]
+    return [name for name in all_parameters() if any(name in row.parameters for row in rows)]
 
 
 def by_warning(rows: Sequence[Row]) -> dict[str, list[Row]]:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from cathodefit.campaign.summary import Row, as_number, positions
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.registry import all_parameters
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.palette import GREY, MARKERS, colours, tint
 from cathodefit.report.notation import pretty_unit, tex_symbol
@@ -71,7 +71,7 @@ def draw_trends(
         entries.append(Line2D([], [], ls="", marker=marker, color=colour, markersize=4))
     for ax, name in zip(axes, names, strict=False):
         _scale(ax, [each for row in rows for each in row.numbers(name) if each is not None])
-        ax.set_ylabel(tex_symbol(name) + _unit(PARAMETERS[name].unit))
+        ax.set_ylabel(tex_symbol(all_parameters()[name]) + _unit(all_parameters()[name].unit))
     axes[-1].set(ylabel="rms residual (%)", ylim=(0, 1.1 * axes[-1].get_ylim()[1]))
     for ax in axes[-2:]:
         ax.set_xlabel(_title(against, units))
@@ -151,7 +151,7 @@ def _scale(ax: Axes, values: Sequence[float]) -> None:
 
 
 def _title(column: str, units: Mapping[str, str]) -> str:
-    unit = units.get(column, PARAMETERS[column].unit if column in PARAMETERS else "")
+    unit = units.get(column, all_parameters()[column].unit if column in all_parameters() else "")
     return canvas.plain(column) + _unit(unit)
 
 

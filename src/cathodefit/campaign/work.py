@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cathodefit._version import __version__
 from cathodefit.errors import InputError
-from cathodefit.interpretation.validity import NOT_UNDER_LOAD
+from cathodefit.models.cathode import NOT_UNDER_LOAD
 from cathodefit.results import storage
 from cathodefit.results.records import Provenance
 from cathodefit.results.result import Result

@@ -30,13 +30,11 @@ def simulate(
 ) -> None:
     """Compute a spectrum in ohm cm2. A series term that is not set is left out."""
     import cathodefit
-    from cathodefit.units import to_number
 
-    listed = None if frequencies is None else frequencies.split(",")
     spectrum = cathodefit.simulate(
         model,
         parse_assignments("--set", assignments, "D_b=0.01"),
-        frequencies=listed and [to_number("frequency", each, "Hz") for each in listed],
+        frequencies=frequencies,
         noise=noise,
         seed=seed,
     )

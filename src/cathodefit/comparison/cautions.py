@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cathodefit.comparison.pairing import Pair
+from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.interpretation.advice import listing
 from cathodefit.results.comparison_records import Cell
 from cathodefit.study.members import Member
 

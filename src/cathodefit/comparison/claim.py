@@ -4,32 +4,38 @@ A likelihood-ratio test of the fit with the cells' material parameters tied agai
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from cathodefit._types import Array
-from cathodefit.comparison.constrained_fits import MATERIAL, TiedFits, find_ties
-from cathodefit.comparison.model_doubts import MISFIT, PROTON_LIMIT
+from cathodefit.comparison.constrained_fits import TiedFits, find_ties, material
+from cathodefit.comparison.model_doubts import MISFIT, uneven_bias, worst_limits
 from cathodefit.comparison.pairing import Pair
+from cathodefit.display import listing
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.profiles import THRESHOLD
 from cathodefit.inference.problem import scaled
 from cathodefit.interpretation import validity
-from cathodefit.interpretation.advice import listing
-from cathodefit.interpretation.verdicts import Judge
+from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.parameter import THICKNESS, Parameter
+from cathodefit.notices import doubted
 from cathodefit.results.comparison_records import Claim
 from cathodefit.rounding import rounded
 
 LEVEL = 0.01
 """The claim is rejected at a p-value below this."""
 FACTOR = 2.0
-"""It is accepted only if this factor in each of `ESSENTIAL` would have been rejected."""
-ESSENTIAL = ("D_b", "b")
+"""It is accepted only if this factor in each `essential` parameter would have been rejected."""
 BEYOND_MISFIT = 2.0
 """Where the model misses the data, rejection needs the ties to raise the rms by this factor."""
+
+
+def essential(table: Mapping[str, Parameter]) -> list[str]:
+    """The headline parameters of the material for which no thickness can stand in."""
+    return [k for k, x in table.items() if x.material and x.headline and not x.thickness_power]
 
 
 def cannot_tell(reason: str, test: Claim | None = None) -> Claim:
@@ -37,7 +43,7 @@ def cannot_tell(reason: str, test: Claim | None = None) -> Claim:
     return replace(test or Claim("cannot_tell", ""), verdict="cannot_tell", message=message)
 
 
-def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
+def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
     """`judge` holds the free fit, in which a thickness that is not known is a variable."""
     if not pairs[0].alike:
         return cannot_tell(
@@ -45,18 +51,21 @@ def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
         )
     codes = {
         notice.code
-        for block in judge.solution.problem.blocks
-        for notice in validity.check_spectrum(block, judge.solution.best)
+        for block in verdicts.solution.problem.blocks
+        for notice in validity.check_spectrum(block, verdicts.solution.best)
     }
     if "poor-fit" in codes:
         return cannot_tell("Even with all parameters free, the model does not describe the data.")
-    load = max(validity.proton_load(e.block, judge.solution.best) for each in pairs for e in each)
-    if load > validity.FAR_PROTON:
+    limits = worst_limits(pairs, verdicts.solution.best)
+    for far in (each for each in limits if each.rough):
         return cannot_tell(
-            f"J R_p / b reaches {load:.3g}, far outside the model. Measure at a lower current."
+            f"{far.measure} reaches {far.value:.3g}, far outside the model. "
+            "Measure at a lower current."
         )
-    fits = TiedFits(judge.solution, find_ties(pairs))
-    test = _Test(fits, absorbed=_absorbed(judge, pairs[0]))
+    table = pairs[0].a.block.model.table
+    scaled_names = [name for name, entry in table.items() if entry.thickness_power]
+    fits = TiedFits(verdicts.solution, find_ties(pairs))
+    test = _Test(fits, scaled_names if _is_loose(verdicts, pairs[0]) else [])
     names = list(fits.ties)
     if test.freedom(names) < 1:
         return cannot_tell("Too few material parameters are fitted for each cell. Free more.")
@@ -65,51 +74,53 @@ def judge_claim(judge: Judge, pairs: Sequence[Pair]) -> Claim:
     claim = Claim("cannot_tell", "", rise, test.freedom(names), p_value, tuple(names))
     if p_value >= LEVEL:
         return _not_rejected(claim, test, pairs, x)
-    if MISFIT in codes and (growth := _growth(judge, fits)) < BEYOND_MISFIT:
+    if MISFIT in codes and (growth := _growth(verdicts, fits)) < BEYOND_MISFIT:
         reason = (
             f"The test fails ({_figures(claim)}), but the model misses the data as it is, and "
             f"the claim raises the rms residual by a factor of only {growth:.2f}."
         )
         return cannot_tell(reason, claim)
     groups = list(test.breaking(names))
-    if PROTON_LIMIT in codes and all({"b", "i_star"} & set(group) for group in groups):
-        reason = (
-            f"The test fails ({_figures(claim)}), but only in the kinetics, which the proton "
-            "resistance of a thick layer biases at this current. Measure at a lower one."
-        )
-        return cannot_tell(reason, claim)
+    for limit in (each for each in limits if each.uneven):
+        if all(any(doubted(limit.notice.code, name) for name in group) for group in groups):
+            reason = (
+                f"The test fails ({_figures(claim)}), but only in the kinetics, and "
+                f"{uneven_bias(limit)}. Measure at a lower current."
+            )
+            return cannot_tell(reason, claim)
     message = (
         f"Rejected ({_figures(claim)}): besides the thickness, the cells differ in "
         f"{listing([' or '.join(group) for group in groups])}."
     )
-    if pairs[0].thickness_known and {"C_dl", "sigma_p"} <= {each[0] for each in groups}:
-        message += " A wrong thickness would also show in C_dl and sigma_p: check both l_t."
+    scaling = [name for name in scaled_names if name in (group[0] for group in groups)]
+    if pairs[0].thickness_known and len(scaling) > 1:
+        message += f" A wrong thickness would also show in {listing(scaling)}: check both l_t."
     breaking = tuple(dict.fromkeys(name for group in groups for name in group))
     return replace(claim, verdict="rejected", message=message, breaking=breaking)
 
 
-def confirmed(rejected: Claim, extended: Claim) -> Claim:
-    """Withdraw a rejection that the extended model could have confirmed, and does not."""
-    passes = extended.p_value is not None and extended.p_value >= LEVEL
-    if not passes or set(rejected.breaking) <= set(extended.untested):
+def confirmed(rejected: Claim, model: str, other: Claim) -> Claim:
+    """Withdraw a rejection that the cross-check's `model` could have confirmed, and does not."""
+    passes = other.p_value is not None and other.p_value >= LEVEL
+    if not passes or set(rejected.breaking) <= set(other.untested):
         return rejected
     reason = (
-        f"The test fails ({_figures(rejected)}), but passes with the extended model, which fits "
-        "as well. Run --model extended."
+        f"The test fails ({_figures(rejected)}), but passes with the {model} model, which fits "
+        f"as well. Run --model {model}."
     )
     return cannot_tell(reason, replace(rejected, breaking=()))
 
 
 class _Test:
-    """`absorbed` is the number of ties that a free thickness can meet at no cost."""
+    """A free thickness can meet one tie at no cost, of any of the parameters in `absorbed`."""
 
-    def __init__(self, fits: TiedFits, absorbed: int) -> None:
+    def __init__(self, fits: TiedFits, absorbed: Sequence[str]) -> None:
         self._fits, self._absorbed = fits, absorbed
         self._free = fits.lowest([])[1]
 
     def freedom(self, names: Sequence[str]) -> int:
-        scaling = any(name in ("C_dl", "i_star", "sigma_p", "D_ox") for name in names)
-        return sum(len(self._fits.ties[name]) for name in names) - self._absorbed * scaling
+        scaling = any(name in self._absorbed for name in names)
+        return sum(len(self._fits.ties[name]) for name in names) - scaling
 
     def critical(self, names: Sequence[str]) -> float:
         return float(chdtri(max(self.freedom(names), 1), LEVEL))
@@ -149,19 +160,20 @@ class _Test:
         return all(self._fits.lowest(names, shift)[1] > least for shift in shifts)
 
 
-def _absorbed(judge: Judge, pair: Pair) -> int:
-    variables = list(judge.variables.values())
-    columns = [side.block.free["l_t"] for side in pair if "l_t" in side.block.free]
+def _is_loose(verdicts: Verdicts, pair: Pair) -> bool:
+    variables = list(verdicts.variables.values())
+    columns = [side.block.free[THICKNESS] for side in pair if THICKNESS in side.block.free]
     loose = any(variables[column].verdict != "identified" for column in columns)
-    return int(loose and not pair.thickness_known)
+    return loose and not pair.thickness_known
 
 
 def _not_rejected(claim: Claim, test: _Test, pairs: Sequence[Pair], x: Array) -> Claim:
     names, rise = claim.tied, claim.delta_chi2 or 0.0
+    model = pairs[0].a.block.model
     untested = tuple(name for name in names if not test.would_show(name, names, rise))
     claim = replace(claim, untested=untested)
     unseen = f"factor of {FACTOR:g} in {' or '.join(untested)} could have passed unseen."
-    if untested == names or set(untested) & set(ESSENTIAL):
+    if untested == names or set(untested) & set(essential(model.table)):
         reason = f"The claim is not rejected ({_figures(claim)}), but a {unseen}"
         return cannot_tell(reason, claim)
     tested = listing([name for name in names if name not in untested])
@@ -171,11 +183,12 @@ def _not_rejected(claim: Claim, test: _Test, pairs: Sequence[Pair], x: Array) ->
     )
     if untested:
         message += f" A {unseen}"
-    held = (name for name in MATERIAL if name in (*ESSENTIAL, "C_dl") or _stated_apart(name, pairs))
+    main = [name for name, entry in model.table.items() if entry.headline and name != model.kinetic]
+    held = (name for name in material(pairs[0]) if name in main or _stated_apart(name, pairs))
     if aside := [name for name in held if name not in names]:
         message += f" This leaves aside what was stated or shared: {listing(aside)}."
     if not pairs[0].thickness_known:
-        a, b = (float(np.mean(e.block.values(x[e.block.columns])["l_t"])) for e in pairs[0])
+        a, b = (float(np.mean(e.block.values(x[e.block.columns])[THICKNESS])) for e in pairs[0])
         message += f" The thicknesses would be in a ratio of about {rounded(b / a, digits=2)}."
         claim = replace(claim, thickness_ratio=b / a)
     return replace(claim, verdict="accepted", message=message)
@@ -186,9 +199,9 @@ def _stated_apart(name: str, pairs: Sequence[Pair]) -> bool:
     return any(None not in values and values[0] != values[1] for values in stated)
 
 
-def _growth(judge: Judge, fits: TiedFits) -> float:
+def _growth(verdicts: Verdicts, fits: TiedFits) -> float:
     """The rms residual of the tied least-squares fit over that of the free one."""
-    problem, best = judge.solution.problem, judge.solution.best
+    problem, best = verdicts.solution.problem, verdicts.solution.best
     level = max(map(independent_level, problem.blocks, problem.residuals(best)))
     x, _ = fits.lowest(list(fits.ties), terms=problem.terms([scaled(level)] * len(problem.blocks)))
     tied, free = (validity.rms(np.concatenate(problem.residuals(each))) for each in (x, best))

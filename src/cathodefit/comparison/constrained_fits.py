@@ -11,12 +11,7 @@ from cathodefit.comparison.pairing import Pair, Side
 from cathodefit.inference.optimize.descent import chi_square, descend
 from cathodefit.inference.problem import Term
 from cathodefit.inference.solution import Solution
-from cathodefit.models.parameters import PARAMETERS
 
-MATERIAL = (
-    "D_b", "C_dl", "b", "i_star", "sigma_p", "D_ox", "R_film", "h", "l_b", "eps_b", "eps_t",
-)  # fmt: skip
-"""What two cells that differ in l_t alone have in common. The rest belongs to the measurement."""
 _ROUNDS = ((24, 6), (6, 80))
 """How many of the best starts go on in each round, and for how many iterations."""
 
@@ -29,10 +24,16 @@ class Tie(NamedTuple):
     offset: float
 
 
+def material(pair: Pair) -> list[str]:
+    """The parameters that the claim makes equal. The others belong to the measurement."""
+    table = pair.a.block.model.table
+    return sorted((name for name in table if table[name].material), key=lambda k: table[k].hardware)
+
+
 def find_ties(pairs: Sequence[Pair]) -> dict[str, list[Tie]]:
     """For each parameter, what makes it equal in each pair. Shared ones need none."""
     found: dict[str, list[Tie]] = {}
-    for name in MATERIAL:
+    for name in material(pairs[0]):
         ties = (_tie(name, pair) for pair in pairs)
         if distinct := list({each.column: each for each in ties if each}.values()):
             found[name] = distinct
@@ -40,11 +41,15 @@ def find_ties(pairs: Sequence[Pair]) -> dict[str, list[Tie]]:
 
 
 def _tie(name: str, pair: Pair) -> Tie | None:
+    model = pair.a.block.model
+
     def column(side: Side) -> int | None:
-        return side.block.i_star if name == "i_star" else side.block.free.get(name)
+        return side.block.kinetic if name == model.kinetic else side.block.free.get(name)
 
     a, b, first, second = column(pair.a), column(pair.b), *pair
-    offset = np.log(second.i_star_concentration / first.i_star_concentration) * (name == "i_star")
+    offset = np.log(second.kinetic_concentration / first.kinetic_concentration) * (
+        name == model.kinetic
+    )
     if a is not None and b is not None:
         return Tie(b, a, offset) if a != b else None
     free, stated, sign = (b, first, 1) if a is None else (a, second, -1)
@@ -52,7 +57,7 @@ def _tie(name: str, pair: Pair) -> Tie | None:
     if free is None or value is None:
         return None
     # A value of zero has no logarithm; the low end of the range stands for it.
-    return Tie(free, None, np.log(value or PARAMETERS[name].low) + sign * offset)
+    return Tie(free, None, np.log(value or model.table[name].low) + sign * offset)
 
 
 class TiedFits:

@@ -7,34 +7,43 @@ from cathodefit._types import Array
 from cathodefit.comparison.pairing import Pair
 from cathodefit.comparison.ratios import SAME
 from cathodefit.interpretation import validity
+from cathodefit.models.model import Limit
+from cathodefit.notices import doubted
 from cathodefit.results.comparison_records import Ratio
 
-PROTON_LIMIT, MISFIT = "high-proton-resistance", "structured-residuals"
-_TAFEL = ("b", "b_decade", "R_faradaic", "i_star", "i_area", "i_mass")
-_BIASED = (
-    "J R_p / b is beyond the model's limit, which biases the Tafel slope of a thicker layer "
-    "more. Compare at a lower current."
-)
-_OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
-_ROUGH = "J R_p / b is far beyond the model's limit, so the size is rough."
-_UNCONFIRMED = "The extended model fits clearly better, and does not confirm what this one finds."
-_CONTRADICTED = "The extended model fits as well, and contradicts what this one finds."
+MISFIT = "structured-residuals"
+_UNCONFIRMED = "The {} model fits clearly better, and does not confirm what this one finds."
+_CONTRADICTED = "The {} model fits as well, and contradicts what this one finds."
 _OTHER_SIZE = (
-    "The extended model fits clearly better, and agrees on the direction but not on the size. "
+    "The {} model fits clearly better, and agrees on the direction but not on the size. "
     "The bound holds for both models; the cells' own values do not."
 )
 _WEIGHED = "The model misses the data, and plain least squares gives another ratio"
 
 
+def worst_limits(pairs: Iterable[Pair], best: Array) -> list[Limit]:
+    """The limits of the model that the spectra pass at the optimum `best`, the furthest first."""
+    blocks = [side.block for pair in pairs for side in pair]
+    found = [limit for each in blocks for limit in each.model.limits(each.values_at(best))]
+    return sorted(found, key=lambda limit: -limit.value)
+
+
+def uneven_bias(limit: Limit) -> str:
+    return f"{limit.measure} is beyond the model's limit, which biases {limit.uneven} more"
+
+
 def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
-    """Take back what the series proton term, or the weighing of a misfit, could have made."""
+    """Take back what a limit of the model, or the weighing of a misfit, could have made."""
     codes = {each.code for side in pair for each in validity.check_spectrum(side.block, best)}
-    far = any(validity.proton_load(side.block, best) > validity.FAR_PROTON for side in pair)
+    limits = worst_limits([pair], best)
     for ratio in ratios:
-        if far and ratio.quantity in _OF_THE_LAYER and ratio.identifiability != "unidentified":
-            ratio = replace(ratio, note=f"{ratio.note} {_ROUGH}".strip())
-        if PROTON_LIMIT in codes and ratio.quantity in _TAFEL and ratio.verdict == "differs":
-            yield _withdrawn(ratio, _BIASED)
+        rough = [each for each in limits if ratio.quantity in each.rough]
+        biased = [x for x in limits if x.uneven and doubted(x.notice.code, ratio.quantity)]
+        if rough and ratio.identifiability != "unidentified":
+            note = f"{rough[0].measure} is far beyond the model's limit, so the size is rough."
+            ratio = replace(ratio, note=f"{ratio.note} {note}".strip())
+        if biased and ratio.verdict == "differs":
+            yield _withdrawn(ratio, f"{uneven_bias(biased[0])}. Compare at a lower current.")
         else:
             yield _against_least_squares(ratio) if MISFIT in codes else ratio
 
@@ -53,8 +62,8 @@ def _against_least_squares(ratio: Ratio) -> Ratio:
     return _withdrawn(ratio, f"{_WEIGHED}.")
 
 
-def cross_checked(ratio: Ratio, other: Ratio | None, lead: float) -> Ratio:
-    """Add the extended model's ratio.
+def cross_checked(ratio: Ratio, model: str, other: Ratio | None, lead: float) -> Ratio:
+    """Add the `other` ratio, which the cross-check's `model` gives.
 
     That model has to confirm the finding if it fits clearly better (`lead` above 1), and must not
     contradict it unless it fits clearly worse (below -1).
@@ -66,20 +75,26 @@ def cross_checked(ratio: Ratio, other: Ratio | None, lead: float) -> Ratio:
         return ratio
     if lead <= 1:
         low, high = other.limits
-        # The extended interval holds one and not this ratio, or the reverse.
+        # The other interval holds one and not this ratio, or the reverse.
         missed = ratio.bound is None and not low <= (ratio.median or 1) <= high
         opposed = {"differs": low <= 1 <= high, "same": other.verdict == "differs"}
-        return _withdrawn(ratio, _CONTRADICTED) if missed and opposed.get(ratio.verdict) else ratio
+        return (
+            _withdrawn(ratio, _CONTRADICTED.format(model))
+            if missed and opposed.get(ratio.verdict)
+            else ratio
+        )
     lows, highs = zip(ratio.limits, other.limits, strict=True)
     both = min(lows), max(highs)
     if ratio.verdict == other.verdict == "differs" and not both[0] <= 1 <= both[1]:
         overlap = ratio.bound is None and other.bound is None and max(lows) <= min(highs)
         return (
-            ratio if overlap or both == ratio.limits else _only_bounded(ratio, *both, _OTHER_SIZE)
+            ratio
+            if overlap or both == ratio.limits
+            else _only_bounded(ratio, *both, _OTHER_SIZE.format(model))
         )
     if ratio.within is not None and other.within is not None:
         return replace(ratio, within=max(ratio.within, other.within))
-    return _withdrawn(ratio, _UNCONFIRMED)
+    return _withdrawn(ratio, _UNCONFIRMED.format(model))
 
 
 def _only_bounded(ratio: Ratio, low: float, high: float, reason: str) -> Ratio:

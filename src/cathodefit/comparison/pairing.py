@@ -20,7 +20,7 @@ class Side(NamedTuple):
     c_ref: float
 
     @property
-    def i_star_concentration(self) -> float:
+    def kinetic_concentration(self) -> float:
         """The oxygen concentration that its i_star refers to."""
         potential = self.block.potential
         return self.c_ref / potential.concentration if potential else self.c_ref

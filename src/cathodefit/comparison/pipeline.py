@@ -15,8 +15,9 @@ from cathodefit.fitting import pipeline, summary
 from cathodefit.fitting.cautions import cross_check_lead
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.registry import model_spec
+from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.parameter import THICKNESS
+from cathodefit.models.registry import find_model
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_records import Cell, Claim, Ratio
 from cathodefit.study.assembly import Assembly, assemble
@@ -40,7 +41,7 @@ def compare(
         Called during sampling with the stage, the steps done and the steps expected.
     **options
         Those of `fit`, for all cells. What belongs to one goes under `cell`, as in
-        ``cell={"B": {"pt_loading": 0.1, "set": {"l_t": "3um"}}}``.
+        ``cell={"B": {"pt_loading": 0.1, "set": {THICKNESS: "3um"}}}``.
 
     Raises
     ------
@@ -49,45 +50,49 @@ def compare(
     """
     source, chosen, members = study.gather_cells(sources, options)
     described = study.describe_cells(members)
-    model = model_spec(chosen.get("model", "ztot"), to_fit=True)
-    stated = assemble(model, members, chosen.get("share", {}))
+    model = find_model(chosen.get("model"))
+    stated = assemble(members, chosen.get("share", {}))
     chosen["share"], common = study.common_inputs(chosen, stated)
-    members, film = study.with_film(chosen, stated)
-    members, thickness = study.with_thickness(chosen, members, described)
+    members, freed = study.with_several_currents(model, stated)
+    members, thickness = study.with_thickness(model, members, described)
     with threadpool_limits(1):
         assembly, solution = pipeline.run(chosen, members, progress)
-        judge, other = Judge(solution), pipeline.fit_extended(chosen, assembly)
+        verdicts, other = Verdicts(solution), pipeline.fit_better(chosen, assembly)
         provenance = record_provenance(source, chosen, members)
-        fit = summary.summarize(assembly, judge, chosen, pipeline.cross_check(other), provenance)
+        fit = summary.summarize(
+            assembly, verdicts, chosen, pipeline.cross_check(chosen, other), provenance
+        )
         if not model_applies(fit):
             claim = cannot_tell("A spectrum is not that of a cell under load.")
             claims = {cell.name: claim for cell in described[1:]}
             return Comparison(described, {}, claims, fit.warnings, fit.assumptions, fit)
         lead = cross_check_lead(fit)
-        ratios = _ratios(chosen, assembly, judge, described)
+        ratios = _ratios(chosen, assembly, verdicts, described)
         if other:
             beside = _ratios(chosen, *other, described)
-            ratios = {k: cross_checked(v, beside.get(k), lead) for k, v in ratios.items()}
+            ratios = {
+                k: cross_checked(v, model.better, beside.get(k), lead) for k, v in ratios.items()
+            }
         claims = {
-            cell.name: cannot_tell(_BETTER_MODEL)
+            cell.name: cannot_tell(_BETTER_MODEL.format(model.better))
             if lead > 1
-            else _claim(chosen, assembly, judge, described[0], cell)
+            else _claim(chosen, assembly, verdicts, described[0], cell)
             for cell in described[1:]
         }
         for cell in described[1:]:
             if other and lead > -1 and claims[cell.name].verdict == "rejected":
-                second = _claim({**chosen, "model": "extended"}, *other, described[0], cell)
-                claims[cell.name] = confirmed(claims[cell.name], second)
+                second = _claim(chosen, *other, described[0], cell)
+                claims[cell.name] = confirmed(claims[cell.name], model.better, second)
     paired = [_pairs(assembly, described[0], cell) for cell in described[1:]]
     warnings = [notice for pairs in paired for notice in pair_warnings(pairs, members)]
     assumed = tuple(cell_assumptions(described, paired, sampled=bool(fit.sampling)))
-    assumed += (*common, *film, *thickness)
+    assumed += (*common, *freed, *thickness)
     # The fit's default thickness plays no part in ratios per area.
-    assumed += tuple(each for each in fit.assumptions if each.code != "l_t")
+    assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
     return Comparison(described, ratios, claims, (*warnings, *fit.warnings), assumed, fit)
 
 
-_BETTER_MODEL = "The extended model fits clearly better: test the claim with --model extended."
+_BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
 
 
 def _pairs(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
@@ -95,14 +100,16 @@ def _pairs(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
 
 
 def _ratios(
-    options: Options, assembly: Assembly, judge: Judge, cells: Sequence[Cell]
+    options: Options, assembly: Assembly, verdicts: Verdicts, cells: Sequence[Cell]
 ) -> dict[str, Ratio]:
     found: dict[str, Ratio] = {}
     for cell in cells[1:]:
         for index, pair in enumerate(_pairs(assembly, cells[0], cell)):
             owner = pair.b.block.label if index else "" if cell is cells[1] else cell.name
-            judged = judge_ratios(judge, pair, study.steady_parameters(options))
-            for ratio in within_validity(judged, pair, judge.solution.best):
+            judged = judge_ratios(
+                verdicts, pair, study.steady_parameters(pair.a.block.model, options)
+            )
+            for ratio in within_validity(judged, pair, verdicts.solution.best):
                 if index and ratio.current_density is None:
                     continue
                 name = f"{ratio.quantity}[{owner}]" if owner else ratio.quantity
@@ -112,17 +119,19 @@ def _ratios(
     return found
 
 
-def _claim(options: Options, assembly: Assembly, judge: Judge, first: Cell, second: Cell) -> Claim:
+def _claim(
+    options: Options, assembly: Assembly, verdicts: Verdicts, first: Cell, second: Cell
+) -> Claim:
     """Test on the two cells alone. One thickness sets the scale, and an unknown other is free."""
     loose = next((cell.name for cell in (second, first) if not cell.thickness_known), None)
     members = [
-        study.freed(member, "l_t") if member.cell == loose else member
+        study.freed(member, THICKNESS) if member.cell == loose else member
         for member in assembly.members
         if member.cell in (first.name, second.name)
     ]
     share = dict(options["share"])
-    shared = bool(loose) and share.pop("l_t", None) == "all"
+    shared = bool(loose) and share.pop(THICKNESS, None) == "all"
     if shared or [*map(id, members)] != [*map(id, assembly.members)]:
         assembly, solution = pipeline.run({**options, "share": share, "sample": False}, members)
-        judge = Judge(solution)
-    return judge_claim(judge, _pairs(assembly, first, second))
+        verdicts = Verdicts(solution)
+    return judge_claim(verdicts, _pairs(assembly, first, second))

@@ -10,15 +10,15 @@ from typing import Any, cast
 from cathodefit.comparison.pairing import SAME_LOAD, Side
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.inference.problem import Variable
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.cathode import Cathode
+from cathodefit.models.model import Model
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.results.comparison_records import Cell
-from cathodefit.study.assembly import OF_A_CELL, Assembly
+from cathodefit.study.assembly import Assembly
 from cathodefit.study.members import Member, Source, gather
 from cathodefit.study.options import Entry, Options, Scope, Settings
 from cathodefit.units import to_number
 
-_COMMON = ("l_b", "h", "eps_b", "area", "c_ref")
-"""Inputs of the hardware and the gas. Stated once with an uncertainty, they are one quantity."""
 _HOW = "Give two spectra, or a study file in which each spectrum names its cell (key cell)."
 
 
@@ -46,6 +46,11 @@ def gather_cells(
         raise InputError(f"A comparison needs two cells or more. {_HOW}")
     options, members = gather(source, given)
     for member in members:
+        if not isinstance(member.model, Cathode):
+            raise InputError(
+                f"Cells cannot be compared with {member.model.name}. Fit each with "
+                "cathodefit.fit, or compare them with a built-in model."
+            )
         if not member.cell:
             raise InputError(f"{member.label} belongs to no cell. {_HOW}")
     if len({member.cell for member in members}) < 2:
@@ -72,14 +77,16 @@ def _entries(cell: str, source: Source | Entry) -> list[Any]:
 def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope], list[Notice]]:
     """The sharing that makes a common uncertain input one variable, and what that assumes."""
     share, assumed = dict(options.get("share", {})), []
-    for name in (*_COMMON, "l_t"):
+    for name, entry in assembly.members[0].model.table.items():
+        if not (entry.hardware or name == THICKNESS):
+            continue
         roles = [assembly.roles.get(own.get(name, "")) for own in assembly.names]
         priors = {replace(each, name="") if isinstance(each, Variable) else None for each in roles}
         if name in share or len(priors) > 1 or not (prior := priors.pop()) or not prior.sd:
             continue
         tables = options.get("cell", {}).values()
-        meaning = f"The {PARAMETERS[name].meaning} {name}"
-        if name == "l_t" or any(name in {*table, *table.get("set", {})} for table in tables):
+        meaning = f"The {entry.meaning} {name}"
+        if name == THICKNESS or any(name in {*table, *table.get("set", {})} for table in tables):
             share[name] = "cell"
             message = f"{meaning} is uncertain in each cell on its own, so it widens the ratios"
         else:
@@ -89,32 +96,38 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     return share, assumed
 
 
-def with_film(options: Options, assembly: Assembly) -> tuple[list[Member], list[Notice]]:
-    """Free R_film where the extended model has several currents of every cell to find it by."""
+def with_several_currents(model: Model, assembly: Assembly) -> tuple[list[Member], list[Notice]]:
+    """Free what one current cannot tell from the rest, where every cell has several."""
     members, loads = list(assembly.members), dict[str, list[float]]()
     for member, point in zip(members, assembly.points, strict=True):
         loads.setdefault(member.cell, []).append(point.current_density)
     several = all(max(each) > (1 + SAME_LOAD) * min(each) for each in loads.values())
-    settings = [member.settings for member in members]
-    stated = any("R_film" in {*each["set"], *each["free"], *each["bounds"]} for each in settings)
-    if options.get("model") != "extended" or stated or not several:
-        return members, []
-    message = "Each cell has several currents, so R_film is fitted (--set R_film=0 leaves it out)."
-    return [freed(member, "R_film") for member in members], [Notice("R_film", message)]
+    stated = {
+        name
+        for x in members
+        for name in (*x.settings["set"], *x.settings["free"], *x.settings["bounds"])
+    }
+    assumed = []
+    for name in (each for each in model.parameters if each not in (*model.fitted, *stated)):
+        if several and model.table[name].needs_currents:
+            members = [freed(member, name) for member in members]
+            message = f"Each cell has several currents, so {name} is fitted"
+            assumed.append(Notice(name, f"{message} (--set {name}=0 leaves it out)."))
+    return members, assumed
 
 
 def with_thickness(
-    options: Options, members: Sequence[Member], cells: Sequence[Cell]
+    model: Model, members: Sequence[Member], cells: Sequence[Cell]
 ) -> tuple[list[Member], list[Notice]]:
-    """Free the unknown thicknesses of the extended model, in which a wrong one biases the rest."""
+    """Free the unknown thicknesses where a wrong one would bias the rest."""
     unknown = {cell.name for cell in cells if not cell.thickness_known}
-    if options.get("model") != "extended" or not unknown:
+    if not (model.thickness_matters and unknown):
         return list(members), []
     message = (
-        "The extended model stores oxygen in the catalyst layer, so a thickness that is not known "
+        f"The {model.name} model {model.thickness_matters}, so a thickness that is not known "
         "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
     )
-    members = [freed(member, "l_t") if member.cell in unknown else member for member in members]
+    members = [freed(member, THICKNESS) if member.cell in unknown else member for member in members]
     return members, [Notice("free-thickness", message)]
 
 
@@ -125,11 +138,11 @@ def freed(member: Member, name: str) -> Member:
     return replace(member, settings=cast(Settings, settings))
 
 
-def steady_parameters(options: Options) -> list[str]:
+def steady_parameters(model: Model, options: Options) -> list[str]:
     """Those that the study takes to be the same at every load."""
     share = options.get("share", {})
-    default = (*OF_A_CELL, "L_cable")
-    return [name for name in PARAMETERS if share.get(name, name in default) not in ("none", False)]
+    default = {name: x.steady or x.shared == "cell" for name, x in model.table.items()}
+    return [name for name in default if share.get(name, default[name]) not in ("none", False)]
 
 
 def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
@@ -143,7 +156,7 @@ def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
                 f"The spectra of {name} state different values of pt_loading. "
                 "State it once, for the cell."
             )
-        known = all("l_t" in member.settings["set"] for member in own)
+        known = all(THICKNESS in member.settings["set"] for member in own)
         cells.append(Cell(name, tuple(member.label for member in own), loadings.pop(), known))
     return tuple(cells)
 

@@ -1,7 +1,4 @@
-"""The cathode models as an `lmfit.Model`, to compose and constrain like any other.
-
-Files that lmfit saved with the first release look up `np` and `IMPOSSIBLE` in this very module.
-"""
+"""The cathode models as an `lmfit.Model`, to compose and constrain like any other."""
 
 import inspect
 import operator
@@ -17,12 +14,10 @@ from cathodefit.errors import InputError
 from cathodefit.fitting.weighted_model import WeightedModel, warn_if_unweighted
 from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Variable
-from cathodefit.models.parameters import PARAMETERS, parameter
-from cathodefit.models.registry import SERIES, model_spec
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import DEFAULT_MODEL, find_model, find_parameter
 from cathodefit.spectrum import Spectrum
 from cathodefit.units import Quantity, to_number
-
-_SERIES_STARTS = {"R_ohm": 0.05, "L_cable": 1e-7, "sigma_p": 0.02}
 
 
 class CathodeModel(WeightedModel):
@@ -35,25 +30,25 @@ class CathodeModel(WeightedModel):
 
     __module__ = "cathodefit"  # Saved files hold this name, which outlasts the package's layout.
 
-    def __init__(self, model: str = "ztot", **options: Any) -> None:
+    def __init__(self, model: str = DEFAULT_MODEL, **options: Any) -> None:
         function = _Impedance(model)
         hints = {name: options.pop(name) for name in function.names if name in options}
         super().__init__(function, **({"independent_vars": ["f"]} | options))
         self._knows_J = False
         for name in function.names:
-            entry, free = PARAMETERS[name], name in function.spec.free
+            entry, free = function.model.table[name], name in function.model.fitted
             low, high = (entry.low, entry.high) if free else (entry.floor, entry.ceiling)
-            value = _SERIES_STARTS.get(name, entry.base)
+            value = entry.base if entry.typical is None else entry.typical
             self.param_hints[name] = {"value": value, "vary": free, "min": low, "max": high}
         for name, given in hints.items():
             if isinstance(given, lmfit.Parameter):
                 hint = {key: getattr(given, key) for key in self._hint_names}
             else:
-                hint = {"value": to_number(name, given, PARAMETERS[name].unit)}
+                hint = {"value": to_number(name, given, function.model.table[name].unit)}
             self.set_param_hint(self.prefix + name, **hint)
 
     @staticmethod
-    def function(model: str = "ztot") -> Callable[..., Array]:
+    def function(model: str = DEFAULT_MODEL) -> Callable[..., Array]:
         """The function of `f` and the parameters that the model wraps. Saved files call this."""
         return _Impedance(model)
 
@@ -62,7 +57,7 @@ class CathodeModel(WeightedModel):
         name = self._strip_prefix(name)
         self._knows_J |= name == "J" and bool(kwargs.keys() & {"value", "expr"})
         if name in self.func.names and (value := kwargs.get("value")) is not None:
-            entry, hint = PARAMETERS[name], self.param_hints.get(name, {})
+            entry, hint = self.func.model.table[name], self.param_hints.get(name, {})
             if hint.get("min") == entry.low > value:
                 kwargs.setdefault("min", entry.check(value))
             if hint.get("max") == entry.high < value:
@@ -85,10 +80,11 @@ class CathodeModel(WeightedModel):
             z, frequency = z[kept], frequency[kept]
         parameters, fixed = self.make_params(), self._without_prefix(fixed)
         own = {name: parameters[self.prefix + name] for name in self.func.names}
-        if "J" not in fixed and not self._knows_J and own["J"].value == PARAMETERS["J"].base:
+        base = self.func.model.table["J"].base
+        if "J" in own.keys() - fixed and not self._knows_J and own["J"].value == base:
             raise InputError("The current density is missing. Give it as J=..., in A/cm2.")
         for name, given in fixed.items():
-            entry = parameter(name)
+            entry = find_parameter(name)
             if name not in own:
                 raise InputError(f"{name} plays no part in {self.func.__name__}. Leave it out.")
             value = entry.check(to_number(name, given, entry.unit))
@@ -105,12 +101,14 @@ class CathodeModel(WeightedModel):
         The search knows no constraints. A constrained parameter is searched if it is free by
         default and held if not, and a fit from there must then apply the constraint.
         """
-        spec = self.func.spec
+        spec = self.func.model
         free = [
-            name for name, each in own.items() if (name in spec.free if each.expr else each.vary)
+            name for name, each in own.items() if (name in spec.fitted if each.expr else each.vary)
         ]
         held = {name: each.value for name, each in own.items() if name not in free}
-        variables = tuple(_variable(name, own[name], name in spec.free) for name in free)
+        variables = tuple(
+            _variable(spec.table[name], own[name], name in spec.fitted) for name in free
+        )
         spectrum = spectrum[np.argsort(spectrum.frequency)]
         if len(spectrum) < len(free):
             raise InputError(f"{len(free)} parameters need as many points. Fix some, as h=0.1.")
@@ -143,30 +141,30 @@ class CathodeModel(WeightedModel):
         return state | {"param_hints": hints}, *rest
 
 
-def _variable(name: str, stated: lmfit.Parameter, free_by_default: bool) -> Variable:
+def _variable(entry: Parameter, stated: lmfit.Parameter, free_by_default: bool) -> Variable:
     """A log scale needs finite ends above the floor. Other parameters start near their value."""
-    entry, floor = PARAMETERS[name], PARAMETERS[name].floor
+    floor = entry.floor
     high = stated.max if np.isfinite(stated.max) else 1e3 * max(entry.high, stated.min)
     low = stated.min if stated.min > floor else min(entry.low, floor + (high - floor) / 10)
     nominal = None if free_by_default or stated.value <= floor else stated.value
-    return Variable(name, name, low, high, nominal)
+    return Variable(entry.name, entry, low, high, nominal)
 
 
 class _Impedance:
     """A model's function, with the signature from which lmfit reads the parameters."""
 
     def __init__(self, model: str) -> None:
-        self.spec = spec = model_spec(model, to_fit=True)
-        self.names = (*spec.parameters, *(SERIES if spec.whole else ()))
+        self.model = spec = find_model(model, to_fit=True)
+        self.names = (*spec.parameters, *(each for each in spec.optional if each in spec.fitted))
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
         arguments = [inspect.Parameter(name, kind) for name in ("f", *self.names)]
         self.__name__, self.__signature__ = spec.name, inspect.Signature(arguments)
 
     def __call__(self, f: ArrayLike, *args: float, **values: float) -> Array:
         warn_if_unweighted()
-        z = self.spec.impedance(f, dict(zip(self.names, args, strict=False)) | values)
+        z = self.model.impedance(f, dict(zip(self.names, args, strict=False)) | values)
         return np.where(np.isinf(z), IMPOSSIBLE, z)  # lmfit's optimisers need finite values
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Saved as `cathodefit.CathodeModel.function(name)`: no code, and no internal name."""
-        return operator.methodcaller("function", self.spec.name), (CathodeModel,)
+        return operator.methodcaller("function", self.model.name), (CathodeModel,)

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
-from cathodefit.interpretation.advice import listing
-from cathodefit.interpretation.verdicts import Judge
+from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 from cathodefit.study.assembly import Assembly, merge_notices
-from cathodefit.study.input_checks import check_tafel_slope
 from cathodefit.study.options import Options
 
 _FAULTS = {
@@ -27,13 +26,13 @@ _CLEARLY_BETTER = 0.8
 
 
 def collect_warnings(
-    assembly: Assembly, judge: Judge, result: Result, options: Options
+    assembly: Assembly, verdicts: Verdicts, result: Result, options: Options
 ) -> tuple[Notice, ...]:
     blocks = assembly.problem.blocks
     each_spectrum = [
         [
-            *validity.check_load(block, point.current_density),
-            *validity.check_spectrum(block, judge.solution.best),
+            *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
+            *validity.check_spectrum(block, verdicts.solution.best),
             *_data(fitted, block),
             *(each for each in member.spectrum.notices if each.code in _FAULTS),
         ]
@@ -44,11 +43,11 @@ def collect_warnings(
     return (
         *(_convergence(result) if options.get("sample", True) else ()),
         *assembly.warnings,
-        *check_tafel_slope(judge),
+        *validity.check_plausible(verdicts),
         *merge_notices([block.label for block in blocks], each_spectrum),
         *_alternatives(result),
-        *validity.check_stated(judge),
-        *validity.check_solution(judge),
+        *validity.check_stated(verdicts),
+        *validity.check_solution(verdicts),
     )
 
 
@@ -61,12 +60,12 @@ def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
 
 
 def cross_check_lead(result: Result) -> float:
-    """How much better the extended model fits: clearly above 1, and clearly worse below -1."""
+    """How much better the cross-check fits: clearly above 1, and clearly worse below -1."""
     if result.cross_check is None:
         return -math.inf
     ours, theirs = (math.hypot(each.rms_residual, FLOOR) for each in (result, result.cross_check))
     count = 2 * sum(len(each.frequency) for each in result.spectra)
-    # A fall in chi-square well beyond what each spectrum's D_ox can gain from noise.
+    # A fall in chi-square well beyond what one more parameter a spectrum can gain from noise.
     significant = (10 + 2 * len(result.spectra)) / (2 * count)
     return math.log(ours / theirs) / min(significant, -math.log(_CLEARLY_BETTER))
 

@@ -1,6 +1,7 @@
 """The whole job: from files and options to a Result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from threadpoolctl import threadpool_limits
@@ -11,9 +12,8 @@ from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.one_spectrum import find_outliers
 from cathodefit.inference.solution import Solution, solve
-from cathodefit.interpretation.validity import check_load
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.registry import model_spec
+from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.registry import find_model
 from cathodefit.results.records import CrossCheck
 from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly, assemble
@@ -47,17 +47,16 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
         assembly, solution = run(chosen, members, progress)
-        other = cross_check(fit_extended(chosen, assembly))
+        other = cross_check(chosen, fit_better(chosen, assembly))
         provenance = record_provenance(source, chosen, members)
-        return summary.summarize(assembly, Judge(solution), chosen, other, provenance)
+        return summary.summarize(assembly, Verdicts(solution), chosen, other, provenance)
 
 
 def run(
     options: Options, members: Sequence[Member], progress: Progress | None = None
 ) -> tuple[Assembly, Solution]:
     """Assemble the problem, solve it, and sample it unless the options say not to."""
-    model = model_spec(options.get("model", "ztot"), to_fit=True)
-    assembly = assemble(model, members, options.get("share", {}))
+    assembly = assemble(members, options.get("share", {}))
     if options.get("robust"):
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
@@ -72,26 +71,30 @@ def run(
 
 def _under_load(assembly: Assembly) -> bool:
     pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
-    return not any(any(check_load(block, point.current_density)) for block, point in pairs)
+    return not any(x.model.objection(x.spectrum, point.current_density) for x, point in pairs)
 
 
-def fit_extended(options: Options, assembly: Assembly) -> tuple[Assembly, Judge] | None:
-    """The extended model on the same points. There is none if that model cannot hold the state."""
-    wanted = options.get("cross_check", True) and options.get("model", "ztot") == "ztot"
-    if not (wanted and _under_load(assembly)):
+def fit_better(options: Options, assembly: Assembly) -> tuple[Assembly, Verdicts] | None:
+    """The better model on the same points, if there is one and it has a solution for them."""
+    model = find_model(options.get("model"))
+    if not (model.better and options.get("cross_check", True) and _under_load(assembly)):
         return None
+    better = find_model(model.better)
+    members = [replace(x, model=better) if x.model is model else x for x in assembly.members]
     try:
-        other = assemble(model_spec("extended"), assembly.members, options.get("share", {}))
+        other = assemble(members, options.get("share", {}))
         other = other.without(assembly.outliers)
         solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
     except InputError:
         return None
-    return other, Judge(solution)
+    return other, Verdicts(solution)
 
 
-def cross_check(extended: tuple[Assembly, Judge] | None) -> CrossCheck | None:
-    if extended is None:
+def cross_check(options: Options, better: tuple[Assembly, Verdicts] | None) -> CrossCheck | None:
+    """What a result keeps of `fit_better`."""
+    if better is None:
         return None
-    assembly, judge = extended
-    rms = summary.rms_residual(assembly.problem, judge.solution.best)
-    return CrossCheck("extended", rms, summary.estimates(assembly, judge, {}))
+    assembly, verdicts = better
+    rms = summary.rms_residual(assembly.problem, verdicts.solution.best)
+    name = find_model(options.get("model")).better
+    return CrossCheck(name, rms, summary.estimates(assembly, verdicts, {}))

@@ -13,8 +13,9 @@ from cathodefit.inference.solution import Solution
 from cathodefit.interpretation import advice, validity
 from cathodefit.interpretation.combinations import find_combinations
 from cathodefit.interpretation.derived import derive
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.cathode import NOT_UNDER_LOAD
+from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
@@ -26,6 +27,7 @@ from cathodefit.results.records import (
     SecondOptimum,
 )
 from cathodefit.results.result import Result
+from cathodefit.results.stored_model import ModelRecord
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Options
@@ -35,20 +37,21 @@ _NO_MODEL = "The model does not apply to a cell that is not under load."
 
 def summarize(
     assembly: Assembly,
-    judge: Judge,
+    verdicts: Verdicts,
     options: Options,
     cross_check: CrossCheck | None,
     provenance: Provenance,
 ) -> Result:
-    solution, problem = judge.solution, assembly.problem
-    combinations = list(find_combinations(judge))
-    notes, findings = advice.explain(judge, combinations)
-    parameters = estimates(assembly, judge, notes)
+    solution, problem = verdicts.solution, assembly.problem
+    model = find_model(options.get("model"))
+    combinations = list(find_combinations(verdicts))
+    notes, findings = advice.explain(verdicts, combinations)
+    parameters = estimates(assembly, verdicts, notes)
     findings += [
         Notice("needs-potential", each.note) for each in parameters.values() if each.best is None
     ]
     result = Result(
-        model=problem.blocks[0].model.name,
+        model=model.name,
         rms_residual=rms_residual(problem, solution.best),
         parameters=parameters,
         sampling=_sampling(solution),
@@ -59,27 +62,35 @@ def summarize(
         second_optimum=_second_optimum(solution),
         cross_check=cross_check,
         noise=options.get("noise", "correlated"),
-        spectra=tuple(_spectrum(assembly, judge, index) for index in range(len(problem.blocks))),
+        spectra=tuple(
+            _spectrum(assembly, verdicts, index, model.name) for index in range(len(problem.blocks))
+        ),
         profiles=_profiles(solution),
         covariance=tuple(map(tuple, solution.modes.covariance[0].tolist())),
         provenance=provenance,
         _chain=_chain(solution),
     )
-    result = replace(result, warnings=collect_warnings(assembly, judge, result, options))
-    unloaded = any(each.code == validity.NOT_UNDER_LOAD for each in result.warnings)
+    if model.name.startswith(CUSTOM):
+        own = [each for each in result.spectra if not each.model]
+        fits = {each.name: (each.frequency, result.values(each.name)) for each in own}
+        result = replace(result, custom_model=ModelRecord.of(model, fits), _model=model)
+    result = replace(result, warnings=collect_warnings(assembly, verdicts, result, options))
+    unloaded = any(each.code == NOT_UNDER_LOAD for each in result.warnings)
     return _withdrawn(result) if unloaded else result
 
 
-def estimates(assembly: Assembly, judge: Judge, notes: Mapping[str, str]) -> dict[str, Estimate]:
-    """Every parameter: fitted, fixed, or an i_star that no potential reaches."""
+def estimates(
+    assembly: Assembly, verdicts: Verdicts, notes: Mapping[str, str]
+) -> dict[str, Estimate]:
+    """Every parameter: fitted, fixed, or a kinetic one that no potential reaches."""
     found = {}
     for member, names in zip(assembly.members, assembly.names, strict=True):
         for plain, name in names.items():
-            role, unit = assembly.roles[name], PARAMETERS[plain].unit
+            role, unit = assembly.roles[name], member.model.table[plain].unit
             if isinstance(role, float):
                 found[name] = Estimate(unit, role, verdict="fixed")
-            elif name in judge.variables:
-                found[name] = replace(judge.variables[name], note=notes.get(name, ""))
+            elif name in verdicts.variables:
+                found[name] = replace(verdicts.variables[name], note=notes.get(name, ""))
             else:
                 note = advice.without_potential(name, member.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
@@ -91,8 +102,8 @@ def rms_residual(problem: Problem, x: Array) -> float:
     return validity.rms(np.concatenate(parts))
 
 
-def _spectrum(assembly: Assembly, judge: Judge, index: int) -> FittedSpectrum:
-    solution, block, band = judge.solution, assembly.problem.blocks[index], assembly.bands[index]
+def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) -> FittedSpectrum:
+    solution, block, band = verdicts.solution, assembly.problem.blocks[index], assembly.bands[index]
     at_peak = block.residuals(solution.modes.x[0][block.columns])
     noise, misfit = solution.noise.levels(block, at_peak, solution.modes.shapes[index])
     return FittedSpectrum(
@@ -110,8 +121,9 @@ def _spectrum(assembly: Assembly, judge: Judge, index: int) -> FittedSpectrum:
         neighbour_correlation=validity.neighbour_correlation(
             block.residuals(solution.best[block.columns])
         ),
-        derived=derive(judge, block),
+        derived=derive(verdicts, block),
         quality=_quality(block.spectrum),
+        model=block.model.name * (block.model.name != model),
     )
 
 
@@ -159,8 +171,8 @@ def _profiles(solution: Solution) -> dict[str, Profile]:
 def _chain(solution: Solution) -> Array | None:
     if solution.run is None:
         return None
-    floors = [PARAMETERS[each.parameter].floor for each in solution.problem.variables]
-    chain: Array = np.exp(solution.run.chain[:, :, : len(floors)]) + floors
+    walked, variables = solution.run.chain, enumerate(solution.problem.variables)
+    chain = np.stack([each.value(walked[..., column]) for column, each in variables], axis=-1)
     chain.flags.writeable = False
     return chain
 
@@ -180,7 +192,7 @@ def _withdrawn(result: Result) -> Result:
         result,
         parameters=withdraw(result.parameters),
         spectra=tuple(replace(each, derived=withdraw(each.derived)) for each in result.spectra),
-        warnings=tuple(each for each in result.warnings if each.code == validity.NOT_UNDER_LOAD),
+        warnings=tuple(each for each in result.warnings if each.code == NOT_UNDER_LOAD),
         findings=(),
         combinations={},
         second_optimum=None,

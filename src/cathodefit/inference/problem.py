@@ -1,25 +1,25 @@
 """What is fitted to what: the variables, and the spectra that depend on them.
 
-Everything here works on coordinates x = ln(value - floor), with any leading batch axes.
+Everything here works on coordinates x, mostly logarithms (`Parameter.coordinate`), with any
+leading batch axes.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
-from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.registry import ModelSpec, call
+from cathodefit.models.model import Model, Potential, with_current_density
+from cathodefit.models.parameter import Parameter
 from cathodefit.spectrum import Spectrum
 
 IMPOSSIBLE = 1e6
-"""The residual of a state past the limiting current."""
+"""The residual of a state for which the model has no solution."""
 _SMOOTH = 0.2
 """Decades over which modulus weights are averaged."""
 
@@ -35,36 +35,23 @@ class Variable:
     """
 
     name: str
-    parameter: str
+    parameter: Parameter = field(compare=False)
     low: float
     high: float
     mean: float | None = None
     sd: float | None = None
 
     def value(self, x: Value) -> Array:
-        return np.asarray(np.exp(x) + PARAMETERS[self.parameter].floor)
+        return self.parameter.value(x)
 
     def coordinate(self, value: Value) -> Array:
-        return np.asarray(np.log(np.clip(value, self.low, self.high) - self.value(-np.inf)))
+        return self.parameter.coordinate(np.clip(value, self.low, self.high))
 
     def deviation(self, x: Array) -> Array:
         """Distance from the stated mean, in standard deviations."""
         assert self.mean is not None
         assert self.sd is not None
         return (self.value(x) - self.mean) / self.sd
-
-
-@dataclass(frozen=True)
-class Potential:
-    """A measured voltage loss of one cell, in V, which ties i_star to the other parameters.
-
-    `concentration` is this spectrum's c_ref over the one that i_star refers to.
-    """
-
-    loss: float
-    sd: float
-    includes_ohmic: bool
-    concentration: float = 1.0
 
 
 class Term(NamedTuple):
@@ -78,19 +65,19 @@ class Term(NamedTuple):
 class Block:
     """One spectrum, in ohm cm2 and rising frequency, and how the model meets it.
 
-    `free` maps the model's parameters to columns of x; `i_star` is the column of that one,
-    which the impedance does not depend on. The real and imaginary parts of `sigma` weight
+    `free` maps the model's parameters to columns of x; `kinetic` is the column of the one that
+    only the measured `potential` depends on. The real and imaginary parts of `sigma` weight
     the two parts of the residual.
     """
 
     label: str
-    model: ModelSpec
+    model: Model
     spectrum: Spectrum
     sigma: Array
     fixed: Mapping[str, float]
     free: Mapping[str, int]
     potential: Potential | None = None
-    i_star: int | None = None
+    kinetic: int | None = None
 
     @cached_property
     def columns(self) -> Array:
@@ -98,8 +85,8 @@ class Block:
 
     @cached_property
     def all_columns(self) -> Array:
-        """`columns`, followed by that of i_star."""
-        return self.columns if self.i_star is None else np.append(self.columns, self.i_star)
+        """`columns`, followed by `kinetic`."""
+        return self.columns if self.kinetic is None else np.append(self.columns, self.kinetic)
 
     @cached_property
     def gaps(self) -> Array:
@@ -124,7 +111,11 @@ class Block:
 
     def values(self, own: Array) -> dict[str, Value]:
         """All parameters, from `own = x[..., columns]`, with an axis left for frequency."""
-        physical = np.exp(own) + self._floors
+        floors, steps = (
+            self._scales
+        )  # `Parameter.value` for all at once, since this is the hot path
+        physical = np.exp(own) + floors
+        physical = np.where(steps, own * steps, physical) if steps.any() else physical
         free = {name: physical[..., index, None] for index, name in enumerate(self.free)}
         return with_current_density({**self.fixed, **free})
 
@@ -135,23 +126,19 @@ class Block:
     def residuals(self, own: Array) -> Array:
         """Complex weighted residuals, model minus data, on the scale of relative errors."""
         with np.errstate(all="ignore"):
-            model = predict(self.model, self.spectrum.frequency, self.values(own))
+            model = self.model.predict(self.spectrum.frequency, self.values(own))
             shape = (*own.shape[:-1], len(self.spectrum))
             parts = np.subtract(model, self.spectrum.impedance, out=np.empty(shape, complex))
             weighted = parts.view(float) * self._weights
             weighted[~(np.abs(weighted) < IMPOSSIBLE)] = IMPOSSIBLE
         return np.asarray(weighted.view(complex))
 
-    def implied_i_star(self, own: Array) -> tuple[Array, Array]:
-        """ln i_star as the measured potential implies it, and its standard deviation."""
+    def implied_kinetics(self, own: Array) -> tuple[Array, Array]:
+        """The kinetic coordinate as the measured potential implies it, and its SD."""
         assert self.potential is not None
-        assert self.model.rate is not None
-        values = self.values(own)
-        eta = self.potential.loss - (ohmic_loss(values) if self.potential.includes_ohmic else 0)
-        k = np.minimum(call(self.model.rate, values), IMPOSSIBLE)
-        implied = np.log(k / (values["l_t"] * self.potential.concentration)) - eta / values["b"]
+        implied, sd = self.model.implied_kinetics(self.values(own), self.potential)
         flat = np.zeros((*own.shape[:-1], 1))
-        return (implied + flat)[..., 0], (self.potential.sd / values["b"] + flat)[..., 0]
+        return (implied + flat)[..., 0], (sd + flat)[..., 0]
 
     def term(self, standardize: Standardizer) -> Term:
         def residuals(own: Array) -> Array:
@@ -163,15 +150,16 @@ class Block:
         """The misfit of the measured potential."""
 
         def residuals(x: Array) -> Array:
-            implied, sd = self.implied_i_star(x[..., : len(self.free)])
-            ln_i_star = np.log(self.fixed["i_star"]) if self.i_star is None else x[..., -1]
-            return np.asarray((implied - ln_i_star) / sd)[..., None]
+            implied, sd = self.implied_kinetics(x[..., : len(self.free)])
+            held = np.log(self.fixed[self.model.kinetic]) if self.kinetic is None else x[..., -1]
+            return np.asarray((implied - held) / sd)[..., None]
 
         return Term(self.all_columns, residuals)
 
     @cached_property
-    def _floors(self) -> Array:
-        return np.array([PARAMETERS[name].floor for name in self.free])
+    def _scales(self) -> Array:
+        entries = [self.model.table[name] for name in self.free]
+        return np.array([[each.floor for each in entries], [each.step for each in entries]])
 
     @cached_property
     def _weights(self) -> Array:
@@ -197,7 +185,7 @@ class Problem:
     @cached_property
     def loose_bounds(self) -> tuple[Array, Array]:
         """The bounds, with those that are only defaults moved out by a factor of 100."""
-        entries = [(each, PARAMETERS[each.parameter]) for each in self.variables]
+        entries = [(each, each.parameter) for each in self.variables]
         below = np.array([each.low == entry.low for each, entry in entries])
         above = np.array([each.high == entry.high < entry.ceiling for each, entry in entries])
         slack = np.array([0 if entry.physical_range else np.log(100) for _, entry in entries])
@@ -234,25 +222,3 @@ class Problem:
 def scaled(level: float) -> Standardizer:
     """The standardizer for independent noise of a known level."""
     return partial(np.multiply, 1 / level)
-
-
-def with_current_density(values: dict[str, Value]) -> dict[str, Value]:
-    """Add J where it follows from a current and an area."""
-    return values if "J" in values else {**values, "J": values["current"] / values["area"]}
-
-
-def predict(model: ModelSpec, frequency: ArrayLike, values: Mapping[str, Value]) -> Array:
-    """The impedance as the data show it.
-
-    Ohms were converted with `nominal_area`; where the true area differs, so do the data.
-    """
-    impedance = model.impedance(frequency, values)
-    if "nominal_area" in values:
-        return np.asarray(impedance * (values["nominal_area"] / values["area"]))
-    return impedance
-
-
-def ohmic_loss(values: Mapping[str, Value]) -> Value:
-    """The static voltage lost in the membrane and to proton transport in the CCL."""
-    proton = values["l_t"] / (3 * values["sigma_p"]) if "sigma_p" in values else 0.0
-    return values["J"] * (values.get("R_ohm", 0.0) + proton)

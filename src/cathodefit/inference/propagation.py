@@ -1,72 +1,112 @@
-"""How far a function of the variables can move, by the likelihood and by the posterior."""
+"""Carrying the uncertainty of the variables on to any function of them.
 
-from collections.abc import Sequence
+Derived quantities, products of parameters and ratios between cells all go through here. A function
+is evaluated once, at all of a `Probe`'s points, and its values are then sorted into a `Spread`.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from cathodefit._types import Array
-from cathodefit.inference.solution import Solution
+from cathodefit._types import Array, Value
+from cathodefit.inference.solution import QUANTILES, Solution
 
 _STEP = 1e-3
-_MOST_DRAWS = 4000
+"""Of a coordinate, for the gradient."""
+_MOST_DRAWS = 2000
 
 
 class Spread(NamedTuple):
-    """A function's logarithm: at the likelihood's peak, on each profile, and for each draw.
+    """One function's values. The dictionaries are by the column of a variable.
 
-    `sd` is its standard deviation by the Fisher information, and `groups` holds its profiles
-    with their rises, by the cell that the profiled variable belongs to.
+    Attributes
+    ----------
+    best, peak
+        At the least-squares optimum, and at the likelihood's peak.
+    pulls
+        How far it moves from `peak` when one variable rises by about a standard deviation.
+    sd
+        Its standard deviation by the Fisher information.
+    along
+        Its values along each variable's profile.
+    draws, quantiles
+        Its values for posterior draws, and their `QUANTILES`. Empty and None without sampling.
+    constant
+        Whether no variable changes it.
     """
 
+    best: float
     peak: float
+    pulls: dict[int, float]
     sd: float
-    groups: Sequence[Sequence[tuple[Array, Array]]]
+    along: dict[int, Array]
     draws: Array
-
-    def limits(self, rise: float, *, fisher: bool = True) -> tuple[float, float]:
-        """The function's ends at a `rise` of chi-square, as far as either approximation puts them.
-
-        Profiles follow a bent ridge, and the Fisher information sees directions between them.
-        The groups' reaches add in quadrature, as those of independent cells do.
-        """
-        reaches = [
-            np.max([_reach(values - self.peak, rises, rise) for values, rises in group], axis=0)
-            for group in self.groups
-            if group
-        ]
-        reach = np.sqrt(np.sum(np.square([np.zeros(2), *reaches]), axis=0))
-        reach = np.maximum(reach, self.sd * rise**0.5 if fisher else 0)
-        with np.errstate(over="ignore"):
-            low, high = np.exp(self.peak + reach * [-1, 1])
-        return float(low), float(high)
+    quantiles: Array | None
+    constant: bool
 
 
 class Probe:
-    """The `points` at which a function of the columns in `groups` has to be evaluated."""
+    """The `points` at which to evaluate a function of the columns in `groups`.
 
-    def __init__(self, solution: Solution, groups: Sequence[Array]) -> None:
-        self._solution, self._groups = solution, groups
-        self._columns = np.concatenate(groups)
-        peak = solution.modes.x[0]
-        draws = solution.some_draws(_MOST_DRAWS)
-        parts = [peak[None], peak + _STEP * np.eye(len(peak))[self._columns], draws]
-        parts += [solution.traces[column].x for column in self._columns]
+    The groups are variables that are independent of each other, such as those of two cells.
+    """
+
+    def __init__(self, solution: Solution, *groups: Array) -> None:
+        self._solution, self._groups, self._columns = solution, groups, np.concatenate(groups)
+        columns, peak = self._columns, solution.modes.x[0]
+        self._covariance = solution.modes.covariance[0][np.ix_(columns, columns)]
+        axes, steps = np.eye(len(peak))[columns], np.sqrt(np.diag(self._covariance)).clip(max=0.1)
+        # A function of one variable shares its quantiles exactly, which some draws would not.
+        at_quantiles = np.tile(peak, (len(columns), len(QUANTILES), 1))
+        if solution.quantiles is not None:
+            at_quantiles[np.arange(len(columns)), :, columns] = solution.quantiles[columns]
+        parts = [
+            np.array([solution.best, peak]),
+            peak + steps[:, None] * axes,
+            peak + _STEP * axes,
+            at_quantiles.reshape(-1, len(peak)),
+            solution.some_draws(_MOST_DRAWS),
+            *(solution.traces[column].x for column in columns),
+        ]
         self.points = np.concatenate(parts)
         self._splits = np.cumsum([len(each) for each in parts])[:-1]
 
-    def spread(self, logarithms: Array) -> Spread:
-        (peak,), near, draws, *along = np.split(logarithms, self._splits)
-        gradient, columns = (near - peak) / _STEP, self._columns
-        variance = (
-            gradient @ self._solution.modes.covariance[0][np.ix_(columns, columns)] @ gradient
+    def spread(self, values: Value) -> Spread:
+        """Sort a function's `values`, one for each point or one for all."""
+        values, columns = np.ravel(values) + np.zeros(len(self.points)), self._columns.tolist()
+        (best, peak), pulled, near, exact, draws, *along = np.split(values, self._splits)
+        gradient = (near - peak) / _STEP
+        quantiles = np.quantile(draws, QUANTILES) if len(draws) else None
+        if len(draws) and np.count_nonzero(pulled - peak) == 1:
+            quantiles = np.sort(exact.reshape(-1, len(QUANTILES))[pulled != peak][0])
+        return Spread(
+            float(best),
+            float(peak),
+            dict(zip(columns, pulled - peak, strict=True)),
+            float(np.sqrt(abs(gradient @ self._covariance @ gradient))),
+            dict(zip(columns, along, strict=True)),
+            draws,
+            quantiles,
+            bool(np.ptp(values) <= 1e-12 * abs(best)),
         )
-        profiles = dict(zip(columns, along, strict=True))
-        groups = [
-            [(profiles[column], self._solution.traces[column].rise) for column in group]
+
+    def limits(self, log: Spread, rise: float, *, fisher: bool = True) -> tuple[float, float]:
+        """A function's ends at a `rise` of chi-square, from the spread of its logarithm.
+
+        Profiles follow a bent ridge, and the Fisher information sees the directions between them,
+        so the further of the two counts. The groups' reaches add in quadrature.
+        """
+        traces = self._solution.traces
+        reaches = [
+            np.max([_reach(log.along[k] - log.peak, traces[k].rise, rise) for k in group], axis=0)
             for group in self._groups
+            if len(group)
         ]
-        return Spread(float(peak), float(np.sqrt(abs(variance))), groups, draws)
+        reach = np.sqrt(np.sum(np.square([np.zeros(2), *reaches]), axis=0))
+        reach = np.maximum(reach, log.sd * rise**0.5 if fisher else 0)
+        with np.errstate(over="ignore"):
+            low, high = np.exp(log.peak + reach * [-1, 1])
+        return float(low), float(high)
 
 
 def _reach(values: Array, rises: Array, limit: float) -> Array:

@@ -16,6 +16,7 @@ from cathodefit.inference.optimize.profiles import Trace, trace_profiles
 from cathodefit.inference.optimize.search import CLEARLY_LOWER, find_optima, improve_optimum
 from cathodefit.inference.problem import Problem
 
+QUANTILES = (0.025, 0.5, 0.975)
 _BARRIER, _AS_GOOD = 1.0, 6.0
 """The rise in chi-square that must separate two optima, and that the second may lie higher."""
 _RECALIBRATIONS = 2
@@ -41,6 +42,11 @@ class Solution:
         if self.run is None:
             return None
         return self.run.chain.reshape(-1, self.run.chain.shape[2])[:, : len(self.best)]
+
+    @cached_property
+    def quantiles(self) -> Array | None:
+        """The posterior's `QUANTILES`, with a row for each variable."""
+        return None if self.draws is None else np.quantile(self.draws, QUANTILES, axis=0).T
 
     def some_draws(self, most: int) -> Array:
         """Picked at random, since a fixed stride can hit only a few of the walkers."""

@@ -7,16 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from cathodefit._types import Complexes, Floats, Value
-from cathodefit.inference.problem import predict, with_current_density
-from cathodefit.interpretation.advice import listing
-from cathodefit.interpretation.derived import faradaic_impedance
-from cathodefit.interpretation.validity import NOT_UNDER_LOAD
-from cathodefit.models import z_series
-from cathodefit.models.registry import ModelSpec, call, model_spec
+from cathodefit._types import Complexes, Floats
+from cathodefit.display import listing
+from cathodefit.models.cathode import NOT_UNDER_LOAD
+from cathodefit.models.model import as_measured, with_current_density
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded
 
 REACH = 2.0
@@ -25,11 +22,6 @@ RESOLUTION = 3.0
 """Processes whose frequencies are within this factor overlap."""
 _STEP = 1e-5
 _DRAWS = 100
-_ARCS = {
-    "channel": ("f_chan", "R_channel"),
-    "GDL": ("f_gdl", "R_gdl"),
-    "faradaic": ("f_faradaic", "R_faradaic"),
-}
 
 
 @dataclass(frozen=True)
@@ -68,15 +60,15 @@ def quotable(estimate: Estimate) -> float | None:
 
 def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) -> dict[str, Floats]:
     """|dZ / d ln p| / |Z| at the least-squares optimum, for each fitted p that Z depends on."""
-    model, fitted = model_spec(result.model), result.spectrum(spectrum)
+    model, fitted = model_of(result, spectrum), result.spectrum(spectrum)
     stated = {*fitted.parameters, "nominal_area"}
     best = {key: each for key, each in result.values(spectrum).items() if key in stated}
     modulus = np.abs(result.predict(frequency, spectrum))
     found = {}
     for key, name in fitted.parameters.items():
-        if name in result.free and key != "i_star":
+        if name in result.free and key != model.kinetic:
             below, above = (
-                predict(model, frequency, with_current_density({**best, key: best[key] * factor}))
+                model.predict(frequency, with_current_density({**best, key: best[key] * factor}))
                 for factor in (1 - _STEP, 1 + _STEP)
             )
             found[name] = np.abs(above - below) / (2 * _STEP * modulus)
@@ -87,20 +79,17 @@ def without_transport(
     result: Result, frequency: Floats, spectrum: int | str = 0, *, draws: int = 0
 ) -> Complexes:
     """The fitted faradaic and series parts. What they leave of Z is oxygen transport, Z_gdlc."""
-    model, values = model_spec(result.model), result.values(spectrum, draws=draws)
-    rest = call(z_series, values, frequency) + np.zeros(len(frequency), complex)
-    if model.whole:
-        rest = rest + faradaic_impedance(model, frequency, values)
-    if "nominal_area" in values:
-        rest = rest * values["nominal_area"] / values["area"]
-    return np.asarray(rest)
+    values = result.values(spectrum, draws=draws)
+    rest = model_of(result, spectrum).without_transport(frequency, values)
+    return as_measured(rest + np.zeros(len(frequency), complex), values)
 
 
 def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
     """Give each process whose frequency is determined to the DRT peak nearest to it."""
     fitted = result.spectrum(spectrum)
     peaks = fitted.quality.peaks if fitted.quality else ()
-    frequencies = _frequencies(result, spectrum) if model_applies(result) else {}
+    known = {name: quotable(each) for name, each in fitted.derived.items()}
+    frequencies = _frequencies(result, spectrum, known) if model_applies(result) else {}
     placed = {name: each for name, each in frequencies.items() if each}
     owners: list[list[str]] = [[] for _ in peaks]
     for name, frequency in placed.items():
@@ -114,40 +103,24 @@ def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
     notes = (
         *_overlaps(labelled, placed),
         *_absences(fitted, labelled, frequencies),
-        *_stored_oxygen(fitted, placed),
-        *_catalyst_layer(fitted, placed),
+        *(model_of(result, spectrum).remarks(placed, known) if frequencies else ()),
     )
     return Assignment(labelled, frequencies, notes)
 
 
-def proton_frequency(values: Mapping[str, Value]) -> Value:
-    """The lowest relaxation of the proton line, which is a series of them, in Hz."""
-    rate = np.pi**2 * values["sigma_p"] / values["l_t"] + values["J"] / values["b"]
-    return rate / (2 * np.pi * values["C_dl"] * values["l_t"])
-
-
-def _frequencies(result: Result, spectrum: int | str) -> dict[str, float | None]:
-    derived = result.spectrum(spectrum).derived
+def _frequencies(
+    result: Result, spectrum: int | str, known: Mapping[str, float | None]
+) -> dict[str, float | None]:
+    """Of each process, from the slowest, which a model lists last."""
+    model, derived = model_of(result, spectrum), result.spectrum(spectrum).derived
     found: dict[str, float | None] = {}
-    for name, (frequency, resistance) in _ARCS.items():
-        if frequency in derived:
+    for name in reversed(list(derived)):
+        if arc := model.quantities[name].arc:
             # An arc that may have no size at all still has a frequency, but labels nothing.
-            shows = quotable(derived[resistance]) or derived[resistance].verdict == "lower_bound"
-            found[name] = quotable(derived[frequency]) if shows else None
+            shows = known[arc] or derived[arc].verdict == "lower_bound"
+            found[model.quantities[arc].part] = known[name] if shows else None
     values = result.values(spectrum, draws=0 if result._chain is None else _DRAWS)
-    if alone := found.get("channel"):
-        found["channel"] = _channel_frequency(model_spec(result.model), values, alone)
-    if "R_proton" in derived:
-        known = quotable(derived["R_proton"]) and quotable(derived["C_area"])
-        found["proton"] = float(np.median(proton_frequency(values))) if known else None
-    return found
-
-
-def _channel_frequency(model: ModelSpec, values: Mapping[str, Value], f_chan: float) -> float:
-    """The peak of what a finite air flow adds to -Im Z. Unlike f_chan, it allows for the GDL."""
-    grid = f_chan * np.geomspace(0.01, 5, 200)
-    added = call(model.cathode, values, grid) - call(model.cathode, {**values, "lam": 1e6}, grid)
-    return float(np.median(grid[np.argmin(added.imag, axis=-1)]))
+    return model.place_processes(found, values, known)
 
 
 def _overlaps(peaks: tuple[LabelledPeak, ...], placed: Mapping[str, float]) -> Iterator[str]:
@@ -177,34 +150,6 @@ def _absences(
             yield f"The {name} process lies outside the fitted band."
         elif not any(name in peak.processes for peak in peaks):
             yield f"The {name} process has no peak of its own; a neighbour may hold its resistance."
-    if "R_ccl" in fitted.derived and frequencies:
-        yield "Oxygen transport in the catalyst layer labels no peak, but adds to their resistance."
-
-
-def _stored_oxygen(fitted: FittedSpectrum, placed: Mapping[str, float]) -> Iterator[str]:
-    alone = quotable(fitted.derived["f_chan"]) if "channel" in placed else None
-    if alone and placed["channel"] < 0.8 * alone:
-        yield (
-            "The channel process lies below f_chan, which is the peak of a channel without a GDL: "
-            "the GDL stores oxygen too, and slows it."
-        )
-
-
-def _catalyst_layer(fitted: FittedSpectrum, placed: Mapping[str, float]) -> Iterator[str]:
-    """How the double layer reshapes the GDL arc."""
-    if "GDL" not in placed or not (warburg := quotable(fitted.derived["f_W"])):
-        return
-    if placed["GDL"] < 0.8 * warburg:
-        yield (
-            f"The catalyst layer's capacitance pulls the GDL arc down to {_hertz(placed['GDL'])}, "
-            f"from the Warburg frequency of {_hertz(warburg)}. Reading the arc as a plain "
-            "Warburg element would give too low a D_b."
-        )
-    elif placed.get("faradaic", 0) > 10 * warburg:
-        yield (
-            "The double layer responds far faster than the GDL, as in a thin catalyst layer, so "
-            "the GDL impedance has a second, high-frequency feature near f_faradaic."
-        )
 
 
 def _factor(first: float, second: float) -> float:

@@ -4,34 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cathodefit import models
 from cathodefit._types import Array
+from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
-from cathodefit.inference.problem import Block, ohmic_loss, predict
-from cathodefit.interpretation.advice import listing
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.registry import call
+from cathodefit.inference.problem import Block
+from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.rounding import rounded
 from cathodefit.spectrum import Spectrum
 
-NOT_UNDER_LOAD = "not-under-load"
-_MOST_LOAD = 0.2
-"""J / j_lim, beyond which the published model's D_b is low by about half or more."""
-_MOST_PROTON, FAR_PROTON = 0.5, 3.0
-"""J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
 _POOR_FIT = 0.03
 _CONFLICT = 3.3
-_LEAST_CURRENT = 1e-3
-_BLOCKING, _CAPACITIVE = np.radians([-75, -60])
-_LARGEST_SLOPE = 0.25
-"""J over the low-frequency conductance, in V, beyond which no loaded cell lies."""
 
 
 def relative_residuals(block: Block, x: Array) -> Array:
     """(Z_fit - Z) / |Z|."""
     f, z = block.spectrum.frequency, block.spectrum.impedance
-    return np.asarray((predict(block.model, f, block.values(x[block.columns])) - z) / np.abs(z))
+    return np.asarray((block.model.predict(f, block.values(x[block.columns])) - z) / np.abs(z))
 
 
 def rms(residuals: Array) -> float:
@@ -43,50 +32,34 @@ def neighbour_correlation(residuals: Array) -> float:
     return float(np.vdot(residuals[1:], residuals[:-1]).real / total) if total else 0.0
 
 
-def check_load(block: Block, J: float) -> Iterator[Notice]:
-    """Is this the spectrum of a cell that delivers current?"""
-    f, z = block.spectrum.frequency, block.spectrum.impedance
-    phase = float(np.median(np.angle(z[:3])))
-    conductance = float(np.median((1 / z[:3]).real))
-    blocking = phase < _BLOCKING or (phase < _CAPACITIVE and conductance < J / _LARGEST_SLOPE)
-    if J < _LEAST_CURRENT:
-        sign = f"The current density is only {J:.2g} A/cm2"
-    elif blocking and block.model.whole:
-        sign = (
-            f"At {f[0]:.3g} Hz the phase is {np.degrees(phase):.0f} degrees and |Z| is "
-            f"{np.abs(z[0]):.3g} ohm cm2, as for a blocking electrode"
-        )
-    else:
-        return
-    yield Notice(
-        NOT_UNDER_LOAD,
-        f"{sign}. This is not the spectrum of a cell under load, so the model does not apply and "
-        "no parameter is reported. Measure with hydrogen and air at a steady current, and "
-        "sweep down until the arcs close.",
-    )
-
-
 def check_spectrum(block: Block, x: Array) -> Iterator[Notice]:
     """Warnings about one spectrum at the optimum `x`."""
-    yield from _model_limits(block, x)
+    yield from (each.notice for each in block.model.limits(block.values_at(x)))
+    yield from _overpotential(block, x)
     yield from _residuals(block, x)
 
 
-def proton_load(block: Block, x: Array) -> float:
-    """J R_p / b."""
-    values = block.values_at(x)
-    return values["J"] * values["l_t"] / (values.get("sigma_p", np.inf) * values["b"])
+def check_plausible(verdicts: Verdicts) -> Iterator[Notice]:
+    """Warn of a fitted value whose whole interval lies outside what real cells have."""
+    for variable in verdicts.solution.problem.variables:
+        estimate, entry = verdicts.variables[variable.name], variable.parameter
+        lowest, highest = entry.usual_range
+        outside = (estimate.profile_low or 0) > highest or (
+            estimate.profile_high or highest
+        ) < lowest
+        if entry.surprise and outside and estimate.value and not estimate.from_prior:
+            yield entry.surprise(variable.name, estimate.value)
 
 
-def check_solution(judge: Judge) -> Iterator[Notice]:
+def check_solution(verdicts: Verdicts) -> Iterator[Notice]:
     """Warnings about the parameters."""
-    solution, estimates = judge.solution, judge.variables
+    solution, estimates = verdicts.solution, verdicts.variables
     problem = solution.problem
     on_bound = np.minimum(solution.best - problem.lower, problem.upper - solution.best) < 1e-3
     sitting = [
         f"{name} = {estimate.best:.4g} {estimate.unit}".rstrip()
         for column, (name, estimate) in enumerate(estimates.items())
-        if on_bound[column] or judge.is_pressed(column)
+        if on_bound[column] or verdicts.is_pressed(column)
     ]
     if sitting:
         yield Notice(
@@ -110,13 +83,16 @@ def check_solution(judge: Judge) -> Iterator[Notice]:
         )
 
 
-def check_stated(judge: Judge) -> Iterator[Notice]:
+def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
     """Do the spectra contradict a stated prior or potential?"""
-    problem, modes = judge.solution.problem, judge.solution.modes
+    problem, modes = verdicts.solution.problem, verdicts.solution.modes
     peak, pulled = modes.x[0], []
     for (column,), deviation in problem.prior_terms:
         each = problem.variables[column]
-        shift, slope = deviation(peak[column]), np.exp(peak[column]) / (each.sd or 1)
+        shift, slope = (
+            deviation(peak[column]),
+            np.exp(each.parameter.log_slope(peak[column])) / (each.sd or 1),
+        )
         # Data that hardly narrow a prior should hardly move it either.
         expected = np.sqrt(max(1 - modes.covariance[0, column, column] * slope**2, 0.1))
         if abs(shift) > _CONFLICT * expected:
@@ -154,39 +130,22 @@ def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
     )
 
 
-def _model_limits(block: Block, x: Array) -> Iterator[Notice]:
-    values = block.values_at(x)
-    load = values["J"] / float(call(models.j_lim, values))
-    if block.model.name != "extended" and load > _MOST_LOAD:
-        remedy = "Use --model extended" if block.model.name == "ztot" else "Use a lower current"
-        yield Notice(
-            "near-limiting-current",
-            f"J / j_lim is {load:.2f}, above {_MOST_LOAD}. The published model ignores the static "
-            f"oxygen drop across the GDL, so D_b can be low by a factor of two or more. {remedy}.",
-        )
-    if (proton := proton_load(block, x)) > _MOST_PROTON:
-        effect = "b is biased by 5 % at 0.5 and by 25 % or more near 1, and i_star with it"
-        if proton > FAR_PROTON:
-            effect = "this far out, do not quote b or i_star, and take C_dl and sigma_p as rough"
-        yield Notice(
-            "high-proton-resistance",
-            f"J R_p / b is {proton:.2f}, above {_MOST_PROTON}, so the proton term is too simple: "
-            f"{effect}. Fit a spectrum at a lower current, or give b from one with --set.",
-        )
-    potential = block.potential
-    if potential and potential.includes_ohmic and potential.loss <= ohmic_loss(values):
+def _overpotential(block: Block, x: Array) -> Iterator[Notice]:
+    if not (potential := block.potential) or not potential.includes_ohmic:
+        return
+    if potential.loss <= (ohmic := float(block.model.ohmic_loss(block.values_at(x)))):
         yield Notice(
             "no-overpotential",
-            f"The fitted ohmic loss of {ohmic_loss(values):.3g} V exceeds the whole voltage loss "
-            f"of {potential.loss:.3g} V, so i_star is meaningless. Check --voltage, --cells "
-            "and --area.",
+            f"The fitted ohmic loss of {ohmic:.3g} V exceeds the whole voltage loss of "
+            f"{potential.loss:.3g} V, so {block.model.kinetic} is meaningless. Check --voltage, "
+            "--cells and --area.",
         )
 
 
 def _residuals(block: Block, x: Array) -> Iterator[Notice]:
     residuals = relative_residuals(block, x)
     size, correlation = rms(residuals), neighbour_correlation(block.residuals(x[block.columns]))
-    other = "--model extended or " if block.model.name == "ztot" else ""
+    other = f"--model {block.model.better} or " if block.model.better else ""
     if size > _POOR_FIT and correlation > 0.3:
         worst = block.spectrum.frequency[np.abs(residuals).argmax()]
         yield Notice(

@@ -1,6 +1,6 @@
 """What the data determine: a verdict on each variable, and on any function of the variables."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,12 +8,9 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
-from cathodefit.models.parameters import PARAMETERS
 from cathodefit.results.estimate import Estimate, Prior, Verdict
-
-Quantities = Callable[[Array], Mapping[str, Array]]
-"""Named functions of the coordinates, which take one point in each row."""
 
 WIDEST = float(np.log(100))
 """An identified quantity's 95 % interval spans less than a factor of 100."""
@@ -25,8 +22,6 @@ _GAP = 0.03
 """Values that the profiles allow fall in two groups only if those are this far apart, in ln."""
 _CLOSE = 1.25
 """Within this factor, one interval that holds both will do."""
-_QUANTILES = (0.025, 0.5, 0.975)
-_MOST_DRAWS = 2000
 _VERDICTS: dict[tuple[bool, bool], Verdict] = {
     (True, True): "identified",
     (True, False): "lower_bound",
@@ -35,44 +30,25 @@ _VERDICTS: dict[tuple[bool, bool], Verdict] = {
 }
 
 
-class Judge:
-    """Turns a solution into estimates."""
+class Verdicts:
+    """Turns a solution into estimates, each with its verdict."""
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self._problem = solution, solution.problem
+        self._quantiles = solution.quantiles
 
     @cached_property
     def variables(self) -> dict[str, Estimate]:
         return {each.name: self._variable(k) for k, each in enumerate(self._problem.variables)}
 
-    def quantities(
-        self, function: Quantities, units: Mapping[str, str], columns: Array
-    ) -> dict[str, Estimate]:
-        """Estimates of functions of the variables in `columns`, judged along their profiles."""
-        solution, peak = self.solution, self.solution.modes.x[0]
-        traces = [solution.traces[column] for column in columns]
-        draws = solution.some_draws(_MOST_DRAWS)
-        steps = np.minimum(np.sqrt(np.diag(solution.modes.covariance[0])), 0.1)[columns]
-        nearby = peak + steps[:, None] * np.eye(len(peak))[columns]
-        groups = [np.array([solution.best, peak]), nearby, self._at_quantiles(columns), draws]
-        groups += [each.x for each in traces]
-        splits = np.cumsum([len(group) for group in groups])
-        estimates = {}
-        with np.errstate(all="ignore"):
-            for name, values in function(np.concatenate(groups)).items():
-                spread_out = values + np.zeros(splits[-1])
-                (best, centre), near, exact, drawn, *along, _ = np.split(spread_out, splits)
-                estimate = Estimate(units[name], _finite(best), verdict="fixed")
-                if not np.ptp(values) <= 1e-12 * abs(best):
-                    estimate = replace(estimate, likeliest=_finite(centre))
-                    pulls = dict(zip(columns.tolist(), near - centre, strict=True))
-                    profiles = dict(zip(columns.tolist(), along, strict=True))
-                    quantiles = np.quantile(drawn, _QUANTILES) if len(drawn) else None
-                    if len(drawn) and np.count_nonzero(near - centre) == 1:
-                        quantiles = np.sort(exact.reshape(-1, 3)[near != centre][0])
-                    estimate = self._quantity(estimate, quantiles, profiles, pulls)
-                estimates[name] = estimate
-        return estimates
+    def quantity(self, spread: Spread, unit: str, columns: Array) -> Estimate:
+        """The estimate of a function of the variables in `columns`, judged along their profiles."""
+        estimate = Estimate(unit, _finite(spread.best), verdict="fixed")
+        if spread.constant:
+            return estimate
+        along, pulls = {k: spread.along[k] for k in columns}, {k: spread.pulls[k] for k in columns}
+        estimate = replace(estimate, likeliest=_finite(spread.peak))
+        return self._quantity(estimate, spread.quantiles, along, pulls)
 
     def is_pressed(self, column: int) -> bool:
         """Does the profile still fall where it meets the end of the variable's range?"""
@@ -115,18 +91,6 @@ class Judge:
             return None
         return float(values[low]), float(values[high])
 
-    def _at_quantiles(self, columns: Array) -> Array:
-        """The peak with each variable in turn at its quantiles, which its functions then share."""
-        points = np.tile(self.solution.modes.x[0], (len(columns), len(_QUANTILES), 1))
-        if self._quantiles is not None:
-            points[np.arange(len(columns)), :, columns] = self._quantiles[columns]
-        return points.reshape(-1, points.shape[2])
-
-    @cached_property
-    def _quantiles(self) -> Array | None:
-        draws = self.solution.draws
-        return None if draws is None else np.quantile(draws, _QUANTILES, axis=0).T
-
     @cached_property
     def closed(self) -> Array:
         """For each variable's low and high side: do the data bound it?"""
@@ -148,8 +112,10 @@ class Judge:
             posterior = variable.value(self._quantiles[column]).tolist()
         closed = (bool(self.closed[column, 0]), bool(self.closed[column, 1]))
         verdict, profiled = _VERDICTS[closed], trace.closed
-        entry = PARAMETERS[variable.parameter]
-        usual = np.log((entry.high - entry.floor) / (entry.low - entry.floor))
+        entry = variable.parameter
+        usual = (
+            np.ptp(entry.coordinate(np.array([entry.low, entry.high]))) if entry.has_range else 0
+        )
         span = max(self._problem.upper[column] - self._problem.lower[column], usual)
         widest = min(WIDEST, _OF_THE_RANGE * span)
         if verdict == "identified" and ends[1] - ends[0] > widest:

@@ -1,138 +1,140 @@
-"""The one table of parameters: meaning, unit, base case, default prior range, plausible values."""
+"""The parameters that the cathode models have in common, in the order in which they are printed.
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from types import MappingProxyType
+A model that needs another one lists it in its own `new_parameters`.
+"""
 
-from cathodefit.errors import InputError, Notice, unknown_name
+from collections.abc import Callable
 
-_BEYOND_USUAL = 20
-"""No cell lies further than this factor outside the usual range."""
+import numpy as np
+
+from cathodefit._types import Value
+from cathodefit.errors import Notice
+from cathodefit.models._gdl import charge_density
+from cathodefit.models.clues import Clues
+from cathodefit.models.parameter import Parameter, PerArea
+
+SEVERAL_CURRENTS = "fit spectra at several currents together in a study"
+_HIGHER = "extend the sweep to higher frequencies"
 
 
-@dataclass(frozen=True)
-class Parameter:
-    """A parameter is fitted as ln(value - floor), with a prior uniform from `low` to `high`.
+def _start_b(c: Clues) -> Value:
+    """The faradaic resistance, b / J, is a part of the arcs' width."""
+    b = c.known["J"] * c.arcs * c.between(0.2, 1) if c.whole else c.between(0.015, 0.1)
+    return c.fixed.get("b", b)
 
-    `base` is the value that stands in when the user gives none. No value may exceed `ceiling`,
-    and only a fixed one may equal `floor`, if `may_vanish`. A `physical_range` is knowledge that
-    may bound other parameters; any other range is only a place to stop looking.
 
-    Three fields judge what people type. Real cells lie in the `usual` range, by default that of
-    the prior. A fit refuses a value above `most`. And no laboratory knows the value to better than
-    the fraction `finest`. `example` shows how it is usually written.
-    """
+def _start_D_b(c: Clues) -> Value:
+    """From far below the GDL's limiting current to just short of it."""
+    lam, q = c.drawn.get("lam", 2.0), charge_density(c.known["c_ref"])
+    load = c.between(0.02, 0.95) / (-lam * np.log1p(-1 / lam))
+    return c.known["J"] * c.known["l_b"] / (q * load)
 
-    name: str
-    meaning: str
-    unit: str
-    base: float | None
-    low: float
-    high: float
-    floor: float = 0.0
-    ceiling: float = math.inf
-    may_vanish: bool = False
-    physical_range: bool = False
-    usual: tuple[float, float] | None = None
-    most: float = math.inf
-    finest: float = 1e-3
-    example: str = ""
 
-    @property
-    def usual_range(self) -> tuple[float, float]:
-        return self.usual or (self.low, self.high)
+def _start_C_dl(c: Clues) -> Value:
+    """The faradaic arc lies near the apex."""
+    return c.known["J"] / (c.drawn.get("b", 0.03) * c.apex * c.known["l_t"]) * c.between(0.03, 3)
 
-    def is_usual(self, value: float) -> bool:
-        low, high = self.usual_range
-        return low <= value <= high or (self.may_vanish and value == self.floor)
 
-    def is_conceivable(self, value: float) -> bool:
-        low, high = self.usual_range
-        high = min(high * _BEYOND_USUAL, self.most, self.ceiling)
-        return self.is_usual(value) or max(low / _BEYOND_USUAL, self.floor) < value <= high
+def _start_D_ox(c: Clues) -> Value:
+    """Around where oxygen starts to run out inside the catalyst layer."""
+    return c.known["J"] * c.known["l_t"] / (charge_density(c.known["c_ref"]) * c.between(0.03, 5))
 
-    def doubts(self, value: float, sd: float | None = None) -> list[Notice]:
-        """A warning that repeats a stated value, if it or its uncertainty looks like a slip."""
-        if not self.is_usual(value):
-            fault = "few fuel cells have" if self.is_conceivable(value) else "no fuel cell has"
-        elif sd and sd > value > 0:
-            fault = "is an uncertainty larger than the value"
-        else:
-            return []
-        named = self.name in self.meaning.split()
-        label = self.meaning if named else f"{self.meaning} {self.name}"
-        remedy = f"A bare number is in {self.unit}: check the unit" if self.unit else "Check it"
-        remedy += f", and write it as in {self.example}" if self.example else ""
-        message = f"The {label} is {self.written(value, sd)}, which {fault}. {remedy}."
-        return [Notice("unusual-input", message)]
 
-    def written(self, value: float, sd: float | None = None) -> str:
-        """With the unit, as in `0.3 V +- 0.005 V`."""
-        numbers = (value, sd) if sd else (value,)
-        return " +- ".join(f"{each:g} {self.unit}".rstrip() for each in numbers)
+def _near(name: str) -> Callable[[Clues], Value]:
+    return lambda c: c.known[name] * c.between(0.7, 1.4)
 
-    def check(self, value: float) -> float:
-        """Return `value` if it is physically possible."""
-        above = value > self.floor or (self.may_vanish and value == self.floor)
-        if math.isfinite(value) and above and value <= self.ceiling:
-            return value
-        allowed = f"{'at least' if self.may_vanish else 'above'} {self.floor:g}"
-        if math.isfinite(self.ceiling):
-            allowed += f" and at most {self.ceiling:g}"
-        raise InputError(
-            f"{self.name} = {value:g} is impossible: the {self.meaning} must be {allowed}. "
-            "Give a value in that range."
-        )
+
+def _unusual_tafel_slope(name: str, b: float) -> Notice:
+    """The fitted b goes as current over cells, so it shows a slip in either."""
+    return Notice(
+        "unusual-tafel-slope",
+        f"{name} is about {2303 * b:.0f} mV/decade, where cathodes show 60 to 140. Check --cells "
+        "and the current. If they are right, the model takes another loss for the kinetic one.",
+    )
 
 
 _TABLE = (
-    Parameter("D_b", "GDL oxygen diffusivity", "cm2/s", 0.01, 1e-4, 1.0),
-    Parameter("C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3),
-    Parameter("lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0),
-    Parameter("b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5,
-              usual=(0.01, 0.1), most=2, example="70mV/dec"),
-    Parameter("i_star", "exchange current density", "A/cm3", None, 1e-60, 1e10, usual=(1e-15, 1e3)),
-    Parameter("h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True,
-              usual=(5e-3, 0.25), most=10, example="1mm"),
-    Parameter("R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True,
-              usual=(3e-3, 5), example="60mohm*cm2"),
-    Parameter("L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True),
-    Parameter("sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3,
-              usual=(1e-4, 1), example="20mS/cm"),
-    Parameter("D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1),
-    Parameter("R_film", "local oxygen resistance", "s/cm", 0.0, 1e-3, 100.0, may_vanish=True),
-    Parameter("eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0),
-    Parameter("eps_t", "CCL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0),
-    Parameter("l_b", "GDL thickness", "cm", 0.023, 2e-3, 0.2,
-              usual=(2e-3, 0.1), most=2, example="230um"),
-    Parameter("l_t", "catalyst layer thickness", "cm", 0.001, 5e-5, 0.03,
-              usual=(2e-5, 0.03), most=0.5, example="10um"),
-    Parameter("z", "position along the channel", "", 0.5, 1e-3, 1.0, ceiling=1.0, may_vanish=True),
-    Parameter("J", "mean current density", "A/cm2", 0.1, 1e-4, 10.0,
-              usual=(1e-3, 4), most=20, finest=1e-4, example="200mA/cm2, or 5A on 25cm2"),
-    Parameter("c_ref", "inlet oxygen concentration", "mol/cm3", 7.25e-6, 1e-7, 2e-4, most=0.01),
-    Parameter("area", "active area", "cm2", None, 1e-2, 1e4, usual=(0.05, 1500), example="25cm2"),
-    Parameter("current", "DC current", "A", None, 1e-4, 1e4,
-              usual=(1e-4, 1500), finest=1e-4, example="500mA"),
+    Parameter(
+        "D_b", "GDL oxygen diffusivity", "cm2/s", 0.01, 1e-4, 1.0, start=_start_D_b, has_arc=True,
+        shared="load", per_area=PerArea("l_b", -1, "GDL oxygen conductance, D_b / l_b", "cm/s"),
+        material=True, headline=True,
+        advice="The GDL arc does not stand out; measure at a higher current or in diluted oxygen"),
+    Parameter(
+        "C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3, start=_start_C_dl,
+        shared="cell", per_area=PerArea("l_t", 1, "capacitance per area, C_dl l_t", "F/cm2"),
+        material=True, headline=True, advice=f"The faradaic arc is not resolved; {_HIGHER}"),
+    Parameter(
+        "lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0, symbol="lambda",
+        start=lambda c: 1 + c.between(0.04, 20), has_arc=True, shared="load", headline=True),
+    Parameter(
+        "b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5, quoted_in="mV/dec",
+        usual=(0.01, 0.1), most=2, example="70mV/dec", surprise=_unusual_tafel_slope,
+        start=_start_b, shared="cell", material=True, headline=True, needs_currents=True,
+        advice=f"The faradaic resistance is not told apart from the others; {SEVERAL_CURRENTS}"),
+    Parameter(
+        "i_star", "exchange current density", "A/cm3", None, 1e-60, 1e10, symbol="i_*",
+        usual=(1e-15, 1e3), shared="cell", material=True, headline=True,
+        per_area=PerArea("l_t", 1, "exchange current per area, i_star l_t", "A/cm2"),
+        advice="It depends exponentially on b; narrow b with a spectrum at a lower current"),
+    Parameter(
+        "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
+        usual=(5e-3, 0.25), most=10, example="1mm", start=lambda c: c.between(0.01, 0.5),
+        has_arc=True, shared="cell", material=True, hardware=True, measure="channel depth", ease=1),
+    Parameter(
+        "R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True, typical=0.06,
+        quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", aside=2,
+        start=lambda c: c.ohmic * c.between(0.7, 1.05),
+        advice=f"The real-axis intercept is not resolved; {_HIGHER}"),
+    Parameter(
+        "L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True, typical=2e-7,
+        start=lambda c: c.inductance * c.between(0.7, 2), steady=True, aside=3,
+        advice="The cables hardly show in this band, which does no harm"),
+    Parameter(
+        "sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3, typical=0.02,
+        quoted_in="mS/cm", usual=(1e-4, 1), example="20mS/cm", has_arc=True, material=True,
+        start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), aside=1,
+        per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
+        advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
+    Parameter(
+        "D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1, start=_start_D_ox, has_arc=True,
+        per_area=PerArea("l_t", -1, "CCL oxygen conductance, D_ox / l_t", "cm/s"), material=True,
+        advice="Catalyst layer oxygen transport does not stand out; measure at a higher current"),
+    Parameter(
+        "R_film", "local oxygen resistance", "s/cm", 0.0, 1e-3, 100.0, may_vanish=True,
+        start=lambda c: charge_density(c.known["c_ref"]) / c.known["J"] * c.between(0.01, 0.5),
+        has_arc=True, shared="cell", material=True, needs_currents=True,
+        advice=f"At one current it trades against b; {SEVERAL_CURRENTS}, up to a high one"),
+    Parameter(
+        "eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_b",
+        start=lambda c: c.between(0.3, 1), shared="cell", material=True, hardware=True, ease=3),
+    Parameter(
+        "eps_t", "CCL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_t",
+        start=lambda c: c.between(0.2, 1), shared="cell", material=True, ease=2),
+    Parameter(
+        "z", "position along the channel", "", 0.5, 1e-3, 1.0, ceiling=1.0, may_vanish=True,
+        start=lambda c: c.between(0.1, 1)),
+    Parameter(
+        "l_b", "GDL thickness", "cm", 0.023, 2e-3, 0.2, quoted_in="um", usual=(2e-3, 0.1), most=2,
+        example="230um", start=_near("l_b"), shared="cell", material=True, hardware=True,
+        measure="GDL thickness", ease=8, consequence="D_b depends on it"),
+    Parameter(
+        "l_t", "catalyst layer thickness", "cm", 0.001, 5e-5, 0.03, quoted_in="um",
+        usual=(2e-5, 0.03), most=0.5, example="10um", start=_near("l_t"), shared="cell",
+        measure="thickness", ease=9,
+        consequence="C_dl and i_star scale with 1/l_t, and sigma_p with l_t"),
+    Parameter(
+        "J", "mean current density", "A/cm2", 0.1, 1e-4, 10.0, usual=(1e-3, 4), most=20,
+        finest=1e-4, example="200mA/cm2, or 5A on 25cm2", shared="load", ease=5),
+    Parameter(
+        "c_ref", "inlet oxygen concentration", "mol/cm3", 7.25e-6, 1e-7, 2e-4, most=0.01,
+        start=_near("c_ref"), shared="cell", hardware=True, ease=4),
+    Parameter(
+        "area", "active area", "cm2", None, 1e-2, 1e4, symbol="A", usual=(0.05, 1500),
+        example="25cm2", shared="cell", hardware=True, ease=7),
+    Parameter(
+        "current", "DC current", "A", None, 1e-4, 1e4, symbol="I", usual=(1e-4, 1500), finest=1e-4,
+        example="500mA", shared="load", ease=6),
 )  # fmt: skip
-_NEVER_FITTED = (
-    Parameter("overpotential", "overpotential", "V", None, 0.1, 0.9,
-              most=1.3, finest=1e-4, example="350mV"),
-    Parameter("voltage", "stack voltage", "V", None, 0.1, 1e3, finest=1e-4),
-    Parameter("temperature", "temperature", "K", None, 230, 500, most=500, finest=1e-5),
-    Parameter("frequency", "frequency", "Hz", None, 1e-5, 1e7, example="100mHz or 10kHz"),
-)  # fmt: skip
-
-PARAMETERS: Mapping[str, Parameter] = MappingProxyType({entry.name: entry for entry in _TABLE})
-QUANTITIES: Mapping[str, Parameter] = MappingProxyType(
-    {entry.name: entry for entry in _TABLE + _NEVER_FITTED} | {"current_density": PARAMETERS["J"]}
-)
-"""Everything that people state and that has a plausible range, by the name of its option."""
-
-
-def parameter(name: str) -> Parameter:
-    """Look a parameter up, with a helpful error for a name that does not exist."""
-    if name not in PARAMETERS:
-        raise unknown_name("parameter", name, PARAMETERS)
-    return PARAMETERS[name]
+PARAMETERS = {each.name: each for each in _TABLE}
+DRAWN_FIRST = ("lam", "b")
+"""The starts of the others depend on these."""

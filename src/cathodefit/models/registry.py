@@ -1,83 +1,80 @@
-"""The models by name. A new model is one module and one line in `MODELS`."""
+"""The models by name. Every module of this package is imported, and may `register` some."""
 
-import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import pkgutil
 from functools import cache
+from importlib import import_module
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from cathodefit._types import Array, Value
+from cathodefit._types import Array
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.models import extended, published
-from cathodefit.models.series import z_series
+from cathodefit.models.model import Model, Values
+from cathodefit.models.parameter import Parameter
 
-SERIES = ("R_ohm", "L_cable", "sigma_p")
-_FITTED = ("D_b", "C_dl", "lam", "b", "h", "D_ox")
-
-
-@dataclass(frozen=True)
-class ModelSpec:
-    """A cathode impedance function, whose keyword arguments are its parameters.
-
-    `rate` gives k, which ties i_star to the overpotential; a model without one is not fitted.
-    A `whole` model describes a spectrum as measured, so the series terms apply to it.
-    """
-
-    name: str
-    cathode: Callable[..., Array]
-    rate: Callable[..., Array] | None = None
-    whole: bool = False
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        """The names that the cathode needs, without the series terms."""
-        return _keywords(self.cathode)
-
-    @property
-    def free(self) -> tuple[str, ...]:
-        """The names fitted by default."""
-        own = tuple(name for name in _FITTED if name in self.parameters)
-        return own + SERIES if self.whole else own
-
-    def impedance(self, f: ArrayLike, values: Mapping[str, Value]) -> Array:
-        """The cathode plus those series terms that are in `values`."""
-        return np.asarray(call(self.cathode, values, f) + call(z_series, values, f))
+DEFAULT_MODEL = "ztot"
+CUSTOM = "lmfit("
+"""How the name of a user's own model starts."""
+_MODELS: dict[str, Model] = {}
 
 
-MODELS = {
-    spec.name: spec
-    for spec in (
-        ModelSpec("ztot", published.z_tot, published.rate, whole=True),
-        ModelSpec("zgdlc", published.z_gdlc, published.rate),
-        ModelSpec("zgdl", published.z_gdl, published.rate_at_infinite_flow),
-        ModelSpec("zloc", published.z_loc, published.rate, whole=True),
-        ModelSpec("extended", extended.z_extended, extended.rate, whole=True),
-        ModelSpec("zf", published.z_f),
-        ModelSpec("zchan", published.z_chan),
-    )
-}
+def register(*models: Model) -> None:
+    """Make models known by their names, to every command."""
+    _MODELS.update({each.name: each for each in models})
 
 
-def model_spec(name: str, *, to_fit: bool = False) -> ModelSpec:
-    """Look a model up by name."""
-    usable = [spec.name for spec in MODELS.values() if spec.rate or not to_fit]
-    if name not in MODELS:
+def all_models(*, to_fit: bool = False) -> dict[str, Model]:
+    """By name, the default first. `to_fit` leaves out those that can only be simulated."""
+    _import_all()
+    names = sorted(_MODELS, key=lambda name: name != DEFAULT_MODEL)
+    return {name: _MODELS[name] for name in names if _MODELS[name].fitted or not to_fit}
+
+
+def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Model:
+    """Look a model up by name. None means the default."""
+    if isinstance(name, Model):
+        return name
+    usable, name = all_models(to_fit=to_fit), DEFAULT_MODEL if name is None else name
+    if name.startswith(CUSTOM):
+        raise InputError(
+            f"{name} is an lmfit model of your own, which no file holds. "
+            "Give it again in Python: cathodefit.fit(source, model=your_model)."
+        )
+    if name not in _MODELS:
         raise unknown_name("model", name, usable)
     if name not in usable:
         raise InputError(
             f"The model {name} can only be simulated. Fit one of: {', '.join(usable)}."
         )
-    return MODELS[name]
+    return usable[name]
 
 
-def call(function: Callable[..., Array], values: Mapping[str, Value], *args: ArrayLike) -> Array:
-    """Call a model function with those of `values` that it takes."""
-    return function(*args, **{name: values[name] for name in _keywords(function) if name in values})
+def all_parameters() -> dict[str, Parameter]:
+    """Those of all models. Where two describe one name, the default model's description holds."""
+    found: dict[str, Parameter] = {}
+    for model in all_models().values():
+        found |= {name: each for name, each in model.table.items() if name not in found}
+    return found
+
+
+def find_parameter(name: str, model: Model | None = None) -> Parameter:
+    """Look a parameter up, with a helpful error for a name that no model has."""
+    known = all_parameters() | (model.table if model else {})
+    if name not in known:
+        raise unknown_name("parameter", name, known)
+    return known[name]
 
 
 @cache
-def _keywords(function: Callable[..., Array]) -> tuple[str, ...]:
-    arguments = inspect.signature(function).parameters.values()
-    return tuple(each.name for each in arguments if each.kind is each.KEYWORD_ONLY)
+def _import_all() -> None:
+    package = import_module(__package__)
+    for module in pkgutil.iter_modules(package.__path__, f"{__package__}."):
+        import_module(module.name)
+
+
+class ModelSpec:
+    """A model as lmfit saved it with release 0.1.0. Those files name this class: do not move it."""
+
+    name: str
+
+    def impedance(self, f: ArrayLike, values: Values) -> Array:
+        return find_model(self.name).impedance(f, values)

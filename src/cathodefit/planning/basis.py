@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
-from cathodefit.interpretation import validity
-from cathodefit.interpretation.advice import listing
-from cathodefit.models.registry import ModelSpec
+from cathodefit.models.cathode import NOT_UNDER_LOAD, Cathode
+from cathodefit.models.model import Model
 from cathodefit.planning.choices import objection
 from cathodefit.planning.state import State, assumed_state, measured_state
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded
-from cathodefit.units import Quantity, to_uncertain
+from cathodefit.study.typed_values import to_uncertain
+from cathodefit.units import Quantity
 
-_NO_BASIS = (validity.NOT_UNDER_LOAD, "poor-fit", "inductive-loop")
+_NO_BASIS = (NOT_UNDER_LOAD, "poor-fit", "inductive-loop")
 _CARRIED = ("second-optimum", "better-model")
 
 
@@ -56,7 +57,7 @@ class Basis:
 
 
 def from_assumptions(
-    model: ModelSpec, stated: Mapping[str, Quantity], free: Collection[str], fix: Collection[str],
+    model: Model, stated: Mapping[str, Quantity], free: Collection[str], fix: Collection[str],
     proposed: Collection[str],
 ) -> Basis:  # fmt: skip
     """`proposed` names the parameters that the proposed measurement states."""
@@ -111,6 +112,8 @@ def from_result(
 
 
 def _require_basis(result: Result, stated: Collection[str]) -> None:
+    if not all(isinstance(model_of(result, each.name), Cathode) for each in result.spectra):
+        raise InputError(f"Nothing can be planned with {result.model}. Fit a built-in model first.")
     for notice in result.warnings:
         if notice.code in _NO_BASIS:
             raise InputError(

@@ -50,11 +50,9 @@ def objection(state: State, **other: float) -> str:
     z = state.model.impedance(state.frequency, values)
     spectrum = Spectrum(state.frequency, z, "ohm cm2")
     block = Block(state.label, state.model, spectrum, (1 + 1j) * np.abs(z), values, {})
-    notices = (
-        *validity.check_load(block, values["J"]),
-        *validity.check_spectrum(block, np.empty(0)),
-    )
-    return notices[0].message if notices else ""
+    notice = state.model.objection(spectrum, values["J"])
+    notice = notice or next(validity.check_spectrum(block, np.empty(0)), None)
+    return notice.message if notice else ""
 
 
 def require_valid(state: State) -> None:

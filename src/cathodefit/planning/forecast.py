@@ -12,8 +12,7 @@ from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
 from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.solution import Solution, solve_from
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.scatter import equivalent_noise
 from cathodefit.planning.state import State
@@ -25,7 +24,7 @@ _TIED = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Prediction:
     """The solved problem of some states; `stretch` widens each variable's profile interval."""
 
     states: Sequence[State]
@@ -35,7 +34,7 @@ class Outlook:
     @cached_property
     def forecasts(self) -> dict[str, Forecast]:
         solution, found = self.solution, {}
-        for column, (name, estimate) in enumerate(Judge(solution).variables.items()):
+        for column, (name, estimate) in enumerate(Verdicts(solution).variables.items()):
             found[name] = Forecast(estimate.unit, estimate.best, estimate.verdict)
             if estimate.verdict == "identified":
                 trace, variable = solution.traces[column], solution.problem.variables[column]
@@ -45,9 +44,10 @@ class Outlook:
                 found[name] = replace(
                     found[name], low=low, high=high, width=high - low, rough=rough
                 )
-        known = "i_star" in self.states[0].values.keys() - self.states[0].fitted.keys()
-        if not known and all(block.i_star is None for block in solution.problem.blocks):
-            found["i_star"] = Forecast(PARAMETERS["i_star"].unit, None)
+        state, kinetic = self.states[0], self.states[0].model.kinetic
+        known = kinetic in state.values.keys() - state.fitted.keys()
+        if not known and all(block.kinetic is None for block in solution.problem.blocks):
+            found[kinetic] = Forecast(state.model.table[kinetic].unit, None)
         return found
 
     @cached_property
@@ -68,7 +68,7 @@ class Outlook:
         for block in problem.blocks:
             if label in (None, block.label) and name in (columns := _columns(block)):
                 return self.forecasts[problem.variables[columns[name]].name]
-        return Forecast(PARAMETERS[name].unit, None)
+        return Forecast(self.states[0].model.table[name].unit, None)
 
     def plausible(self, index: int) -> list[dict[str, float]]:
         """One spectrum's fitted values at the ends of each 95 % profile interval."""
@@ -82,20 +82,22 @@ class Outlook:
 
 
 def look_ahead(
-    problem: Problem, states: Sequence[State], earlier: Outlook | None = None
-) -> Outlook:
-    """Solve the problem of `states`, of which an `earlier` outlook holds the first ones."""
+    problem: Problem, states: Sequence[State], earlier: Prediction | None = None
+) -> Prediction:
+    """Solve the problem of `states`, of which an `earlier` prediction holds the first ones."""
     x = _coordinates(problem, states)
     pairs = zip(problem.blocks, states, strict=True)
     problem = Problem(problem.variables, tuple(_with_potential(*pair, x) for pair in pairs))
     noise, stretch = equivalent_noise(problem, x, [state.residuals for state in states])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
-    return Outlook(states, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
+    return Prediction(states, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
 
 
 def _columns(block: Block) -> Mapping[str, int]:
-    return block.free if block.i_star is None else {**block.free, "i_star": block.i_star}
+    return (
+        block.free if block.kinetic is None else {**block.free, block.model.kinetic: block.kinetic}
+    )
 
 
 def _coordinates(problem: Problem, states: Sequence[State]) -> Array:
@@ -121,13 +123,13 @@ def _with_potential(block: Block, state: State, x: Array) -> Block:
     """Give the spectrum the potential that the planning values imply."""
     if not (block.potential and state.potential):
         return block
-    potential = replace(block.potential, includes_ohmic=state.potential[0] == "voltage")
-    implied, _ = replace(block, potential=potential).implied_i_star(x[block.columns])
-    excess = (float(implied) - np.log(state.values["i_star"])) * state.values["b"]
-    return replace(block, potential=replace(potential, loss=potential.loss + excess))
+    potential = block.potential._replace(includes_ohmic=state.potential[0] == "voltage")
+    implied, sd = replace(block, potential=potential).implied_kinetics(x[block.columns])
+    excess = float((implied - np.log(state.values[block.model.kinetic])) / sd) * potential.sd
+    return replace(block, potential=potential._replace(loss=potential.loss + excess))
 
 
-def _carried_over(earlier: Outlook, problem: Problem, x: Array) -> Array:
+def _carried_over(earlier: Prediction, problem: Problem, x: Array) -> Array:
     """The earlier optima. A new spectrum's own variables move as the last old one's did."""
     solution, old = earlier.solution, earlier.solution.problem.blocks
     shifts = solution.modes.x - solution.best

@@ -11,11 +11,11 @@ from typing_extensions import TypedDict
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
-from cathodefit.models.parameters import PARAMETERS, QUANTITIES
-from cathodefit.models.registry import model_spec
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.registry import find_model
 from cathodefit.planning import choices, ranking
 from cathodefit.planning.basis import Basis, from_assumptions, from_result
-from cathodefit.planning.forecast import Outlook, look_ahead
+from cathodefit.planning.forecast import Prediction, look_ahead
 from cathodefit.planning.records import TIME_RULE, Measurement, Plan, with_caveat
 from cathodefit.planning.state import State
 from cathodefit.results.result import Result
@@ -23,7 +23,8 @@ from cathodefit.results.storage import load
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import Member
 from cathodefit.study.options import Quantity, Scope, Settings, validate
-from cathodefit.units import to_number, to_numbers, to_uncertain
+from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
+from cathodefit.units import to_number
 
 
 def _listed(given: Any) -> Any:
@@ -93,12 +94,12 @@ def plan(
     share: dict[str, Scope] = {**basis.share, **dict.fromkeys(given.get("share", []), "all")}
     share |= {target.name: "all"} if target and target.shared else {}
 
-    def solve(states: Sequence[State], earlier: Outlook | None = None) -> Outlook:
+    def solve(states: Sequence[State], earlier: Prediction | None = None) -> Prediction:
         members = [
-            Member(each.label, "", each.spectrum(), cast(Settings, each.settings()))
+            Member(each.label, "", each.spectrum(), cast(Settings, each.settings()), each.model)
             for each in states
         ]
-        return look_ahead(assemble(states[0].model, members, share).problem, states, earlier)
+        return look_ahead(assemble(members, share).problem, states, earlier)
 
     with threadpool_limits(1):
         alone = solve(coming) if coming else None
@@ -124,7 +125,7 @@ def plan(
         ranking=ranked.steps if ranked else (),
         warnings=(
             *basis.warnings,
-            *_slips(basis, given, sweeps),
+            *_unusual(basis, given, sweeps),
             *_cautions(basis, proposed, usual),
             *(ranked.warnings if ranked else ()),
         ),
@@ -140,7 +141,7 @@ def _basis(result: Result | str | os.PathLike[str] | None, given: Mapping[str, A
         proposed = {name: key for key, name in keys.items() if key in given}
         for name in proposed.keys() & {"J"} & changes[0].keys():
             raise InputError(f"{proposed[name]} is given twice, once as {name}. Give it once.")
-        model = model_spec(given.get("model", "ztot"), to_fit=True)
+        model = find_model(given.get("model"), to_fit=True)
         return from_assumptions(model, *changes, proposed)
     fitted = load(result) if isinstance(result, str | os.PathLike) else result
     if not isinstance(fitted, Result):
@@ -208,15 +209,17 @@ def _coming(basis: Basis, proposed: Sequence[Measurement]) -> list[State]:
     return states
 
 
-def _slips(basis: Basis, given: Mapping[str, Any], sweeps: Sequence[Measurement]) -> list[Notice]:
+def _unusual(basis: Basis, given: Mapping[str, Any], sweeps: Sequence[Measurement]) -> list[Notice]:
     """Stated values that look like a slip of the unit."""
     state = basis.states[0]
     stated = [(name, state.values[name], state.sd.get(name)) for name in given.get("set", {})]
     stated += [("J", each.current_density, None) for each in sweeps]
     for key, name in (("area", "area"), ("fmin", "frequency"), ("fmax", "frequency")):
         if key in given:
-            stated.append((name, to_uncertain(key, given[key], QUANTITIES[name].unit).value, None))
-    doubts = (doubt for name, x, sd in stated for doubt in QUANTITIES[name].doubts(x, sd))
+            stated.append(
+                (name, to_uncertain(key, given[key], quantities()[name].unit).value, None)
+            )
+    doubts = (doubt for name, x, sd in stated for doubt in quantities()[name].doubts(x, sd))
     return list(dict.fromkeys(doubts))
 
 
@@ -240,7 +243,7 @@ def _cautions(
         )
 
 
-def _assumptions(usual: Measurement, joint: Outlook | None) -> Iterator[Notice]:
+def _assumptions(usual: Measurement, joint: Prediction | None) -> Iterator[Notice]:
     yield Notice(
         "noise",
         f"A new sweep has a noise of {100 * usual.noise:.2g} % of |Z| (--noise) and a misfit of "
@@ -251,7 +254,7 @@ def _assumptions(usual: Measurement, joint: Outlook | None) -> Iterator[Notice]:
     if joint and len(joint.states) > 1:
         problem = joint.solution.problem
         pairs = zip(problem.variables, problem.users, strict=True)
-        shared = ", ".join(dict.fromkeys(each.parameter for each, users in pairs if users > 1))
+        shared = ", ".join(dict.fromkeys(each.parameter.name for each, users in pairs if users > 1))
         yield Notice(
             "share",
             f"The spectra are fitted together and share {shared or 'nothing'} (--share). State "

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.model import Model
 from cathodefit.planning import choices
 from cathodefit.planning.basis import Basis
-from cathodefit.planning.forecast import Outlook
+from cathodefit.planning.forecast import Prediction
 from cathodefit.planning.records import Forecast, Measurement, Step
 from cathodefit.planning.state import State
 
-Solver = Callable[[Sequence[State], Outlook | None], Outlook]
+Solver = Callable[[Sequence[State], Prediction | None], Prediction]
 
 _FURTHEST = 3.0
 """No suggested current is more than this many times the highest one so far."""
@@ -33,12 +33,12 @@ class Target(NamedTuple):
 
 
 class Ranking(NamedTuple):
-    """`joint` is the outlook with the best step, or without any."""
+    """`joint` is the prediction with the best step, or without any."""
 
     baseline: Forecast
     steps: tuple[Step, ...]
     warnings: tuple[Notice, ...]
-    joint: Outlook | None
+    joint: Prediction | None
 
 
 def find_target(given: str, basis: Basis, coming: Sequence[State]) -> Target:
@@ -62,12 +62,14 @@ def find_target(given: str, basis: Basis, coming: Sequence[State]) -> Target:
 
 
 def rank(
-    basis: Basis, target: Target, usual: Measurement, earlier: Outlook | None, solve: Solver,
+    basis: Basis, target: Target, usual: Measurement, earlier: Prediction | None, solve: Solver,
     progress: Progress | None, *, keep_air: bool,
 ) -> Ranking:  # fmt: skip
     """Add each candidate in turn to the `earlier` spectra."""
     before = list(earlier.states) if earlier else []
-    unknown = Forecast(PARAMETERS[target.name].unit, basis.states[0].values[target.name])
+    unknown = Forecast(
+        basis.states[0].model.table[target.name].unit, basis.states[0].values[target.name]
+    )
     baseline = earlier.forecast(*target) if earlier else unknown
     candidates = [
         each
@@ -78,16 +80,16 @@ def rank(
     for done, (change, measurement, state) in enumerate(candidates):
         if progress:
             progress("ranking", done, len(candidates))
-        outlook = solve([*before, state], earlier)
-        judged.append((Step(change, measurement, outlook.forecast(*target)), outlook))
+        prediction = solve([*before, state], earlier)
+        judged.append((Step(change, measurement, prediction.forecast(*target)), prediction))
     judged.sort(key=lambda pair: _order(pair[0]))
     steps = tuple(step for step, _ in judged)
-    warnings = tuple(_verdict(target.name, baseline, steps))
+    warnings = tuple(_verdict(basis.states[0].model, target.name, baseline, steps))
     return Ranking(baseline, steps, warnings, judged[0][1] if judged else earlier)
 
 
 def _candidates(
-    basis: Basis, usual: Measurement, earlier: Outlook | None
+    basis: Basis, usual: Measurement, earlier: Prediction | None
 ) -> Iterator[tuple[str, Measurement, State]]:
     """A load beyond those in hand must be safe for all values that the data in hand allow."""
     label = basis.unused_label("next")
@@ -120,12 +122,16 @@ def _order(step: Step) -> tuple[float, bool, float]:
     return width or math.inf, step.forecast.verdict == "unidentified", step.measurement.seconds
 
 
-def _verdict(name: str, baseline: Forecast, steps: Sequence[Step]) -> Iterator[Notice]:
+def _verdict(
+    model: Model, name: str, baseline: Forecast, steps: Sequence[Step]
+) -> Iterator[Notice]:
     if not steps:
         yield Notice(
             "nothing-valid",
             "No measurement near these conditions lies within the model's limits. "
-            "Use --model extended, or check the planning values.",
+            "Check the planning values"
+            + f", or use --model {model.better}" * bool(model.better)
+            + ".",
         )
         return
     if all(step.change != choices.HIGHER for step in steps):

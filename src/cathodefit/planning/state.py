@@ -8,15 +8,15 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.parameters import PARAMETERS, parameter
-from cathodefit.models.registry import MODELS, SERIES, ModelSpec
+from cathodefit.models.model import Model
+from cathodefit.models.registry import find_parameter
 from cathodefit.planning.records import Measurement
 from cathodefit.planning.scatter import draw_residuals
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 from cathodefit.spectrum import Spectrum
-from cathodefit.units import Quantity, to_uncertain
+from cathodefit.study.typed_values import to_uncertain
+from cathodefit.units import Quantity
 
-_TYPICAL_SERIES = {"R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02}
 _OWN_KEYS = {"J": "current_density", "z": "position", "area": "area", "current": "current"}
 """The parameters that a study states under a key of their own."""
 
@@ -30,7 +30,7 @@ class State:
     """
 
     label: str
-    model: ModelSpec
+    model: Model
     values: Mapping[str, float]
     fitted: Mapping[str, tuple[float, float] | None]
     sd: Mapping[str, float] = field(default_factory=dict)
@@ -82,7 +82,7 @@ class State:
         )
 
     def require(self, name: str) -> None:
-        if parameter(name).name not in self.values:
+        if find_parameter(name).name not in self.values:
             raise InputError(_inapplicable(name, self.model))
 
     def restated(
@@ -95,8 +95,8 @@ class State:
             if name in free and name in fix:
                 raise InputError(f"{name} is both freed and fixed. Give only one.")
         for name, each in stated.items():
-            given = to_uncertain(name, each, PARAMETERS[name].unit)
-            values[name] = PARAMETERS[name].check(given.value)
+            given = to_uncertain(name, each, self.model.table[name].unit)
+            values[name] = self.model.table[name].check(given.value)
             if given.sd:
                 sd[name] = given.sd
             if name in sd:
@@ -112,21 +112,21 @@ class State:
         )
 
 
-def assumed_state(model: ModelSpec, stated: Collection[str]) -> tuple[State, list[Notice]]:
+def assumed_state(model: Model, stated: Collection[str]) -> tuple[State, list[Notice]]:
     """The base case with typical series terms, and a notice of the values that are not stated."""
-    values = {name: PARAMETERS[name].base or 0.0 for name in model.parameters}
-    values |= {name: _TYPICAL_SERIES[name] for name in SERIES if model.whole or name in stated}
-    fitted = dict.fromkeys(model.free)
+    names = [*model.parameters, *(x for x in model.optional if x in (*model.fitted, *stated))]
+    values = {name: model.table[name].typical or model.table[name].base or 0.0 for name in names}
+    fitted = dict.fromkeys(model.fitted)
     listed = ", ".join(
-        f"{name} = {value:g} {PARAMETERS[name].unit}".rstrip()
+        f"{name} = {model.table[name].written(value)}"
         for name, value in values.items()
         if name not in stated
     )
     notices = [Notice("base-case", f"From the base case: {listed} (--set).")] if listed else []
-    if "i_star" not in stated:
+    if model.kinetic not in stated:
         return State("", model, values, fitted), notices
     potential = ("voltage" if model.whole else "overpotential", None)
-    values["i_star"], fitted["i_star"] = 1.0, None
+    values[model.kinetic], fitted[model.kinetic] = 1.0, None
     return State("", model, values, fitted, potential=potential), notices
 
 
@@ -142,7 +142,7 @@ def measured_state(result: Result, index: int) -> State:
     z = spectrum.impedance
     return State(
         spectrum.name,
-        MODELS[result.model],
+        model_of(result, index),
         values,
         fitted={name: (each.low, each.high) for name, each in priors.items()},
         sd={name: each.sd for name, each in priors.items() if each.sd},
@@ -161,10 +161,10 @@ def _potential(entry: Mapping[str, Any]) -> tuple[str, float | None] | None:
     return ("voltage", None) if "polarization" in entry else None
 
 
-def _inapplicable(name: str, model: ModelSpec) -> str:
-    if name == "i_star":
+def _inapplicable(name: str, model: Model) -> str:
+    if name == model.kinetic:
         return (
-            "i_star cancels out of the impedance, and there is no value to plan with. Start from "
-            "a fit that was given a --voltage, or from assumed values with --set i_star=VALUE."
+            f"{name} cancels out of the impedance, and there is no value to plan with. Start from "
+            f"a fit that was given a --voltage, or from assumed values with --set {name}=VALUE."
         )
     return f"{name} plays no part in this {model.name} plan. Leave it out."

@@ -45,7 +45,7 @@ class RobustFit:
         return self.ridge.try_columns(stacked(columns * self.weight[:, None]), slack)
 
     def is_outlier(self, residual: Complexes, variance: Floats) -> Array:
-        """Judge points that took no part in the fit."""
+        """Verdicts points that took no part in the fit."""
         distance = np.abs(residual) ** 2
         limit = _outlier_limit(residual.size, self.freedom.sum())
         return np.asarray(distance > np.maximum(limit * variance, OUTLIER_FLOOR**2))

@@ -1,22 +1,20 @@
 """How names, symbols and units are set for readers."""
 
 import re
+import unicodedata
 
+from cathodefit.models.model import Derived
+from cathodefit.models.parameter import Parameter
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
 NO_MODEL = "The model does not apply: the cell is not under load"
-PART_NAMES = {
-    "R_ohmic": "ohmic", "R_proton": "proton", "R_faradaic": "faradaic",
-    "R_ccl": "CCL oxygen", "R_gdl": "GDL", "R_channel": "channel",
-}  # fmt: skip
 _GREEK = {
-    "lam": ("\\lambda", "\N{GREEK SMALL LETTER LAMDA}"),
-    "sigma": ("\\sigma", "\N{GREEK SMALL LETTER SIGMA}"),
-    "eps": ("\\varepsilon", "\N{GREEK SMALL LETTER EPSILON}"),
-}
-_LETTERS = {"area": "A", "current": "I"}
+    "alpha": "ALPHA", "beta": "BETA", "gamma": "GAMMA", "delta": "DELTA", "varepsilon": "EPSILON",
+    "eta": "ETA", "theta": "THETA", "lambda": "LAMDA", "sigma": "SIGMA", "tau": "TAU", "phi": "PHI",
+}  # fmt: skip
+"""By their names in TeX, those in Unicode."""
 
 
 def split_name(name: str) -> tuple[str, str]:
@@ -25,18 +23,30 @@ def split_name(name: str) -> tuple[str, str]:
     return key, rest.removesuffix("]")
 
 
-def symbol(key: str) -> tuple[str, str]:
+def symbol(entry: Parameter) -> tuple[str, str]:
     """A parameter's letter and subscript."""
-    letter, _, subscript = key.partition("_")
-    letter = _GREEK[letter][1] if letter in _GREEK else _LETTERS.get(letter, letter)
-    return letter, "*" if subscript == "star" else subscript
+    letter, subscript = _parts(entry)
+    greek = letter in _GREEK and unicodedata.lookup(f"GREEK SMALL LETTER {_GREEK[letter]}")
+    return greek or letter, subscript
 
 
-def tex_symbol(key: str) -> str:
+def tex_symbol(entry: Parameter) -> str:
     """A parameter's symbol, for LaTeX and for matplotlib."""
-    (letter, subscript), word = symbol(key), key.partition("_")[0]
-    letter = _GREEK[word][0] if word in _GREEK else letter
+    letter, subscript = _parts(entry)
+    letter = "\\" * (letter in _GREEK) + letter
     return f"${letter}_{{\\mathrm{{{subscript}}}}}$" if subscript else f"${letter}$"
+
+
+def _parts(entry: Parameter) -> tuple[str, str]:
+    letter, *subscripts = filter(None, (entry.symbol or entry.name).split("_"))
+    return letter, ",".join(subscripts)
+
+
+def quantities_of(result: Result) -> dict[str, Derived]:
+    """The descriptions of what the result's models derive, whether or not this fit has it."""
+    return {
+        k: x for each in result.spectra for k, x in model_of(result, each.name).quantities.items()
+    }
 
 
 def pretty_unit(unit: str) -> str:

@@ -32,6 +32,8 @@ class FittedSpectrum(Frozen):
         The resistance breakdown, characteristic frequencies and other derived quantities.
     quality
         The model-free check; None if there were too few points for it.
+    model
+        Its own model's name, where that is not the result's.
     """
 
     name: str
@@ -48,6 +50,7 @@ class FittedSpectrum(Frozen):
     neighbour_correlation: float
     derived: Mapping[str, Estimate]
     quality: Quality | None
+    model: str = ""
 
     @property
     def impedance(self) -> Complexes:

@@ -14,9 +14,9 @@ from cathodefit._frozen import Frozen
 from cathodefit._types import Complexes, Floats, Value
 from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.inference.problem import predict, with_current_density
-from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.registry import model_spec
+from cathodefit.models.model import Model, with_current_density
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import find_model
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
     CrossCheck,
@@ -26,6 +26,7 @@ from cathodefit.results.records import (
     Sampling,
     SecondOptimum,
 )
+from cathodefit.results.stored_model import ModelRecord, StoredModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +50,8 @@ class Result(Frozen):
         Determined products of undetermined parameters, such as `C_dl x l_t`.
     covariance
         The inverse Fisher information of the logarithms of `free` (of lam - 1, for lam).
+    custom_model
+        For a fit with an lmfit model of your own: its descriptions and its best curves.
     """
 
     model: str
@@ -66,6 +69,8 @@ class Result(Frozen):
     profiles: Mapping[str, Profile]
     covariance: tuple[tuple[float, ...], ...]
     provenance: Provenance
+    custom_model: ModelRecord | None = None
+    _model: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
     _chain: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
 
     @property
@@ -121,7 +126,7 @@ class Result(Frozen):
     ) -> Complexes:
         """The fitted impedance in ohm cm2; with `draws`, one posterior curve in each row."""
         f = np.asarray(self.spectrum(spectrum).frequency if frequency is None else frequency, float)
-        curves = predict(model_spec(self.model), f, self.values(spectrum, draws=draws))
+        curves = model_of(self, spectrum).predict(f, self.values(spectrum, draws=draws))
         return np.array(np.broadcast_to(curves, (draws, f.size))) if draws else curves
 
     def correlations(self) -> pd.DataFrame:
@@ -130,10 +135,9 @@ class Result(Frozen):
 
         covariance = np.array(self.covariance)
         if self._chain is not None:
-            plain = {name: key for each in self.spectra for key, name in each.parameters.items()}
-            floors = [PARAMETERS[plain[name]].floor for name in self.free]
-            logarithms = np.log(self._chain.reshape(-1, len(floors)) - floors)
-            covariance = np.atleast_2d(np.cov(logarithms, rowvar=False))
+            draws = self.to_arviz().items()
+            coordinates = [parameter_of(self, name).coordinate(x.ravel()) for name, x in draws]
+            covariance = np.atleast_2d(np.cov(coordinates))
         spread = np.sqrt(np.diag(covariance))
         names = list(self.free)
         return pd.DataFrame(covariance / np.outer(spread, spread), index=names, columns=names)
@@ -190,3 +194,18 @@ class Result(Frozen):
 
     def _repr_html_(self) -> str:
         return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
+
+
+def model_of(result: Result, spectrum: int | str = 0) -> Model:
+    """The model that one spectrum was fitted with."""
+    fitted = result.spectrum(spectrum)
+    if fitted.model or not result.custom_model:
+        return find_model(fitted.model or result.model)
+    model: Model = result._model or StoredModel(result.model, result.custom_model, fitted.name)
+    return model
+
+
+def parameter_of(result: Result, name: str) -> Parameter:
+    """The description of a parameter that the result names like `D_b` or `D_b[20A]`."""
+    key = name.partition("[")[0]
+    return next(model_of(result, x.name).table[key] for x in result.spectra if key in x.parameters)

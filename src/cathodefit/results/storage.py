@@ -52,7 +52,7 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     compared = record.get("kind") == _COMPARISON["kind"]
     fit = record.get("fit") if compared else record
     if isinstance(fit, dict):
-        fit["_chain"] = None
+        fit["_chain"] = fit["_model"] = None
     try:
         result: Result | Comparison = _adapter(Comparison if compared else Result).validate_python(
             record

@@ -9,8 +9,8 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Block, Problem, Variable
-from cathodefit.models.parameters import PARAMETERS, parameter
-from cathodefit.models.registry import ModelSpec
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import find_parameter
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.fixed_and_free import Role, assign_roles
 from cathodefit.study.input_checks import check_inputs
@@ -18,11 +18,6 @@ from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint, operating_point
 from cathodefit.study.options import Scope, Settings
 from cathodefit.units import to_band
-
-OF_A_CELL = ("C_dl", "b", "i_star", "h", "l_b", "l_t", "R_film", "eps_b", "eps_t", "area", "c_ref")
-"""Shared by a cell's spectra unless the study says otherwise. The rest change with the load."""
-_OF_A_LOAD = ("lam", "D_b", "J", "current")
-"""Shared by the segments of a cell at one current: the local model has one value of each."""
 
 
 @dataclass(frozen=True)
@@ -52,28 +47,34 @@ class Assembly:
         return replace(self, problem=Problem(self.problem.variables, blocks), outliers=outliers)
 
 
-def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
-    points, own_roles, assumed, slips = [], [], [], []
+def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
+    """Build the problem. `share` overrides, by parameter, which spectra have one value of it."""
+    table = {name: each for member in members for name, each in member.model.table.items()}
+    points, own_roles, assumed, doubts = [], [], [], []
     for member in members:
         with _naming(member, members):
-            points.append(operating_point(member.spectrum, member.settings))
-            found, notices = assign_roles(model, member.settings, points[-1])
-            slips.append(list(check_inputs(member, points[-1], found)))
+            points.append(operating_point(member.model, member.spectrum, member.settings))
+            found, notices = assign_roles(member.model, member.settings, points[-1])
+            doubts.append(list(check_inputs(member, points[-1], found)))
         own_roles.append(found)
         assumed.append([*points[-1].assumptions, *notices])
-    loads = [each.current_density if "z" in model.parameters else None for each in points]
-    names, roles = _share(members, own_roles, share, loads)
+    # Only the segments of a cell, each at its position z, are measured at one and the same load.
+    loads = [
+        x.current_density if "z" in own else None for x, own in zip(points, own_roles, strict=True)
+    ]
+    names, roles = _share(table, members, own_roles, share, loads)
 
-    first_with_potential = {
-        own["i_star"]: point.inputs["c_ref"].value
-        for own, point in reversed(list(zip(names, points, strict=True)))
+    # The kinetic parameter refers to the gas of the first spectrum that gives it a potential.
+    reference = {
+        own[member.model.kinetic]: point.inputs["c_ref"].value
+        for member, own, point in reversed(list(zip(members, names, points, strict=True)))
         if point.potential
     }
+    unreached = {own.get(x.model.kinetic) for x, own in zip(members, names, strict=True)}
     variables = tuple(
         role
         for name, role in roles.items()
-        if isinstance(role, Variable)
-        and (role.parameter != "i_star" or name in first_with_potential)
+        if isinstance(role, Variable) and (name in reference or name not in unreached)
     )
     if not variables:
         raise InputError("Every parameter is fixed. Free one, or use simulate to draw a curve.")
@@ -84,19 +85,20 @@ def assemble(model: ModelSpec, members: Sequence[Member], share: Mapping[str, Sc
         if "area" in own and point.nominal_area:
             fixed["nominal_area"] = point.nominal_area
         free = {key: columns[name] for key, name in own.items() if name in columns}
-        i_star, potential = free.pop("i_star", None), point.potential
+        model, potential = member.model, point.potential
+        kinetic = free.pop(model.kinetic, None)
         if potential:
-            ratio = point.inputs["c_ref"].value / first_with_potential[own["i_star"]]
-            potential = replace(potential, concentration=ratio)
+            ratio = point.inputs["c_ref"].value / reference[own[model.kinetic]]
+            potential = potential._replace(concentration=ratio)
         with _naming(member, members):
             spectrum = _band(point.spectrum, member.settings, len(free))
             sigma = _sigma(spectrum, member.settings)
-        i_star = i_star if potential else None
-        blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, i_star))
+        kinetic = kinetic if potential else None
+        blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, kinetic))
     labels = [member.label for member in members]
-    assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, slips)
+    assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, doubts)
     shared = [name for name, each in share.items() if each != "none"]
-    assumptions += _default_sharing(names, columns, shared)
+    assumptions += _default_sharing(table, names, columns, shared)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
     outliers = [np.zeros(len(band), dtype=bool) for band in bands]
     return Assembly(problem, members, points, roles, names, assumptions, warnings, bands, outliers)
@@ -127,19 +129,20 @@ def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
 
 
 def _share(
+    table: Mapping[str, Parameter],
     members: Sequence[Member],
     own_roles: Sequence[Mapping[str, Role]],
     share: Mapping[str, Scope],
     loads: Sequence[float | None],
 ) -> tuple[list[dict[str, str]], dict[str, Role]]:
     for name in share:
-        if not any(parameter(name).name in own for own in own_roles):
+        if not any(find_parameter(name, members[0].model).name in own for own in own_roles):
             raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
     names: list[dict[str, str]] = [{} for _ in members]
     roles: dict[str, Role] = {}
-    for name in PARAMETERS:
+    for name, entry in table.items():
         held = {index: own[name] for index, own in enumerate(own_roles) if name in own}
-        for group in _groups(name, held, members, share.get(name), loads):
+        for group in _groups(entry, held, members, share.get(name), loads):
             full, role = name + _suffix(group, members), held[group[0]]
             while full in roles:  # a cell and a spectrum of the same name
                 full += "'"
@@ -150,7 +153,7 @@ def _share(
 
 
 def _groups(
-    name: str,
+    entry: Parameter,
     held: Mapping[int, Role],
     members: Sequence[Member],
     asked: Scope | None,
@@ -159,11 +162,11 @@ def _groups(
     """The sets of spectra that have one value of a parameter."""
     if len({*held.values()}) == 1 and all(isinstance(role, float) for role in held.values()):
         return [list(held)]
-    scope = asked or ("cell" if name in OF_A_CELL else "none")
+    scope = asked or ("cell" if entry.shared == "cell" else "none")
     scopes: dict[object, list[int]] = {}
     for index in held:
         key: object = {"all": "", "cell": members[index].cell, "none": index}[scope]
-        if not asked and name in _OF_A_LOAD and loads[index]:
+        if not asked and entry.shared == "load" and loads[index]:
             key = members[index].cell, loads[index]
         scopes.setdefault(key, []).append(index)
     groups: list[list[int]] = []
@@ -174,8 +177,8 @@ def _groups(
         if asked and len(alike) > 1:
             differing = " and ".join(members[each[0]].label for each in alike.values())
             raise InputError(
-                f'share.{name} is "{asked}", but {differing} state different values, priors or '
-                "bounds for it. State it once, for the cell or for the study."
+                f'share.{entry.name} is "{asked}", but {differing} state different values, '
+                "priors or bounds for it. State it once, for the cell or for the study."
             )
         groups += alike.values()
     return groups
@@ -191,10 +194,13 @@ def _suffix(group: Sequence[int], members: Sequence[Member]) -> str:
 
 
 def _default_sharing(
-    names: Sequence[Mapping[str, str]], free: Mapping[str, int], asked: Sequence[str]
+    table: Mapping[str, Parameter],
+    names: Sequence[Mapping[str, str]],
+    free: Mapping[str, int],
+    asked: Sequence[str],
 ) -> tuple[Notice, ...]:
     shared = []
-    for name in OF_A_CELL + _OF_A_LOAD:
+    for name in sorted(table, key=lambda name: table[name].shared != "cell"):
         used = [own[name] for own in names if own.get(name) in free]
         if name not in asked and len(used) > len(set(used)):
             shared.append(name)

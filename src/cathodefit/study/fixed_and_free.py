@@ -1,26 +1,25 @@
 """For one spectrum: which parameters are fixed, which are free, and with what prior."""
 
+import math
+
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
-from cathodefit.models.parameters import PARAMETERS, Parameter, parameter
-from cathodefit.models.registry import MODELS, SERIES, ModelSpec
+from cathodefit.models.model import Model
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import all_models, find_parameter
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.options import Quantity, Settings
-from cathodefit.units import Uncertain, to_numbers, to_uncertain
+from cathodefit.study.typed_values import Uncertain, to_numbers, to_uncertain
 
 Role = float | Variable
 """A fixed value, or a variable that still bears its parameter's plain name."""
 
 _PRIOR_REACH = 8
 """A normal prior is cut off this many standard deviations from its mean."""
-_CONSEQUENCES = {
-    "l_b": "D_b depends on it",
-    "l_t": "C_dl and i_star scale with 1/l_t, and sigma_p with l_t",
-}
 
 
 def assign_roles(
-    model: ModelSpec, settings: Settings, point: OperatingPoint
+    model: Model, settings: Settings, point: OperatingPoint
 ) -> tuple[dict[str, Role], list[Notice]]:
     """Every parameter's role in the order of the parameter table, and what was assumed."""
     stated = _stated(model, settings)
@@ -33,7 +32,7 @@ def assign_roles(
 
     roles: dict[str, Role] = {}
     assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
-    for name, entry in PARAMETERS.items():
+    for name, entry in model.table.items():
         given, bounds = nominal.get(name), settings["bounds"].get(name)
         if given is not None:
             entry.check(given.value)
@@ -41,23 +40,23 @@ def assign_roles(
             roles[name] = float(given.value)
         elif given and not given.sd and name in settings["set"]:
             raise InputError(f"{name} is fixed, so it cannot be bounded too. Give only one.")
-        elif given or name in wanted or name in (*model.free, "i_star"):
+        elif given or name in wanted or name in (*model.fitted, model.kinetic):
             roles[name] = _variable(entry, given, bounds)
         elif name in model.parameters and name != "J" and entry.base is not None:
             roles[name] = entry.base
-            assumed.append(_assumption(entry, model))
-    if not model.whole and (absent := [name for name in SERIES if name not in roles]):
+            assumed.append(_assumption(entry))
+    if not model.whole and (absent := [name for name in model.optional if name not in roles]):
         message = f"The data hold no part of {', '.join(absent)} (--set or --free adds one)."
         assumed.append(Notice("series-terms", message))
     if point.potential and point.potential.includes_ohmic and not model.whole:
         raise InputError(
             f"{model.name} data do not show the whole ohmic loss, so a voltage does not give "
-            "i_star. Give the iR-corrected --overpotential instead."
+            f"{model.kinetic}. Give the iR-corrected --overpotential instead."
         )
     return roles, assumed
 
 
-def _stated(model: ModelSpec, settings: Settings) -> dict[str, Uncertain]:
+def _stated(model: Model, settings: Settings) -> dict[str, Uncertain]:
     given = dict(settings["set"])
     if "position" in settings:
         given["z"] = settings["position"]
@@ -66,7 +65,10 @@ def _stated(model: ModelSpec, settings: Settings) -> dict[str, Uncertain]:
             f"{model.name} needs the segment's position. "
             "Give --position, from 0 at the air inlet to 1 at the outlet."
         )
-    return {name: to_uncertain(name, each, parameter(name).unit) for name, each in given.items()}
+    return {
+        name: to_uncertain(name, each, find_parameter(name, model).unit)
+        for name, each in given.items()
+    }
 
 
 def _with_load(point: OperatingPoint, wanted: set[str]) -> dict[str, Uncertain]:
@@ -75,17 +77,17 @@ def _with_load(point: OperatingPoint, wanted: set[str]) -> dict[str, Uncertain]:
     parts = inputs.keys() & {"area", "current"}
     if not any(inputs[name].sd or name in wanted for name in parts):
         inputs = {name: each for name, each in inputs.items() if name not in parts}
-        inputs.setdefault("J", Uncertain(point.current_density))
+        inputs = ({"J": Uncertain(point.current_density)} if point.current_density else {}) | inputs
     elif "J" in wanted and "J" not in inputs:
         raise InputError("J cannot be free beside an uncertain area or current. Give only one.")
     return inputs
 
 
-def _require_applicable(name: str, model: ModelSpec, point: OperatingPoint) -> None:
-    parameter(name)
-    if name in (*model.parameters, *SERIES, "i_star", *point.inputs.keys() - {"lam"}):
+def _require_applicable(name: str, model: Model, point: OperatingPoint) -> None:
+    find_parameter(name, model)
+    if name in (*model.parameters, *model.optional, model.kinetic, *point.inputs.keys() - {"lam"}):
         return
-    others = [spec.name for spec in MODELS.values() if spec.rate and name in spec.parameters]
+    others = [key for key, each in all_models(to_fit=True).items() if name in each.parameters]
     remedy = f", or use --model {' or '.join(others)}" if others else ""
     raise InputError(f"{name} plays no part in this {model.name} fit. Leave it out{remedy}.")
 
@@ -100,6 +102,11 @@ def _variable(
         high = min(given.value + _PRIOR_REACH * given.sd, entry.ceiling)
     if bounds:
         low, high = _bounds(entry, bounds, (low, high))
+    if not math.isfinite(high - low):
+        raise InputError(
+            f"{entry.name} has no usable range, so it cannot be searched. Give it both ends with "
+            f'model.set_param_hint("{entry.name}", min=..., max=...), or fix it with vary=False.'
+        )
     if not low < high:
         raise InputError(
             f"The range of {entry.name}, {low:g} to {high:g}, is empty. "
@@ -108,7 +115,7 @@ def _variable(
     if given and given.sd and not low - 3 * given.sd < given.value < high + 3 * given.sd:
         raise InputError(f"The prior of {entry.name} lies outside its bounds. Change one of them.")
     mean, sd = (given.value, given.sd or None) if given else (None, None)
-    return Variable(entry.name, entry.name, low, high, mean, sd)
+    return Variable(entry.name, entry, low, high, mean, sd)
 
 
 def _bounds(
@@ -120,11 +127,11 @@ def _bounds(
     return defaults[0] if low == entry.floor else entry.check(low), entry.check(high)
 
 
-def _assumption(entry: Parameter, model: ModelSpec) -> Notice:
-    value = entry.written(entry.base or 0.0)
-    consequence = f"; {_CONSEQUENCES[entry.name]}" if entry.name in _CONSEQUENCES else ""
-    if entry.name == "l_t" and "D_ox" in model.parameters:
-        consequence += ". For D_ox, fit again with the real one"
+def _assumption(entry: Parameter) -> Notice:
+    value, consequence = (
+        entry.written(entry.base or 0.0),
+        entry.consequence and f"; {entry.consequence}",
+    )
     return Notice(
         entry.name,
         f"The {entry.meaning} {entry.name} is {value}{consequence} (--set {entry.name}=VALUE).",

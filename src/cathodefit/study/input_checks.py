@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
-from cathodefit.interpretation.verdicts import Judge
-from cathodefit.models.parameters import PARAMETERS, QUANTITIES
 from cathodefit.study.fixed_and_free import Role
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint
+from cathodefit.study.typed_values import quantities
 
 _SAME_CURRENT = 0.05
 _CELL_VOLTAGE = (0.3, 1.05)
@@ -20,8 +19,9 @@ def check_inputs(
 ) -> Iterator[Notice]:
     """Warn of stated values that few cells have, and refuse those that none has."""
     for name, (value, sd) in _stated(point, roles).items():
-        for notice in QUANTITIES[name].doubts(value, sd):
-            if value > QUANTITIES[name].most:
+        entry = member.model.table.get(name) or quantities()[name]
+        for notice in entry.doubts(value, sd):
+            if value > entry.most:
                 raise InputError(notice.message)
             yield notice
     logged = abs(member.spectrum.current or 0)
@@ -50,31 +50,14 @@ def _stated(
 ) -> dict[str, tuple[float, float | None]]:
     """Each value and its SD. A range is judged by its value that is nearest to the usual ones."""
     stated = {name: (each.value, each.sd) for name, each in point.inputs.items()}
-    stated.setdefault("J", (point.current_density, None))
+    stated |= {"J": (point.current_density, None)} if "current" in stated else {}
     for name, role in roles.items():
         if not isinstance(role, Variable):
             stated[name] = role, None
         elif role.mean is not None:
             stated[name] = role.mean, role.sd
         else:
-            stated[name] = min(max(PARAMETERS[name].usual_range[0], role.low), role.high), None
+            stated[name] = min(max(role.parameter.usual_range[0], role.low), role.high), None
     if point.potential and not point.potential.includes_ohmic:
         stated["overpotential"] = point.potential.loss, point.potential.sd
     return stated
-
-
-def check_tafel_slope(judge: Judge) -> Iterator[Notice]:
-    """The fitted b goes as current over cells, so it shows a slip in either."""
-    lowest, highest = PARAMETERS["b"].usual_range
-    for variable in judge.solution.problem.variables:
-        estimate = judge.variables[variable.name]
-        if variable.parameter != "b" or estimate.from_prior:
-            continue
-        low, high = estimate.profile_low or 0, estimate.profile_high or highest
-        if estimate.value and (low > highest or high < lowest):
-            yield Notice(
-                "unusual-tafel-slope",
-                f"{variable.name} is about {2303 * estimate.value:.0f} mV/decade, where cathodes "
-                "show 60 to 140. Check --cells and the current. If they are right, the model "
-                "takes another loss for the kinetic one.",
-            )

@@ -10,6 +10,8 @@ from typing import Any, cast
 from cathodefit import io
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.toml_text import parse_toml
+from cathodefit.models.model import Model
+from cathodefit.models.registry import find_model
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.options import Entry, Options, Settings, Study, validate
 
@@ -34,6 +36,7 @@ class Member:
     cell: str
     spectrum: Spectrum
     settings: Settings
+    model: Model
     file: str | None = None
 
 
@@ -43,7 +46,11 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Memb
     members = []
     for label, cell, entry, settings in listed:
         file = os.fspath(entry["file"]) if "file" in entry else None
-        members.append(Member(label, cell, _spectrum(label, entry, settings), settings, file))
+        spectrum = _spectrum(label, entry, settings)
+        model = find_model(entry.get("model", options.get("model")), to_fit=True)
+        if model.stated:
+            settings = merge([{"set": model.stated}, settings])
+        members.append(Member(label, cell, spectrum, settings, model, file))
     return options, members
 
 

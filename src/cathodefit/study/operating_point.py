@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 from cathodefit.conditions import Gas
 from cathodefit.errors import InputError, Notice
-from cathodefit.inference.problem import Potential
+from cathodefit.models.model import Model, Potential
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import voltage_at
-from cathodefit.units import Uncertain, to_number, to_uncertain
+from cathodefit.study.typed_values import Uncertain, to_uncertain
+from cathodefit.units import to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
+_OF_THE_POTENTIAL = {"voltage", "overpotential", "polarization"}
 _GAS_DEFAULTS = (
     ("temperature", "K", 353.15, "80degC"),
     ("pressure", "Pa", 101325.0, "1atm"),
@@ -36,12 +38,20 @@ class OperatingPoint:
     cell_voltage: float | None
 
 
-def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
+def operating_point(model: Model, spectrum: Spectrum, settings: Settings) -> OperatingPoint:
     """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs."""
     assumed: list[Notice] = []
     cells = _cells(spectrum, settings, assumed)
-    needs_area = spectrum.unit == "ohm" or "current_density" not in settings
+    loaded = "J" in model.parameters
+    for key in settings.keys() & _OF_THE_POTENTIAL if not model.kinetic else ():
+        raise InputError(f"{key} plays no part in this {model.name} fit. Leave it out.")
+    needs_area = spectrum.unit == "ohm" or (loaded and "current_density" not in settings)
     area = _area(spectrum, settings, assumed) if needs_area or "air_flow" in settings else None
+    nominal_area = area.value if area and spectrum.unit == "ohm" else None
+    specific = spectrum if nominal_area is None else _per_area(spectrum, nominal_area / cells)
+    if not loaded:
+        inputs = {"area": area} if area else {}
+        return OperatingPoint(specific, 0.0, nominal_area, inputs, None, tuple(assumed), None, None)
     inputs, J = _load(spectrum, settings, area, assumed)
     gas = _gas(settings, assumed)
     c_ref = settings["set"].get("c_ref", gas.c_ref)
@@ -64,20 +74,18 @@ def operating_point(spectrum: Spectrum, settings: Settings) -> OperatingPoint:
                 "the flow an uncertainty, like 2.5slpm+-2%."
             )
     potential = _potential(settings, gas, cells, J, area, assumed)
-    nominal_area = None
-    if area and spectrum.unit == "ohm":
-        factor, nominal_area = area.value / cells, area.value
-        sigma = None if spectrum.sigma is None else spectrum.sigma * factor
-        spectrum = replace(
-            spectrum, impedance=spectrum.impedance * factor, sigma=sigma, unit="ohm cm2"
-        )
     current = J * area.value if area else None
     voltage = None
     if potential and potential.includes_ohmic:
         voltage = gas.reversible_voltage - potential.loss
     return OperatingPoint(
-        spectrum, J, nominal_area, inputs, potential, tuple(assumed), current, voltage
+        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage
     )
+
+
+def _per_area(spectrum: Spectrum, factor: float) -> Spectrum:
+    sigma = None if spectrum.sigma is None else spectrum.sigma * factor
+    return replace(spectrum, impedance=spectrum.impedance * factor, sigma=sigma, unit="ohm cm2")
 
 
 def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int:

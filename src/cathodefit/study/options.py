@@ -17,6 +17,8 @@ from pydantic import (
 from typing_extensions import TypedDict
 
 from cathodefit.errors import InputError, unknown_name
+from cathodefit.models.custom import custom_model
+from cathodefit.models.model import Model
 from cathodefit.spectrum import Spectrum
 
 
@@ -37,6 +39,14 @@ def _path(given: object) -> object:
 def _whole(given: object) -> object:
     if isinstance(given, bool):
         raise ValueError("give a whole number")
+    return given
+
+
+def _model(given: object) -> object:
+    if hasattr(given, "make_params"):
+        return custom_model(given)
+    if not isinstance(given, str | Model):
+        raise ValueError("give the name of a model, or an lmfit.Model")
     return given
 
 
@@ -85,19 +95,20 @@ class Settings(TypedDict, total=False):
 
 @with_config(_CLOSED)
 class Entry(Settings, total=False):
-    """One spectrum of a study: a `file`, or in Python a `spectrum`."""
+    """One spectrum of a study: a `file`, or in Python a `spectrum`. It may have its own `model`."""
 
     file: File
     spectrum: InstanceOf[Spectrum]
     name: str
     cell: str
+    model: str
 
 
 @with_config(_CLOSED)
 class Options(Settings, total=False):
     """The settings, and what can only be chosen for the whole fit."""
 
-    model: str
+    model: Annotated[Any, BeforeValidator(_model)]
     noise: Literal["correlated", "independent", "heavy-tailed"]
     robust: bool
     cross_check: bool

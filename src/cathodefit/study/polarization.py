@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from cathodefit.errors import InputError
-from cathodefit.units import Uncertain
+from cathodefit.study.typed_values import Uncertain
 
 _WINDOW = 0.03
 """Points within this fraction of the wanted current count as measured at it."""

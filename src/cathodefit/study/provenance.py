@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from cathodefit._version import __version__
+from cathodefit.models.model import Model
+from cathodefit.models.registry import find_model
 from cathodefit.results.records import Provenance
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.members import Member, Source
@@ -28,9 +30,11 @@ def record_provenance(
 
     `known` holds the checksums of files that have been read already, by absolute path.
     """
-    spectra = [_entry(member) for member in members]
+    spectra = [_entry(member, find_model(options.get("model"))) for member in members]
     study = {key: each for key, each in options.items() if key in Options.__annotations__}
     study = {key: each for key, each in study.items() if key not in _NOT_WHOLE and each != {}}
+    if "model" in study:
+        study["model"] = find_model(options["model"]).name
     files = [os.path.abspath(source)] if isinstance(source, str | os.PathLike) else []
     files += [entry[key] for entry in spectra for key in ("file", "polarization") if key in entry]
     return Provenance(
@@ -48,8 +52,9 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _entry(member: Member) -> dict[str, Any]:
+def _entry(member: Member, usual: Model) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": member.label} | ({"cell": member.cell} if member.cell else {})
+    entry |= {} if member.model is usual else {"model": member.model.name}
     entry |= {"file": member.file} if member.file else {"spectrum": _points(member.spectrum)}
     entry |= {key: each for key, each in member.settings.items() if each not in ({}, [])}
     for key in entry.keys() & {"file", "polarization"}:

@@ -30,8 +30,9 @@ def posterior(problem: Problem, noise: Noise) -> Target:
                 part -= potential.residuals(points[:, potential.columns])[:, 0] ** 2 / 2
             parts[:, own] += np.where(residuals[:, 0].real < IMPOSSIBLE, part, -np.inf)
         for (column,), deviation in problem.prior_terms:
-            # The prior is normal in the value, and the coordinate is its logarithm.
-            parts[:, owner[column]] += points[:, column] - deviation(points[:, column]) ** 2 / 2
+            # The prior is normal in the value, and the density is that of the coordinate.
+            x, entry = points[:, column], problem.variables[column].parameter
+            parts[:, owner[column]] += entry.log_slope(x) - deviation(x) ** 2 / 2
         return parts
 
     return Target(log_density, lower, upper, owner)

@@ -15,10 +15,8 @@ PROVISIONAL = scaled(0.01)
 _SCREENED = 512
 _ROUNDS = ((32, 5), (12, 10), (4, 30))
 """How many of the best points go on in each round, and for how many iterations."""
-_SEEKS_ELSEWHERE = ("D_b", "lam", "h", "D_ox", "R_film", "sigma_p")
-"""Processes that can take over each other's arcs."""
 _HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
-"""The quantiles of its starts at which such a parameter is tried."""
+"""The quantiles of its starts at which a parameter that has an arc of its own is tried."""
 _MOST_HOPS, _MOST_MINIMA = 3, 6
 _WORTH_KEEPING = 40.0
 """A minimum this far above the best in chi-square may yet win in a joint fit, or with misfit."""
@@ -47,7 +45,8 @@ def search_block(
         points, chi2 = settle(points[np.argsort(chi2)[:keep]], iterations=iterations)
 
     # Descents crowd into one valley, so hold each process elsewhere while the others adapt.
-    hopping = np.flatnonzero(np.isin(list(block.free), _SEEKS_ELSEWHERE) & ~frozen)
+    has_arc = np.array([problem.variables[each].parameter.has_arc for each in columns], dtype=bool)
+    hopping = np.flatnonzero(has_arc & ~frozen)
     moved = np.repeat(np.eye(len(columns), dtype=bool)[hopping], len(_HOPS), axis=0)
     for _ in range(_MOST_HOPS if hopping.size else 0):
         hops, before = np.tile(points[chi2.argmin()], (len(moved), 1)), chi2.min()

@@ -32,7 +32,7 @@ def find_optima(problem: Problem) -> Optima:
     starts = _joint_starts(problem, alone) if sharing else _assemble(problem, alone)
     terms = problem.terms([PROVISIONAL] * len(alone))
     bounds = problem.lower, problem.upper
-    ends, chi2 = descend(terms, _with_i_star(problem, starts), *bounds)
+    ends, chi2 = descend(terms, _with_kinetics(problem, starts), *bounds)
     best = ends[chi2.argmin()]
 
     def reweighted(*rivals: Array) -> tuple[Array, Array]:
@@ -51,9 +51,8 @@ def find_optima(problem: Problem) -> Optima:
     for block, residuals in zip(problem.blocks, problem.residuals(best), strict=True):
         if (residuals.real >= IMPOSSIBLE).all():
             raise InputError(
-                f"With the fixed values and bounds given, {block.label} is past its limiting "
-                "current. Free or raise D_b and lam, lower R_film, or check the current, area "
-                "and gas conditions."
+                f"With the fixed values and bounds given, the model has no solution for "
+                f"{block.label}. {block.model.no_solution(block.values_at(best))}"
             )
     return Optima(best, ends)
 
@@ -98,7 +97,7 @@ def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardize
         search_block(problem, block, held=held[block.columns], standardize=each)
         for block, each in zip(problem.blocks, standardizers, strict=True)
     ]
-    return _with_i_star(problem, _assemble(problem, minima))
+    return _with_kinetics(problem, _assemble(problem, minima))
 
 
 def _assemble(problem: Problem, parts: Sequence[Array]) -> Array:
@@ -147,11 +146,11 @@ def _crossed(problem: Problem, terms: Sequence[Term], best: Array, ends: Array) 
     return np.vstack([best, *(np.where(own, ends, best) for own in masks)])
 
 
-def _with_i_star(problem: Problem, x: Array) -> Array:
+def _with_kinetics(problem: Problem, x: Array) -> Array:
     x = x.copy()
     for block in problem.blocks:
-        if block.i_star is not None:
-            x[:, block.i_star] = block.implied_i_star(x[:, block.columns])[0]
+        if block.kinetic is not None:
+            x[:, block.kinetic] = block.implied_kinetics(x[:, block.columns])[0]
     return x
 
 

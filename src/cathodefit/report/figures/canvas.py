@@ -16,7 +16,7 @@ from cathodefit.display import printable
 from cathodefit.errors import InputError
 from cathodefit.report.figures.palette import GREY, INK, RED
 from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, parameter_of
 
 Target = Axes | Sequence[Axes] | Array | FigureBase | None
 """Axes to draw in, or an empty figure to put them in; None makes a pyplot figure."""
@@ -107,8 +107,10 @@ def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]
         tags |= zip(distinct, short_names(distinct, 12), strict=True)
     labels = {}
     for name in result.free:
-        (key, owner), unit = split_name(name), result[name].unit
-        label = tex_symbol(key) + (f" ({pretty_unit(unit)})" if unit and not compact else "")
+        owner, unit = split_name(name)[1], result[name].unit
+        label = tex_symbol(parameter_of(result, name)) + (
+            f" ({pretty_unit(unit)})" if unit and not compact else ""
+        )
         tag = f"[{tags.get(owner) or plain(owner, 12)}]"
         labels[name] = (" " if compact else "\n").join([label, tag] if owner else [label])
     return labels

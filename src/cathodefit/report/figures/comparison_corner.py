@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array, Floats
-from cathodefit.comparison.quantities import PER_AREA
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.canvas import Target
 from cathodefit.report.figures.comparison_plots import caveat, cell_entries, leading
@@ -13,28 +12,33 @@ from cathodefit.report.figures.palette import RED
 from cathodefit.report.figures.parameter_plots import triangle
 from cathodefit.report.notation import pretty_unit, tex_symbol
 from cathodefit.results.comparison import Comparison
+from cathodefit.results.result import model_of
 
-_PREFERRED = ("D_b", "C_dl", "lam", "b", "R_film", "sigma_p", "D_ox", "h", "R_ohm", "L_cable")
 _MOST, _DRAWS, _BINS = 5, 20_000, 24
 
 
 def corner_names(comparison: Comparison) -> list[str]:
     """Of the parameters that are fitted for every cell, the first few."""
     spectra, free = [fitted for fitted, _ in leading(comparison)], comparison.fit.free
-    names = [key for key in _PREFERRED if all(e.parameters.get(key) in free for e in spectra)]
-    return names[:_MOST]
+    model = model_of(comparison.fit)
+    fitted = [
+        x for k, x in model.table.items() if all(e.parameters.get(k) in free for e in spectra)
+    ]
+    fitted.sort(key=lambda each: (not each.headline, each.hardware, each.aside))
+    return [each.name for each in fitted if each.name not in (model.kinetic, THICKNESS)][:_MOST]
 
 
 def corner(comparison: Comparison, ax: Target = None) -> Array:
     """Each cell's marginal posteriors, and its 68 and 95 % regions for each pair."""
     names, cells = corner_names(comparison), leading(comparison)
     per_area = not all(cell.thickness_known for cell in comparison.cells)
-    powers = [PER_AREA[name][0] if per_area and name in PER_AREA else 0 for name in names]
+    table = model_of(comparison.fit).table
+    powers = [table[name].thickness_power * per_area for name in names]
     sets = []
     for fitted, _ in cells:
         values = comparison.fit.values(fitted.name, draws=_DRAWS)
         pairs = zip(names, powers, strict=True)
-        sets.append([np.ravel(values[name] * values["l_t"] ** power) for name, power in pairs])
+        sets.append([np.ravel(values[name] * values[THICKNESS] ** power) for name, power in pairs])
     ranges = [_range(np.concatenate(each), 0.06) for each in zip(*sets, strict=True)]
     scales = [ticks.scale_for(*each, wide=5) for each in ranges]
     axes, last = triangle(ax, len(names)), len(names) - 1
@@ -52,9 +56,11 @@ def corner(comparison: Comparison, ax: Target = None) -> Array:
         panel.yaxis.set_visible(column == 0 < row)
         panel.tick_params(labelsize="x-small")
     for index, (name, power) in enumerate(zip(names, powers, strict=True)):
-        unit = PER_AREA[name][2] if power else PARAMETERS[name].unit
+        unit = ((power and table[name].per_area) or table[name]).unit
         label = (
-            tex_symbol(name) + {0: "", 1: " ", -1: " / "}[power] + tex_symbol("l_t") * abs(power)
+            tex_symbol(table[name])
+            + {0: "", 1: " ", -1: " / "}[power]
+            + tex_symbol(table[THICKNESS]) * abs(power)
         )
         for axis in (axes[last, index].xaxis, axes[index, 0].yaxis)[: 1 + (index > 0)]:
             ticks.panel_ticks(axis, *ranges[index])

@@ -9,25 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cathodefit.comparison.quantities import PER_AREA
-from cathodefit.interpretation.derived import PARTS
 from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks, quotable
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.model import TOTAL, Model
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.figures.process_plots import PART_COLOURS, label_peaks
-from cathodefit.report.notation import NOT_FINAL, PART_NAMES
+from cathodefit.report.figures.process_plots import Part, label_peaks, parts_of
+from cathodefit.report.notation import NOT_FINAL
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_records import Ratio
 from cathodefit.results.records import FittedSpectrum
+from cathodefit.results.result import model_of
 
 _COLOURS = {
     "differs": palette.RED, "same": palette.BLUE, "cannot_tell": palette.GREY,
     "assumed": palette.GREY,
-}  # fmt: skip
-_RESTATES = {
-    "R_ohmic": "R_ohm", "b_decade": "b", "R_proton": "R_p", "C_area": "C_dl per area",
-    "i_area": "i_star per area", "R_p": "sigma_p per area",
 }  # fmt: skip
 _REST = "not separated"
 _ONE_PEAK = 1.6
@@ -58,17 +53,20 @@ def cell_entries(comparison: Comparison) -> canvas.Entries:
     return list(zip(lines, names, strict=True))
 
 
-def distinct(found: Mapping[str, Ratio]) -> dict[str, Ratio]:
+def distinct(comparison: Comparison) -> dict[str, Ratio]:
     """Without the ratios that only restate a parameter's."""
-    names = {_name(each) for each in found.values()}
-    return {key: each for key, each in found.items() if _RESTATES.get(each.quantity) not in names}
+    model, found = model_of(comparison.fit), comparison.ratios
+    restates = {each.name: each.restates for each in (*model.derived, *model.compared)}
+    names = {_name(model, each) for each in found.values()}
+    return {key: each for key, each in found.items() if restates.get(each.quantity) not in names}
 
 
 def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     """Each cell's ratios at its lowest common load. A bound is an arrow to its open side."""
     shown: dict[tuple[str, str], Ratio] = {}
-    for ratio in distinct(comparison.ratios).values():
-        if ratio.quantity in PARAMETERS or ratio.limits != (0, math.inf):
+    model = model_of(comparison.fit)
+    for ratio in distinct(comparison).values():
+        if ratio.quantity in model.table or ratio.limits != (0, math.inf):
             shown.setdefault((ratio.quantity, ratio.cell), ratio)
     quantities = list(dict.fromkeys(quantity for quantity, _ in shown))
     rows = sorted(shown.values(), key=lambda each: quantities.index(each.quantity))
@@ -86,7 +84,7 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
         _draw_ratio(axes, row, ratio)
     first, *others = names = canvas.short_names([cell.name for cell in comparison.cells], 18)
     tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
-    labels = [_name(each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
+    labels = [_name(model, each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
     axes.set_yticks(range(len(rows)), labels)
     axes.tick_params("y", length=0)
     ticks.number_ticks(axes.xaxis, *axes.get_xlim(), most=7)
@@ -96,8 +94,8 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     return axes
 
 
-def _name(ratio: Ratio) -> str:
-    per_area = ratio.quantity in PER_AREA and ratio.a.unit == PER_AREA[ratio.quantity][2]
+def _name(model: Model, ratio: Ratio) -> str:
+    per_area = ratio.quantity in model.table and ratio.a.unit != model.table[ratio.quantity].unit
     return ratio.quantity + " per area" * per_area
 
 
@@ -154,12 +152,12 @@ def _alike(one: LabelledPeak, other: LabelledPeak) -> bool:
 
 def resistances(comparison: Comparison, ax: Target = None) -> Axes:
     """Each spectrum's zero-frequency resistance as a stack of its determined parts."""
-    spectra = comparison.fit.spectra
+    spectra, parts = comparison.fit.spectra, parts_of(comparison.fit)
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, max(2.4, 1.2 + 0.4 * len(spectra))))
     entries: dict[str, Patch] = {}
     for row, fitted in enumerate(spectra):
         filled = [0.0, 0.0]
-        for label, value, look in _stack(fitted):
+        for label, value, look in _stack(fitted, parts):
             # A process that lowers the resistance is stacked to the left of zero.
             axes.barh(row, value, 0.6, filled[value < 0], **look)
             filled[value < 0] += value
@@ -167,21 +165,23 @@ def resistances(comparison: Comparison, ax: Target = None) -> Axes:
     axes.set_yticks(range(len(spectra)), curves.short_names(spectra))
     axes.set(ylim=(len(spectra) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     if entries:
-        order = [*PART_NAMES.values(), _REST]
+        order = [*(each.label for each in parts.values()), _REST]
         canvas.side_legend(axes, [(entries[name], name) for name in order if name in entries])
     canvas.heading(axes, "Resistance at zero frequency", caveat(comparison))
     return axes
 
 
-def _stack(fitted: FittedSpectrum) -> Sequence[tuple[str, float, dict[str, Any]]]:
+def _stack(
+    fitted: FittedSpectrum, parts: Mapping[str, Part]
+) -> Sequence[tuple[str, float, dict[str, Any]]]:
     """The determined parts, and as one piece what they leave of a determined total."""
-    values = {part: quotable(fitted.derived[part]) for part in PARTS if part in fitted.derived}
+    values = {part: quotable(fitted.derived[part]) for part in parts if part in fitted.derived}
     pieces = [
-        (PART_NAMES[part], value, {"facecolor": palette.tint(PART_COLOURS[part], 0.8)})
+        (parts[part].label, value, {"facecolor": palette.tint(parts[part].colour, 0.8)})
         for part, value in values.items()
         if value
     ]
-    if None in values.values() and (total := quotable(fitted.derived["R_total"])):
+    if None in values.values() and (total := quotable(fitted.derived[TOTAL.name])):
         rest = total - sum(value for _, value, _ in pieces)
         look = {"facecolor": "white", "edgecolor": palette.GREY, "hatch": "////"}
         pieces.append((_REST, rest, look))

@@ -14,7 +14,7 @@ from cathodefit.interpretation.explanation import model_applies, without_transpo
 from cathodefit.report.figures import canvas, palette
 from cathodefit.report.notation import NO_MODEL, NOT_FINAL, subject, unconverged
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 
 DRAWS = 400
 """The posterior curves behind a band."""
@@ -66,6 +66,13 @@ class Look:
         return {"facecolor": self.line, "alpha": _BAND, "lw": 0, "zorder": 1, "label": "band"}
 
 
+def has_band(result: Result) -> bool:
+    """Are there posterior draws, and a model to compute their curves with?"""
+    return result._chain is not None and all(
+        model_of(result, x.name).computable for x in result.spectra
+    )
+
+
 def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
     return list(result.spectra) if spectrum is None else [result.spectrum(spectrum)]
 
@@ -91,7 +98,7 @@ def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -
 
     best = result.predict(grid, fitted.name) - rest(grid)
     draws = None
-    if result._chain is not None:
+    if has_band(result):
         draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
     points = fitted.impedance - rest(measured)
     return Curves(fitted.name, measured, points, set_aside(fitted), grid, best, draws)
@@ -134,7 +141,7 @@ def legend_width(spectra: list[FittedSpectrum]) -> float:
 
 def title(result: Result, spectra: list[FittedSpectrum]) -> str:
     name = spectra[0].name if len(spectra) == 1 else subject(result)
-    return f"{canvas.plain(name)}, {result.model} fit"
+    return f"{canvas.plain(name)}, {canvas.plain(result.model)} fit"
 
 
 def caveat(result: Result) -> str:
@@ -159,7 +166,7 @@ def describe(
     if fit:
         entries += [(Line2D([], [], **look.dots()), "data")]
         entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
-        if result._chain is not None:
+        if has_band(result):
             entries += [(Patch(**look.band()), "95 % posterior")]
     if any(each.set_aside for each in spectra):
         entries += [(Line2D([], [], **look.cross()), "set aside")]

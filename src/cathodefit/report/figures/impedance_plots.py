@@ -13,7 +13,7 @@ from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.curves import Curves
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of
 
 
 def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
@@ -38,11 +38,14 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
 
     The points are the measured ones less the least-squares faradaic and series parts.
     """
-    if not model_applies(result):
-        return canvas.message(canvas.panels(ax, (WIDTH, 2))[0], NO_MODEL)
-    spectra = curves.chosen(result, spectrum)
+    spectra = [
+        x for x in curves.chosen(result, spectrum) if model_of(result, x.name).transport_symbol
+    ]
+    if not (spectra and model_applies(result)):
+        reason = NO_MODEL if spectra else "The model does not give its oxygen transport part"
+        return canvas.message(canvas.panels(ax, (WIDTH, 2))[0], reason)
     sets = [curves.curves(result, each, transport=True) for each in spectra]
-    name = {"zgdl": "gdl", "extended": "oxygen"}.get(result.model, "gdlc")
+    name = model_of(result, spectra[0].name).transport_symbol
     axes = _complex_plane(
         ax, sets, f"$Z_\\mathrm{{{name}}}$", curves.legend_width(spectra), zoom=True
     )

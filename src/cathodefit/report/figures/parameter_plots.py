@@ -11,18 +11,17 @@ from cathodefit._types import Array, Floats
 from cathodefit.errors import unknown_name
 from cathodefit.inference.optimize.profiles import THRESHOLD
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL, NOT_FINAL, split_name, unconverged, verdict
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import Profile
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, parameter_of
 
 MOST = {"corner": 7, "profiles": 12, "correlations": 14}
 """The parameters that each plot shows unless it is told which."""
-_LAST = ("sigma_p", "R_ohm", "L_cable")
 _BINS = 30
 _PANEL = 1.0
 
@@ -39,7 +38,7 @@ def shown(result: Result, most: int, parameters: Sequence[str] | None = None) ->
     def rank(name: str) -> tuple[int, int, int]:
         key = split_name(name)[0]
         users = [n for n, each in enumerate(result.spectra) if each.parameters.get(key) == name]
-        return _LAST.index(key) + 1 if key in _LAST else 0, users[0], -len(users)
+        return parameter_of(result, name).aside, users[0], -len(users)
 
     kept = sorted(result.free, key=rank)[:most]
     return [name for name in result.free if name in kept]
@@ -130,7 +129,7 @@ def profiles(
     axes = canvas.panels(ax, size, len(names), columns)
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
         estimate = result[name]
-        values, rise = _smooth(result.profiles[name], PARAMETERS[split_name(name)[0]].floor)
+        values, rise = _smooth(result.profiles[name], parameter_of(result, name))
         colour = palette.BLUE if estimate.verdict == "identified" else palette.RED
         panel.axhline(THRESHOLD, color=palette.GREY, lw=0.7, ls="--")
         panel.plot(values, rise, color=colour, lw=1.4)
@@ -207,6 +206,8 @@ def triangle(target: Target, count: int) -> Array:
 
 def _range(draws: Floats) -> tuple[float, float]:
     low, high = np.quantile(draws, (0.001, 0.999))
+    if low <= 0:
+        return float(low - 0.04 * (high - low)), float(high + 0.04 * (high - low))
     margin = max((high / low) ** 0.04, 1 + 1e-6)
     return float(low / margin), float(high * margin)
 
@@ -227,8 +228,8 @@ def _marginal(
     ax.set_title("\n".join(filter(None, lines)), loc="left", y=1, pad=3, fontsize="x-small")
 
 
-def _smooth(profile: Profile, floor: float) -> tuple[Floats, Floats]:
+def _smooth(profile: Profile, entry: Parameter) -> tuple[Floats, Floats]:
     """Join the points as the interval's ends are found: by straight lines in the root."""
-    x = np.log(np.array(profile.values) - floor)
+    x = entry.coordinate(np.array(profile.values))
     fine = np.interp(np.arange(8 * len(x) - 7) / 8, np.arange(len(x)), x)
-    return np.exp(fine) + floor, np.interp(fine, x, np.sqrt(np.maximum(profile.rise, 0))) ** 2
+    return entry.value(fine), np.interp(fine, x, np.sqrt(np.maximum(profile.rise, 0))) ** 2

@@ -1,33 +1,46 @@
 """What makes up the spectrum: sensitivities, the labelled DRT and the resistance breakdown."""
 
 from collections.abc import Sequence
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cathodefit.interpretation import explanation
-from cathodefit.interpretation.derived import PARTS
 from cathodefit.interpretation.explanation import LabelledPeak, model_applies, quotable
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.notation import NO_MODEL, PART_NAMES, split_name, tex_symbol
+from cathodefit.report.notation import NO_MODEL, quantities_of, tex_symbol
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of, parameter_of
 from cathodefit.rounding import rounded
 
+_NO_CODE = "A saved result does not hold the code of your model"
 _CHANGE = 10
 """In per cent of each parameter."""
 _LEAST = 0.01
 """A smaller change of Z, in per cent, is not scaled up to fill its row."""
-PART_COLOURS = dict(
-    zip(
-        PARTS,
-        (palette.GREY, palette.PURPLE, palette.BLUE, palette.ORANGE, palette.GREEN, palette.RED),
-        strict=True,
-    )
-)
+_COLOURS = (
+    palette.GREY, palette.PURPLE, palette.BLUE, palette.ORANGE, palette.GREEN, palette.RED,
+    palette.SKY, palette.INK,
+)  # fmt: skip
+
+
+class Part(NamedTuple):
+    """How a part of the resistance is drawn."""
+
+    label: str
+    colour: str
+
+
+def parts_of(result: Result) -> dict[str, Part]:
+    """The parts that a spectrum has. Each keeps its colour in all fits with one model."""
+    described = (each for each in quantities_of(result).values() if each.part)
+    parts = {x.name: Part(x.part, colour) for x, colour in zip(described, cycle(_COLOURS))}
+    return {k: x for k, x in parts.items() if any(k in each.derived for each in result.spectra)}
 
 
 def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
@@ -44,12 +57,14 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
     """
     fitted = result.spectrum(spectrum)
     grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
-    slopes = explanation.sensitivities(result, grid, spectrum)
+    computable = model_of(result, spectrum).computable
+    slopes = explanation.sensitivities(result, grid, spectrum) if computable else {}
     (axes,) = canvas.panels(ax, (WIDTH + 1, max(1.3 + 0.32 * len(slopes), 2.3)))
     if not model_applies(result):
         return canvas.message(axes, NO_MODEL)
     if not slopes:
-        return canvas.message(axes, "No fitted parameter changes this spectrum")
+        reason = "No fitted parameter changes this spectrum" if computable else _NO_CODE
+        return canvas.message(axes, reason)
     for row, (name, slope) in enumerate(slopes.items()):
         identified, peak = result[name].verdict == "identified", float(np.nanmax(slope))
         colour = palette.BLUE if identified else palette.RED
@@ -59,7 +74,7 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
         change = _CHANGE * peak
         text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
         _beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
-    labels = [tex_symbol(split_name(name)[0]) for name in slopes]
+    labels = [tex_symbol(parameter_of(result, name)) for name in slopes]
     axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
     axes.tick_params("y", length=0, labelsize="medium")
     axes.set(ylim=(0.9 - len(slopes), 1), xlim=(grid[0], grid[-1]))
@@ -87,9 +102,9 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
     tallest = density[inside].max(initial=0) or 1.0
     axes.set(xlim=ends, ylim=(0, 1.45 * tallest))
     entries = []
-    for part, name in PART_NAMES.items():
+    for name, colour in parts_of(result).values():
         if (place := assignment.frequencies.get(name)) and ends[0] <= place <= ends[1]:
-            line = axes.axvline(place, ymax=0.72, color=PART_COLOURS[part], ls="--", lw=1.2)
+            line = axes.axvline(place, ymax=0.72, color=colour, ls="--", lw=1.2)
             entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
     heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
     label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
@@ -110,9 +125,11 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
     (axes,) = canvas.panels(ax, size)
     if not model_applies(result):
         return canvas.message(axes, NO_MODEL)
-    parts = [part for part in PARTS if any(part in each.derived for each in spectra)]
+    parts = {k: x for k, x in parts_of(result).items() if any(k in e.derived for e in spectra)}
+    if not parts:
+        return canvas.message(axes, "The model does not split its resistance")
     if len(spectra) == 1:
-        _bars(axes, {part: spectra[0].derived[part] for part in parts})
+        _bars(axes, {part: spectra[0].derived[name] for name, part in parts.items()})
     else:
         _trends(axes, spectra, parts)
     canvas.heading(axes, curves.title(result, spectra), curves.caveat(result))
@@ -142,9 +159,9 @@ def _beside(ax: Axes, y: float, text: str) -> None:
     ax.text(1.02, y, text, va="center", transform=ax.get_yaxis_transform(), fontsize="small")
 
 
-def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
+def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
     for row, (part, estimate) in enumerate(parts.items()):
-        colour = PART_COLOURS[part]
+        colour = part.colour
         if (value := quotable(estimate)) is not None:
             ax.barh(row, value, height=0.62, color=palette.tint(colour, 0.75))
             if estimate.interval:
@@ -154,26 +171,26 @@ def _bars(ax: Axes, parts: dict[str, Estimate]) -> None:
             ax.plot(estimate.bound, row, marker=marker, color=colour, mfc="white", clip_on=False)
         text, interval = estimate.text()
         _beside(ax, row, f"{text}  [{interval}]" if interval else text)
-    ax.set_yticks(range(len(parts)), [PART_NAMES[part] for part in parts])
+    ax.set_yticks(range(len(parts)), [part.label for part in parts])
     ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     ax.set_xlim(left=min(ax.dataLim.x0, 0))
     ticks.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
 
 
-def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: Sequence[str]) -> None:
+def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
     entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
     for index, part in enumerate(parts):
-        colour, x = PART_COLOURS[part], np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
+        colour, x = parts[part].colour, np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
         estimates = [each.derived.get(part, Estimate("")) for each in spectra]
         values = np.array([quotable(each) for each in estimates], dtype=float)
-        (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXP"[index], ms=4)
+        (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXPh*"[index % 8], ms=4)
         for place, each in zip(x, estimates, strict=True):
             if each.verdict == "identified" and each.interval:
                 ax.plot([place, place], each.interval, color=colour, lw=1.2)
             elif each.bound is not None:
                 ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
         drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
-        entries.append((line, PART_NAMES[part] + " (not determined)" * (not drawn)))
+        entries.append((line, parts[part].label + " (not determined)" * (not drawn)))
     verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
     entries += [
         (

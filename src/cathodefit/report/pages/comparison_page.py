@@ -7,7 +7,6 @@ from pathlib import PurePath
 from cathodefit.comparison import claim, ratios
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.interpretation.explanation import model_applies, quotable
-from cathodefit.models.parameters import PARAMETERS
 from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots
 from cathodefit.report.figures.comparison_corner import corner, corner_names
@@ -17,6 +16,7 @@ from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell
 from cathodefit.results.comparison import Comparison, probability_text
 from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.result import model_of
 
 RATIOS = "ratios.csv"
 _OF_THE_FIT = ("nyquist", "bode", "residuals", "transport")
@@ -40,7 +40,7 @@ def draw_all(comparison: Comparison, formats: Sequence[str]) -> dict[str, Image]
         plots |= {name: partial(draw, comparison) for name, draw in _OWN.items()}
         if comparison.fit._chain is None or not corner_names(comparison):
             del plots["corner"]
-    else:
+    if not (model_applies(comparison.fit) and model_of(comparison.fit).transport_symbol):
         del plots["transport"]
     return {name: render(draw, formats) for name, draw in plots.items()}
 
@@ -72,7 +72,7 @@ def comparison_page(
     """`study` is the text of the study file that repeats the comparison, saved as `study_name`."""
     fit, tables = comparison.fit, dict[str, dict[str, list[tuple[str, Ratio]]]]()
     for name, ratio in comparison.ratios.items():
-        kind = "Parameters" if ratio.quantity in PARAMETERS else "Derived quantities"
+        kind = "Parameters" if ratio.quantity in model_of(fit).table else "Derived quantities"
         tables.setdefault(ratio.cell, {}).setdefault(kind, []).append((name, ratio))
     return render_page(
         "comparison.html",
@@ -81,11 +81,12 @@ def comparison_page(
         images=images,
         applies=model_applies(fit),
         tables=tables,
-        largest=sorted(comparison_plots.distinct(comparison.ratios).items(), key=_smallness),
+        largest=sorted(comparison_plots.distinct(comparison).items(), key=_smallness),
         loads={each.name: float(fit.values(each.name)["J"]) for each in fit.spectra},
         probability=probability_text,
         ratios=ratios,
         claim=claim,
+        essential=claim.essential(model_of(fit).table),
         diagnostics=diagnostics,
         inputs=[(PurePath(path).name, sha) for path, sha in fit.provenance.checksums.items()],
         study_name=study_name,

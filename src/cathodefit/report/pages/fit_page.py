@@ -6,10 +6,9 @@ from pathlib import PurePath
 
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD
-from cathodefit.interpretation.derived import DERIVED, PARTS
 from cathodefit.interpretation.explanation import REACH, Assignment, assign_peaks, model_applies
-from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.registry import SERIES
+from cathodefit.models.model import TOTAL
+from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.report import notation
 from cathodefit.report.figures.images import Image
 from cathodefit.report.figures.parameter_plots import MOST
@@ -17,29 +16,25 @@ from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of, parameter_of
 
 _MOST_CARDS = 9
-_MODELS = {
-    "ztot": "the published model of the faradaic, GDL and channel impedance",
-    "zgdlc": "the published model of the GDL and channel impedance",
-    "zgdl": "the published model of the GDL impedance",
-    "zloc": "the published model of one segment's impedance",
-    "extended": "which adds the static oxygen drop and oxygen transport in the catalyst layer",
-}
 
 
 def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study: str) -> bytes:
     """`study` is the text of the study file that repeats the fit, saved as `study_name`."""
     rows = tables.parameter_rows(result)
-    derived = [name for name in DERIVED if any(name in each.derived for each in result.spectra)]
+    described = notation.quantities_of(result)
+    resistances = [name for name, each in described.items() if each.part or each is TOTAL]
+    derived = [name for name in described if any(name in each.derived for each in result.spectra)]
     assignments = [assign_peaks(result, each.name) for each in result.spectra]
     return render_page(
         "fit.html",
         result=result,
         images=images,
         subject=notation.subject(result),
-        model=_MODELS.get(result.model, f"the {result.model} model"),
+        model=model_of(result).summary or f"the {result.model} model",
+        checked_with=result.cross_check and find_model(result.cross_check.model).summary,
         joint=len(result.spectra) > 1,
         applies=model_applies(result),
         unconverged=notation.unconverged(result),
@@ -47,11 +42,11 @@ def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study
         rows=rows,
         cards=_cards(result, rows),
         identified=sum(result[name].verdict == "identified" for name in result.free),
-        thicknesses=sorted({each.code for each in result.assumptions} & {"l_b", "l_t"}),
-        derived=tables.derived_rows(result.spectra[0]),
-        resistances=[name for name in derived if name in ("R_total", *PARTS)],
-        characteristics=[name for name in derived if name not in ("R_total", *PARTS)],
-        meanings=DERIVED,
+        thicknesses=sorted({each.code for each in result.assumptions} & _thicknesses(result)),
+        derived=tables.derived_rows(result, result.spectra[0]),
+        resistances=[name for name in derived if name in resistances],
+        characteristics=[name for name in derived if name not in resistances],
+        meanings=described,
         assignments=assignments,
         peak_notes=_peak_notes(result, assignments),
         crossed=list(_crossed(result)),
@@ -65,11 +60,17 @@ def fit_page(result: Result, images: Mapping[str, Image], study_name: str, study
     )
 
 
+def _thicknesses(result: Result) -> set[str]:
+    return {x.per_area.thickness for x in model_of(result).table.values() if x.per_area}
+
+
 def _cards(result: Result, rows: list[Row]) -> list[Row]:
     """The cathode's own parameters; where there are too many, those that spectra share."""
     fitted = [row for row in rows if row.estimate.verdict != "fixed"]
     cards = [
-        row for row in fitted if row.key not in SERIES and not row.estimate.from_prior
+        row
+        for row in fitted
+        if not (row.parameter and row.parameter.aside) and not row.estimate.from_prior
     ] or fitted
     if len(cards) > _MOST_CARDS and len(result.spectra) > 1:
         cards = [row for row in cards if not row.owner] or cards
@@ -106,9 +107,11 @@ def _disputed(result: Result) -> list[str]:
 
 def _crossed(result: Result) -> Iterator[Row]:
     """What the cross-check fitted."""
-    for name, estimate in result.cross_check.parameters.items() if result.cross_check else ():
-        if estimate.verdict != "fixed":
-            yield tables.parameter_row(name, estimate)
+    if other := result.cross_check:
+        for name, estimate in other.parameters.items():
+            if estimate.verdict != "fixed":
+                entry = find_parameter(notation.split_name(name)[0])
+                yield tables.parameter_row(name, entry, estimate)
 
 
 def _priors(result: Result) -> Iterator[tuple[Row, str]]:
@@ -116,12 +119,13 @@ def _priors(result: Result) -> Iterator[tuple[Row, str]]:
     found: dict[str, list[tuple[Row, str]]] = {}
     for name in result.free:
         if prior := result[name].prior:
-            row = tables.parameter_row(name, result[name])
-            span, floor = f"from {prior.low:.4g} to {prior.high:.4g}", PARAMETERS[row.key].floor
-            text = f"uniform in ln({row.key}{f' - {floor:g}' if floor else ''}), {span}"
+            entry, span = parameter_of(result, name), f"from {prior.low:.4g} to {prior.high:.4g}"
+            row = tables.parameter_row(name, entry, result[name])
+            scale = f"ln({entry.name}{f' - {entry.floor:g}' if entry.floor else ''})"
+            text = f"uniform in {entry.name if entry.step else scale}, {span}"
             if prior.sd:
                 text = f"normal, {prior.mean:.4g} ± {prior.sd:.4g}, {span}"
-            found.setdefault(row.key, []).append((row, text))
+            found.setdefault(entry.name, []).append((row, text))
     for key, listed in found.items():
         (row, text), alike = listed[0], len({text for _, text in listed}) == 1
         yield from [(row._replace(name=key), text)] if alike else listed

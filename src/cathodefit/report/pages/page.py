@@ -9,12 +9,16 @@ from markupsafe import Markup, escape
 
 from cathodefit._version import __version__
 from cathodefit.display import printable
+from cathodefit.models.parameter import Parameter
 from cathodefit.report.notation import pretty_unit, symbol, verdict
 from cathodefit.rounding import rounded
 
-_VALUE = r"extended|correlated|signed|negated|\d+(?:\.\d+)?|(?:\w+=)?(?:VALUE(?:\+-SD)?|LOW:HIGH)"
+_VALUE = (
+    r"(?<=--model )[a-z]+|correlated|signed|negated|\d+(?:\.\d+)?|"
+    r"(?:\w+=)?(?:VALUE(?:\+-SD)?|LOW:HIGH)"
+)
 _OPTION = rf"--[a-z]+(?:-[a-z]+)*(?: (?:{_VALUE}))?"
-_NAME = r"lam|(?:[A-Za-z]|sigma|eps)_[a-zW]+"
+_NAME = r"lam|(?:[A-Za-z]|sigma|eps|tau)_[a-zW]+"
 _CODE = re.compile(rf"((?<![\w-])(?:{_OPTION}|{_NAME})\b)")
 
 
@@ -48,8 +52,8 @@ def _visible(value: object) -> object:
     return value
 
 
-def _symbol(key: str) -> Markup:
-    return Markup("<i>{}</i><sub>{}</sub>").format(*symbol(key))
+def _symbol(entry: Parameter) -> Markup:
+    return Markup("<i>{}</i><sub>{}</sub>").format(*symbol(entry))
 
 
 def _prose(message: str) -> Markup:

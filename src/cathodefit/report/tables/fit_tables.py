@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cathodefit.interpretation.derived import DERIVED
 from cathodefit.interpretation.explanation import model_applies, quotable
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import curves
 from cathodefit.report.notation import split_name, tex_symbol, unconverged, verdict
 from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
+from cathodefit.results.result import Result, model_of, parameter_of
 
 _ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text")
 _CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
@@ -20,29 +19,31 @@ _BAND = ("real_low", "real_high", "imag_low", "imag_high")
 
 
 class Row(NamedTuple):
-    """`key` is the parameter's plain name and `owner` its spectrum or cell; others have neither."""
+    """A parameter's row has its description, and as `owner` any spectrum or cell."""
 
     name: str
     meaning: str
     estimate: Estimate
-    key: str = ""
+    parameter: Parameter | None = None
     owner: str = ""
 
 
-def parameter_row(name: str, estimate: Estimate) -> Row:
-    key, owner = split_name(name)
-    return Row(name, PARAMETERS[key].meaning, estimate, key, owner)
+def parameter_row(name: str, entry: Parameter, estimate: Estimate) -> Row:
+    return Row(name, entry.meaning, estimate, entry, split_name(name)[1])
 
 
 def parameter_rows(result: Result) -> list[Row]:
     """The fitted parameters, then determined combinations, then the fixed ones."""
-    rows = [parameter_row(name, each) for name, each in result.parameters.items()]
+    rows = [
+        parameter_row(name, parameter_of(result, name), x) for name, x in result.parameters.items()
+    ]
     rows += [Row(name, "combination", each) for name, each in result.combinations.items()]
     return sorted(rows, key=lambda row: row.estimate.verdict == "fixed")
 
 
-def derived_rows(fitted: FittedSpectrum) -> list[Row]:
-    return [Row(name, DERIVED[name].meaning, each) for name, each in fitted.derived.items()]
+def derived_rows(result: Result, fitted: FittedSpectrum) -> list[Row]:
+    described = model_of(result, fitted.name).quantities
+    return [Row(name, described[name].meaning, each) for name, each in fitted.derived.items()]
 
 
 def headings(result: Result) -> tuple[str, str]:
@@ -63,7 +64,7 @@ def derived_csv(result: Result) -> bytes:
     rows = (
         [fitted.name, row.name, row.meaning, *_cells(result, row.estimate)]
         for fitted in result.spectra
-        for row in derived_rows(fitted)
+        for row in derived_rows(result, fitted)
     )
     return escaping.csv_file([("spectrum", "quantity", "meaning", *_ESTIMATE), *rows])
 
@@ -96,9 +97,9 @@ def parameters_latex(result: Result) -> bytes:
 
 
 def _latex_name(row: Row) -> str:
-    if not row.key:
+    if not row.parameter:
         return latex_text(row.name)
-    return tex_symbol(row.key) + (f" ({latex_text(row.owner)})" if row.owner else "")
+    return tex_symbol(row.parameter) + (f" ({latex_text(row.owner)})" if row.owner else "")
 
 
 def curve_csv(result: Result) -> bytes:
@@ -112,7 +113,7 @@ def curve_csv(result: Result) -> bytes:
 def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:
     best, count = result.predict(spectrum=fitted.name), len(fitted.frequency)
     band: list[list[Cell]] = [[None] * count] * len(_BAND)
-    if result._chain is not None and not unconverged(result) and model_applies(result):
+    if curves.has_band(result) and not unconverged(result) and model_applies(result):
         draws = result.predict(spectrum=fitted.name, draws=curves.DRAWS)
         band = [*curves.band(draws.real).tolist(), *curves.band(draws.imag).tolist()]
     columns = fitted.frequency, fitted.z_real, fitted.z_imag, best.real.tolist(), best.imag.tolist()

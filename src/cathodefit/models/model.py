@@ -1,0 +1,246 @@
+"""How a model describes itself. docs/architecture.md has the recipe for a new one."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._frozen import FrozenDict
+from cathodefit._types import Array, Value
+from cathodefit.errors import Notice
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.spectrum import Spectrum
+
+Values = Mapping[str, Value]
+"""Parameters by name, each in its own unit: numbers, or columns with a row for each set."""
+Point = Mapping[str, float]
+"""One set of parameters."""
+
+STATIC = 1e-8
+"""A frequency far below every process, in Hz."""
+
+
+class Derived(NamedTuple):
+    """A quantity that follows from the parameters.
+
+    Attributes
+    ----------
+    part
+        For a part of the zero-frequency resistance: the process, as figures label it.
+    arc
+        For the frequency of a process: the name of that process's resistance.
+    needs_arc
+        Its formula gives a number even where the data show no arc.
+    of
+        The parameters behind it, unless it changes with the load whatever they do.
+    restates
+        A quantity whose ratio between two cells says the same.
+    """
+
+    name: str
+    meaning: str
+    unit: str
+    part: str = ""
+    arc: str = ""
+    needs_arc: bool = False
+    of: tuple[str, ...] = ()
+    restates: str = ""
+
+
+TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
+
+
+class Limit(NamedTuple):
+    """A limit of the model that has been passed: `measure` has reached `value`.
+
+    `uneven` says what it biases more in one cell than in another. Far beyond it, the quantities
+    in `rough` keep only their order of magnitude.
+    """
+
+    notice: Notice
+    measure: str
+    value: float
+    uneven: str = ""
+    rough: tuple[str, ...] = ()
+
+
+class Potential(NamedTuple):
+    """A measured voltage loss of one cell and its standard deviation, in V.
+
+    `concentration` is this spectrum's c_ref over the one that i_star refers to.
+    """
+
+    loss: float
+    sd: float
+    includes_ohmic: bool
+    concentration: float = 1.0
+
+
+class Model(ABC):
+    """Anything with an impedance. A cathode under load is a `Cathode`, which knows more.
+
+    Attributes
+    ----------
+    name, summary
+        What --model calls it, and the phrase that follows the name in a report.
+    parameters, optional
+        The names that `impedance` needs, and the terms that it leaves out unless they are given.
+    fitted
+        Those that are fitted by default. A model without any can only be simulated.
+    new_parameters
+        Descriptions that the common table lacks, or that replace its own.
+    stated
+        Values that count as set by the user, unless the options say otherwise.
+    derived, compared
+        The quantities of `resistances` and `characteristics`, and those of `compared_values`.
+    kinetic
+        The parameter that cancels out of the impedance, and that a measured potential gives.
+    whole
+        It describes a spectrum as measured, and not one from which parts were subtracted.
+    better
+        The model to advise where this one misses the data, and to fit beside it as a check.
+    transport_symbol
+        The subscript of the oxygen transport impedance, if `without_transport` is defined.
+    thickness_matters
+        Why a wrong catalyst layer thickness does more than rescale other parameters, if it does.
+    computable
+        False if all that is left of it is a stored curve.
+    """
+
+    name: str
+    summary = ""
+    parameters: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    fitted: tuple[str, ...] = ()
+    new_parameters: tuple[Parameter, ...] = ()
+    stated: Point = FrozenDict()
+    derived: tuple[Derived, ...] = ()
+    compared: tuple[Derived, ...] = ()
+    kinetic = ""
+    whole = True
+    better = ""
+    transport_symbol = ""
+    thickness_matters = ""
+    computable = True
+
+    @abstractmethod
+    def impedance(self, f: ArrayLike, values: Values) -> Array:
+        """In ohm cm2 at `f` in Hz, with a row for each set of `values`.
+
+        It is infinite for a set that has no solution. The search and the sampler then keep away.
+        """
+
+    def no_solution(self, values: Point) -> str:
+        """Why the impedance is not finite for `values`, and what to change."""
+        return "A value is extreme. Check the values and their units."
+
+    def resistances(self, values: Values) -> dict[str, Value]:
+        """The parts that sum to the zero-frequency resistance, in ohm cm2."""
+        return {}
+
+    def characteristics(self, values: Values) -> dict[str, Value]:
+        """The other derived quantities. `values` holds the resistances too."""
+        return {}
+
+    def limits(self, values: Point) -> Iterator[Limit]:
+        """The limits of validity that `values` lie beyond."""
+        return iter(())
+
+    def unphysical(self, values: Point) -> Iterator[Notice]:
+        """Warnings about a simulated state that the equations allow, but no cell reaches."""
+        return iter(())
+
+    def objection(self, spectrum: Spectrum, J: float) -> Notice | None:
+        """Why the model does not apply at all to a spectrum in ohm cm2, taken at `J` in A/cm2."""
+        return None
+
+    def ohmic_loss(self, values: Values) -> Value:
+        """The part of the static voltage loss that is no overpotential, in V."""
+        raise NotImplementedError
+
+    def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
+        """ln of the `kinetic` parameter at which the static loss is as measured, and its SD."""
+        raise NotImplementedError
+
+    def compared_values(
+        self, values: Values, overpotential: float | None, pt_loading: float | None
+    ) -> dict[str, Value]:
+        """What only a comparison shows, at `overpotential` in V and `pt_loading` in mg/cm2."""
+        return {}
+
+    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> str:
+        """What would determine `name`, after a sweep down to `fmin` Hz left these `unknown`."""
+        entry = self.table[name]
+        return entry.advice or f"Measure the {entry.meaning} and give it with --set"
+
+    def place_processes(
+        self, frequencies: Mapping[str, float | None], values: Values,
+        known: Mapping[str, float | None],
+    ) -> dict[str, float | None]:  # fmt: skip
+        """Where each process peaks in the DRT, in Hz, given the `frequencies` of the arcs.
+
+        `known` holds the derived quantities. Both have None for what is not determined.
+        """
+        return dict(frequencies)
+
+    def remarks(self, placed: Point, known: Mapping[str, float | None]) -> Iterator[str]:
+        """What a reader of the DRT should know about the `placed` processes."""
+        return iter(())
+
+    def without_transport(self, f: ArrayLike, values: Values) -> Array:
+        """The impedance with oxygen transport switched off, in ohm cm2."""
+        raise NotImplementedError
+
+    # What follows is worked out from the above, and no model overrides it.
+
+    @cached_property
+    def table(self) -> dict[str, Parameter]:
+        """The description of every parameter that a fit with this model can have."""
+        return PARAMETERS | {each.name: each for each in self.new_parameters}
+
+    @cached_property
+    def quantities(self) -> dict[str, Derived]:
+        """The derived quantities by name, with the total resistance first."""
+        return {each.name: each for each in (TOTAL, *self.derived)}
+
+    def derived_values(self, values: Values) -> dict[str, Value]:
+        """Those of `quantities` that exist with these parameters."""
+        parts = self.resistances(values)
+        found = {TOTAL.name: sum(parts.values()), **parts} if parts else {}
+        found |= self.characteristics({**values, **parts})
+        return {name: found[name] for name in self.quantities if name in found}
+
+    def predict(self, f: ArrayLike, values: Values) -> Array:
+        """The impedance as the data show it."""
+        return as_measured(self.impedance(f, values), values)
+
+
+def as_measured(impedance: Array, values: Values) -> Array:
+    """Ohms were converted with `nominal_area`. Where the true area differs, so do the data."""
+    if "nominal_area" in values:
+        return np.asarray(impedance * (values["nominal_area"] / values["area"]))
+    return impedance
+
+
+def with_current_density(values: dict[str, Value]) -> dict[str, Value]:
+    """Add J where it follows from a current and an area."""
+    if "J" in values or "current" not in values:
+        return values
+    return {**values, "J": values["current"] / values["area"]}
+
+
+def call(function: Callable[..., Array], values: Values, *args: ArrayLike) -> Array:
+    """Call a model function with those of `values` that it takes."""
+    return function(*args, **{name: values[name] for name in keywords(function) if name in values})
+
+
+@cache
+def keywords(function: Callable[..., Array]) -> tuple[str, ...]:
+    """The names of a model function's parameters."""
+    arguments = inspect.signature(function).parameters.values()
+    return tuple(each.name for each in arguments if each.kind is each.KEYWORD_ONLY)

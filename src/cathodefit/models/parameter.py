@@ -1,0 +1,188 @@
+"""How a parameter describes itself. Everything outside this package asks, and knows no name."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cathodefit._types import Array, Value
+from cathodefit.errors import InputError, Notice
+from cathodefit.models.clues import Clues
+
+THICKNESS = "l_t"
+"""That of the catalyst layer: the parameter in which two cells are claimed to differ alone."""
+_BEYOND_USUAL = 20
+"""No cell lies further than this factor outside the usual range."""
+
+
+class PerArea(NamedTuple):
+    """A spectrum shows a parameter only times a `power` of the parameter `thickness`."""
+
+    thickness: str
+    power: int
+    meaning: str
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """One parameter. The first six fields are all that a new one needs.
+
+    Attributes
+    ----------
+    name, meaning, unit
+        As printed. Values are always in `unit`.
+    base
+        The value that stands in when the user gives none. A term without one is left out.
+    low, high
+        The range that a fit searches. The prior is uniform in ln(value - floor) over it.
+    floor, ceiling, may_vanish
+        What is physically possible. Only a fixed value may equal `floor`, and only if it
+        `may_vanish`.
+    physical_range
+        The range is knowledge that may bound other parameters. Any other is only a place to stop.
+    step
+        For a parameter that may change sign: it is fitted as value / step, not as a logarithm.
+    typical
+        A value to plan or start with, where there is no `base`.
+    symbol, quoted_in
+        The symbol, if not the name (`lambda`, `i_*`); the unit that laboratories quote it in.
+    usual, most, finest, example
+        These judge what people type. Real cells lie in `usual`, by default the fitted range. A
+        value above `most` is refused, and nobody knows one to better than the fraction `finest`.
+        `example` shows how it is written.
+    surprise
+        The warning for a fitted value outside `usual`, from the parameter's name and value.
+    start
+        Scatters start values around what a spectrum suggests. By default they fill the range.
+    has_arc
+        Its process can take over another's arc, so the search also tries it far from the optimum.
+    shared
+        By default, one value serves all spectra of a `cell`, its segments at one `load`, or none.
+    steady
+        It does not change with the load, although each spectrum has its own value.
+    per_area
+        How it scales with a thickness.
+    material
+        Two cells that differ in catalyst layer thickness alone have the same value.
+    hardware
+        It belongs to the test stand, so all cells of a comparison share what is stated once.
+    headline, aside
+        People fit a spectrum to get a `headline` parameter. Figures leave out the highest `aside`
+        first.
+    advice
+        What to do if the data do not determine it.
+    measure, ease
+        What to call it when advising a direct measurement, and how readily that is done, from 0.
+    needs_currents
+        In one spectrum it trades against another parameter, and several currents part the two.
+    consequence
+        What follows from assuming `base`.
+    """
+
+    name: str
+    meaning: str
+    unit: str
+    base: float | None
+    low: float
+    high: float
+    _: KW_ONLY
+    floor: float = 0.0
+    ceiling: float = math.inf
+    may_vanish: bool = False
+    physical_range: bool = False
+    step: float = 0.0
+    typical: float | None = None
+    symbol: str = ""
+    quoted_in: str = ""
+    usual: tuple[float, float] | None = None
+    most: float = math.inf
+    finest: float = 1e-3
+    example: str = ""
+    surprise: Callable[[str, float], Notice] | None = None
+    start: Callable[[Clues], Value] | None = None
+    has_arc: bool = False
+    shared: Literal["cell", "load", "none"] = "none"
+    steady: bool = False
+    per_area: PerArea | None = None
+    material: bool = False
+    hardware: bool = False
+    headline: bool = False
+    aside: int = 0
+    advice: str = ""
+    measure: str = ""
+    ease: int = 0
+    needs_currents: bool = False
+    consequence: str = ""
+
+    def value(self, x: Value) -> Array:
+        """The value at the coordinate `x`, in which the search and the sampler move."""
+        return np.asarray(x * self.step if self.step else np.exp(x) + self.floor)
+
+    def coordinate(self, value: Value) -> Array:
+        """The inverse of `value`. In a logarithm, one step size suits values of any size."""
+        return np.asarray(value / self.step if self.step else np.log(value - self.floor))
+
+    def log_slope(self, x: Array) -> Value:
+        """ln(d value / d x)."""
+        return math.log(self.step) if self.step else x
+
+    @property
+    def thickness_power(self) -> int:
+        """The power of the catalyst layer's thickness with which a spectrum shows it."""
+        return self.per_area.power if self.per_area and self.per_area.thickness == THICKNESS else 0
+
+    @property
+    def has_range(self) -> bool:
+        """False for a parameter of a user's model that lacks the hints min and max."""
+        return math.isfinite(self.high - self.low)
+
+    @property
+    def usual_range(self) -> tuple[float, float]:
+        return self.usual or (self.low, self.high)
+
+    def is_usual(self, value: float) -> bool:
+        low, high = self.usual_range
+        return low <= value <= high or (self.may_vanish and value == self.floor)
+
+    def is_conceivable(self, value: float) -> bool:
+        low, high = self.usual_range
+        high = min(high * _BEYOND_USUAL, self.most, self.ceiling)
+        return self.is_usual(value) or max(low / _BEYOND_USUAL, self.floor) < value <= high
+
+    def doubts(self, value: float, sd: float | None = None) -> list[Notice]:
+        """A warning that repeats a stated value, if it or its uncertainty looks like a slip."""
+        if not self.is_usual(value):
+            fault = "few fuel cells have" if self.is_conceivable(value) else "no fuel cell has"
+        elif sd and sd > value > 0:
+            fault = "is an uncertainty larger than the value"
+        else:
+            return []
+        named = self.name in self.meaning.split()
+        label = self.meaning if named else f"{self.meaning} {self.name}"
+        remedy = f"A bare number is in {self.unit}: check the unit" if self.unit else "Check it"
+        remedy += f", and write it as in {self.example}" if self.example else ""
+        message = f"The {label} is {self.written(value, sd)}, which {fault}. {remedy}."
+        return [Notice("unusual-input", message)]
+
+    def written(self, value: float, sd: float | None = None) -> str:
+        """With the unit, as in `0.3 V +- 0.005 V`."""
+        numbers = (value, sd) if sd else (value,)
+        return " +- ".join(f"{each:g} {self.unit}".rstrip() for each in numbers)
+
+    def check(self, value: float) -> float:
+        """Return `value` if it is physically possible."""
+        above = value > self.floor or (self.may_vanish and value == self.floor)
+        if math.isfinite(value) and above and value <= self.ceiling:
+            return value
+        allowed = f"{'at least' if self.may_vanish else 'above'} {self.floor:g}"
+        if math.isfinite(self.ceiling):
+            allowed += f" and at most {self.ceiling:g}"
+        raise InputError(
+            f"{self.name} = {value:g} is impossible: the {self.meaning} must be {allowed}. "
+            "Give a value in that range."
+        )

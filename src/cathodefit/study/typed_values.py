@@ -1,0 +1,136 @@
+"""Several numbers with one unit, as people type them: `230+-20um`, `0.30+-5mV`, `100,200mA`.
+
+A number without a unit, beside one with a unit, has two readings: it shares that unit, or it is in
+the documented one. Each is judged by what real cells have, and `_choose` decides, or refuses.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from cathodefit.errors import InputError
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import all_parameters
+from cathodefit.units import DECADE, PLUS_MINUS, Quantity, as_text, convert, split_unit, to_number
+
+_UNUSUAL, _INCREDIBLE = frozenset({"unusual"}), frozenset({"incredible"})
+_IMPOSSIBLE = _UNUSUAL | _INCREDIBLE | {"impossible"}
+_NEVER_FITTED = (
+    Parameter("overpotential", "overpotential", "V", None, 0.1, 0.9,
+              most=1.3, finest=1e-4, example="350mV"),
+    Parameter("voltage", "stack voltage", "V", None, 0.1, 1e3, finest=1e-4),
+    Parameter("temperature", "temperature", "K", None, 230, 500, most=500, finest=1e-5),
+    Parameter("frequency", "frequency", "Hz", None, 1e-5, 1e7, example="100mHz or 10kHz"),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """A value and its standard deviation; None where none was stated.
+
+    `note` says how the text was read, if it had more than one reading.
+    """
+
+    value: float
+    sd: float | None = None
+    note: str = field(default="", compare=False, repr=False)
+
+
+def quantities() -> dict[str, Parameter]:
+    """Everything that people state and that has a plausible range, by the name of its option."""
+    known = all_parameters()
+    return known | {each.name: each for each in _NEVER_FITTED} | {"current_density": known["J"]}
+
+
+def to_uncertain(name: str, given: Quantity, unit: str, *, example: str | None = None) -> Uncertain:
+    """Convert `VALUE` or `VALUE+-SD` to `unit`. SD may be a percentage of VALUE."""
+    text = as_text(given)
+    value_text, *rest = PLUS_MINUS.split(text, maxsplit=1)
+    value, value_unit = split_unit(name, value_text)
+    sd, sd_unit = split_unit(name, rest[0]) if rest else (None, "")
+    relative = sd_unit == "%" and value_unit != "%"
+    if example and not value_unit and (relative or not sd_unit):
+        raise InputError(f"{name} = {text} needs its unit. Write it like {example}.")
+    if sd is not None and sd < 0:
+        raise InputError(f"The uncertainty in {name} = {text} is negative. Give a positive one.")
+    if sd is None or relative:
+        value = convert(name, value, value_unit, unit)
+        return Uncertain(value, sd and abs(value) * sd / 100)
+
+    if DECADE.search(value_unit) and sd_unit and not DECADE.search(sd_unit):
+        raise InputError(
+            f"In {name} = {text}, the uncertainty may be per decade or per e-fold. "
+            "Give both numbers the same unit, as in 70+-5mV/dec."
+        )
+    shared = value_unit or sd_unit
+    one_reading = example or name not in quantities() or bool(value_unit) == bool(sd_unit)
+    found: dict[str, tuple[float, float]] = {}
+    faults: dict[str, frozenset[str]] = {}
+    for bare in [shared] if one_reading else _units_of_bare([shared], unit):
+        mean = convert(name, value, value_unit or bare, unit)
+        # An uncertainty is a difference, which the zero of degC or degF does not shift.
+        spread, zero = (convert(name, each, sd_unit or bare, unit) for each in (sd, 0.0))
+        spread -= zero
+        if one_reading:
+            return Uncertain(mean, spread)
+        entry = quantities()[name]
+        # One unit for both is the convention, so that reading is allowed a wider uncertainty.
+        widest = 1 if bare == shared else 1 / 3
+        credible = not spread or 0.999 * entry.finest * mean <= spread < widest * mean
+        reading = entry.written(mean, spread)
+        found[reading] = mean, spread
+        faults.setdefault(reading, _faults(name, [mean]) | (set() if credible else _INCREDIBLE))
+    reading = _choose(name, text, faults)
+    return Uncertain(*found[reading], f"{name} = {text} is read as {reading}." * (len(found) > 1))
+
+
+def to_numbers(
+    name: str, given: Sequence[Quantity], unit: str, *, is_range: bool = False, in_doubt: str = ""
+) -> list[float]:
+    """Convert a list, or the ends of a range, in which one unit may stand for all: `100,200mA`.
+
+    A number that is not text is always in `unit`. A range must rise, and a list is expected to
+    rise or to fall. Bare numbers are in the unit `in_doubt` if nothing speaks against that.
+    """
+    values = [to_number(name, each, unit) for each in given]
+    units = [split_unit(name, each)[1] if isinstance(each, str) else None for each in given]
+    if "" not in units or not any(units) or name not in quantities():
+        return values
+    found, faults = {}, {}
+    for bare in _units_of_bare([each for each in units if each], unit):
+        read = [
+            convert(name, value, bare, unit) if own == "" else value
+            for value, own in zip(values, units, strict=True)
+        ]
+        ordered = read == sorted(read) or (not is_range and read == sorted(read, reverse=True))
+        disorder = set() if ordered else _IMPOSSIBLE if is_range else _INCREDIBLE
+        reading = (" to " if is_range else ", ").join(map(quantities()[name].written, read))
+        found[reading] = read
+        judged = [x for x, own in zip(read, units, strict=True) if own == "" and x]
+        faults[reading] = _faults(name, judged) | disorder
+        if bare == in_doubt and not faults[reading]:
+            return read
+    return found[_choose(name, (":" if is_range else ",").join(map(str, given)), faults)]
+
+
+def _units_of_bare(stated: Sequence[str], unit: str) -> list[str]:
+    """The units that a bare number may have beside numbers in the `stated` ones."""
+    slopes = [each for each in stated if DECADE.search(each)]
+    if slopes and all(each.startswith("V") for each in slopes):
+        return [*stated]
+    return [*stated, *["V/dec"] * bool(slopes), unit]
+
+
+def _faults(name: str, values: Sequence[float]) -> frozenset[str]:
+    if not all(map(quantities()[name].is_conceivable, values)):
+        return _IMPOSSIBLE
+    return frozenset() if all(map(quantities()[name].is_usual, values)) else _UNUSUAL
+
+
+def _choose(name: str, text: str, faults: Mapping[str, frozenset[str]]) -> str:
+    """The reading such that every other one has all of its faults, and more."""
+    for reading, own in faults.items():
+        if all(own < theirs for other, theirs in faults.items() if other != reading):
+            return reading
+    raise InputError(
+        f"{name} = {text} may mean {', or '.join(faults)}. Write the unit after each number."
+    )
