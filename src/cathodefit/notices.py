@@ -1,7 +1,135 @@
-"""The table of notice codes."""
+"""The one table of notice codes: how grave each is, what it casts doubt on, and what to do.
 
-_DOUBTS = {"high-proton-resistance": ("b", "b_decade", "R_faradaic", "i_star", "i_area", "i_mass")}
+The code that finds a thing builds its `Notice`, with the figures in the message. Whatever acts on
+a notice asks this table. A new code needs a row here and, unless it is a note, in docs/warnings.md.
+"""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+Severity = Literal["note", "warning", "grave"]
+"""A note records what was assumed, done or found. A warning calls for a look. After a grave one
+the model does not describe the data, so nothing can be planned from the fit."""
+
+Effect = Literal["file", "invalid", "hollow", "carried"]
+"""What else follows from a warning.
+
+file: a reader raises it, and a fit repeats it among its own warnings.
+invalid: the spectrum fails `check`.
+hollow: the fit is drawn hollow in the trends of a batch.
+carried: a plan that rests on the fit repeats it.
+"""
+
+
+class Kind(NamedTuple):
+    """What a code means. `doubts` is "none", "all", or the names of the doubted quantities."""
+
+    severity: Severity
+    doubts: Literal["none", "all"] | tuple[str, ...]
+    remedy: str
+    effects: tuple[Effect, ...] = ()
+
+
+NOT_UNDER_LOAD = "not-under-load"
+PARAMETER = "PARAMETER"
+"""Stands for the codes that are a parameter's name: that parameter has its default."""
+
+_ACTIVITY = ("i_star", "i_area", "i_mass")
+_KINETICS = ("b", "b_decade", "R_faradaic", *_ACTIVITY)
+
+# Codes that share a row are separated by spaces.
+_ROWS = {
+    # Reading a file
+    "aborted-run unfinished-rows": Kind("warning", "none", "Check the sweep's end", ("file",)),
+    "possibly-cut-off invalid-values": Kind("warning", "none", "Export the file again", ("file",)),
+    "ignored-table": Kind("warning", "none", "Check what was left out", ("file",)),
+    "columns-assumed": Kind("warning", "none", "Confirm them with --column", ("file",)),
+    "columns-disagree": Kind("warning", "all", "Choose them with --column", ("file",)),
+    "polarity-inverted": Kind("warning", "none", "Check the leads", ("file",)),
+    "sign-uncertain": Kind("warning", "all", "Give --imag-sign", ("file",)),
+    "repeated-frequencies": Kind("warning", "none", "Number the sweeps", ("file",)),
+    "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
+    "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
+    "unit-assumed sign-signed sign-negated": Kind("note", "none", "Give --unit or --imag-sign"),
+    "column-ignored default-area metadata-unreadable": Kind("note", "none", "Give the value"),
+    "dc-rows single-frequency-rows lead-in-rows ignored-lines": Kind("note", "none", ""),
+    "unit-given sign-given heading-repaired other-columns": Kind("note", "none", ""),
+    "sheet empty-tables side-by-side unordered-frequencies": Kind("note", "none", ""),
+    # The check of a spectrum, which needs no model
+    "drift": Kind("warning", "all", "Let the cell settle", ("invalid", "hollow")),
+    "kk-violation too-noisy": Kind("warning", "all", "Measure again", ("invalid",)),
+    "unusable-end": Kind("warning", "all", "Give --fmin or --fmax", ("invalid",)),
+    "noisy-end": Kind("warning", "none", "Give --fmin or --fmax"),
+    "many-outliers": Kind("warning", "all", "Fit with --robust", ("invalid",)),
+    "outliers": Kind("warning", "none", "Fit with --robust"),
+    "weak-test": Kind("warning", "none", "Measure more points"),
+    "drt-misfit": Kind("warning", "none", "Take the peaks as rough"),
+    "inductive-loop": Kind("grave", "all", "Give --fmin", ("hollow",)),
+    # What a fit or a simulation was given
+    "unusual-input current-differs": Kind("warning", "all", "Check the value", ("hollow",)),
+    "past-limiting-current": Kind("warning", "all", "Lower the current"),
+    f"{PARAMETER} base-case series-terms planning-values": Kind("note", "none", "Give --set"),
+    "area cells current voltage noise share": Kind("note", "none", "Give that option"),
+    "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
+    "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
+    "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
+    # What a fit found
+    NOT_UNDER_LOAD: Kind("grave", "all", "Measure under load"),
+    "poor-fit": Kind("grave", "all", "Try another model or band", ("hollow",)),
+    "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
+    "near-limiting-current": Kind("warning", "all", "Use --model extended", ("hollow",)),
+    "high-proton-resistance": Kind("warning", _KINETICS, "Lower the current", ("hollow",)),
+    "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current", ("hollow",)),
+    "no-overpotential": Kind("warning", _ACTIVITY, "Check --voltage and --cells", ("hollow",)),
+    "prior-conflict": Kind("warning", "all", "Fit without the stated value", ("hollow",)),
+    "second-optimum": Kind("warning", "all", "Give --set or --bound", ("hollow", "carried")),
+    "better-model": Kind("warning", "all", "Fit that model", ("carried",)),
+    "not-converged": Kind("warning", "all", "Raise --max-steps"),
+    "at-bound": Kind("warning", "none", "Widen --bound"),
+    "best-outside-interval": Kind("warning", "none", "Quote the wider range"),
+    "outliers-set-aside": Kind("warning", "none", "Check those points"),
+    "combination not-identified needs-potential": Kind("note", "none", "Measure what it names"),
+    # Comparing cells
+    "unlike-loads unlike-gas unpaired-spectra": Kind("warning", "none", "Measure the cells alike"),
+    "same-data": Kind("warning", "all", "Check the file names"),
+    "same-potential": Kind("warning", _ACTIVITY, "Give each cell its voltage"),
+    "one-gdl-thickness": Kind("warning", ("D_b",), "Give l_b for both"),
+    "per-area free-thickness common-input several-currents not-sampled": Kind("note", "none", ""),
+    # Planning
+    "outside-validity nothing-valid": Kind("warning", "none", "Check the planning values"),
+    "planning-values-not-identified": Kind("warning", "none", "Give --set"),
+    "target-not-determined misfit-repeats": Kind("warning", "none", "Propose other currents"),
+    "no-higher-current rough-widths other-noise-model": Kind("warning", "none", "Plan with care"),
+    # Batches, and writing a folder
+    "no-match unused-column unused-rows": Kind("warning", "none", "Check the names"),
+    "failed warnings": Kind("warning", "none", "See summary.csv"),
+    "not-shared": Kind("warning", "none", "Use fit for a joint fit"),
+    "replaced": Kind("warning", "none", "Give another --out"),
+    "settings labels time": Kind("note", "none", ""),
+}
+KINDS = {code: kind for row, kind in _ROWS.items() for code in row.split()}
+_UNKNOWN = Kind("warning", "all", "")
+
+
+def kind_of(code: str, parameters: Collection[str] = ()) -> Kind:
+    """Look up a notice's code.
+
+    Parameters
+    ----------
+    code
+        One that is not in the table, as from a user's own model, is a warning that doubts all.
+    parameters
+        The names of the model's parameters, since some assumptions have these as their codes.
+    """
+    return KINDS.get(code, KINDS[PARAMETER] if code in parameters else _UNKNOWN)
 
 
 def doubted(code: str, quantity: str) -> bool:
-    return quantity in _DOUBTS.get(code, (quantity,))
+    """Whether the warning `code` casts doubt on the parameter or derived `quantity`."""
+    doubts = kind_of(code).doubts
+    return doubts == "all" if isinstance(doubts, str) else quantity in doubts
+
+
+def codes_with(mark: Severity | Effect) -> frozenset[str]:
+    """The codes that have `mark` as their severity or among their effects."""
+    return frozenset(code for code, kind in KINDS.items() if mark in (kind.severity, *kind.effects))

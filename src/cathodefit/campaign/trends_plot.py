@@ -11,17 +11,14 @@ from matplotlib.patches import Rectangle
 
 from cathodefit.campaign.summary import Row, as_number, positions
 from cathodefit.models.registry import all_parameters
+from cathodefit.notices import codes_with
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.palette import GREY, MARKERS, colours, tint
 from cathodefit.report.notation import pretty_unit, tex_symbol
 from cathodefit.report.tables.escaping import Cell
 
 MOST_GROUPS = 24
-DOUBTS = (
-    "poor-fit", "near-limiting-current", "high-proton-resistance", "inductive-loop",
-    "no-overpotential", "second-optimum", "drift", "unusual-input", "current-differs",
-    "unusual-tafel-slope", "prior-conflict",
-)  # fmt: skip
+DOUBTS = codes_with("hollow")
 """The warnings that make a point hollow."""
 _SHAPES = [each for each in MARKERS if each not in "^v<>"]
 """Triangles would pass for the arrows of bounds."""

@@ -10,17 +10,14 @@ from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.notices import codes_with
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options
 
-_FAULTS = {
-    "aborted-run", "columns-assumed", "columns-disagree", "ignored-table", "invalid-values",
-    "polarity-inverted", "possibly-cut-off", "repeated-frequencies", "sign-uncertain",
-    "uncalibrated", "unfinished-rows", "unsteady-current",
-}  # fmt: skip
+_FAULTS = codes_with("file")
 """The readers' notices that are warnings. The others are listed with the assumptions."""
 _CLEARLY_BETTER = 0.8
 

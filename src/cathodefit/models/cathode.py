@@ -10,9 +10,9 @@ from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models.characteristic import f_chan, f_gdl
 from cathodefit.models.model import Derived, Model, Point, Potential, Values, call
+from cathodefit.notices import NOT_UNDER_LOAD as NOT_UNDER_LOAD
 from cathodefit.spectrum import Spectrum
 
-NOT_UNDER_LOAD = "not-under-load"
 _LEAST_CURRENT = 1e-3
 _BLOCKING, _CAPACITIVE = np.radians([-75, -60])
 _LARGEST_SLOPE = 0.25

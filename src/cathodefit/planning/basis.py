@@ -9,8 +9,9 @@ import numpy as np
 
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.cathode import NOT_UNDER_LOAD, Cathode
+from cathodefit.models.cathode import Cathode
 from cathodefit.models.model import Model
+from cathodefit.notices import codes_with
 from cathodefit.planning.choices import objection
 from cathodefit.planning.state import State, assumed_state, measured_state
 from cathodefit.results.result import Result, model_of
@@ -18,8 +19,8 @@ from cathodefit.rounding import rounded
 from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import Quantity
 
-_NO_BASIS = (NOT_UNDER_LOAD, "poor-fit", "inductive-loop")
-_CARRIED = ("second-optimum", "better-model")
+_NO_BASIS = codes_with("grave")
+_CARRIED = codes_with("carried")
 
 
 @dataclass(frozen=True, eq=False)

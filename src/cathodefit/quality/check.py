@@ -7,6 +7,7 @@ import numpy as np
 
 from cathodefit._types import Complexes, Floats
 from cathodefit.errors import InputError, Notice
+from cathodefit.notices import codes_with
 from cathodefit.quality import findings
 from cathodefit.quality.drt import Peak, drt
 from cathodefit.quality.findings import FEWEST_POINTS
@@ -106,7 +107,7 @@ def check(
     residual = whole.residual.copy()
     residual[quiet] = test.residual
     return Quality(
-        valid=not any(notice.code in findings.VIOLATIONS for notice in notices),
+        valid=not any(notice.code in codes_with("invalid") for notice in notices),
         noise=test.noise,
         drift=test.drift is not None,
         outliers=tuple(f[test.outlier].tolist()),

@@ -22,9 +22,6 @@ _SMALLEST_LOOP = 0.005
 _POOR_DRT = 0.02
 _LISTED = 6
 
-VIOLATIONS = frozenset({"drift", "kk-violation", "too-noisy", "many-outliers", "unusable-end"})
-"""The codes of the notices that make a spectrum invalid."""
-
 
 def quiet_part(frequency: Floats, test: Consistency) -> slice:
     """Return the points left when ends that scatter far more than the rest are cut off."""
