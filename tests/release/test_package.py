@@ -10,12 +10,21 @@ import zipfile
 from support import ROOT
 
 import cathodefit as cf
+from cathodefit.models.registry import all_models, all_parameters
 
 SOURCE = ROOT / "src" / "cathodefit"
 LAYERS = [
     "io", "models", "quality", "inference", "results", "interpretation", "study", "fitting",
     "comparison", "planning", "report", "campaign", "cli",
 ]  # fmt: skip
+NAMED = [
+    ("units.py", "b", "only a Tafel slope may be given per decade"),
+    ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
+    ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
+    ("comparison/", "J c_ref z l_b", "cells are compared at one load, gas, place and GDL"),
+    ("planning/", "J lam z", "a plan varies the current and the air"),
+    ("report/", "J", "spectra are told apart by their load"),
+]
 
 
 def test_the_wheel_runs_its_own_example_outside_the_checkout(tmp_path):
@@ -45,6 +54,28 @@ def test_a_package_imports_only_from_those_above_it():
                 start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 for top, *rest in ((start + each.name).split(".") for each in node.names):
                     assert top != "cathodefit" or layer("".join(rest[:1])) <= own, (file, rest)
+
+
+def literals():
+    """Each string in the code outside models/ and io/, whose columns have their own names."""
+    for file in SOURCE.rglob("*.py"):
+        if (place := file.relative_to(SOURCE)).parts[0] not in ("models", "io"):
+            for node in ast.walk(ast.parse(file.read_bytes())):
+                if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                    yield place.as_posix(), node.value
+
+
+def test_no_code_outside_models_names_a_model():
+    assert [(file, text) for file, text in literals() if text in all_models()] == []
+
+
+def test_parameters_are_named_outside_models_only_with_a_reason():
+    # area and current are also options, and attributes of a Spectrum.
+    names = all_parameters().keys() - {"area", "current"}
+    for file, text in literals():
+        if text in names:
+            allowed = (each for start, each, _ in NAMED if file.startswith(start))
+            assert any(text in each.split() for each in allowed), (file, text)
 
 
 def test_the_manual_lists_every_public_name():

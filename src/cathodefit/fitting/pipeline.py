@@ -33,10 +33,33 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     progress
         Called during sampling with the stage, the steps done and the steps expected.
     **options
-        The keys of a study file, which are the command line's options: `model`, `area`, `cells`,
-        `current` or `current_density`, `temperature`, `pressure`, `humidity`, `voltage` or
-        `overpotential`, `fmin`, `fmax`, `set`, `free`, `bounds`, `sample`, `seed` and others.
-        Quantities are numbers or text with a unit, such as ``"55degC"`` or ``"230um+-20um"``.
+        The keys of a study file, which are the command line's options. A quantity is a number in
+        the unit given here, or text with a unit and an uncertainty, like ``"230um+-20um"``.
+
+        model
+            The name of a model, or any `lmfit.Model` of f in Hz that gives ohm cm2.
+        area, cells
+            The active area of one cell in cm2, and the number of cells in the stack.
+        current, current_density
+            The load, in A or in A/cm2. By default the current that the file logs.
+        temperature, pressure, humidity, oxygen, air_flow
+            The cathode gas, like ``"80degC"``, ``"1.3bar"`` (absolute), ``"50%"``, ``"21%"`` and
+            ``"2slpm"``. The flow fixes the stoichiometry.
+        voltage, overpotential, polarization
+            One of these gives i_star: the stack's voltage or one cathode's overpotential, in V,
+            or the file of a polarization curve.
+        set, free, bounds
+            Fix parameters, or with an uncertainty give them a prior, as ``{"l_t": "10um"}``; fit
+            further ones, as ``["R_film"]``; or give their range, as ``{"lam": (1.5, 6)}``.
+        fmin, fmax, robust
+            The band to fit, in Hz, and whether to set outliers aside.
+        sample, seed, max_steps
+            Whether to sample the posterior, and how. Without it, intervals come from profiles.
+
+    Returns
+    -------
+    Result
+        Print it, or write its report with `save`.
 
     Raises
     ------
