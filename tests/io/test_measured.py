@@ -37,7 +37,11 @@ def test_vendor_files_match_the_manifest(entry):
 
 @pytest.mark.parametrize(
     ("pattern", "files", "points", "code"),
-    [("phm2014/*EIS*", 31, 78, "sign-negated"), ("pt-loading/*IMP*", 12, 121, "sign-signed")],
+    [
+        ("phm2014/*EIS*", 31, 78, "sign-negated"),
+        ("pt-loading/*IMP_CCM-06*", 6, 121, "sign-signed"),
+        ("pt-loading/*IMP_CCM-33*", 6, 121, "sign-signed"),
+    ],
 )
 def test_fuel_cell_spectra_come_out_capacitive(pattern, files, points, code):
     spectra = [io.read(path) for path in SPECTRA.glob(pattern)]

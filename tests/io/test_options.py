@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 
 import cathodefit as cf
 from cathodefit.cli import app
-from cathodefit.cli.options import PlainFlags
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.workflow.reproduction import reproduction
 from cathodefit.workflow.study import list_spectra
@@ -72,8 +71,7 @@ def test_the_phase_unit_reaches_every_reader(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["", *typer.main.get_command(app).commands])
-def test_help_shows_no_type_beside_a_flag(command, monkeypatch):
-    monkeypatch.setattr(app.info, "cls", PlainFlags)
+def test_help_shows_no_type_beside_a_flag(command):
     text = CliRunner().invoke(app, [*command.split(), "--help"]).stdout
     assert "Show this message" in text
     assert "<bool>" not in text

@@ -26,6 +26,7 @@ MESS = {
     "title": "Cell 3, 80 degC, frequency sweep\n25,1.5,2\n\n" + CLEAN,
     "units row": "Frequency,Z',-Z''\nHz,ohm,ohm\n" + BODY,
     "bracketed units row": "Frequency,Z',-Z''\n\n[Hz],[ohm],[ohm]\n" + BODY,
+    "ruled headings": CLEAN.replace("\n", "\n---,---,---\n", 1),
     "commented headings": "# " + CLEAN,
     "upper case": CLEAN.upper(),
     "lower case": CLEAN.lower(),
@@ -34,6 +35,7 @@ MESS = {
     "column of names": "Sample," + CLEAN.replace("\n", "\nMEA 4,", w.N),
     "footer": CLEAN + "Mean,0.01,0.002\nEnd of data\n",
     "no last line end": CLEAN.rstrip(),
+    "full-width digits": CLEAN.replace("1", "\uff11").replace(".", "\uff0e"),
     "typographic minus": CLEAN.replace("-", "\u2212"),
 }
 

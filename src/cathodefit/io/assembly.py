@@ -27,9 +27,10 @@ def spectra_of(
         table, names = assume_columns(table, names)
     found = layouts(table.headings, names)
     if not table.grid.positions.size:
+        skipped = "".join(f" {n.message}" for n in table.notices if n.code == "ignored-table")
         raise NoSpectrumError(
-            "The table has headings but no rows of data. Check that the measurement ran, "
-            "and export it again."
+            f"The table has headings but no rows of data.{skipped} Check that the measurement "
+            "ran, and export it again."
         )
     if len(found) > 1:
         message = f"The table has {len(found)} spectra side by side, read from left to right."
@@ -59,7 +60,7 @@ def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spec
             source=source,
             notices=(
                 *common,
-                *dropped(table, "invalid-values", own_faults),
+                *dropped(table, points, "invalid-values", own_faults),
                 *([] if table.verbatim else _order_notices(points.frequency[rows])),
                 *_steadiness_notices(_finite(points, "current", rows)),
             ),

@@ -29,6 +29,9 @@ class Column:
     def __str__(self) -> str:
         return repr(self.heading) if self.heading else f"column {self.index + 1}"
 
+    def in_unit(self, scale: Scale) -> "Column":
+        return replace(self, meaning=replace(self.meaning, scale=scale, unknown_unit=""))
+
     def convert(self, values: Floats, scale: Scale | None) -> Floats:
         """Bring the column's numbers to base units. The sign of Im Z is left for later."""
         if self.meaning.logarithmic:
@@ -118,10 +121,10 @@ def _serves(role: str, available: int, repeats: int) -> bool:
     return repeats in (1, available) or role in ("frequency", "sweep")
 
 
-def _preference(column: Column) -> tuple[bool, bool, bool, int]:
+def _preference(column: Column) -> tuple[bool, bool, bool, bool, int]:
     meaning = column.meaning
     per_area = meaning.scale is not None and meaning.scale.unit != "ohm"
-    return bool(meaning.unknown_unit), meaning.logarithmic, per_area, meaning.rank
+    return bool(meaning.unknown_unit), meaning.logarithmic, per_area, meaning.vague, meaning.rank
 
 
 def _equals(columns: list[Column]) -> list[Column]:
@@ -137,7 +140,12 @@ def _impedance_roles(
         return min(pairs, key=lambda pair: _doubts(pair, found, by_hand))
     if "frequency" in found:
         lack = "no real and imaginary part, and no modulus and phase"
-        remedy = "Name them with --column z_real=HEADING --column z_imag=HEADING."
+        missing = [[role for role in pair if role not in found] for pair in (CARTESIAN, POLAR)]
+        ways = (
+            " ".join(f"--column {role}=HEADING" for role in roles)
+            for roles in sorted(missing, key=len)
+        )
+        remedy = f"Name what is missing with {', or with '.join(ways)}."
     else:
         lack = "no frequency column"
         remedy = "Export the frequencies too, or name theirs with --column frequency=HEADING."

@@ -1,10 +1,17 @@
 """Tables without headings: the usual column order is assumed only where the numbers bear it out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cathodefit._types import Floats
+from cathodefit.errors import InputError
+from cathodefit.io.cells import looks_like_data
 from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.suffixes import roughly
 from cathodefit.io.table import ColumnNames, Table, count
+from cathodefit.io.text_tables import main_table
+from cathodefit.io.units import own_scale
 
 
 def assume_columns(table: Table, names: ColumnNames) -> tuple[Table, ColumnNames]:
@@ -22,10 +29,23 @@ def assume_columns(table: Table, names: ColumnNames) -> tuple[Table, ColumnNames
     return table.noting("columns-assumed", message), {**usual, **names}
 
 
+def may_hold_sweep(lines: Sequence[str]) -> bool:
+    """Tell whether some column of a table that was not understood runs like a frequency."""
+    try:
+        table = main_table(lines, range(len(lines)))
+        columns = map(roughly, table.grid.numbers(range(min(len(table.headings), 50))))
+    except InputError:
+        return sum(map(looks_like_data, lines[:200])) > 4
+    return any(_sweep_likeness(column[np.isfinite(column)]) > 1 for column in columns)
+
+
 def _doubt(table: Table) -> str | None:
     if len(table.headings) != 3:
         return f"it has {count(len(table.headings), 'column')} instead of the usual three"
-    rows = np.column_stack(table.grid.numbers([0, 1, 2]))
+    columns = table.grid.numbers([0, 1, 2])
+    if any(own_scale("phase", suffix) for suffix in columns[2].suffixes):
+        return "its third column is a phase"
+    rows = np.column_stack([roughly(column) for column in columns])
     first, second, third = rows[np.isfinite(rows).all(axis=1) & (rows[:, 0] != 0)].T
     own = _sweep_likeness(first)
     if own == 0 or max(_sweep_likeness(second), _sweep_likeness(third)) > 1.5 * own:

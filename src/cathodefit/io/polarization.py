@@ -14,7 +14,8 @@ from cathodefit.io.columns import Column, Layout, candidates, list_headings
 from cathodefit.io.headings import STACK_VOLTAGES
 from cathodefit.io.reading import naming
 from cathodefit.io.source import NoSpectrumError, Source, load
-from cathodefit.io.table import Table
+from cathodefit.io.suffixes import apply_suffixes
+from cathodefit.io.table import Numbers, Table
 from cathodefit.io.text_tables import find_tables, main_table
 from cathodefit.io.workbook import sheets_of
 
@@ -50,7 +51,7 @@ class PolarizationCurve:
 def read_polarization(path: str | os.PathLike[str]) -> PolarizationCurve:
     """Read the one table of a file that has a voltage and a current or current density.
 
-    The headings must state the units. Rows that lack one of the numbers are left out.
+    The headings or numbers must state the units. Rows that lack one of the numbers are left out.
 
     Raises
     ------
@@ -119,18 +120,23 @@ def _only_column(role: str, columns: Sequence[Column]) -> Column:
             f"Several columns could hold the {name}: {', '.join(map(str, columns))}. "
             f"Keep one, headed for instance {_EXAMPLES[role]}."
         )
-    if columns[0].meaning.scale is None:
-        raise InputError(
-            f"The heading {columns[0]} gives no known unit of {name}. "
-            f"Write it as in {_EXAMPLES[role]}."
-        )
     return columns[0]
+
+
+def _in_base_unit(column: Column, numbers: Numbers) -> Floats:
+    role = column.meaning.role
+    remedy = f"Write it as in {_EXAMPLES[role]}."
+    column, values = apply_suffixes(column, numbers, remedy)
+    if column.meaning.scale is None:
+        name = role.replace("_", " ")
+        raise InputError(f"The heading {column} gives no known unit of {name}. {remedy}")
+    return column.convert(values, column.meaning.scale)
 
 
 def _values(table: Table, layout: Layout) -> dict[str, Floats]:
     written = table.grid.numbers([column.index for column in layout.values()])
     values = {
-        role: column.convert(numbers, column.meaning.scale)
+        role: _in_base_unit(column, numbers)
         for (role, column), numbers in zip(layout.items(), written, strict=True)
     }
     good = np.all(np.isfinite(list(values.values())), axis=0)

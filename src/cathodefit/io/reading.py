@@ -12,11 +12,12 @@ import numpy as np
 from cathodefit.display import printable
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.io.assembly import spectra_of
-from cathodefit.io.columns import check_names
+from cathodefit.io.columns import CONDITIONS, check_names
 from cathodefit.io.formats import tables_of
+from cathodefit.io.headerless import may_hold_sweep
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
-from cathodefit.io.table import ColumnNames, Sign, count
-from cathodefit.io.units import Given, scale_of
+from cathodefit.io.table import ColumnNames, Sign, count, left_out
+from cathodefit.io.units import Given, Scale, scale_of
 from cathodefit.io.workbook import sheets_of
 from cathodefit.spectrum import Spectrum
 
@@ -40,13 +41,15 @@ def read_all(
     columns
         Columns named by hand: from a role (frequency, z_real, z_imag, modulus, phase, sigma,
         sigma_real, sigma_imag, current, voltage, time) to a heading or a number counted from 1.
+        For frequency, current, voltage and time, a unit may follow, as in ``"1@kHz"``.
     imag_sign
         What the file's imaginary or phase column holds: Im Z (``"signed"``) or -Im Z
         (``"negated"``). ``"auto"`` follows the heading or format, or else the spectrum's shape.
     unit
-        The unit of the file's impedances, such as ``"mohm"`` or ``"ohm cm2"``, whatever it says.
+        The unit of the file's impedances, such as ``"mohm"`` or ``"ohm cm2"``. It overrides the
+        headings, but not a prefix that a number carries itself.
     phase_unit
-        The unit of the file's phases, ``"deg"`` or ``"rad"``, whatever it says.
+        The unit of the file's phases, ``"deg"`` or ``"rad"``, whatever the headings say.
 
     Returns
     -------
@@ -63,7 +66,8 @@ def read_all(
         check_names(names)
         if imag_sign not in get_args(Sign):
             raise unknown_name("--imag-sign", str(imag_sign), get_args(Sign))
-        given = _given_units(unit, phase_unit)
+        names, given = _units_in(names)
+        given |= _given_units(unit, phase_unit)
         sheets = sheets_of(load(path))
         return _read_sheets(sheets, names, imag_sign, given, FileName.of(path))
 
@@ -77,9 +81,32 @@ def read(
     unit: str | None = None,
     phase_unit: Literal["deg", "rad"] | None = None,
 ) -> Spectrum:
-    """Read one sweep. A file with several needs `sweep`, counted from 1.
+    """Read one sweep of a file, recognising its format from the content.
 
-    The other parameters are those of `read_all`.
+    Parameters
+    ----------
+    path
+        A potentiostat file, a text table or an .xlsx workbook.
+    sweep
+        The sweep to take, counted from 1. A file with several needs it.
+    columns
+        Columns named by hand: from a role to a heading or a number, as in `read_all`.
+    imag_sign
+        What the file's imaginary or phase column holds: ``"signed"``, ``"negated"`` or ``"auto"``.
+    unit
+        The unit of the file's impedances, such as ``"mohm"`` or ``"ohm cm2"``.
+    phase_unit
+        The unit of the file's phases, ``"deg"`` or ``"rad"``.
+
+    Returns
+    -------
+    Spectrum
+        What was decided, assumed or dropped is in its `notices`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used, or `sweep` does not pick one of its sweeps.
     """
     spectra = read_all(path, columns=columns, imag_sign=imag_sign, unit=unit, phase_unit=phase_unit)
     if sweep is None and len(spectra) == 1:
@@ -115,6 +142,16 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(printable(f"{path}: {error}")) from error
 
 
+def _units_in(names: ColumnNames) -> tuple[ColumnNames, dict[str, Scale]]:
+    """Take the unit off names such as ``1@kHz``. Impedance and phase have options of their own."""
+    plain, given = dict(names), {}
+    for role in names.keys() & {"frequency", *CONDITIONS}:
+        name, _, unit = str(names[role]).rpartition("@")
+        if name and (scale := scale_of(role, unit)):
+            plain[role], given[role] = name, scale
+    return plain, given
+
+
 def _given_units(unit: str | None, phase_unit: str | None) -> Given:
     if phase_unit not in (None, "deg", "rad"):
         raise unknown_name("--phase-unit", str(phase_unit), ("deg", "rad"))
@@ -135,12 +172,14 @@ def _read_sheets(
     if len(sheets) == 1:
         return tuple(_read_tables(sheets[0], names, sign, given, source))
     found: dict[str, list[Spectrum]] = {}
-    refusals = []
+    refusals, warnings = [], []
     for sheet in sheets:
         try:
             found[sheet.sheet] = _read_tables(sheet, names, sign, given, source)
         except NoSpectrumError as error:
             refusals.append(f"Sheet {sheet.sheet!r}: {error}")
+            if may_hold_sweep(sheet.lines):
+                warnings.append(left_out(f"sheet {sheet.sheet!r}", str(error)))
         except InputError as error:
             raise InputError(f"Sheet {sheet.sheet!r}: {error}") from error
     if not found:
@@ -148,7 +187,7 @@ def _read_sheets(
     others = ", ".join(repr(sheet.sheet) for sheet in sheets if sheet.sheet not in found)
     rest = f" Found no spectrum on {others}." if others else ""
     return tuple(
-        _noting(spectrum, Notice("sheet", f"Read from sheet {title!r}.{rest}"))
+        _noting(spectrum, Notice("sheet", f"Read from sheet {title!r}.{rest}"), *warnings)
         for title, spectra in found.items()
         for spectrum in spectra
     )
@@ -158,19 +197,22 @@ def _read_tables(
     sheet: Source, names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> list[Spectrum]:
     spectra: list[Spectrum] = []
-    refusals = []
+    refusals, warnings = [], []
     for table in tables_of(sheet, names):
         try:
             spectra += spectra_of(table, names, sign, given, source)
         except NoSpectrumError as error:
             refusals.append(error)
+            warnings += [notice for notice in table.notices if notice.code == "ignored-table"]
     if not spectra:
         raise refusals[0]
     if refusals:
         message = f"Ignored {count(len(refusals), 'table')} without a frequency sweep."
-        return [_noting(spectrum, Notice("empty-tables", message)) for spectrum in spectra]
+        return [
+            _noting(spectrum, Notice("empty-tables", message), *warnings) for spectrum in spectra
+        ]
     return spectra
 
 
-def _noting(spectrum: Spectrum, notice: Notice) -> Spectrum:
-    return replace(spectrum, notices=(notice, *spectrum.notices))
+def _noting(spectrum: Spectrum, *notices: Notice) -> Spectrum:
+    return replace(spectrum, notices=(*notices, *spectrum.notices))

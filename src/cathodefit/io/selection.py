@@ -4,12 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cathodefit._types import Array
+from cathodefit._types import Array, Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.points import Points
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.sweeps import main_stretch, split_sweeps, without_readings
-from cathodefit.io.table import Table, count
+from cathodefit.io.sweeps import (
+    false_jumps,
+    is_ordered,
+    main_stretch,
+    run_up,
+    split_sweeps,
+    without_readings,
+)
+from cathodefit.io.table import Table, count, left_out
 
 _DROPPED = {
     "dc-rows": "with no frequency (DC samples)",
@@ -30,28 +37,78 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
     single = has_frequency & _readings(table)
     lead_in = np.zeros_like(single)
     rows = np.flatnonzero(has_frequency & ~single)
+    is_zahner = table.lead_in or any("significance" in name.lower() for name in table.headings)
     if table.lead_in and rows.size:
         lead_in[rows] = True
         rows = rows[main_stretch(frequency[rows])]
         lead_in[rows] = False
     faulty = ~(usable & has_frequency) & ~direct & ~single & ~lead_in
-    _require_points(table, rows[usable[rows]], faulty)
+    _require_points(table, points, rows[usable[rows]], faulty)
     unfinished = faulty & (np.arange(faulty.size) > rows[usable[rows]][-1])
+    if _was_measured(table, points)[unfinished].any():
+        unfinished[:] = False
     runs = _runs(table, points, rows[~unfinished[rows]], usable, single)
+    if not table.verbatim and "sweep" not in points.extras:
+        runs = _without_run_ups(frequency, runs, lead_in)
+        faulty &= ~lead_in
     sweeps = [run[usable[run]] for run in runs]
     kinds = ("dc-rows", "single-frequency-rows", "lead-in-rows", "unfinished-rows")
     notices = [
         notice
         for code, marked in zip(kinds, (direct, single, lead_in, unfinished), strict=True)
-        for notice in dropped(table, code, np.flatnonzero(marked))
+        for notice in dropped(table, points, code, np.flatnonzero(marked))
     ]
+    # These have an impedance, and nothing but their frequency sets them apart from the sweep.
+    lone = single & ~_readings(table) & ~_recurs(frequency, single)
+    doubtful = usable & (direct | lone | (lead_in & (not is_zahner)))
+    if doubtful.any():
+        reason = "an impedance whose frequency fits no sweep. Check that it is no point of one."
+        notices.append(left_out(table.where(np.flatnonzero(doubtful)), reason))
+    notices += [] if table.verbatim else _jump_notices(table, points, sweeps)
     return sweeps, _share_out(np.flatnonzero(faulty & ~unfinished), runs, faulty.size), notices
 
 
 def _readings(table: Table) -> Array:
     if table.readings is None:
         return np.zeros(table.grid.positions.size, dtype=bool)
-    return np.asarray(np.nan_to_num(table.grid.numbers([table.readings])[0]) != 0)
+    return np.asarray(np.nan_to_num(table.grid.numbers([table.readings])[0].values) != 0)
+
+
+def _was_measured(table: Table, points: Points) -> Array:
+    """Mark the faulty rows that hold digits, unless the end of the file cut them short."""
+    measured: Array = points.misshapen & ~np.isnan(points.impedance)
+    measured[list(points.garbled)] = True
+    measured[-1] &= not table.unterminated
+    return measured
+
+
+def _recurs(frequency: Floats, among: Array) -> Array:
+    values, counts = np.unique(frequency[among], return_counts=True)
+    return np.isin(frequency, values[counts > 1])
+
+
+def _without_run_ups(frequency: Floats, runs: Sequence[Array], lead_in: Array) -> list[Array]:
+    """Join each run-up to the sweep that it leads to, and mark its rows in `lead_in`."""
+    kept = [runs[0]]
+    for run in runs[1:]:
+        if size := run_up(frequency[kept[-1]], frequency[run]):
+            both = np.concatenate([kept.pop(), run])
+            lead_in[both[:size]], run = True, both[size:]
+        kept.append(run)
+    return kept
+
+
+def _jump_notices(table: Table, points: Points, sweeps: Sequence[Array]) -> list[Notice]:
+    rows = np.concatenate(sweeps)
+    numbers = np.repeat(np.arange(len(sweeps)), [sweep.size for sweep in sweeps])
+    jumps = rows[false_jumps(points.frequency[rows], points.impedance[rows], numbers)]
+    if not jumps.size or not all(is_ordered(points.frequency[sweep]) for sweep in sweeps):
+        return []
+    message = (
+        f"The frequency jumps at {table.where(jumps)}, but the impedance does not. Check these "
+        "frequencies for a lost prefix or decimal mark, which can also split a sweep."
+    )
+    return [Notice("columns-disagree", message)]
 
 
 def _runs(table: Table, points: Points, rows: Array, usable: Array, single: Array) -> list[Array]:
@@ -90,13 +147,15 @@ def _share_out(faulty: Array, runs: Sequence[Array], size: int) -> list[Array]:
     return np.split(faulty, np.searchsorted(owners[faulty], np.arange(1, len(runs))))
 
 
-def _require_points(table: Table, good: Array, faulty: Array) -> None:
+def _require_points(table: Table, points: Points, good: Array, faulty: Array) -> None:
     if good.size:
         return
     if faulty.any():
+        rows = np.flatnonzero(faulty)
         raise InputError(
-            "No row has a positive frequency and an impedance that are numbers "
-            f"({table.where(np.flatnonzero(faulty))}). Check the columns and the decimal mark."
+            f"No row has a positive frequency and an impedance that are numbers "
+            f"({table.where(rows)}).{_example(points, rows)} Choose other columns with "
+            "--column, or export the file again with plain numbers."
         )
     raise NoSpectrumError(
         "The table has no rows of a frequency sweep, so this is not an EIS run. "
@@ -104,8 +163,14 @@ def _require_points(table: Table, good: Array, faulty: Array) -> None:
     )
 
 
-def dropped(table: Table, code: str, rows: Array) -> list[Notice]:
+def _example(points: Points, rows: Array) -> str:
+    """Quote the first field of `rows` that has digits and yet is no number."""
+    texts = (points.garbled[row] for row in rows.tolist() if row in points.garbled)
+    return next((f" Cannot read {text[:40]!r} as a number." for text in texts), "")
+
+
+def dropped(table: Table, points: Points, code: str, rows: Array) -> list[Notice]:
     if not rows.size:
         return []
     message = f"Dropped {count(rows.size, 'row')} {_DROPPED[code]}: {table.where(rows)}."
-    return [Notice(code, message)]
+    return [Notice(code, message + _example(points, rows))]

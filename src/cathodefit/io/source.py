@@ -3,8 +3,9 @@
 import codecs
 import re
 import stat
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from cathodefit.errors import InputError
@@ -17,6 +18,14 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# No file names its code page, but the right one turns most of its bytes into units and signs.
+_CODE_PAGES = ("cp1252", "gbk", "cp932", "cp949", "cp950", "cp1251", "cp1253", "cp437")
+_SIGN = re.compile(
+    r"(?:(?<=[\s\d(\[/_,;\uff08])|(?<=[\W\d_][kmMu\xb5\u03bc]))[\u03a9\u2126](?=cm|\b)"  # ohm
+    r"|(?<=[\s\d(\[/_])[\xb5\u03bc\xb0](?=[Oo]hm|[^a-z]|\Z)"  # micro and degree
+    r"|[\u2212\u2013\uff0d](?=\d)|(?<=\d)\xa0"  # minus, and a space that does not break
+    r"|\b[\u043a\u043c]{0,2}(?:\u041e\u043c|\u0413\u0446)\b"  # Russian ohm and hertz
 )
 _QUOTED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t ]*')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -143,10 +152,13 @@ def decode(data: bytes) -> str:
         if high.count(0) > 0.8 * len(high) and 0 not in low:
             return data.decode(encoding, errors="replace")
     data = data.removeprefix(codecs.BOM_UTF8)
-    try:
+    with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    return data.decode(max(_CODE_PAGES, key=partial(_signs, data[:50_000])), errors="replace")
+
+
+def _signs(data: bytes, code_page: str) -> int:
+    return len(_SIGN.findall(data.decode(code_page, errors="replace")))
 
 
 def _unquote(line: str) -> str:

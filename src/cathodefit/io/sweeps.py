@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
-from cathodefit._types import Array, Floats
+from cathodefit._types import Array, Complexes, Floats
 
 _SAME_FREQUENCY = 1e-4
 """Steps in ln(frequency) below this have no direction."""
@@ -27,6 +27,32 @@ def main_stretch(frequency: Floats) -> slice:
     turns = np.count_nonzero(np.diff(steps[steps != 0]))
     first, last = sorted((int(frequency.argmax()), int(frequency.argmin())))
     return slice(first, last + 1) if turns == 1 and first > 0 else slice(0, frequency.size)
+
+
+def run_up(earlier: Floats, later: Floats) -> int:
+    """Count the rows that only lead from the middle of the band to the start of a `later` sweep."""
+    both = np.concatenate([earlier, later])
+    start = main_stretch(both).start
+    if start not in (earlier.size - 1, earlier.size):
+        return 0
+    levels = np.log(both)
+    steps = np.abs(np.diff(levels))
+    is_short = 2 * np.ptp(levels[: start + 1]) < np.ptp(levels)
+    # A run-up turns round in its stride, where a new sweep would jump to its start.
+    turns_round = steps[earlier.size - 1] < 3 * np.median(steps)
+    return int(start) if is_short and turns_round else 0
+
+
+def false_jumps(frequency: Floats, impedance: Complexes, sweep: Array) -> Array:
+    """Find the rows at which the frequency jumps though the impedance goes on in its stride."""
+    if frequency.size < 5:
+        return np.empty(0, dtype=int)
+    jumps, moves = np.abs(np.diff(np.log10(frequency))), np.abs(np.diff(impedance))
+    beside = np.maximum(np.r_[0, moves[:-1]], np.r_[moves[1:], 0])
+    # Within a sweep, only a jump the size of a wrong prefix counts: a band may have gaps.
+    large = (jumps > 3.5 * np.median(jumps)) & ((np.diff(sweep) != 0) | (jumps > 2))
+    smooth = (moves <= 1.5 * beside) & (moves < 0.3 * np.abs(impedance - impedance[0]).max())
+    return np.flatnonzero(large & smooth) + 1
 
 
 def without_readings(frequency: Floats, known: Set[float]) -> slice:

@@ -1,7 +1,7 @@
 """What every format is reduced to: named columns of numbers, and what the file says of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -17,6 +17,19 @@ Sign = Literal["auto", "signed", "negated"]
 _DEFAULT_AREAS = (0.0, 0.001, 1.0)
 
 
+@dataclass(frozen=True)
+class Numbers:
+    """A column as written, with NaN for an empty field and infinity for an unreadable one.
+
+    `suffixes` lists the rows of each prefix or unit that follows a number, which `values` leaves
+    out. `garbled` has, by row, the unreadable fields that hold digits.
+    """
+
+    values: Floats
+    suffixes: dict[str, list[int]] = field(default_factory=dict)
+    garbled: dict[int, str] = field(default_factory=dict)
+
+
 class Grid(Protocol):
     """The rows of a table."""
 
@@ -24,11 +37,11 @@ class Grid(Protocol):
     def positions(self) -> Array:
         """The line number of each row, or its count from 1 where the file has no lines."""
 
-    def numbers(self, indices: Sequence[int]) -> list[Floats]:
-        """Return columns, with NaN for an empty cell and infinity for an unreadable one."""
+    def numbers(self, indices: Sequence[int]) -> list[Numbers]:
+        """Return the columns at `indices`."""
 
     def misshapen(self, among: Array) -> Array:
-        """Mark the rows whose cells may be shifted or cut short, judged by those in `among`."""
+        """Mark the rows whose fields may be shifted or cut short, judged by those in `among`."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +54,8 @@ class ArrayGrid:
     def positions(self) -> Array:
         return np.arange(1, len(self.columns[0]) + 1)
 
-    def numbers(self, indices: Sequence[int]) -> list[Floats]:
-        return [self.columns[index] for index in indices]
+    def numbers(self, indices: Sequence[int]) -> list[Numbers]:
+        return [Numbers(self.columns[index]) for index in indices]
 
     def misshapen(self, among: Array) -> Array:
         return np.zeros_like(among)
@@ -62,6 +75,8 @@ class Table:
         Whether a sweep may start in the middle of its band and turn round at one end.
     verbatim
         Whether the rows are known to be one spectrum exactly as it stands.
+    unterminated
+        Whether the file stops in the last row, without a line end.
     current, voltage
         From the header; used if no column gives them.
     """
@@ -73,6 +88,7 @@ class Table:
     readings: int | None = None
     lead_in: bool = False
     verbatim: bool = False
+    unterminated: bool = False
     current: float | None = None
     voltage: float | None = None
     area: float | None = None
@@ -88,6 +104,9 @@ class Table:
 
     def noting(self, code: str, message: str) -> "Table":
         return replace(self, notices=(*self.notices, Notice(code, message)))
+
+    def leaving_out(self, where: str, reason: str) -> "Table":
+        return replace(self, notices=(*self.notices, left_out(where, reason)))
 
     def with_area(self, area: float | None) -> "Table":
         """Add the header's area in cm2, unless it is a value that instruments hold by default."""
@@ -114,6 +133,11 @@ def list_rows(word: str, positions: Sequence[int] | Array) -> str:
         return f"{word} {shown[0]}"
     last = f"{len(positions) - 10} more" if len(positions) > 10 else shown.pop()
     return f"{word}s {', '.join(shown)} and {last}"
+
+
+def left_out(where: str, reason: str) -> Notice:
+    """Warn of anything that looks like data and was not read. A fit repeats this warning."""
+    return Notice("ignored-table", f"Left out {where}: {reason}")
 
 
 def count(number: int, noun: str) -> str:

@@ -8,13 +8,28 @@ from itertools import repeat
 
 import numpy as np
 
-from cathodefit._types import Array, Floats
-from cathodefit.errors import InputError, Notice
-from cathodefit.io.cells import SPACES, is_blank, is_number, is_word, parse_columns, split
+from cathodefit._types import Array
+from cathodefit.errors import InputError
+from cathodefit.io.cells import (
+    SPACES,
+    is_blank,
+    is_number,
+    is_word,
+    join_units,
+    looks_like_data,
+    split,
+)
+from cathodefit.io.columns import names_spectrum
 from cathodefit.io.headings import meaning_of
-from cathodefit.io.table import Table, count, list_rows
+from cathodefit.io.numbers import parse_columns, take_apart
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import Numbers, Table, count, list_rows
+from cathodefit.io.units import own_scale, prefix_of
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
+_SUMMARY = re.compile(r"\W*(?:mean|average|avg|median|sum|total|min|max|st\w*d|sd|count)", re.I)
+_MISTYPED = re.compile(r"\W*+\w?[^\w\s,;|]*\d")
+"""Starts a faulty point, such as ``~0.1`` or ``O.1``, where a word would start a footer."""
 _WIDE = 150
 
 
@@ -46,7 +61,7 @@ class TextGrid:
         """Kept for wide tables, which are read once for each of their spectra side by side."""
         return [split(row, self.delimiter) for row in self.rows]
 
-    def numbers(self, indices: Sequence[int]) -> list[Floats]:
+    def numbers(self, indices: Sequence[int]) -> list[Numbers]:
         return parse_columns(self.cells(indices), self.positions.tolist())
 
     def misshapen(self, among: Array) -> Array:
@@ -62,11 +77,20 @@ class TextGrid:
 def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delimiter: str) -> Table:
     """Make a table of the lines in `span`, which lie below `headings`."""
     kept, ignored, stop = _sort_lines(lines, span, delimiter)
-    grid = _measure([lines[index] for index in kept], kept, delimiter, len(headings))
+    rows = [lines[index] for index in kept]
+    if delimiter == SPACES and any(len(split(row, SPACES)) > len(headings) for row in rows):
+        joined = [join_units(row) for row in rows]
+        rows = joined if any(len(split(row, SPACES)) == len(headings) for row in joined) else rows
+    grid = _measure(rows, kept, delimiter, len(headings))
     _require_matching_width(grid, headings)
     table = Table(tuple(headings), grid)
     if kept and kept[-1] == len(lines) - 1:
-        table = _check_last_cell(table, grid)
+        table = _check_last_cell(replace(table, unterminated=True), grid)
+    if data := [index + 1 for index in ignored if _may_be_point(lines[index], delimiter)]:
+        reason = (
+            "numbers that are marked as a comment or follow a label. Check that they are no points."
+        )
+        table = table.leaving_out(list_rows("line", data), reason)
     if ignored:
         where = list_rows("line", [index + 1 for index in ignored])
         message = f"Ignored {count(len(ignored), 'line')} of notes or other text ({where})."
@@ -89,7 +113,7 @@ def _sort_lines(
         if is_blank(lines[index]):
             continue
         cells = split(lines[index], delimiter)
-        if _COMMENT.match(lines[index]) or _is_text(cells):
+        if _COMMENT.match(lines[index]) or (_is_text(cells) and not looks_like_data(lines[index])):
             ignored.append(index)
             words = {cell for cell in cells if is_word(cell)}
             title_width = 0 if _COMMENT.match(lines[index]) else len(words)
@@ -103,17 +127,27 @@ def _sort_lines(
             if is_word(cells[0]):
                 labelled.append(index)
     if not _has_label_column(rows, labelled):
-        while labelled and labelled[-1] == rows[-1]:
+        while labelled and labelled[-1] == rows[-1] and not _MISTYPED.match(lines[rows[-1]]):
             ignored.append(rows.pop())
             labelled.pop()
     return rows, sorted(ignored), stop
 
 
 def _is_text(cells: Sequence[str]) -> bool:
-    if not cells or is_number(cells[0]):
-        return not cells
+    filled = [cell for cell in cells if cell.strip()]
+    if not any(cell.strip("-: ") for cell in filled):  # a rule under the headings
+        return True
+    if len(filled) == 1 and (suffix := take_apart(filled[0])[1]):  # a title such as "5 A"
+        return not prefix_of(suffix) and not own_scale("frequency", suffix)
+    if is_number(cells[0]):
+        return False
     numbers = sum(map(is_number, cells))
     return any(map(is_word, cells)) and numbers < (2 if is_word(cells[0]) else 1)
+
+
+def _may_be_point(line: str, delimiter: str) -> bool:
+    numbers = 0 if _COMMENT.match(line) else sum(map(is_number, split(line, delimiter)))
+    return (numbers > 1 or looks_like_data(line)) and not _SUMMARY.match(line)
 
 
 def _has_label_column(rows: Sequence[int], labelled: Sequence[int]) -> bool:
@@ -139,10 +173,12 @@ def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
     unfilled = headings[width:]
     shifted = any(unfilled) if grid.delimiter == SPACES else any(map(meaning_of, unfilled))
     if shifted or grid.spoilt.mean() > 0.5:
-        raise InputError(
+        # A faulty table of something else must not stop the other sheets of a workbook.
+        raise (InputError if names_spectrum(headings, {}) else NoSpectrumError)(
             f"The table has {count(len(headings), 'heading')}, but its rows (from line "
             f"{grid.positions[0]}) have {count(width, 'cell')}, so the columns cannot be matched. "
-            "Give each column one heading, and use a delimiter that is not the decimal mark."
+            "Export it again with one heading for each column, and a delimiter that is not "
+            "also in its numbers."
         )
 
 
@@ -165,7 +201,7 @@ def _check_last_cell(table: Table, grid: TextGrid) -> Table:
             f"The file stops without a line end, and its last number ({last}, line "
             f"{grid.positions[-1]}) may have lost digits. Check that it is whole."
         )
-        return replace(table, notices=(Notice("possibly-cut-off", message),))
+        return table.noting("possibly-cut-off", message)
     return table
 
 
@@ -173,4 +209,12 @@ def _looks_shortened(last: str, others: Sequence[str]) -> bool:
     if not others:
         return True
     lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")
-    return lost_exponent or last.endswith("e-0") or len(last) + 2 <= min(map(len, others))
+    lost_suffix = take_apart(others[-1])[1] and not take_apart(last)[1]
+    lost_minus = others[-1].endswith("-") and not last.endswith("-")
+    return (
+        bool(lost_suffix)
+        or lost_minus
+        or lost_exponent
+        or last.endswith("e-0")
+        or len(last) + 2 <= min(map(len, others))
+    )

@@ -13,18 +13,20 @@ from cathodefit.io.cells import (
     is_blank,
     is_number,
     is_word,
+    join_units,
+    looks_like_data,
     split,
 )
 from cathodefit.io.columns import names_spectrum
 from cathodefit.io.headings import is_name, meaning_of
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, Sign, Table
-from cathodefit.io.text_rows import text_table
+from cathodefit.io.table import ColumnNames, Sign, Table, list_rows
+from cathodefit.io.text_rows import TextGrid, text_table
 from cathodefit.io.units import scale_of
 
-_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+]?[.,]?\d""")
+_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
 _WORD_WITH_UNIT = re.compile(
-    r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm))+"
+    r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm|in\s)|(?<=\sin)\s)+"
 )
 _OTHER_DELIMITERS = re.compile(r"[,;][^\s,;][^,;]*+[,;][^\s,;]")
 _UNIT_ROLES = ("frequency", "z_real", "voltage", "current", "current_density")
@@ -39,7 +41,27 @@ def spectrum_tables(
     """Return the impedance tables in `span`, or else its main table for the caller to judge."""
     span = range(len(lines)) if span is None else span
     tables = find_tables(lines, span, lambda headings: names_spectrum(headings, names))
-    return [replace(table, sign=sign) for table in tables or [main_table(lines, span)]]
+    first, *others = tables or [main_table(lines, span)]
+    return [replace(table, sign=sign) for table in (_check_above(first, lines, span), *others)]
+
+
+def _check_above(table: Table, lines: Sequence[str], span: range) -> Table:
+    """Warn of rows above a table that are shaped like its own. A lone one may be settings."""
+    grid = table.grid
+    if not isinstance(grid, TextGrid) or not grid.rows:
+        return table
+    top = int(grid.positions[0])
+    like = [
+        index + 1
+        for index in range(span.start, top - 1)
+        if _STARTS_WITH_NUMBER.match(lines[index])
+        and looks_like_data(lines[index])
+        and (len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2)
+    ]
+    if len(like) > 1 or (like and like[0] >= top - 2):
+        reason = "rows of numbers above the table. Check that they are no part of the spectrum."
+        return table.leaving_out(list_rows("line", like), reason)
+    return table
 
 
 def find_tables(
@@ -65,7 +87,11 @@ def main_table(lines: Sequence[str], span: range) -> Table:
         filled = [cell for cell in cells if cell]
         named = sum(meaning_of(cell) is not None for cell in filled)
         fits = len(filled) == width or (len(filled) > 1 and named > 0)
-        if fits and (not any(headings) or _is_unit_row(headings)):
+        if (
+            fits
+            and not looks_like_data(lines[index])
+            and (not any(headings) or _is_unit_row(headings))
+        ):
             headings = cells + [""] * (width - len(cells))
     return text_table(lines, range(first, span.stop), headings, delimiter)
 
@@ -82,7 +108,7 @@ def _heading_lines(
         if (patience := patience - 1) < 0:
             return
         for delimiter in DELIMITERS:
-            if delimiter not in line or (delimiter == SPACES and _OTHER_DELIMITERS.search(line)):
+            if delimiter not in line or (delimiter == SPACES and _is_delimited(lines, index)):
                 continue
             cells = _split_headings(line, delimiter)
             if sum(map(is_number, cells)) * 2 >= len(cells):
@@ -94,11 +120,19 @@ def _heading_lines(
                 break
 
 
+def _is_delimited(lines: Sequence[str], index: int) -> bool:
+    """Tell whether a line has a delimiter other than spaces, which then lie within its headings."""
+    line = lines[index].strip()
+    row = next(filter(_STARTS_WITH_NUMBER.match, lines[index + 1 : index + 4]), "").strip()
+    shared = any(1 < line.count(each) == row.count(each) for each in DELIMITERS[:-1])
+    return shared or _OTHER_DELIMITERS.search(line) is not None
+
+
 def _split_headings(line: str, delimiter: str) -> list[str]:
     if delimiter != SPACES:
         return [cell.strip() for cell in split(line, delimiter)]
     line = line.strip().lstrip("#%").strip()[:_LONGEST_HEADING_LINE]
-    if line.startswith('"'):
+    if re.search(r'(?:^|\s)"', line):
         return split(line, SPACES)
     headings: list[str] = []
     for phrase in re.split(r"\s{2,}|\t", line):
@@ -119,7 +153,8 @@ def _belong_together(first: str, second: str) -> bool:
     if whole is None or whole.unknown_unit or second.startswith("-"):
         return False
     # "Z' Z''" has a name in each word, but "Z Real" has only one between them.
-    return not (is_name(first) and meaning_of(second)) or first.lstrip("-").lower() == "z"
+    is_part_of_z = first.lstrip("-").lower() == "z" and "z" not in second[:2].lower()
+    return is_part_of_z or not (is_name(first) and meaning_of(second))
 
 
 def _with_units(
@@ -127,7 +162,7 @@ def _with_units(
 ) -> tuple[list[str], int]:
     """Join a row of units to the headings above it. Also return where the rows start."""
     below = next((i for i in range(index + 1, min(stop, index + 9)) if not is_blank(lines[i])), 0)
-    if not below or _STARTS_WITH_NUMBER.match(lines[below]):
+    if not below or _STARTS_WITH_NUMBER.match(lines[below]) or looks_like_data(lines[below]):
         return headings, index + 1
     for delimiter in DELIMITERS:
         units = [cell.strip() for cell in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
@@ -170,6 +205,7 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
     for index in span[:_LOOK_AHEAD]:
         line = lines[index][:_LONGEST_HEADING_LINE]
         if delimiter := delimiter_of(line):
+            line = join_units(line) if delimiter == SPACES else line
             cells = split(line.rstrip(f"{delimiter} "), delimiter)
             shapes[index] = (delimiter, len(cells))
     if not shapes:

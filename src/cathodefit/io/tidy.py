@@ -10,7 +10,8 @@ from pathlib import Path
 
 from cathodefit.errors import InputError
 from cathodefit.files import write_file
-from cathodefit.io.cells import SPACES, is_blank, number
+from cathodefit.io.cells import SPACES, is_blank
+from cathodefit.io.numbers import number
 from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_rows import TextGrid
@@ -43,6 +44,11 @@ def write_csv(
         and none of the spectra was read from it.
     comments
         Lines for people, written after ``#``. They are never read as data.
+
+    Raises
+    ------
+    InputError
+        If there is no spectrum, or `path` may not be replaced or cannot be written.
     """
     path = Path(path)
     spectra = [spectra] if isinstance(spectra, Spectrum) else list(spectra)

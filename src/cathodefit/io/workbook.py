@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterable
 
 from cathodefit.errors import InputError
-from cathodefit.io.cells import is_ambiguous
+from cathodefit.io.numbers import is_ambiguous
 from cathodefit.io.source import Source, cut_off, require_few_rows
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -70,12 +70,14 @@ def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
     width = cells = 0
     for index, row in enumerate(rows):
         cells += len(row) or 1
-        if line := "\t".join(map(_cell_text, row)).rstrip("\t"):
+        alone = all(cell is None for cell in row[1:])
+        texts = map(_cell_text, row) if alone else (_one_field(_cell_text(cell)) for cell in row)
+        if line := "\t".join(texts).rstrip("\t"):
             require_few_rows(index + 1)  # formatting alone can reach the last row of a sheet
             widths += [1] * (index - len(lines))
             lines += [""] * (index - len(lines))
             lines.append(line)
-            widths.append(line.count("\t") + 1 if any(cell is not None for cell in row[1:]) else 1)
+            widths.append(1 if alone else line.count("\t") + 1)
             width = max(width, widths[-1])
         if max(cells, width * len(lines)) > MAX_CELLS:
             raise InputError(
@@ -87,6 +89,11 @@ def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
     return "".join(
         f"{line}{chr(9) * (width - own)}\n" for line, own in zip(lines, widths, strict=True)
     )
+
+
+def _one_field(text: str) -> str:
+    """Take out what would split a cell or join it to the next: tabs, and an unclosed quote."""
+    return (text.replace('"', "''") if text.count('"') % 2 else text).replace("\t", " ")
 
 
 def _cell_text(value: object) -> str:

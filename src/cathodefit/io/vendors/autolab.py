@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 
-from cathodefit.io.cells import is_blank, number, parse_columns
+from cathodefit.io.cells import is_blank
+from cathodefit.io.numbers import number, parse_columns
 from cathodefit.io.source import Source, cut_off
+from cathodefit.io.suffixes import roughly
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_tables import spectrum_tables
 
@@ -38,7 +40,7 @@ def _dfr(source: Source) -> Table:
     if size < 1 or len(block) < (size - 1) * _LINES_PER_POINT + 3:
         raise cut_off("Autolab FRA")
     positions, cells = zip(*block, strict=True)
-    (values,) = parse_columns([cells], positions)
+    values = roughly(*parse_columns([cells], positions))
     frequency, real, imaginary = (values[start::_LINES_PER_POINT] for start in range(3))
     if not np.all(frequency > 0):  # a lost line shifts every later value into another role
         raise cut_off("Autolab FRA")

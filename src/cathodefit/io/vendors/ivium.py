@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cathodefit.io.cells import SPACES, number
+from cathodefit.io.cells import SPACES
+from cathodefit.io.numbers import number
 from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_rows import text_table

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from cathodefit.io.cells import number
 from cathodefit.io.columns import names_spectrum
+from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_tables import spectrum_tables

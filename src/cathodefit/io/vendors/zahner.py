@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.io.cells import number
+from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, cut_off, require_few_rows
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.text_tables import spectrum_tables
-from cathodefit.io.units import scale_of
+from cathodefit.io.units import prefix_of, scale_of
 
 _MARK = b"\x00\x00\xff\xff\xff"
 _ARRAYS_START = 12
@@ -21,6 +21,7 @@ _STRING_COUNT = 12
 _POTENTIAL, _CURRENT, _AREA = 2, 3, 10
 _SETTINGS = struct.Struct(">h32d")
 _HAS_DC_PAIRS = 1 << 15
+_HARMONICS = re.compile(r"\W*data:\W+\w+\W+frq:", re.IGNORECASE)
 _SPLIT_HEADING = re.compile(r"(impedance)[,;\t ]([RI]/)", re.IGNORECASE)
 
 
@@ -37,6 +38,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 def _text(source: Source, names: ColumnNames) -> list[Table]:
     lines = [_SPLIT_HEADING.sub(r"\1_\2", line) for line in source.lines]
+    lines = ["" if _HARMONICS.match(line) else line for line in lines]
     return [
         _with_header(
             table,
@@ -94,14 +96,19 @@ def _dc_columns(data: bytes, start: int, size: int) -> dict[str, Floats]:
 
 
 def _with_header(table: Table, current: str | None, voltage: str | None, area: str | None) -> Table:
-    table = replace(
-        table, current=_quantity("current", current), voltage=_quantity("voltage", voltage)
-    )
-    return table.with_area(number(area))
+    table, amperes = _quantity(table, "current", "A", current)
+    table, volts = _quantity(table, "voltage", "V", voltage)
+    return replace(table, current=amperes, voltage=volts).with_area(number(area))
 
 
-def _quantity(role: str, text: str | None) -> float | None:
+def _quantity(table: Table, role: str, unit: str, text: str | None) -> tuple[Table, float | None]:
     """Read the start of free text such as "99.9mA, Ampl: 5mA". Zero is a placeholder."""
-    match = re.match(r"\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\s,;]+)", text or "")
-    value, scale = (number(match[1]), scale_of(role, match[2])) if match else (None, None)
-    return value * scale.factor if value and scale else None
+    match = re.match(r"\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\s,;]*)", text or "")
+    if not match or not (value := number(match[1])):
+        return table, None
+    if scale := scale_of(role, match[2]):
+        return table, value * scale.factor
+    stated = f"the header's {role} {match[0].strip()!r}"
+    if factor := prefix_of(match[2]):  # 1 if nothing follows the number
+        return table.noting("unit-assumed", f"Took {stated} to be in {unit}."), value * factor
+    return table.noting("column-ignored", f"Did not use {stated}: its unit is not known."), None

@@ -1,0 +1,159 @@
+"""The unit of each column: from the user, its numbers or its heading, or else assumed aloud."""
+
+import math
+
+import numpy as np
+
+from cathodefit._types import Floats
+from cathodefit.errors import InputError, Notice
+from cathodefit.io.columns import CONDITIONS, SIGMAS, Column, Layout
+from cathodefit.io.suffixes import apply_suffixes
+from cathodefit.io.table import Numbers
+from cathodefit.io.units import IMPEDANCE_ROLES, Given, Scale, own_scale
+
+_BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}
+
+
+def with_suffixes(
+    layout: Layout, numbers: dict[str, Numbers], given: Given, notices: list[Notice]
+) -> tuple[Layout, dict[str, Floats]]:
+    """Give each column the unit that the user or its numbers state, and its numbers in that."""
+    capitals = layout["frequency"].heading[1:].isupper()
+    columns, values = {}, {}
+    for role, column in layout.items():
+        asked = given.get("z_real" if role in IMPEDANCE_ROLES else role)
+        if asked and role not in IMPEDANCE_ROLES:
+            notices.append(
+                Notice("unit-given", f"Read {column} in {_spell(asked, role)}, as asked.")
+            )
+        if asked and _own_scales(role, numbers):
+            message = f"The numbers in {column} that state their own unit were read in that."
+            notices.append(Notice("unit-given", message))
+        try:
+            scale = asked or _borrowed_scale(column, layout, numbers)
+            columns[role], values[role] = apply_suffixes(
+                column.in_unit(scale) if scale else column,
+                numbers[role],
+                _remedy(column),
+                given=bool(asked),
+                capitals=capitals,
+            )
+        except InputError as error:
+            if role not in _optional(layout):
+                raise
+            notices.append(Notice("column-ignored", f"Did not use {column}. {error}".strip()))
+    return columns, values
+
+
+def _own_scales(role: str, numbers: dict[str, Numbers]) -> list[Scale]:
+    return [scale for suffix in numbers[role].suffixes if (scale := own_scale(role, suffix))]
+
+
+def _borrowed_scale(column: Column, layout: Layout, numbers: dict[str, Numbers]) -> Scale | None:
+    """An impedance column that states no unit anywhere has that of the other headings."""
+    meaning, roles = column.meaning, [role for role in IMPEDANCE_ROLES if role in layout]
+    stated = meaning.scale or meaning.unknown_unit or _own_scales(meaning.role, numbers)
+    if stated or meaning.role not in roles:
+        return None
+    common = next(filter(None, (layout[role].meaning.scale for role in roles)), None)
+    if not common and any(
+        each.factor != 1 for role in roles for each in _own_scales(role, numbers)
+    ):
+        raise InputError(
+            f"The numbers in {column} have no unit, unlike those beside them. {_remedy(column)}"
+        )
+    return common if numbers[meaning.role].suffixes else None
+
+
+def without_unusable(layout: Layout, notices: list[Notice]) -> Layout:
+    """Leave out the optional columns whose unit is not known."""
+    usable = {}
+    for role, column in layout.items():
+        if role in _optional(layout) - {"sweep"} and column.meaning.unknown_unit:
+            message = f"Did not use {column} as {role}, because its unit is not known."
+            notices += [] if role in ("time", "modulus") else [Notice("column-ignored", message)]
+        else:
+            usable[role] = column
+    return usable
+
+
+def impedance_scales(
+    layout: Layout, main: tuple[str, ...], given: Scale | None, notices: list[Notice]
+) -> dict[str, Scale]:
+    roles = [role for role in IMPEDANCE_ROLES if role in layout]
+    stated = {role: scale for role in roles if (scale := layout[role].meaning.scale)}
+    names = " and ".join(str(layout[role]) for role in main)
+    if given:
+        notices.append(Notice("unit-given", f"Read {names} in {_spell(given)}, as asked."))
+        return dict.fromkeys(roles, given)
+    for role in main:
+        _require_known_unit(layout[role])
+    common = next((stated[role] for role in main if role in stated), Scale(guessed=True))
+    scales = {role: stated.get(role, common) for role in roles}
+    if len({scales[role].unit for role in roles if role in (*main, *SIGMAS)}) > 1:
+        raise InputError(
+            "Some impedance columns are in ohm and others in ohm cm2. "
+            "Choose matching ones with --column, or state their unit with --unit."
+        )
+    if common.factor == 1e6 and layout["frequency"].heading.isupper():
+        raise InputError(
+            f"The headings are in capitals, so the M in {names} could be milli or mega. "
+            "Give --unit, such as --unit mohm."
+        )
+    if common.guessed:
+        message = f"Took {names} to be in {_spell(common)}. If not, give --unit."
+        notices.append(Notice("unit-assumed", message))
+    return scales
+
+
+def _spell(scale: Scale, role: str = "z_real") -> str:
+    if role == "phase":
+        return "radians" if scale.factor == 1 else "degrees"
+    prefixes = {1: "", 1e-6: "micro", 1e-3: "milli", 1e3: "kilo", 1e6: "mega"}
+    unit = _BASE_UNITS.get(role, scale.unit)
+    prefix = None if role in _BASE_UNITS and scale.factor != 1 else prefixes.get(scale.factor)
+    return f"units of {scale.factor:g} {unit}" if prefix is None else prefix + unit
+
+
+def _require_known_unit(column: Column) -> None:
+    if unit := column.meaning.unknown_unit:
+        raise InputError(
+            f"The unit {unit!r} of {column} is unknown or ambiguous. {_remedy(column)}"
+        )
+
+
+def other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale:
+    role, scale = column.meaning.role, column.meaning.scale
+    if role == "sweep":
+        return Scale()
+    _require_known_unit(column)
+    if scale and not scale.guessed:
+        return scale
+    name = "rad/s" if scale else _BASE_UNITS.get(role, "degrees")
+    if role == "phase":
+        sizes = np.abs(values[np.isfinite(values)])
+        if sizes.size and sizes.max() <= 2 * math.pi:
+            raise InputError(
+                f"The phase in {column} could be in degrees or radians. {_remedy(column)}"
+            )
+        scale = Scale(math.pi / 180)
+    if role != "time":
+        notices.append(Notice("unit-assumed", f"Took {column} to be in {name}."))
+    return scale or Scale()
+
+
+def _remedy(column: Column) -> str:
+    role = column.meaning.role
+    if role in IMPEDANCE_ROLES:
+        return "Give the unit with --unit, such as --unit ohm or --unit 'mohm cm2'."
+    if role == "phase":
+        return "Give --phase-unit deg or --phase-unit rad."
+    if role in _BASE_UNITS:
+        return f"Give the unit as in --column {role}={column.index + 1}@{_BASE_UNITS[role]}."
+    return ""
+
+
+def _optional(layout: Layout) -> set[str]:
+    return {*SIGMAS, *CONDITIONS, "current_density", "sweep"} | (
+        {"modulus"} if "z_real" in layout else set()
+    )

@@ -1,0 +1,89 @@
+"""Numbers that carry an SI prefix or a unit of their own, as in ``1.5k`` and ``3 mΩ``."""
+
+import math
+
+import numpy as np
+
+from cathodefit._types import Floats
+from cathodefit.errors import InputError
+from cathodefit.io.columns import Column
+from cathodefit.io.numbers import UNREADABLE
+from cathodefit.io.table import Numbers
+from cathodefit.io.units import Scale, own_scale, prefix_of
+
+_MILLI_FOR_MEGA = 3e7
+"""A step between neighbours that only a capital M for milli, a factor of 1e9, explains."""
+
+
+def apply_suffixes(
+    column: Column, numbers: Numbers, remedy: str, *, given: bool = False, capitals: bool = False
+) -> tuple[Column, Floats]:
+    """Express all numbers in the column's unit, which they supply if the heading does not.
+
+    `given` says that the column's unit is the user's, and `capitals` that the file has lost
+    its letter case. Numbers with an unknown suffix become unreadable, and join `garbled`.
+    """
+    meaning, values = column.meaning, numbers.values.copy()
+    base = meaning.scale.factor if meaning.scale else 1.0
+    bare = np.isfinite(values) & (values != 0)
+    units: set[Scale] = set()
+    for suffix, rows in numbers.suffixes.items():
+        example = f"{values[rows[0]]:g} {suffix}"
+        prefix, scale = prefix_of(suffix), own_scale(meaning.role, suffix)
+        is_milli_or_mega = capitals and suffix[0] == "M" and suffix.isupper()
+        if meaning.logarithmic or not (prefix or scale) or is_milli_or_mega:
+            if given and len(rows) == np.isfinite(numbers.values).sum():
+                continue  # one suffix throughout, and the user has said what it means
+            if len(rows) > len(values) / 2:
+                raise InputError(
+                    f"The unit of numbers such as {example!r} in {column} is unknown or "
+                    f"ambiguous. {remedy}"
+                )
+            numbers.garbled.update({row: f"{values[row]:g}{suffix}" for row in rows})
+            values[rows] = UNREADABLE
+        elif scale:
+            values[rows] *= scale.factor / base
+            bare[rows] = False
+            units.add(scale)
+        elif base != 1 and math.isclose(math.log10(base), round(math.log10(base))):
+            raise InputError(
+                f"Both the unit of {column} and numbers such as {example!r} have a prefix, "
+                f"which may count once or twice. {remedy}"
+            )
+        else:
+            values[rows] *= prefix
+    _require_true_mega(column, numbers, values)
+    if not units or given:
+        return column, values
+    kinds = {scale.unit for scale in (*units, meaning.scale) if scale}
+    unstated = not meaning.scale and bare.any()
+    if len(kinds) > 1 or (unstated and any(scale.factor != 1 for scale in units)):
+        fault = "ohm and ohm cm2" if len(kinds) > 1 else "numbers with and without a unit"
+        raise InputError(f"The column {column} mixes {fault}. {remedy}")
+    if unstated and meaning.unknown_unit:
+        return column, values
+    return column.in_unit(Scale(base, kinds.pop())), values
+
+
+def roughly(numbers: Numbers) -> Floats:
+    """Apply the suffixes of a column whose role is not known yet."""
+    values = numbers.values.copy()
+    for suffix, rows in numbers.suffixes.items():
+        scale = own_scale("frequency", suffix) or own_scale("z_real", suffix)
+        values[rows] *= scale.factor if scale else prefix_of(suffix) or UNREADABLE
+    return values
+
+
+def _require_true_mega(column: Column, numbers: Numbers, values: Floats) -> None:
+    if any(suffix[0] == "m" for suffix in numbers.suffixes):
+        return
+    sizes = np.abs(values)
+    for suffix, rows in numbers.suffixes.items():
+        for row in rows if suffix[0] == "M" else ():
+            near = sizes[max(row - 1, 0) : row + 2]
+            if np.any((near > 0) & (near * _MILLI_FOR_MEGA < sizes[row])):
+                raise InputError(
+                    f"As mega, '{numbers.values[row]:g} {suffix}' in {column} is far from the "
+                    "numbers beside it, so its M may stand for milli. Export the file again "
+                    "without SI prefixes."
+                )
