@@ -7,7 +7,8 @@ import pytest
 
 from cathodefit import io
 from cathodefit.errors import InputError
-from cathodefit.io import source, workbook
+from cathodefit.io import source
+from cathodefit.io.tables import workbook
 
 from . import writers as w
 from .checks import assert_is_cell, notices

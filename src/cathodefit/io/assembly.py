@@ -4,14 +4,14 @@ import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.columns import layouts
-from cathodefit.io.headerless import assume_columns
 from cathodefit.io.points import Points, complex_of, points_of
 from cathodefit.io.selection import dropped, select_rows
 from cathodefit.io.sign import signed_impedance
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.sweeps import is_ordered
 from cathodefit.io.table import ColumnNames, Sign, Table, count
+from cathodefit.io.tables.columns import layouts
+from cathodefit.io.tables.headerless import assume_columns
 from cathodefit.io.units import Given
 from cathodefit.spectrum import Spectrum
 

@@ -6,7 +6,7 @@ from cathodefit.errors import InputError
 from cathodefit.io import tidy
 from cathodefit.io.source import Source
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.vendors import (
     autolab,
     biologic,

@@ -6,12 +6,12 @@ import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import Notice
-from cathodefit.io.cells import is_number
-from cathodefit.io.columns import CONDITIONS, SIGMAS, Column, Layout
-from cathodefit.io.headings import is_spreadsheet_error
 from cathodefit.io.scales import impedance_scales, other_scale, with_suffixes, without_unusable
 from cathodefit.io.table import Sign, Table
-from cathodefit.io.text_rows import TextGrid
+from cathodefit.io.tables.columns import CONDITIONS, SIGMAS, Column, Layout
+from cathodefit.io.tables.fields import is_number
+from cathodefit.io.tables.headings import is_spreadsheet_error
+from cathodefit.io.tables.text_rows import TextGrid
 from cathodefit.io.units import Given, Scale, own_scale
 from cathodefit.spectrum import Unit
 
@@ -90,7 +90,7 @@ def _units_beside(table: Table, column: Column) -> dict[str, list[int]]:
     """List the rows of each unit, if the next column holds this one's units, as in ``1.5,kHz``."""
     units: dict[str, list[int]] = {}
     if isinstance(table.grid, TextGrid):
-        for row, unit in enumerate(table.grid.cells([column.index + 1])[0]):
+        for row, unit in enumerate(table.grid.fields([column.index + 1])[0]):
             if unit.strip() and not is_number(unit):
                 units.setdefault(unit.strip(), []).append(row)
     return units if any(own_scale(column.meaning.role, unit) for unit in units) else {}

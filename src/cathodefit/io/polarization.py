@@ -10,14 +10,14 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError
-from cathodefit.io.columns import Column, Layout, candidates, list_headings
-from cathodefit.io.headings import STACK_VOLTAGES
 from cathodefit.io.reading import naming
 from cathodefit.io.source import NoSpectrumError, Source, load
-from cathodefit.io.suffixes import apply_suffixes
 from cathodefit.io.table import Numbers, Table
-from cathodefit.io.text_tables import find_tables, main_table
-from cathodefit.io.workbook import sheets_of
+from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings
+from cathodefit.io.tables.headings import STACK_VOLTAGES
+from cathodefit.io.tables.suffixes import apply_suffixes
+from cathodefit.io.tables.text_tables import find_tables, main_table
+from cathodefit.io.tables.workbook import sheets_of
 
 _LOADS = ("current", "current_density")
 _EXAMPLES = {

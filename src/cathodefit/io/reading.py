@@ -12,13 +12,13 @@ import numpy as np
 from cathodefit.display import printable
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.io.assembly import spectra_of
-from cathodefit.io.columns import CONDITIONS, check_names
 from cathodefit.io.formats import tables_of
-from cathodefit.io.headerless import may_hold_sweep
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
 from cathodefit.io.table import ColumnNames, Sign, count, left_out
+from cathodefit.io.tables.columns import CONDITIONS, check_names
+from cathodefit.io.tables.headerless import may_hold_sweep
+from cathodefit.io.tables.workbook import sheets_of
 from cathodefit.io.units import Given, Scale, scale_of
-from cathodefit.io.workbook import sheets_of
 from cathodefit.spectrum import Spectrum
 
 _LISTED_SWEEPS = 6

@@ -6,9 +6,9 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.columns import CONDITIONS, SIGMAS, Column, Layout
-from cathodefit.io.suffixes import apply_suffixes
 from cathodefit.io.table import Numbers
+from cathodefit.io.tables.columns import CONDITIONS, SIGMAS, Column, Layout
+from cathodefit.io.tables.suffixes import apply_suffixes
 from cathodefit.io.units import IMPEDANCE_ROLES, Given, Scale, own_scale
 
 _BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from cathodefit.errors import InputError
 from cathodefit.files import write_file
-from cathodefit.io.cells import SPACES, is_blank
-from cathodefit.io.numbers import number
 from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_rows import TextGrid
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.fields import SPACES, is_blank
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_rows import TextGrid
+from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
 from cathodefit.spectrum import Spectrum
 
@@ -107,7 +107,7 @@ def _parts(table: Table) -> Iterator[Table]:
             "Save the table with commas or tabs."
         )
     absent = int(grid.widths.max())
-    columns = grid.cells([lower.index(name) if name in lower else absent for name in _SETTINGS])
+    columns = grid.fields([lower.index(name) if name in lower else absent for name in _SETTINGS])
     broken = grid.misshapen(grid.widths > 0)
     stating = [
         None if is_broken or not key[1].strip(" -") else tuple(map(str.strip, key))

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from cathodefit.io.cells import is_blank
-from cathodefit.io.numbers import number, parse_columns
 from cathodefit.io.source import Source, cut_off
-from cathodefit.io.suffixes import roughly
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.fields import is_blank
+from cathodefit.io.tables.numbers import number, parse_columns
+from cathodefit.io.tables.suffixes import roughly
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 _LINES_PER_POINT = 9
 _COUNT_LINE = re.compile(r"\s*\d+[\s,;]*")

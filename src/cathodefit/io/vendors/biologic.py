@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
 
 _TITLE = r"(?:EC|BT)-Lab ASCII FILE"

@@ -1,9 +1,9 @@
 """Gamry .DTA files."""
 
-from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 _CURVE = r'"?ZCURVE\d*\W+TABLE'
 _NEXT_KEY = r'"?(?!Pt\b|NaN\b)[A-Z]\w*"?[\t,; ]+"?[A-Z]{4}|EXPLAIN|EXPERIMENTABORTED'

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cathodefit.io.cells import SPACES
-from cathodefit.io.numbers import number
 from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_rows import text_table
+from cathodefit.io.tables.fields import SPACES
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_rows import text_table
 
 _HEADINGS = ("Z1 /ohm", "Z2 /ohm", "freq. /Hz")
 

@@ -8,7 +8,7 @@ from typing import Any
 from cathodefit.errors import InputError
 from cathodefit.io.source import Source, cut_off, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 _CSV_HEADINGS = r".*neg\. Phase */.*[,;\t\"]Z'' */"
 _REQUIRED = {"frequency": "Frequency (Hz)", "zre": "ZRe (ohm)", "zim": "-ZIm (ohm)"}

@@ -1,9 +1,9 @@
 """Princeton Applied Research: VersaStudio files (.par), and Parstat and PowerSuite text."""
 
-from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 _VERSASTUDIO = "Name=VersaStudio"
 _DEFINITION = "Definition="

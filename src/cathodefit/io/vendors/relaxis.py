@@ -2,7 +2,7 @@
 
 from cathodefit.io.source import Source
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 
 def recognises(source: Source) -> bool:

@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
-from cathodefit.io.columns import names_spectrum
-from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_tables import spectrum_tables
 
 _FUEL_CELL = "FUELCELL DATA"
 _LOG_HEADINGS = r".*Z_Freq \(Hz\)"

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.io.numbers import number
 from cathodefit.io.source import Source, cut_off, require_few_rows
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.text_tables import spectrum_tables
+from cathodefit.io.tables.numbers import number
+from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import prefix_of, scale_of
 
 _MARK = b"\x00\x00\xff\xff\xff"

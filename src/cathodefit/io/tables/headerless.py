@@ -6,11 +6,11 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError
-from cathodefit.io.cells import looks_like_data
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.suffixes import roughly
 from cathodefit.io.table import ColumnNames, Table, count
-from cathodefit.io.text_tables import main_table
+from cathodefit.io.tables.fields import looks_like_data
+from cathodefit.io.tables.suffixes import roughly
+from cathodefit.io.tables.text_tables import main_table
 from cathodefit.io.units import own_scale
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.io.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.table import ColumnNames, count
+from cathodefit.io.tables.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
 from cathodefit.io.units import IMPEDANCE_ROLES, Scale, normalise
 
 CARTESIAN = ("z_real", "z_imag")

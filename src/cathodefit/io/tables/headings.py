@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from cathodefit.io.cells import is_number
+from cathodefit.io.tables.fields import is_number
 from cathodefit.io.units import Scale, normalise, scale_of
 
 _REAL = "re real zre zreal rez realz z' zr zprime"

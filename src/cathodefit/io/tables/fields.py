@@ -3,7 +3,7 @@
 import csv
 import re
 
-from cathodefit.io.numbers import PLAIN, take_apart
+from cathodefit.io.tables.numbers import PLAIN, take_apart
 from cathodefit.io.units import is_suffix
 
 SPACES = " "

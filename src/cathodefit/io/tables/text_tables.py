@@ -6,7 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from cathodefit.io.cells import (
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import ColumnNames, Sign, Table, list_rows
+from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.fields import (
     DELIMITERS,
     SPACES,
     delimiter_of,
@@ -17,11 +20,8 @@ from cathodefit.io.cells import (
     looks_like_data,
     split,
 )
-from cathodefit.io.columns import names_spectrum
-from cathodefit.io.headings import is_name, meaning_of
-from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, Sign, Table, list_rows
-from cathodefit.io.text_rows import TextGrid, text_table
+from cathodefit.io.tables.headings import is_name, meaning_of
+from cathodefit.io.tables.text_rows import TextGrid, text_table
 from cathodefit.io.units import scale_of
 
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
@@ -83,16 +83,16 @@ def main_table(lines: Sequence[str], span: range) -> Table:
     above = [index for index in range(span.start, first) if not is_blank(lines[index])]
     headings = [""] * width
     for index in reversed(above[-2:]):
-        cells, _ = _with_units(lines, index, first, _split_headings(lines[index], delimiter))
-        filled = [cell for cell in cells if cell]
-        named = sum(meaning_of(cell) is not None for cell in filled)
+        fields, _ = _with_units(lines, index, first, _split_headings(lines[index], delimiter))
+        filled = [field for field in fields if field]
+        named = sum(meaning_of(field) is not None for field in filled)
         fits = len(filled) == width or (len(filled) > 1 and named > 0)
         if (
             fits
             and not looks_like_data(lines[index])
             and (not any(headings) or _is_unit_row(headings))
         ):
-            headings = cells + [""] * (width - len(cells))
+            headings = fields + [""] * (width - len(fields))
     return text_table(lines, range(first, span.stop), headings, delimiter)
 
 
@@ -110,10 +110,10 @@ def _heading_lines(
         for delimiter in DELIMITERS:
             if delimiter not in line or (delimiter == SPACES and _is_delimited(lines, index)):
                 continue
-            cells = _split_headings(line, delimiter)
-            if sum(map(is_number, cells)) * 2 >= len(cells):
+            fields = _split_headings(line, delimiter)
+            if sum(map(is_number, fields)) * 2 >= len(fields):
                 continue
-            headings, first = _with_units(lines, index, span.stop, cells)
+            headings, first = _with_units(lines, index, span.stop, fields)
             if wanted(headings):
                 patience = math.inf
                 yield index, first, headings, delimiter
@@ -130,7 +130,7 @@ def _is_delimited(lines: Sequence[str], index: int) -> bool:
 
 def _split_headings(line: str, delimiter: str) -> list[str]:
     if delimiter != SPACES:
-        return [cell.strip() for cell in split(line, delimiter)]
+        return [field.strip() for field in split(line, delimiter)]
     line = line.strip().lstrip("#%").strip()[:_LONGEST_HEADING_LINE]
     if re.search(r'(?:^|\s)"', line):
         return split(line, SPACES)
@@ -165,7 +165,7 @@ def _with_units(
     if not below or _STARTS_WITH_NUMBER.match(lines[below]) or looks_like_data(lines[below]):
         return headings, index + 1
     for delimiter in DELIMITERS:
-        units = [cell.strip() for cell in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
+        units = [field.strip() for field in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
         if delimiter == SPACES and len(units) != len(headings):
             units = _split_headings(lines[below], SPACES)
         if len(units) > 1 and _is_unit_row(units):
@@ -174,12 +174,12 @@ def _with_units(
     return headings, index + 1
 
 
-def _is_unit_row(cells: Sequence[str]) -> bool:
-    short = [cell for cell in cells[:200] if 0 < len(cell) < 20]
-    if any(is_number(cell) and cell != "1" for cell in short):
+def _is_unit_row(fields: Sequence[str]) -> bool:
+    short = [field for field in fields[:200] if 0 < len(field) < 20]
+    if any(is_number(field) and field != "1" for field in short):
         return False
-    scales = [scale_of(role, cell) for cell in short for role in _UNIT_ROLES]
-    named = sum(meaning_of(cell) is not None for cell in short)
+    scales = [scale_of(role, field) for field in short for role in _UNIT_ROLES]
+    named = sum(meaning_of(field) is not None for field in short)
     return named * 2 <= len(short) and any(scale and not scale.guessed for scale in scales)
 
 
@@ -206,8 +206,8 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
         line = lines[index][:_LONGEST_HEADING_LINE]
         if delimiter := delimiter_of(line):
             line = join_units(line) if delimiter == SPACES else line
-            cells = split(line.rstrip(f"{delimiter} "), delimiter)
-            shapes[index] = (delimiter, len(cells))
+            fields = split(line.rstrip(f"{delimiter} "), delimiter)
+            shapes[index] = (delimiter, len(fields))
     if not shapes:
         raise NoSpectrumError(
             "Found no rows of numbers and no known potentiostat format. "
@@ -221,5 +221,5 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
 
 
 def _is_faulty_row(line: str, delimiter: str) -> bool:
-    cells = split(line, delimiter)
-    return len(cells) > 1 and is_number(cells[0]) and sum(map(is_word, cells)) < 2
+    fields = split(line, delimiter)
+    return len(fields) > 1 and is_number(fields[0]) and sum(map(is_word, fields)) < 2

@@ -10,7 +10,10 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
-from cathodefit.io.cells import (
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import Numbers, Table, count, list_rows
+from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.fields import (
     SPACES,
     is_blank,
     is_number,
@@ -19,11 +22,8 @@ from cathodefit.io.cells import (
     looks_like_data,
     split,
 )
-from cathodefit.io.columns import names_spectrum
-from cathodefit.io.headings import meaning_of
-from cathodefit.io.numbers import parse_columns, take_apart
-from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import Numbers, Table, count, list_rows
+from cathodefit.io.tables.headings import meaning_of
+from cathodefit.io.tables.numbers import parse_columns, take_apart
 from cathodefit.io.units import own_scale, prefix_of
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
@@ -37,7 +37,7 @@ _WIDE = 150
 class TextGrid:
     """Rows kept as lines, so that only the columns in use are ever turned into numbers.
 
-    `widths` counts the cells of each row, `reaches` those up to its last number, and `spoilt`
+    `widths` counts the fields of each row, `reaches` those up to its last number, and `spoilt`
     marks the rows that cannot be trusted whatever their width.
     """
 
@@ -48,21 +48,23 @@ class TextGrid:
     reaches: Array
     spoilt: Array
 
-    def cells(self, indices: Sequence[int]) -> list[list[str]]:
+    def fields(self, indices: Sequence[int]) -> list[list[str]]:
         columns: list[list[str]] = [[] for _ in indices]
         is_wide = self.widths.max(initial=0) > _WIDE
-        for cells in self._all_cells if is_wide else map(split, self.rows, repeat(self.delimiter)):
+        for fields in (
+            self._all_fields if is_wide else map(split, self.rows, repeat(self.delimiter))
+        ):
             for column, index in zip(columns, indices, strict=True):
-                column.append(cells[index] if index < len(cells) else "")
+                column.append(fields[index] if index < len(fields) else "")
         return columns
 
     @cached_property
-    def _all_cells(self) -> list[list[str]]:
+    def _all_fields(self) -> list[list[str]]:
         """Kept for wide tables, which are read once for each of their spectra side by side."""
         return [split(row, self.delimiter) for row in self.rows]
 
     def numbers(self, indices: Sequence[int]) -> list[Numbers]:
-        return parse_columns(self.cells(indices), self.positions.tolist())
+        return parse_columns(self.fields(indices), self.positions.tolist())
 
     def misshapen(self, among: Array) -> Array:
         usual = np.median(self.reaches[among]) if among.any() else 0
@@ -85,7 +87,7 @@ def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delim
     _require_matching_width(grid, headings)
     table = Table(tuple(headings), grid)
     if kept and kept[-1] == len(lines) - 1:
-        table = _check_last_cell(replace(table, unterminated=True), grid)
+        table = _check_last_field(replace(table, unterminated=True), grid)
     if data := [index + 1 for index in ignored if _may_be_point(lines[index], delimiter)]:
         reason = (
             "numbers that are marked as a comment or follow a label. Check that they are no points."
@@ -112,19 +114,19 @@ def _sort_lines(
     for index in span:
         if is_blank(lines[index]):
             continue
-        cells = split(lines[index], delimiter)
-        if _COMMENT.match(lines[index]) or (_is_text(cells) and not looks_like_data(lines[index])):
+        fields = split(lines[index], delimiter)
+        if _COMMENT.match(lines[index]) or (_is_text(fields) and not looks_like_data(lines[index])):
             ignored.append(index)
-            words = {cell for cell in cells if is_word(cell)}
+            words = {field for field in fields if is_word(field)}
             title_width = 0 if _COMMENT.match(lines[index]) else len(words)
-        elif rows and title_width > 1 and title_width == sum(bool(c.strip()) for c in cells):
+        elif rows and title_width > 1 and title_width == sum(bool(c.strip()) for c in fields):
             # Words above as many numbers are the headings of some other table.
             stop = ignored.pop()
             break
         else:
             title_width = 0
             rows.append(index)
-            if is_word(cells[0]):
+            if is_word(fields[0]):
                 labelled.append(index)
     if not _has_label_column(rows, labelled):
         while labelled and labelled[-1] == rows[-1] and not _MISTYPED.match(lines[rows[-1]]):
@@ -133,16 +135,16 @@ def _sort_lines(
     return rows, sorted(ignored), stop
 
 
-def _is_text(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
-    if not any(cell.strip("-: ") for cell in filled):  # a rule under the headings
+def _is_text(fields: Sequence[str]) -> bool:
+    filled = [field for field in fields if field.strip()]
+    if not any(field.strip("-: ") for field in filled):  # a rule under the headings
         return True
     if len(filled) == 1 and (suffix := take_apart(filled[0])[1]):  # a title such as "5 A"
         return not prefix_of(suffix) and not own_scale("frequency", suffix)
-    if is_number(cells[0]):
+    if is_number(fields[0]):
         return False
-    numbers = sum(map(is_number, cells))
-    return any(map(is_word, cells)) and numbers < (2 if is_word(cells[0]) else 1)
+    numbers = sum(map(is_number, fields))
+    return any(map(is_word, fields)) and numbers < (2 if is_word(fields[0]) else 1)
 
 
 def _may_be_point(line: str, delimiter: str) -> bool:
@@ -158,11 +160,11 @@ def _has_label_column(rows: Sequence[int], labelled: Sequence[int]) -> bool:
 def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) -> TextGrid:
     widths, reaches = np.zeros((2, len(rows)), dtype=int)
     for row, line in enumerate(rows):
-        cells = split(line, delimiter)
-        reach = len(cells)
-        while reach and not is_number(cells[reach - 1]):
+        fields = split(line, delimiter)
+        reach = len(fields)
+        while reach and not is_number(fields[reach - 1]):
             reach -= 1
-        widths[row], reaches[row] = len(cells), reach
+        widths[row], reaches[row] = len(fields), reach
     return TextGrid(rows, delimiter, np.array(indices) + 1, widths, reaches, reaches > named)
 
 
@@ -182,16 +184,16 @@ def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
         )
 
 
-def _check_last_cell(table: Table, grid: TextGrid) -> Table:
+def _check_last_field(table: Table, grid: TextGrid) -> Table:
     """Look at a file that stops without a line end: its last number may have lost digits."""
     index = int(grid.widths[-1]) - 1
     if index >= len(table.headings):
         return table
     heading = table.headings[index]
-    *others, last = (cell.strip().lstrip("+-").lower() for cell in grid[-50:].cells([index])[0])
+    *others, last = (field.strip().lstrip("+-").lower() for field in grid[-50:].fields([index])[0])
     if not is_number(last) or (heading and not meaning_of(heading)):
         return table
-    *shapes, shape = (re.sub(r"^\d+|\d", "0", cell.replace("-", "+")) for cell in (*others, last))
+    *shapes, shape = (re.sub(r"^\d+|\d", "0", field.replace("-", "+")) for field in (*others, last))
     is_uniform = len(others) > 2 and len(set(shapes)) == 1
     if is_uniform and len(shapes[0]) > 5 and len(shape) < len(shapes[0]):
         spoilt = np.append(grid.spoilt[:-1], True)

@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Iterable
 
 from cathodefit.errors import InputError
-from cathodefit.io.numbers import is_ambiguous
 from cathodefit.io.source import Source, cut_off, require_few_rows
+from cathodefit.io.tables.numbers import is_ambiguous
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 20_000_000

@@ -6,9 +6,9 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError
-from cathodefit.io.columns import Column
-from cathodefit.io.numbers import UNREADABLE
 from cathodefit.io.table import Numbers
+from cathodefit.io.tables.columns import Column
+from cathodefit.io.tables.numbers import UNREADABLE
 from cathodefit.io.units import Scale, own_scale, prefix_of
 
 _MILLI_FOR_MEGA = 3e7
