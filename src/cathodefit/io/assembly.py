@@ -4,14 +4,14 @@ import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.columns import layouts
-from cathodefit.io.headerless import assume_columns
 from cathodefit.io.points import Points, complex_of, points_of
 from cathodefit.io.selection import dropped, select_rows
 from cathodefit.io.sign import signed_impedance
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.sweeps import is_ordered
 from cathodefit.io.table import ColumnNames, Sign, Table, count
+from cathodefit.io.tables.columns import layouts
+from cathodefit.io.tables.headerless import assume_columns
 from cathodefit.io.units import Given
 from cathodefit.spectrum import Spectrum
 
@@ -27,9 +27,10 @@ def spectra_of(
         table, names = assume_columns(table, names)
     found = layouts(table.headings, names)
     if not table.grid.positions.size:
+        skipped = "".join(f" {n.message}" for n in table.notices if n.code == "ignored-table")
         raise NoSpectrumError(
-            "The table has headings but no rows of data. Check that the measurement ran, "
-            "and export it again."
+            f"The table has headings but no rows of data.{skipped} Check that the measurement "
+            "ran, and export it again."
         )
     if len(found) > 1:
         message = f"The table has {len(found)} spectra side by side, read from left to right."
@@ -59,7 +60,7 @@ def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spec
             source=source,
             notices=(
                 *common,
-                *dropped(table, "invalid-values", own_faults),
+                *dropped(table, points, "invalid-values", own_faults),
                 *([] if table.verbatim else _order_notices(points.frequency[rows])),
                 *_steadiness_notices(_finite(points, "current", rows)),
             ),

@@ -6,25 +6,27 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from cathodefit.io.cells import (
+from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.table import ColumnNames, Sign, Table, list_rows
+from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.fields import (
     DELIMITERS,
     SPACES,
     delimiter_of,
     is_blank,
     is_number,
     is_word,
+    join_units,
+    looks_like_data,
     split,
 )
-from cathodefit.io.columns import names_spectrum
-from cathodefit.io.headings import is_name, meaning_of
-from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, Sign, Table
-from cathodefit.io.text_rows import text_table
+from cathodefit.io.tables.headings import is_name, meaning_of
+from cathodefit.io.tables.text_rows import TextGrid, text_table
 from cathodefit.io.units import scale_of
 
-_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+]?[.,]?\d""")
+_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
 _WORD_WITH_UNIT = re.compile(
-    r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm))+"
+    r"(?:\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|\S|\s(?=[(\[/])|(?<=/)\s|\s(?=cm|in\s)|(?<=\sin)\s)+"
 )
 _OTHER_DELIMITERS = re.compile(r"[,;][^\s,;][^,;]*+[,;][^\s,;]")
 _UNIT_ROLES = ("frequency", "z_real", "voltage", "current", "current_density")
@@ -39,7 +41,27 @@ def spectrum_tables(
     """Return the impedance tables in `span`, or else its main table for the caller to judge."""
     span = range(len(lines)) if span is None else span
     tables = find_tables(lines, span, lambda headings: names_spectrum(headings, names))
-    return [replace(table, sign=sign) for table in tables or [main_table(lines, span)]]
+    first, *others = tables or [main_table(lines, span)]
+    return [replace(table, sign=sign) for table in (_check_above(first, lines, span), *others)]
+
+
+def _check_above(table: Table, lines: Sequence[str], span: range) -> Table:
+    """Warn of rows above a table that are shaped like its own. A lone one may be settings."""
+    grid = table.grid
+    if not isinstance(grid, TextGrid) or not grid.rows:
+        return table
+    top = int(grid.positions[0])
+    like = [
+        index + 1
+        for index in range(span.start, top - 1)
+        if _STARTS_WITH_NUMBER.match(lines[index])
+        and looks_like_data(lines[index])
+        and (len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2)
+    ]
+    if len(like) > 1 or (like and like[0] >= top - 2):
+        reason = "rows of numbers above the table. Check that they are no part of the spectrum."
+        return table.leaving_out(list_rows("line", like), reason)
+    return table
 
 
 def find_tables(
@@ -61,12 +83,16 @@ def main_table(lines: Sequence[str], span: range) -> Table:
     above = [index for index in range(span.start, first) if not is_blank(lines[index])]
     headings = [""] * width
     for index in reversed(above[-2:]):
-        cells, _ = _with_units(lines, index, first, _split_headings(lines[index], delimiter))
-        filled = [cell for cell in cells if cell]
-        named = sum(meaning_of(cell) is not None for cell in filled)
+        fields, _ = _with_units(lines, index, first, _split_headings(lines[index], delimiter))
+        filled = [field for field in fields if field]
+        named = sum(meaning_of(field) is not None for field in filled)
         fits = len(filled) == width or (len(filled) > 1 and named > 0)
-        if fits and (not any(headings) or _is_unit_row(headings)):
-            headings = cells + [""] * (width - len(cells))
+        if (
+            fits
+            and not looks_like_data(lines[index])
+            and (not any(headings) or _is_unit_row(headings))
+        ):
+            headings = fields + [""] * (width - len(fields))
     return text_table(lines, range(first, span.stop), headings, delimiter)
 
 
@@ -82,23 +108,31 @@ def _heading_lines(
         if (patience := patience - 1) < 0:
             return
         for delimiter in DELIMITERS:
-            if delimiter not in line or (delimiter == SPACES and _OTHER_DELIMITERS.search(line)):
+            if delimiter not in line or (delimiter == SPACES and _is_delimited(lines, index)):
                 continue
-            cells = _split_headings(line, delimiter)
-            if sum(map(is_number, cells)) * 2 >= len(cells):
+            fields = _split_headings(line, delimiter)
+            if sum(map(is_number, fields)) * 2 >= len(fields):
                 continue
-            headings, first = _with_units(lines, index, span.stop, cells)
+            headings, first = _with_units(lines, index, span.stop, fields)
             if wanted(headings):
                 patience = math.inf
                 yield index, first, headings, delimiter
                 break
 
 
+def _is_delimited(lines: Sequence[str], index: int) -> bool:
+    """Tell whether a line has a delimiter other than spaces, which then lie within its headings."""
+    line = lines[index].strip()
+    row = next(filter(_STARTS_WITH_NUMBER.match, lines[index + 1 : index + 4]), "").strip()
+    shared = any(1 < line.count(each) == row.count(each) for each in DELIMITERS[:-1])
+    return shared or _OTHER_DELIMITERS.search(line) is not None
+
+
 def _split_headings(line: str, delimiter: str) -> list[str]:
     if delimiter != SPACES:
-        return [cell.strip() for cell in split(line, delimiter)]
+        return [field.strip() for field in split(line, delimiter)]
     line = line.strip().lstrip("#%").strip()[:_LONGEST_HEADING_LINE]
-    if line.startswith('"'):
+    if re.search(r'(?:^|\s)"', line):
         return split(line, SPACES)
     headings: list[str] = []
     for phrase in re.split(r"\s{2,}|\t", line):
@@ -119,7 +153,8 @@ def _belong_together(first: str, second: str) -> bool:
     if whole is None or whole.unknown_unit or second.startswith("-"):
         return False
     # "Z' Z''" has a name in each word, but "Z Real" has only one between them.
-    return not (is_name(first) and meaning_of(second)) or first.lstrip("-").lower() == "z"
+    is_part_of_z = first.lstrip("-").lower() == "z" and "z" not in second[:2].lower()
+    return is_part_of_z or not (is_name(first) and meaning_of(second))
 
 
 def _with_units(
@@ -127,10 +162,10 @@ def _with_units(
 ) -> tuple[list[str], int]:
     """Join a row of units to the headings above it. Also return where the rows start."""
     below = next((i for i in range(index + 1, min(stop, index + 9)) if not is_blank(lines[i])), 0)
-    if not below or _STARTS_WITH_NUMBER.match(lines[below]):
+    if not below or _STARTS_WITH_NUMBER.match(lines[below]) or looks_like_data(lines[below]):
         return headings, index + 1
     for delimiter in DELIMITERS:
-        units = [cell.strip() for cell in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
+        units = [field.strip() for field in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
         if delimiter == SPACES and len(units) != len(headings):
             units = _split_headings(lines[below], SPACES)
         if len(units) > 1 and _is_unit_row(units):
@@ -139,12 +174,12 @@ def _with_units(
     return headings, index + 1
 
 
-def _is_unit_row(cells: Sequence[str]) -> bool:
-    short = [cell for cell in cells[:200] if 0 < len(cell) < 20]
-    if any(is_number(cell) and cell != "1" for cell in short):
+def _is_unit_row(fields: Sequence[str]) -> bool:
+    short = [field for field in fields[:200] if 0 < len(field) < 20]
+    if any(is_number(field) and field != "1" for field in short):
         return False
-    scales = [scale_of(role, cell) for cell in short for role in _UNIT_ROLES]
-    named = sum(meaning_of(cell) is not None for cell in short)
+    scales = [scale_of(role, field) for field in short for role in _UNIT_ROLES]
+    named = sum(meaning_of(field) is not None for field in short)
     return named * 2 <= len(short) and any(scale and not scale.guessed for scale in scales)
 
 
@@ -170,8 +205,9 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
     for index in span[:_LOOK_AHEAD]:
         line = lines[index][:_LONGEST_HEADING_LINE]
         if delimiter := delimiter_of(line):
-            cells = split(line.rstrip(f"{delimiter} "), delimiter)
-            shapes[index] = (delimiter, len(cells))
+            line = join_units(line) if delimiter == SPACES else line
+            fields = split(line.rstrip(f"{delimiter} "), delimiter)
+            shapes[index] = (delimiter, len(fields))
     if not shapes:
         raise NoSpectrumError(
             "Found no rows of numbers and no known potentiostat format. "
@@ -185,5 +221,5 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
 
 
 def _is_faulty_row(line: str, delimiter: str) -> bool:
-    cells = split(line, delimiter)
-    return len(cells) > 1 and is_number(cells[0]) and sum(map(is_word, cells)) < 2
+    fields = split(line, delimiter)
+    return len(fields) > 1 and is_number(fields[0]) and sum(map(is_word, fields)) < 2
