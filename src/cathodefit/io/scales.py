@@ -103,6 +103,9 @@ def impedance_scales(
     if common.guessed:
         message = f"Took {names} to be in {_spell(common)}. If not, give --unit."
         notices.append(Notice("unit-assumed", message))
+    elif (last := scales[main[-1]]).guessed and last.factor != common.factor:
+        message = f"Took {layout[main[-1]]} to be in {_spell(last)}. If not, give --unit."
+        notices.append(Notice("unit-assumed", message))
     return scales
 
 

@@ -13,7 +13,8 @@ from cathodefit.spectrum import Unit
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
 _BARE_PREFIXES = _PREFIXES | {"K": 1e3, "M": 1e6, "meg": 1e6, "Meg": 1e6, "G": 1e9, "f": 1e-15}
-_SPELLINGS = {"milli": "m", "kilo": "k", "micro": "u", "nano": "n", "mega": "M", "hertz": "Hz"}
+_SPELLINGS = {"milli": "m", "kilo": "k", "micro": "u", "nano": "n", "hertz": "Hz"}
+_SPELLINGS |= {"megaohm": "Mohm", "mega": "M"}  # as MOHM, a spelt-out mega would pass for milli
 _RUSSIAN = {"Ом": "Ohm", "Гц": "Hz", "град": "deg", "см": "cm", "мк": "u", "м": "m", "к": "k"}
 _LOST = r"(?:[^\x00-\x7f]|\?)"
 _SQUARE_CM = rf"cm(?:2|{_LOST}{{1,2}}2?)"

@@ -36,16 +36,38 @@ _MOST_LINES_OF_TEXT = 5000
 
 
 def spectrum_tables(
-    lines: Sequence[str], names: ColumnNames, span: range | None = None, sign: Sign = "auto"
+    lines: Sequence[str],
+    names: ColumnNames,
+    span: range | None = None,
+    sign: Sign = "auto",
+    around: range | None = None,
 ) -> list[Table]:
-    """Return the impedance tables in `span`, or else its main table for the caller to judge."""
+    """Return the impedance tables, or else the main table for the caller to judge.
+
+    Parameters
+    ----------
+    lines
+        The whole file, so that notices give true line numbers.
+    names
+        The columns that the user named.
+    span
+        The indices of the lines that hold headings and rows. By default, all.
+    sign
+        What the format says of an imaginary part whose heading has no minus.
+    around
+        The lines to search for stray rows, which are warned of. By default, all. A format whose
+        files hold other tables too leaves those out.
+    """
     span = range(len(lines)) if span is None else span
+    around = range(len(lines)) if around is None else around
     tables = find_tables(lines, span, lambda headings: names_spectrum(headings, names))
-    first, *others = tables or [main_table(lines, span)]
-    return [replace(table, sign=sign) for table in (_check_above(first, lines, span), *others)]
+    tables = tables or [main_table(lines, span)]
+    tables[0] = _check_above(tables[0], lines, around.start)
+    tables[-1] = check_below(tables[-1], lines, range(span.stop, around.stop))
+    return [replace(table, sign=sign) for table in tables]
 
 
-def _check_above(table: Table, lines: Sequence[str], span: range) -> Table:
+def _check_above(table: Table, lines: Sequence[str], start: int) -> Table:
     """Warn of rows above a table that are shaped like its own. A lone one may be settings."""
     grid = table.grid
     if not isinstance(grid, TextGrid) or not grid.rows:
@@ -53,15 +75,25 @@ def _check_above(table: Table, lines: Sequence[str], span: range) -> Table:
     top = int(grid.positions[0])
     like = [
         index + 1
-        for index in range(span.start, top - 1)
-        if _STARTS_WITH_NUMBER.match(lines[index])
-        and looks_like_data(lines[index])
-        and (len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2)
+        for index in _rows_of_numbers(lines, range(start, top - 1))
+        if len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2
     ]
     if len(like) > 1 or (like and like[0] >= top - 2):
         reason = "rows of numbers above the table. Check that they are no part of the spectrum."
         return table.leaving_out(list_rows("line", like), reason)
     return table
+
+
+def check_below(table: Table, lines: Sequence[str], span: range) -> Table:
+    """Warn of rows in `span`, which lies past what the format marks as the end of `table`."""
+    if stray := [index + 1 for index in _rows_of_numbers(lines, span)]:
+        reason = "rows of numbers after the end of the table. Check that they are no part of it."
+        return table.leaving_out(list_rows("line", stray), reason)
+    return table
+
+
+def _rows_of_numbers(lines: Sequence[str], span: range) -> list[int]:
+    return [i for i in span if _STARTS_WITH_NUMBER.match(lines[i]) and looks_like_data(lines[i])]
 
 
 def find_tables(

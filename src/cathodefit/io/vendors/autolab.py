@@ -44,4 +44,12 @@ def _dfr(source: Source) -> Table:
     frequency, real, imaginary = (values[start::_LINES_PER_POINT] for start in range(3))
     if not np.all(frequency > 0):  # a lost line shifts every later value into another role
         raise cut_off("Autolab FRA")
-    return Table.of_arrays({"f/Hz": frequency, "Z'/Ohm": real, "-Z''/Ohm": imaginary})
+    table = Table.of_arrays({"f/Hz": frequency, "Z'/Ohm": real, "-Z''/Ohm": imaginary})
+    # Settings follow the points. A number that is the sweep's next step is a point instead.
+    rest = filled[3 + len(block) :]
+    if size > 1 and len(rest) > 2 and (following := number(rest[0][1])):
+        step, onward = np.diff(np.log([*frequency[-2:], following]))
+        if 0.5 < onward / step < 1.5:
+            reason = f"the sweep seems to go on past the {size} points that the header counts."
+            return table.leaving_out(f"the lines from {rest[0][0]} on", reason)
+    return table

@@ -18,7 +18,9 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     start = source.find(_CURVE)
     while start < len(source.lines):
         stop = source.find(_NEXT_KEY, start + 2)
-        found += spectrum_tables(source.lines, names, range(start + 1, stop), sign="signed")
+        # A note typed among the rows passes for a key, so look on as far as the next table.
+        around = range(start + 1, source.find(r'"?\w+\W+TABLE|EXPLAIN', stop))
+        found += spectrum_tables(source.lines, names, range(start + 1, stop), "signed", around)
         start = source.find(_CURVE, stop)
     if not found:
         technique = source.setting(r"TAG\W+(\w{1,30})") or "unknown"

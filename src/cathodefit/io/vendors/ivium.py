@@ -9,6 +9,7 @@ from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import SPACES
 from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_rows import text_table
+from cathodefit.io.tables.text_tables import check_below
 
 _HEADINGS = ("Z1 /ohm", "Z2 /ohm", "freq. /Hz")
 
@@ -44,7 +45,9 @@ def _table(lines: Sequence[str], marker: int) -> Table:
     if len(rows) < size or any(len(lines[index].split()) != width for index in rows):
         raise cut_off("Ivium")
     table = text_table(lines, range(rows[0], rows[-1] + 1), _HEADINGS, SPACES)
-    return replace(table, sign="signed")
+    # The header counts the rows. Any more, before the name of the next block, are warned of.
+    end = next((index for index in filled if lines[index][0].isalpha()), len(lines))
+    return check_below(replace(table, sign="signed"), lines, range(rows[-1] + 1, end))
 
 
 def _with_settings(table: Table, settings: dict[str, str]) -> Table:

@@ -23,7 +23,8 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     start = source.find(rf"{_DEFINITION}.*Frequency")
     while start < len(lines):
         stop = source.find("<", start)
-        found += spectrum_tables(lines, names, range(start, stop), sign="signed")
+        around = range(start, source.find(rf"{_DEFINITION}|<\w+\d>|<Application>", stop))
+        found += spectrum_tables(lines, names, range(start, stop), "signed", around)
         start = source.find(rf"{_DEFINITION}.*Frequency", stop)
     if not found:
         raise not_impedance("VersaStudio file")
