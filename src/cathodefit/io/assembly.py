@@ -8,7 +8,7 @@ from cathodefit.io.points import Points, complex_of, points_of
 from cathodefit.io.selection import dropped, select_rows
 from cathodefit.io.sign import signed_impedance
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.sweeps import is_ordered
+from cathodefit.io.sweeps import false_jumps, is_ordered
 from cathodefit.io.table import ColumnNames, Sign, Table, count
 from cathodefit.io.tables.columns import layouts
 from cathodefit.io.tables.headerless import assume_columns
@@ -22,7 +22,17 @@ _STEADY_AMPERES = 0.05
 def spectra_of(
     table: Table, names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> list[Spectrum]:
-    """Return every sweep of a table."""
+    """Return every sweep of a table.
+
+    Parameters
+    ----------
+    table
+        As a format returned it.
+    names, sign, given
+        The columns, the sign of Im Z and the units that the user stated.
+    source
+        The name of the file.
+    """
     if not any(table.headings) and not names.keys() & {"frequency", "z_real", "modulus"}:
         table, names = assume_columns(table, names)
     found = layouts(table.headings, names)
@@ -44,6 +54,7 @@ def spectra_of(
 
 def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spectrum]:
     sweeps, faulty, notices = select_rows(table, points)
+    notices += [] if table.verbatim else _jump_notices(table, points, sweeps)
     impedance, decided = signed_impedance(points, sweeps, sign, verbatim=table.verbatim)
     common = (*table.notices, *points.notices, *decided, *notices)
     return [
@@ -69,6 +80,20 @@ def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spec
     ]
 
 
+def _jump_notices(table: Table, points: Points, sweeps: list[Array]) -> list[Notice]:
+    """Warn where the frequency jumps and the impedance does not, as after a lost prefix."""
+    rows = np.concatenate(sweeps)
+    numbers = np.repeat(np.arange(len(sweeps)), [sweep.size for sweep in sweeps])
+    jumps = rows[false_jumps(points.frequency[rows], points.impedance[rows], numbers)]
+    if not jumps.size or not all(is_ordered(points.frequency[sweep]) for sweep in sweeps):
+        return []
+    message = (
+        f"The frequency jumps at {table.where(jumps)}, but the impedance does not. Check these "
+        "frequencies for a lost prefix or decimal mark, which can also split a sweep."
+    )
+    return [Notice("columns-disagree", message)]
+
+
 def _order_notices(frequency: Floats) -> list[Notice]:
     notices = []
     if not is_ordered(frequency):
@@ -84,6 +109,7 @@ def _order_notices(frequency: Floats) -> list[Notice]:
 
 
 def _steadiness_notices(current: Floats) -> list[Notice]:
+    """Warn if the load moved, by the 10th and 90th percentile so that a spike does not count."""
     if current.size < 5:
         return []
     low, middle, high = np.percentile(current, [10, 50, 90])
@@ -109,6 +135,7 @@ def _typical(points: Points, role: str, rows: Array, otherwise: float | None) ->
 
 
 def _sigma(table: Table, points: Points, rows: Array) -> Complexes | None:
+    """Return the standard deviations of Re Z and Im Z as the parts of one complex array."""
     given = {
         role: values[rows]
         for role, values in points.extras.items()

@@ -112,6 +112,7 @@ def _with_current(layout: Layout, area: float | None, notices: list[Notice]) -> 
 
 
 def _impedance(values: dict[str, Floats]) -> Complexes:
+    """Join Re Z and Im Z, or modulus and phase in radians. A negative modulus is unreadable."""
     if "z_real" in values:
         return complex_of(values["z_real"], values["z_imag"])
     modulus, phase = np.where(values["modulus"] < 0, np.inf, values["modulus"]), values["phase"]
@@ -121,6 +122,7 @@ def _impedance(values: dict[str, Floats]) -> Complexes:
 def _compare_modulus(
     impedance: Complexes, modulus: Floats, column: Column, scales: dict[str, Scale]
 ) -> list[Notice]:
+    """Warn if a modulus column is over 5 % off |Z|, which betrays a wrong column or unit."""
     ratio = np.abs(impedance) / modulus
     ratio = ratio[np.isfinite(ratio)]
     comparable = ratio.size and scales["modulus"].unit == scales["z_real"].unit

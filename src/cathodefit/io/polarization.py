@@ -53,6 +53,11 @@ def read_polarization(path: str | os.PathLike[str]) -> PolarizationCurve:
 
     The headings or numbers must state the units. Rows that lack one of the numbers are left out.
 
+    Parameters
+    ----------
+    path
+        A text table or an .xlsx workbook.
+
     Raises
     ------
     InputError
@@ -100,6 +105,7 @@ def _seen(sheet: Source) -> str:
 
 
 def _layout(headings: Sequence[str]) -> Layout:
+    """Pick the voltage and the loads. One cell's voltage must never pass for the stack's."""
     found = candidates(headings)
     if stack := [column for column in found["voltage"] if column.meaning.rank < STACK_VOLTAGES]:
         found["voltage"] = stack
@@ -110,17 +116,14 @@ def _layout(headings: Sequence[str]) -> Layout:
         )
     loads = [role for role in _LOADS if role in found]
     loads = [role for role in loads if found[role][0].meaning.scale] or loads
-    return {role: _only_column(role, found[role]) for role in ("voltage", *loads)}
-
-
-def _only_column(role: str, columns: Sequence[Column]) -> Column:
-    name = role.replace("_", " ")
-    if len(columns) > 1:
-        raise InputError(
-            f"Several columns could hold the {name}: {', '.join(map(str, columns))}. "
-            f"Keep one, headed for instance {_EXAMPLES[role]}."
-        )
-    return columns[0]
+    for role in ("voltage", *loads):
+        if len(found[role]) > 1:
+            raise InputError(
+                f"Several columns could hold the {role.replace('_', ' ')}: "
+                f"{', '.join(map(str, found[role]))}. Keep one, headed for instance "
+                f"{_EXAMPLES[role]}."
+            )
+    return {role: found[role][0] for role in ("voltage", *loads)}
 
 
 def _in_base_unit(column: Column, numbers: Numbers) -> Floats:

@@ -18,7 +18,7 @@ from cathodefit.io.table import ColumnNames, Sign, count, left_out
 from cathodefit.io.tables.columns import CONDITIONS, check_names
 from cathodefit.io.tables.headerless import may_hold_sweep
 from cathodefit.io.tables.workbook import sheets_of
-from cathodefit.io.units import Given, Scale, scale_of
+from cathodefit.io.units import Given, scale_of
 from cathodefit.spectrum import Spectrum
 
 _LISTED_SWEEPS = 6
@@ -66,8 +66,7 @@ def read_all(
         check_names(names)
         if imag_sign not in get_args(Sign):
             raise unknown_name("--imag-sign", str(imag_sign), get_args(Sign))
-        names, given = _units_in(names)
-        given |= _given_units(unit, phase_unit)
+        names, given = _given_units(names, unit, phase_unit)
         sheets = sheets_of(load(path))
         return _read_sheets(sheets, names, imag_sign, given, FileName.of(path))
 
@@ -142,17 +141,10 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(printable(f"{path}: {error}")) from error
 
 
-def _units_in(names: ColumnNames) -> tuple[ColumnNames, dict[str, Scale]]:
-    """Take the unit off names such as ``1@kHz``. Impedance and phase have options of their own."""
-    plain, given = dict(names), {}
-    for role in names.keys() & {"frequency", *CONDITIONS}:
-        name, _, unit = str(names[role]).rpartition("@")
-        if name and (scale := scale_of(role, unit)):
-            plain[role], given[role] = name, scale
-    return plain, given
-
-
-def _given_units(unit: str | None, phase_unit: str | None) -> Given:
+def _given_units(
+    names: ColumnNames, unit: str | None, phase_unit: str | None
+) -> tuple[ColumnNames, Given]:
+    """Gather the units that the user stated, and take them off names such as ``1@kHz``."""
     if phase_unit not in (None, "deg", "rad"):
         raise unknown_name("--phase-unit", str(phase_unit), ("deg", "rad"))
     scale = scale_of("z_real", unit or "")
@@ -161,8 +153,12 @@ def _given_units(unit: str | None, phase_unit: str | None) -> Given:
             f"Unknown or ambiguous impedance unit {unit!r}. "
             "Give --unit as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."
         )
-    scales = {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
-    return {role: each for role, each in scales.items() if each}
+    plain, given = dict(names), {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
+    for role in names.keys() & {"frequency", *CONDITIONS}:
+        name, _, attached = str(names[role]).rpartition("@")
+        if name and (scale := scale_of(role, attached)):
+            plain[role], given[role] = name, scale
+    return plain, {role: each for role, each in given.items() if each}
 
 
 def _read_sheets(
@@ -196,6 +192,7 @@ def _read_sheets(
 def _read_tables(
     sheet: Source, names: ColumnNames, sign: Sign, given: Given, source: str
 ) -> list[Spectrum]:
+    """Read every table of a sheet. One without a sweep is passed over if another has one."""
     spectra: list[Spectrum] = []
     refusals, warnings = [], []
     for table in tables_of(sheet, names):
@@ -208,10 +205,8 @@ def _read_tables(
         raise refusals[0]
     if refusals:
         message = f"Ignored {count(len(refusals), 'table')} without a frequency sweep."
-        return [
-            _noting(spectrum, Notice("empty-tables", message), *warnings) for spectrum in spectra
-        ]
-    return spectra
+        warnings.insert(0, Notice("empty-tables", message))
+    return [_noting(spectrum, *warnings) for spectrum in spectra] if warnings else spectra
 
 
 def _noting(spectrum: Spectrum, *notices: Notice) -> Spectrum:

@@ -18,14 +18,14 @@ def with_suffixes(
     layout: Layout, numbers: dict[str, Numbers], given: Given, notices: list[Notice]
 ) -> tuple[Layout, dict[str, Floats]]:
     """Give each column the unit that the user or its numbers state, and its numbers in that."""
+    # In a file that is all in capitals, an M may once have been an m.
     capitals = layout["frequency"].heading[1:].isupper()
     columns, values = {}, {}
     for role, column in layout.items():
         asked = given.get("z_real" if role in IMPEDANCE_ROLES else role)
         if asked and role not in IMPEDANCE_ROLES:
-            notices.append(
-                Notice("unit-given", f"Read {column} in {_spell(asked, role)}, as asked.")
-            )
+            message = f"Read {column} in {_spell(asked, role)}, as asked."
+            notices.append(Notice("unit-given", message))
         if asked and _own_scales(role, numbers):
             message = f"The numbers in {column} that state their own unit were read in that."
             notices.append(Notice("unit-given", message))
@@ -56,9 +56,8 @@ def _borrowed_scale(column: Column, layout: Layout, numbers: dict[str, Numbers])
     if stated or meaning.role not in roles:
         return None
     common = next(filter(None, (layout[role].meaning.scale for role in roles)), None)
-    if not common and any(
-        each.factor != 1 for role in roles for each in _own_scales(role, numbers)
-    ):
+    prefixed = any(each.factor != 1 for role in roles for each in _own_scales(role, numbers))
+    if prefixed and not common:
         raise InputError(
             f"The numbers in {column} have no unit, unlike those beside them. {_remedy(column)}"
         )
@@ -80,6 +79,11 @@ def without_unusable(layout: Layout, notices: list[Notice]) -> Layout:
 def impedance_scales(
     layout: Layout, main: tuple[str, ...], given: Scale | None, notices: list[Notice]
 ) -> dict[str, Scale]:
+    """Return the unit of each impedance and sigma column, and add any guess to `notices`.
+
+    `main` lists the roles that make up the impedance, and `given` is the user's unit. A column
+    that states no unit takes that of the first main column that does, or else ohm.
+    """
     roles = [role for role in IMPEDANCE_ROLES if role in layout]
     stated = {role: scale for role in roles if (scale := layout[role].meaning.scale)}
     names = " and ".join(str(layout[role]) for role in main)
@@ -126,6 +130,10 @@ def _require_known_unit(column: Column) -> None:
 
 
 def other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale:
+    """Return the unit of a column that is no impedance, and add any guess to `notices`.
+
+    A phase without a unit is in degrees if it exceeds 2 pi somewhere, and else is refused.
+    """
     role, scale = column.meaning.role, column.meaning.scale
     if role == "sweep":
         return Scale()
@@ -157,6 +165,6 @@ def _remedy(column: Column) -> str:
 
 
 def _optional(layout: Layout) -> set[str]:
-    return {*SIGMAS, *CONDITIONS, "current_density", "sweep"} | (
-        {"modulus"} if "z_real" in layout else set()
-    )
+    """The roles that a spectrum can do without. Beside Re Z, the modulus is only a check."""
+    always = {*SIGMAS, *CONDITIONS, "current_density", "sweep"}
+    return always | {"modulus"} if "z_real" in layout else always

@@ -8,14 +8,7 @@ from cathodefit._types import Array, Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.points import Points
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.sweeps import (
-    false_jumps,
-    is_ordered,
-    main_stretch,
-    run_up,
-    split_sweeps,
-    without_readings,
-)
+from cathodefit.io.sweeps import main_stretch, run_up, split_sweeps, without_readings
 from cathodefit.io.table import Table, count, left_out
 
 _DROPPED = {
@@ -28,15 +21,27 @@ _DROPPED = {
 
 
 def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array], list[Notice]]:
-    """Return the good and the faulty rows of each sweep, and notices of all other rows."""
+    """Sort the rows of a table into sweeps, so that each row is either used or accounted for.
+
+    Returns
+    -------
+    sweeps
+        For each sweep, the indices of its good rows.
+    faulty
+        For each sweep, the indices of its rows with a missing or unreadable value.
+    notices
+        Of all other rows: DC samples, single-frequency readings, run-ups and an unfinished end.
+    """
     frequency, impedance = points.frequency, points.impedance
     usable = np.isfinite(impedance) & ~points.misshapen & ((impedance != 0) | table.verbatim)
     has_frequency = np.isfinite(frequency) & (frequency > 0)
     no_impedance = (np.isnan(impedance.real) | (impedance == 0)) & ~points.misshapen
     direct = (frequency == 0) | (~has_frequency & ~np.isinf(frequency) & no_impedance)
-    single = has_frequency & _readings(table)
+    readings = _readings(table)
+    single = has_frequency & readings
     lead_in = np.zeros_like(single)
     rows = np.flatnonzero(has_frequency & ~single)
+    # Zahner's instruments always run up to the sweep, so there a run-up needs no warning.
     is_zahner = table.lead_in or any("significance" in name.lower() for name in table.headings)
     if table.lead_in and rows.size:
         lead_in[rows] = True
@@ -44,6 +49,7 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
         lead_in[rows] = False
     faulty = ~(usable & has_frequency) & ~direct & ~single & ~lead_in
     _require_points(table, points, rows[usable[rows]], faulty)
+    # Faulty rows after the last good one were never measured, unless one of them holds digits.
     unfinished = faulty & (np.arange(faulty.size) > rows[usable[rows]][-1])
     if _was_measured(table, points)[unfinished].any():
         unfinished[:] = False
@@ -59,16 +65,16 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
         for notice in dropped(table, points, code, np.flatnonzero(marked))
     ]
     # These have an impedance, and nothing but their frequency sets them apart from the sweep.
-    lone = single & ~_readings(table) & ~_recurs(frequency, single)
+    lone = single & ~readings & ~_recurs(frequency, single)
     doubtful = usable & (direct | lone | (lead_in & (not is_zahner)))
     if doubtful.any():
         reason = "an impedance whose frequency fits no sweep. Check that it is no point of one."
         notices.append(left_out(table.where(np.flatnonzero(doubtful)), reason))
-    notices += [] if table.verbatim else _jump_notices(table, points, sweeps)
     return sweeps, _share_out(np.flatnonzero(faulty & ~unfinished), runs, faulty.size), notices
 
 
 def _readings(table: Table) -> Array:
+    """Mark the rows that the format itself flags as no part of a sweep."""
     if table.readings is None:
         return np.zeros(table.grid.positions.size, dtype=bool)
     return np.asarray(np.nan_to_num(table.grid.numbers([table.readings])[0].values) != 0)
@@ -83,6 +89,7 @@ def _was_measured(table: Table, points: Points) -> Array:
 
 
 def _recurs(frequency: Floats, among: Array) -> Array:
+    """Mark the rows whose frequency occurs more than once `among` the marked rows."""
     values, counts = np.unique(frequency[among], return_counts=True)
     return np.isin(frequency, values[counts > 1])
 
@@ -96,19 +103,6 @@ def _without_run_ups(frequency: Floats, runs: Sequence[Array], lead_in: Array) -
             lead_in[both[:size]], run = True, both[size:]
         kept.append(run)
     return kept
-
-
-def _jump_notices(table: Table, points: Points, sweeps: Sequence[Array]) -> list[Notice]:
-    rows = np.concatenate(sweeps)
-    numbers = np.repeat(np.arange(len(sweeps)), [sweep.size for sweep in sweeps])
-    jumps = rows[false_jumps(points.frequency[rows], points.impedance[rows], numbers)]
-    if not jumps.size or not all(is_ordered(points.frequency[sweep]) for sweep in sweeps):
-        return []
-    message = (
-        f"The frequency jumps at {table.where(jumps)}, but the impedance does not. Check these "
-        "frequencies for a lost prefix or decimal mark, which can also split a sweep."
-    )
-    return [Notice("columns-disagree", message)]
 
 
 def _runs(table: Table, points: Points, rows: Array, usable: Array, single: Array) -> list[Array]:
@@ -148,6 +142,7 @@ def _share_out(faulty: Array, runs: Sequence[Array], size: int) -> list[Array]:
 
 
 def _require_points(table: Table, points: Points, good: Array, faulty: Array) -> None:
+    """Refuse a table without a good row, as faulty or as no EIS run."""
     if good.size:
         return
     if faulty.any():
@@ -170,6 +165,7 @@ def _example(points: Points, rows: Array) -> str:
 
 
 def dropped(table: Table, points: Points, code: str, rows: Array) -> list[Notice]:
+    """Report `rows` as dropped, for the reason that the notice `code` stands for."""
     if not rows.size:
         return []
     message = f"Dropped {count(rows.size, 'row')} {_DROPPED[code]}: {table.where(rows)}."

@@ -52,31 +52,28 @@ def _holding(points: Points, sign: int) -> str:
 def _decide(
     points: Points, impedance: Complexes, sweeps: Sequence[Array]
 ) -> tuple[int, list[Notice]]:
+    """Return 1 if the column holds Im Z and -1 if -Im Z. The file's word outranks the shape."""
     turn = _turn([impedance[rows[np.argsort(points.frequency[rows])]] for rows in sweeps])
     imaginary = impedance.imag[np.concatenate(sweeps)]
     shown = (
         int(np.sign(turn)) if abs(turn) > _CLEAR_TURN and imaginary.size >= _FEWEST_POINTS else 0
     )
+    # The shape counts only if the sign that it shows leaves a fair share of capacitive points.
     clear = np.mean(shown * imaginary < 0) >= _FEWEST_CAPACITIVE
     if points.sign != "auto":
-        sign = -1 if points.sign == "negated" else 1
-        message = (
-            f"Read {_holding(points, sign)}, as its heading or format says, but the shape of the "
-            f"spectrum suggests the opposite. Check a Nyquist plot; {_OVERRIDE[sign]} reverses it."
-        )
-        return sign, [Notice("sign-uncertain", message)] if clear and shown != sign else []
-    if clear:
-        message = (
-            f"Read {_holding(points, shown)}: the file does not settle the sign, and the shape of "
-            f"the whole spectrum does. {_OVERRIDE[shown]} reverses it."
-        )
-        return shown, [Notice("sign-signed" if shown == 1 else "sign-negated", message)]
-    sign = -1 if not shown and np.mean(imaginary > 0) > _MOST else 1
-    message = (
-        f"Read {_holding(points, sign)}, but neither the file nor the shape of the spectrum "
-        f"settles the sign. Check a Nyquist plot; {_OVERRIDE[sign]} reverses it."
-    )
-    return sign, [Notice("sign-uncertain", message)]
+        sign, code = -1 if points.sign == "negated" else 1, "sign-uncertain"
+        if not clear or shown == sign:
+            return sign, []
+        why = ", as its heading or format says, but the shape of the spectrum suggests the opposite"
+    elif clear:
+        sign, code = shown, "sign-signed" if shown == 1 else "sign-negated"
+        why = ": the file does not settle the sign, and the shape of the whole spectrum does"
+    else:
+        sign, code = -1 if not shown and np.mean(imaginary > 0) > _MOST else 1, "sign-uncertain"
+        why = ", but neither the file nor the shape of the spectrum settles the sign"
+    check = "Check a Nyquist plot; " if code == "sign-uncertain" else ""
+    message = f"Read {_holding(points, sign)}{why}. {check}{_OVERRIDE[sign]} reverses it."
+    return sign, [Notice(code, message)]
 
 
 def _turn(spectra: Sequence[Complexes]) -> float:

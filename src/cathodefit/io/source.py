@@ -1,6 +1,7 @@
 """The content of an input file: loaded within limits, and decoded in one place."""
 
 import codecs
+import math
 import re
 import stat
 from contextlib import suppress
@@ -13,12 +14,9 @@ from cathodefit.errors import InputError
 MAX_FILE_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+DECIMAL = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
+"""The pattern of a number in a vendor's header, with either decimal mark."""
+
 # No file names its code page, but the right one turns most of its bytes into units and signs.
 _CODE_PAGES = ("cp1252", "gbk", "cp932", "cp949", "cp950", "cp1251", "cp1253", "cp437")
 _SIGN = re.compile(
@@ -89,11 +87,24 @@ class Source:
         match = re.search(rf'^[ \t"]{{0,40}}{pattern}', self.head, re.IGNORECASE | re.MULTILINE)
         return match[1] if match else None
 
+    def number(self, pattern: str) -> float | None:
+        """Return the `setting` as a number, or None if it is missing or is no number."""
+        return number(self.setting(pattern))
+
     def find(self, pattern: str, start: int = 0) -> int:
         """Return the index of the next line that starts with `pattern`, or the line count."""
         starts = re.compile(pattern, re.IGNORECASE).match
         indices = range(start, len(self.lines))
         return next((index for index in indices if starts(self.lines[index])), len(self.lines))
+
+
+def number(text: str | None) -> float | None:
+    """Read one setting from a file's header, with either decimal mark."""
+    try:
+        value = float((text or "").replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
 
 
 def load(path: Path) -> Source:
@@ -122,6 +133,7 @@ def load(path: Path) -> Source:
 
 
 def require_few_rows(count: int) -> None:
+    """Refuse a file whose rows would take too much memory and time."""
     if count > MAX_ROWS:
         raise InputError(
             f"The file has more rows or points than the limit of {MAX_ROWS:,}. "
@@ -144,9 +156,11 @@ def not_impedance(what: str) -> NoSpectrumError:
 
 def decode(data: bytes) -> str:
     """Read UTF-8, UTF-16 or UTF-32, with or without a byte order mark, or else a code page."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # first: UTF-16's begins alike
+        return data.decode("utf-32", errors="replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    # Without a mark, UTF-16 shows in the zero that is the high byte of every ASCII character.
     even, odd = data[0:400:2], data[1:400:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > 0.8 * len(high) and 0 not in low:
@@ -158,6 +172,7 @@ def decode(data: bytes) -> str:
 
 
 def _signs(data: bytes, code_page: str) -> int:
+    """Count the units and signs that appear when `data` is read in `code_page`."""
     return len(_SIGN.findall(data.decode(code_page, errors="replace")))
 
 

@@ -72,11 +72,13 @@ def without_readings(frequency: Floats, known: Set[float]) -> slice:
 
 
 def is_ordered(frequency: Floats) -> bool:
+    """Tell whether the frequency only falls or only rises, apart from repeats."""
     steps = np.diff(np.log(frequency))
     return bool(np.all(steps < _SAME_FREQUENCY) or np.all(steps > -_SAME_FREQUENCY))
 
 
 def _groups(labels: Floats | None, size: int) -> list[Array]:
+    """Group the rows by their sweep number, unless it is missing or merely counts rows."""
     if labels is None or not np.isfinite(labels).all() or np.unique(labels).size == size:
         return [np.arange(size)]
     order = np.argsort(labels, kind="stable")
@@ -92,6 +94,7 @@ def _starts(levels: Sequence[float]) -> list[int]:
         if direction == 0:
             direction, first_move = step, index
         elif step == -direction and not _is_swap(levels, starts[-1], index, direction):
+            # The row before the turn opens the new sweep if it ends readings or repeats a point.
             onward = _direction(levels, index + 1) == step
             after_readings = first_move == index - 1
             repeated_turn = _direction(levels, index - 1) == 0

@@ -2,17 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Floats
+from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.io.source import require_few_rows
 
+if TYPE_CHECKING:
+    from cathodefit.io.tables.text_rows import TextGrid
+
 ColumnNames = Mapping[str, str | int]
+"""The columns that the user named: from a role to a heading, or a number counted from 1."""
 Sign = Literal["auto", "signed", "negated"]
+"""Whether a column holds Im Z ("signed") or -Im Z ("negated"), or that this is not known."""
 
 _DEFAULT_AREAS = (0.0, 0.001, 1.0)
 
@@ -30,34 +36,23 @@ class Numbers:
     garbled: dict[int, str] = field(default_factory=dict)
 
 
-class Grid(Protocol):
-    """The rows of a table."""
-
-    @property
-    def positions(self) -> Array:
-        """The line number of each row, or its count from 1 where the file has no lines."""
-
-    def numbers(self, indices: Sequence[int]) -> list[Numbers]:
-        """Return the columns at `indices`."""
-
-    def misshapen(self, among: Array) -> Array:
-        """Mark the rows whose fields may be shifted or cut short, judged by those in `among`."""
-
-
 @dataclass(frozen=True)
 class ArrayGrid:
-    """Columns that a file stores as numbers."""
+    """Columns that a file stores as numbers. `TextGrid` is its counterpart for lines of text."""
 
     columns: Sequence[Floats]
 
     @property
     def positions(self) -> Array:
+        """The count of each row from 1, as such a file has no line numbers."""
         return np.arange(1, len(self.columns[0]) + 1)
 
     def numbers(self, indices: Sequence[int]) -> list[Numbers]:
+        """Return the columns at `indices`."""
         return [Numbers(self.columns[index]) for index in indices]
 
     def misshapen(self, among: Array) -> Array:
+        """Mark no row: only text can be shifted or cut short."""
         return np.zeros_like(among)
 
 
@@ -82,7 +77,7 @@ class Table:
     """
 
     headings: tuple[str, ...]
-    grid: Grid
+    grid: "ArrayGrid | TextGrid"
     sign: Sign = "auto"
     row_word: str = "line"
     readings: int | None = None
@@ -103,9 +98,11 @@ class Table:
         return cls(tuple(columns), ArrayGrid(arrays), sign="signed", row_word="point")
 
     def noting(self, code: str, message: str) -> "Table":
+        """Add a notice, which every spectrum of the table will carry."""
         return replace(self, notices=(*self.notices, Notice(code, message)))
 
     def leaving_out(self, where: str, reason: str) -> "Table":
+        """Add a warning that the rows at `where` look like data and were not read."""
         return replace(self, notices=(*self.notices, left_out(where, reason)))
 
     def with_area(self, area: float | None) -> "Table":
@@ -121,18 +118,21 @@ class Table:
         """Name rows as the user finds them in the file."""
         return list_rows(self.row_word, self.grid.positions[rows])
 
-    def renamed(self, old: str, new: str) -> "Table":
-        names = tuple(new if name.lower() == old.lower() else name for name in self.headings)
-        return replace(self, headings=names)
+    def renamed(self, new: Mapping[str, str]) -> "Table":
+        """Replace headings, in any letter case, by ones that say what the format leaves unsaid."""
+        by_lower = {old.lower(): heading for old, heading in new.items()}
+        return replace(self, headings=tuple(by_lower.get(h.lower(), h) for h in self.headings))
+
+    def with_units(self, units: Mapping[str, str]) -> "Table":
+        """Add to bare headings the units that the format implies."""
+        return self.renamed({name: f"{name} ({unit})" for name, unit in units.items()})
 
 
 def list_rows(word: str, positions: Sequence[int] | Array) -> str:
     """Write, for instance, "lines 4, 7 and 9", shortened if there are many."""
     shown = [str(position) for position in positions[:10]]
-    if len(positions) == 1:
-        return f"{word} {shown[0]}"
-    last = f"{len(positions) - 10} more" if len(positions) > 10 else shown.pop()
-    return f"{word}s {', '.join(shown)} and {last}"
+    more = [f"{len(positions) - 10} more"] if len(positions) > 10 else []
+    return f"{word}{'' if len(positions) == 1 else 's'} {listing(shown + more)}"
 
 
 def left_out(where: str, reason: str) -> Notice:
@@ -141,4 +141,5 @@ def left_out(where: str, reason: str) -> Notice:
 
 
 def count(number: int, noun: str) -> str:
+    """Write, for instance, "1 row" or "3 rows"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -10,10 +10,9 @@ from pathlib import Path
 
 from cathodefit.errors import InputError
 from cathodefit.files import write_file
-from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source
+from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source, number
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import SPACES, is_blank
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_rows import TextGrid
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
@@ -92,6 +91,7 @@ def _heading_index(source: Source) -> int | None:
 
 
 def _spelled(headings: str) -> str:
+    """Undo what a spreadsheet user may do to our headings: capitals, and "z real" for "z_real"."""
     return re.sub(r"\b(z|sigma) (real|imag)\b", r"\1_\2", headings.lower())
 
 
@@ -117,9 +117,7 @@ def _parts(table: Table) -> Iterator[Table]:
     keys = [next(filter(None, stating), ("",) * len(_SETTINGS))]
     for key in stating:
         keys.append(key or keys[-1])
-    meanings = {
-        key: (number(key[0]) or key[0], _unit(key[1]), *map(number, key[2:])) for key in {*keys}
-    }
+    meanings = {key: _meaning(*key) for key in set(keys)}
     start = 0
     for _, rows in groupby(keys[1:], meanings.get):
         _, unit, area, cells = keys[start + 1]
@@ -135,9 +133,9 @@ def _parts(table: Table) -> Iterator[Table]:
         start = stop
 
 
-def _unit(written: str) -> object:
-    """One value for all spellings of a unit."""
-    return scale_of("z_real", written) or written
+def _meaning(sweep: str, unit: str, area: str, cells: str) -> tuple[object, ...]:
+    """One value for all spellings of a row's settings, such as 25 and 25.0."""
+    return number(sweep) or sweep, scale_of("z_real", unit) or unit, number(area), number(cells)
 
 
 def _comment_lines(comments: Sequence[str]) -> Iterator[str]:
@@ -149,6 +147,7 @@ def _comment_lines(comments: Sequence[str]) -> Iterator[str]:
 
 
 def _table_lines(spectra: Sequence[Spectrum]) -> Iterator[str]:
+    """Yield the headings and rows, without the columns that no spectrum fills."""
     blocks = [_columns(sweep, spectrum) for sweep, spectrum in enumerate(spectra, start=1)]
     headings = [name for name in blocks[0] if any(block[name][0] for block in blocks)]
     yield ",".join(headings)
@@ -157,6 +156,8 @@ def _table_lines(spectra: Sequence[Spectrum]) -> Iterator[str]:
 
 
 def _columns(sweep: int, spectrum: Spectrum) -> dict[str, list[str]]:
+    """Write each number with `repr`, the shortest text that reads back to the same float."""
+
     def exact(values: Sequence[float | None]) -> list[str]:
         return ["" if value is None else repr(float(value)) for value in values]
 

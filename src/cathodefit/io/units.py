@@ -1,4 +1,8 @@
-"""Units as headings spell them, including the spellings that a wrong code page leaves."""
+"""Units as headings spell them, including the spellings that a wrong code page leaves.
+
+`cathodefit.units` reads what people type, with pint. Headings need more lenience than pint has
+(``mOhm.cm2``, ``m?``, ``OHMS``) and far fewer units, so they are read by the patterns here.
+"""
 
 import math
 import re
@@ -17,6 +21,7 @@ _SPELLINGS = {"milli": "m", "kilo": "k", "micro": "u", "nano": "n", "hertz": "Hz
 _SPELLINGS |= {"megaohm": "Mohm", "mega": "M"}  # as MOHM, a spelt-out mega would pass for milli
 _RUSSIAN = {"Ом": "Ohm", "Гц": "Hz", "град": "deg", "см": "cm", "мк": "u", "м": "m", "к": "k"}
 _LOST = r"(?:[^\x00-\x7f]|\?)"
+"""What a wrong code page leaves of a sign such as ohm, micro, degree or a raised 2."""
 _SQUARE_CM = rf"cm(?:2|{_LOST}{{1,2}}2?)"
 # Two lost characters need a prefix before them, or the first of them could be a micro sign.
 _IMPEDANCE = re.compile(
@@ -42,7 +47,11 @@ IMPEDANCE_ROLES = ("z_real", "z_imag", "modulus", "sigma", "sigma_real", "sigma_
 
 @dataclass(frozen=True)
 class Scale:
-    """The factor to Hz, ohm, ohm cm2, radians, A, A/cm2, V or s."""
+    """The factor to Hz, ohm, ohm cm2, radians, A, A/cm2, V or s.
+
+    `unit` matters only for impedances. A `guessed` scale is the likeliest reading of a damaged or
+    ambiguous unit.
+    """
 
     factor: float = 1.0
     unit: Unit = "ohm"

@@ -46,6 +46,7 @@ Layout = dict[str, Column]
 
 
 def check_names(names: ColumnNames) -> None:
+    """Refuse a role that does not exist, or a name that is no heading or number."""
     for role, name in names.items():
         if role not in ROLES:
             raise unknown_name("column role", str(role), ROLES)
@@ -87,8 +88,9 @@ def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
     taken = {column.index for column in by_hand.values()}
     if len(taken) < len(by_hand):
         raise InputError("One column is named for two roles. Give each --column its own column.")
+    # For each role, the best column and its equals, which belong to spectra beside the first.
     found = {
-        role: _equals(free)
+        role: [column for column in free if column.meaning == free[0].meaning]
         for role, columns in candidates(headings).items()
         if (free := [column for column in columns if column.index not in taken])
     } | {role: [column] for role, column in by_hand.items()}
@@ -112,6 +114,7 @@ def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
 
 
 def list_headings(headings: Sequence[str]) -> str:
+    """Quote the headings for a message, shortened if they are many or long."""
     shown = [repr(heading[:40]) for heading in headings if heading]
     return ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "") or "none"
 
@@ -122,19 +125,16 @@ def _serves(role: str, available: int, repeats: int) -> bool:
 
 
 def _preference(column: Column) -> tuple[bool, bool, bool, bool, int]:
+    """Sort key: a known unit first, then linear, not per area, not vague, and the likelier name."""
     meaning = column.meaning
     per_area = meaning.scale is not None and meaning.scale.unit != "ohm"
     return bool(meaning.unknown_unit), meaning.logarithmic, per_area, meaning.vague, meaning.rank
 
 
-def _equals(columns: list[Column]) -> list[Column]:
-    """Keep the best column and those with the same meaning."""
-    return [column for column in columns if column.meaning == columns[0].meaning]
-
-
 def _impedance_roles(
     found: dict[str, list[Column]], by_hand: Layout, headings: Sequence[str]
 ) -> tuple[str, str]:
+    """Choose between real and imaginary part, and modulus and phase, or say what is missing."""
     pairs = [pair for pair in (CARTESIAN, POLAR) if all(role in found for role in pair)]
     if "frequency" in found and pairs:
         return min(pairs, key=lambda pair: _doubts(pair, found, by_hand))
@@ -180,6 +180,7 @@ def _matches(headings: Sequence[str], name: str | int) -> list[int]:
 
 
 def _named(headings: Sequence[str], role: str, name: str | int) -> Column:
+    """Find the column that the user named. A heading wins over a column number."""
     indices = _matches(headings, name)
     if not indices and str(name).isdecimal() and len(str(name)) < 9:
         indices = [int(name) - 1] if 1 <= int(name) <= len(headings) else []

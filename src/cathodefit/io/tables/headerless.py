@@ -40,6 +40,7 @@ def may_hold_sweep(lines: Sequence[str]) -> bool:
 
 
 def _doubt(table: Table) -> str | None:
+    """Say why the columns may not be frequency, Re Z and Im Z, if there is a reason."""
     if len(table.headings) != 3:
         return f"it has {count(len(table.headings), 'column')} instead of the usual three"
     columns = table.grid.numbers([0, 1, 2])

@@ -17,6 +17,7 @@ _ERROR_WORDS = ("sigma", "sd", "std", "stdev", "stddev", "err", "error", "uncert
 
 
 def _errors_of(parts: str) -> str:
+    """List names such as "sdre" and "reerr" for the standard deviation of each of `parts`."""
     pairs = ((word, part) for word in _ERROR_WORDS for part in parts.split())
     return " ".join(f"{word}{part} {part}{word}" for word, part in pairs)
 
@@ -102,12 +103,12 @@ class Meaning:
 
 def squeeze(text: str) -> str:
     """Reduce a name to lower-case letters, digits, primes, bars and what may be a unit."""
-    return re.sub(
-        r"[^\w'|%?\x80-\uffff]|_", "", text.lower().translate(str.maketrans("éäó", "eao"))
-    )
+    unaccented = text.lower().translate(str.maketrans("éäó", "eao"))
+    return re.sub(r"[^\w'|%?\x80-\uffff]|_", "", unaccented)
 
 
 def is_name(text: str) -> bool:
+    """Tell whether this is the name of some quantity, without a unit."""
     return bool(_roles_of(squeeze(normalise(text))))
 
 
@@ -146,6 +147,7 @@ def is_spreadsheet_error(heading: str) -> bool:
 
 
 def _strip_marks(heading: str) -> tuple[str, bool, bool]:
+    """Return the bare heading, whether it is negated, and whether it is a logarithm."""
     text = normalise(heading)
     guards_minus = re.fullmatch(r"'-[^']*''", text)
     if len(text) > 2 and text[0] == text[-1] == "'" and not guards_minus:
@@ -179,6 +181,7 @@ def _names_and_units(text: str) -> list[tuple[str, str]]:
 
 
 def _unit_readings(role: str, name: str, unit: str) -> list[tuple[Scale | None, str]]:
+    """Read the rest of a heading as a scale or an unknown unit; if neither, give no reading."""
     if not unit.strip("()[]-#/ "):
         implied = Scale(1 / (2 * math.pi), guessed=True) if name in _ANGULAR else None
         return [] if name in _NEED_A_UNIT else [(implied, "")]

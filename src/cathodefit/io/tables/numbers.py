@@ -21,10 +21,11 @@ _TYPOGRAPHY = str.maketrans(
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _TIMES_TEN = re.compile(r" ?[x*\xd7·] ?10(?:\^|(?=[-⁰¹²³⁴-⁹⁻⁺]))([-+⁻⁺]?[0-9⁰¹²³⁴-⁹]+)")
-DIGITS = r"[.,]?[0-9](?:[0-9.,]|[' ][0-9]{3})*+(?:[eEdD][-+]?[0-9]+)?+"
+_DIGITS = r"[.,]?[0-9](?:[0-9.,]|[' ][0-9]{3})*+(?:[eEdD][-+]?[0-9]+)?+"
 _SUFFIX = r"(?:[^\W\d_]|[°?\ufffd])[^,;()]{0,15}?"
+# The places where a minus and a suffix can stand. The first form that fits is taken.
 _FORMS = [
-    re.compile(form.format(digits=f"(?P<digits>{DIGITS})", suffix=f"(?: *(?P<suffix>{_SUFFIX}))?"))
+    re.compile(form.format(digits=f"(?P<digits>{_DIGITS})", suffix=f"(?: *(?P<suffix>{_SUFFIX}))?"))
     for form in (
         r"(?P<minus>\(){digits}{suffix}\)",  # accounting formats
         r"(?P<minus>\(){digits}\){suffix}",
@@ -33,6 +34,7 @@ _FORMS = [
         r"(?:(?P<minus>-)|\+)? ?{digits}{suffix}(?<!-)",
     )
 ]
+# For each decimal mark, the numbers that it can be: any thousands come in groups of three.
 _WRITTEN_WITH = {
     mark: re.compile(
         rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
@@ -42,17 +44,8 @@ _WRITTEN_WITH = {
 }
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _BELOW_A_THOUSAND = re.compile(r"[-+]?[0-9]{1,3}")
-PLAIN = re.compile(rf"[-+]?{DIGITS}")
+PLAIN = re.compile(rf"[-+]?{_DIGITS}")
 _EXPORT_AGAIN = "Export it again with one decimal mark and no thousands separators."
-
-
-def number(text: str | None) -> float | None:
-    """Read one setting from a file's header, with either decimal mark."""
-    try:
-        value = float((text or "").replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 def is_ambiguous(field: str) -> bool:
@@ -89,9 +82,8 @@ def parse_columns(columns: Sequence[Sequence[str]], lines: Sequence[int]) -> lis
 def _parse_plain(columns: Sequence[Sequence[str]]) -> list[Numbers] | None:
     """Take the quick way if Python reads every field, and some field proves the decimal point."""
     fields = [field for column in columns for field in column]
-    if any("_" in field for field in fields):
-        return None
-    if not any("." in field and not is_ambiguous(field.strip()) for field in fields):
+    proven = any("." in field and not is_ambiguous(field.strip()) for field in fields)
+    if not proven or any("_" in field for field in fields):  # to Python, 1_0 is ten
         return None
     try:
         values = np.array([float(field or "nan") for field in fields])
@@ -103,12 +95,10 @@ def _parse_plain(columns: Sequence[Sequence[str]]) -> list[Numbers] | None:
 
 def _marks_in(column: Iterable[str]) -> set[str]:
     """Find the decimal marks that some field can only be read with."""
-    marks = set()
-    for field in column:
-        possible = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(field)]
-        if len(possible) == 1:
-            marks.add(possible[0])
-    return marks
+    possible = (
+        [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(field)] for field in column
+    )
+    return {marks[0] for marks in possible if len(marks) == 1}
 
 
 def _unproven_marks(columns: Sequence[Sequence[tuple[str, str]]], lines: Sequence[int]) -> set[str]:
@@ -124,6 +114,7 @@ def _unproven_marks(columns: Sequence[Sequence[tuple[str, str]]], lines: Sequenc
 
 
 def _parse(column: Sequence[str], marks: set[str], lines: Sequence[int]) -> list[float]:
+    """Read a column. If it has both decimal marks, each field must show its own."""
     if len(marks) < 2:
         mark = next(iter(marks), ".")
         return [_value(field, mark) for field in column]
@@ -146,6 +137,7 @@ def _value(field: str, mark: str) -> float:
 
 
 def _numbers(parts: Sequence[tuple[str, str]], values: Sequence[float]) -> Numbers:
+    """Keep with the values the rows of each suffix, and the text of garbled numbers."""
     found = Numbers(np.array(values, dtype=float))
     for row, (text, suffix) in enumerate(parts):
         if values[row] == UNREADABLE and re.search("[0-9]", text):

@@ -75,6 +75,7 @@ def roughly(numbers: Numbers) -> Floats:
 
 
 def _require_true_mega(column: Column, numbers: Numbers, values: Floats) -> None:
+    """Refuse an M that puts a number a factor of about 1e9 above its neighbours."""
     if any(suffix[0] == "m" for suffix in numbers.suffixes):
         return
     sizes = np.abs(values)

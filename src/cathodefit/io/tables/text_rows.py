@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 
@@ -49,11 +48,11 @@ class TextGrid:
     spoilt: Array
 
     def fields(self, indices: Sequence[int]) -> list[list[str]]:
-        columns: list[list[str]] = [[] for _ in indices]
+        """Return the text of the columns at `indices`, which is empty where a row is too short."""
         is_wide = self.widths.max(initial=0) > _WIDE
-        for fields in (
-            self._all_fields if is_wide else map(split, self.rows, repeat(self.delimiter))
-        ):
+        rows = self._all_fields if is_wide else (split(row, self.delimiter) for row in self.rows)
+        columns: list[list[str]] = [[] for _ in indices]
+        for fields in rows:
             for column, index in zip(columns, indices, strict=True):
                 column.append(fields[index] if index < len(fields) else "")
         return columns
@@ -64,9 +63,11 @@ class TextGrid:
         return [split(row, self.delimiter) for row in self.rows]
 
     def numbers(self, indices: Sequence[int]) -> list[Numbers]:
+        """Return the columns at `indices` as numbers."""
         return parse_columns(self.fields(indices), self.positions.tolist())
 
     def misshapen(self, among: Array) -> Array:
+        """Mark the rows whose fields may be shifted or cut short, judged by those in `among`."""
         usual = np.median(self.reaches[among]) if among.any() else 0
         marked: Array = self.spoilt | (self.widths < usual)
         return marked
@@ -128,7 +129,8 @@ def _sort_lines(
             rows.append(index)
             if is_word(fields[0]):
                 labelled.append(index)
-    if not _has_label_column(rows, labelled):
+    # Unless the first column holds names or dates, a label starts a footer: "Mean, 1.2, 3.4".
+    if labelled and labelled[0] != rows[0]:
         while labelled and labelled[-1] == rows[-1] and not _MISTYPED.match(lines[rows[-1]]):
             ignored.append(rows.pop())
             labelled.pop()
@@ -136,6 +138,7 @@ def _sort_lines(
 
 
 def _is_text(fields: Sequence[str]) -> bool:
+    """Tell a note, title or rule from a row, which may be faulty or start with a label."""
     filled = [field for field in fields if field.strip()]
     if not any(field.strip("-: ") for field in filled):  # a rule under the headings
         return True
@@ -148,16 +151,13 @@ def _is_text(fields: Sequence[str]) -> bool:
 
 
 def _may_be_point(line: str, delimiter: str) -> bool:
+    """Tell whether an ignored line has the numbers of a point, and is no mean or total."""
     numbers = 0 if _COMMENT.match(line) else sum(map(is_number, split(line, delimiter)))
     return (numbers > 1 or looks_like_data(line)) and not _SUMMARY.match(line)
 
 
-def _has_label_column(rows: Sequence[int], labelled: Sequence[int]) -> bool:
-    """Tell a first column of names or dates from footer lines such as "Mean, 1.2, 3.4"."""
-    return bool(labelled) and labelled[0] == rows[0]
-
-
 def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) -> TextGrid:
+    """Make the grid. A row with a number beyond the `named` columns is spoilt."""
     widths, reaches = np.zeros((2, len(rows)), dtype=int)
     for row, line in enumerate(rows):
         fields = split(line, delimiter)
@@ -169,6 +169,7 @@ def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) ->
 
 
 def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
+    """Refuse a table in which numbers would land under the wrong headings."""
     if not grid.rows:
         return
     width = int(np.percentile(grid.widths, 90, method="higher"))
@@ -194,6 +195,7 @@ def _check_last_field(table: Table, grid: TextGrid) -> Table:
     if not is_number(last) or (heading and not meaning_of(heading)):
         return table
     *shapes, shape = (re.sub(r"^\d+|\d", "0", field.replace("-", "+")) for field in (*others, last))
+    # Where all other numbers have one long format, a shorter last one is surely cut off.
     is_uniform = len(others) > 2 and len(set(shapes)) == 1
     if is_uniform and len(shapes[0]) > 5 and len(shape) < len(shapes[0]):
         spoilt = np.append(grid.spoilt[:-1], True)
@@ -213,10 +215,5 @@ def _looks_shortened(last: str, others: Sequence[str]) -> bool:
     lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")
     lost_suffix = take_apart(others[-1])[1] and not take_apart(last)[1]
     lost_minus = others[-1].endswith("-") and not last.endswith("-")
-    return (
-        bool(lost_suffix)
-        or lost_minus
-        or lost_exponent
-        or last.endswith("e-0")
-        or len(last) + 2 <= min(map(len, others))
-    )
+    lost_digits = last.endswith("e-0") or len(last) + 2 <= min(map(len, others))
+    return bool(lost_suffix) or lost_minus or lost_exponent or lost_digits

@@ -119,11 +119,8 @@ def main_table(lines: Sequence[str], span: range) -> Table:
         filled = [field for field in fields if field]
         named = sum(meaning_of(field) is not None for field in filled)
         fits = len(filled) == width or (len(filled) > 1 and named > 0)
-        if (
-            fits
-            and not looks_like_data(lines[index])
-            and (not any(headings) or _is_unit_row(headings))
-        ):
+        wanting = not any(headings) or _is_unit_row(headings)  # names stand above their units
+        if fits and wanting and not looks_like_data(lines[index]):
             headings = fields + [""] * (width - len(fields))
     return text_table(lines, range(first, span.stop), headings, delimiter)
 
@@ -161,6 +158,7 @@ def _is_delimited(lines: Sequence[str], index: int) -> bool:
 
 
 def _split_headings(line: str, delimiter: str) -> list[str]:
+    """Split a line of headings. Between spaces, "Z Real (Ohm)" must stay in one piece."""
     if delimiter != SPACES:
         return [field.strip() for field in split(line, delimiter)]
     line = line.strip().lstrip("#%").strip()[:_LONGEST_HEADING_LINE]
@@ -207,6 +205,7 @@ def _with_units(
 
 
 def _is_unit_row(fields: Sequence[str]) -> bool:
+    """Tell a row of units from one of names or numbers. A lone 1 is the unit of a pure number."""
     short = [field for field in fields[:200] if 0 < len(field) < 20]
     if any(is_number(field) and field != "1" for field in short):
         return False

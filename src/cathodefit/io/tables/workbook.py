@@ -35,6 +35,7 @@ def sheets_of(source: Source) -> list[Source]:
 
 
 def _check_archive(data: bytes) -> None:
+    """Refuse, before unpacking, an archive that is too large or is no workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
     unpacked = sum(member.file_size for member in members)
@@ -65,8 +66,7 @@ def _read_sheets(data: bytes) -> list[Source]:
 
 def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
     """Join cells with tabs. Rows are padded to one width, as cells of a sheet cannot shift."""
-    lines: list[str] = []
-    widths: list[int] = []
+    lines: list[tuple[str, int]] = []  # each with its number of cells
     width = cells = 0
     for index, row in enumerate(rows):
         cells += len(row) or 1
@@ -74,21 +74,18 @@ def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
         texts = map(_cell_text, row) if alone else (_one_field(_cell_text(cell)) for cell in row)
         if line := "\t".join(texts).rstrip("\t"):
             require_few_rows(index + 1)  # formatting alone can reach the last row of a sheet
-            widths += [1] * (index - len(lines))
-            lines += [""] * (index - len(lines))
-            lines.append(line)
-            widths.append(1 if alone else line.count("\t") + 1)
-            width = max(width, widths[-1])
+            lines += [("", 1)] * (index - len(lines))
+            lines.append((line, 1 if alone else line.count("\t") + 1))
+            width = max(width, lines[-1][1])
         if max(cells, width * len(lines)) > MAX_CELLS:
             raise InputError(
                 f"A sheet spans more than the limit of {MAX_CELLS:,} cells. "
                 "Copy the spectrum to a new workbook."
             )
-    if widths.count(1) - lines.count("") > 0.8 * (len(lines) - lines.count("")):
+    widths = [own for line, own in lines if line]
+    if widths.count(1) > 0.8 * len(widths):
         width = 1  # each row is in a single cell, with a delimiter of its own
-    return "".join(
-        f"{line}{chr(9) * (width - own)}\n" for line, own in zip(lines, widths, strict=True)
-    )
+    return "".join(line + "\t" * (width - own) + "\n" for line, own in lines)
 
 
 def _one_field(text: str) -> str:
@@ -99,6 +96,6 @@ def _one_field(text: str) -> str:
 def _cell_text(value: object) -> str:
     if value is None:
         return ""
-    if isinstance(value, float):
+    if isinstance(value, float):  # 1.778 becomes 1.7780, which cannot be read as thousands
         return f"{value!r}0" if is_ambiguous(repr(value)) else repr(value)
     return re.sub(r"[\r\n]+", " ", str(value))

@@ -1,1 +1,5 @@
-"""One module for each vendor, registered in `cathodefit.io.formats`."""
+"""One module for each vendor, registered in `cathodefit.io.formats`.
+
+Each has the two functions of `formats.Format`. It finds the tables and passes on what the format
+implies (units, sign, area); rows, sweeps and notices are then handled alike for all.
+"""

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from cathodefit.io.source import Source, cut_off
+from cathodefit.io.source import Source, cut_off, number
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import is_blank
-from cathodefit.io.tables.numbers import number, parse_columns
+from cathodefit.io.tables.numbers import parse_columns
 from cathodefit.io.tables.suffixes import roughly
 from cathodefit.io.tables.text_tables import spectrum_tables
 
@@ -25,7 +25,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     lines = list(source.lines)
     below = source.find(r"\s*[-+.\d]", source.find(r'[\s"]*f/Hz'))
     if below < len(lines) and _COUNT_LINE.fullmatch(lines[below]):
-        lines[below] = ""
+        lines[below] = ""  # the number of points, which would pass for a faulty row
     return spectrum_tables(lines, names, sign="signed")
 
 
@@ -34,6 +34,7 @@ def _is_dfr(source: Source) -> bool:
 
 
 def _dfr(source: Source) -> Table:
+    """Read one number a line: the count, then nine lines a point, starting with f, Z' and -Z''."""
     filled = [(n, line) for n, line in enumerate(source.lines[:-1], start=1) if not is_blank(line)]
     size = int(number(filled[1][1]) or 0) if len(filled) > 1 else 0
     block = filled[3 : 3 + size * _LINES_PER_POINT]

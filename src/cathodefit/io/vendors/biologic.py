@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.source import Source, not_impedance, number
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
 
@@ -27,6 +26,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 
 def _area(source: Source) -> float | None:
+    """Return the area in cm2. EC-Lab's default of 0.001 stays so in mm2, to be recognised."""
     written = source.setting(r"Electrode surface area *: *(\S+ +[cm]m)") or ""
     value = number(written[:-2])
     if value is None or written.lower().endswith("cm") or value == 0.001:
@@ -36,7 +36,7 @@ def _area(source: Source) -> float | None:
 
 def _set_current(source: Source) -> float | None:
     """Return the set point of a galvanostatic run of one sequence, unless it is relative."""
-    value = number(source.setting(r"Is[ \t]+(\S+)[ \t]*$"))
+    value = source.number(r"Is[ \t]+(\S+)[ \t]*$")
     scale = scale_of("current", source.setting(r"unit Is[ \t]+(\S+)") or "")
     relative = source.has(r"vs\.[ \t]+(?!<None>)\S")
     return value * scale.factor if value is not None and scale and not relative else None

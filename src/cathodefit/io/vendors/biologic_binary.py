@@ -1,4 +1,8 @@
-"""BioLogic EC-Lab binary files (.mpr)."""
+"""BioLogic EC-Lab binary files (.mpr).
+
+A file is a chain of modules. The data module lists an id for each column and then holds packed
+rows. It does not state the columns' widths, so those come from the table of known ids here.
+"""
 
 import struct
 from collections.abc import Iterable, Sequence
@@ -29,7 +33,7 @@ _HEADINGS = {
     76: "<I>/mA",
     8: "I/mA",
 }
-_FLAGS = frozenset({1, 2, 3, 21, 31, 65})
+_FLAGS = frozenset({1, 2, 3, 21, 31, 65})  # these share one byte
 _FLOAT32 = (5, 6, 8, *range(32, 39), 70, 76, 77, 96, *range(98, 102), 169, 172, *range(430, 434))
 _QUALITY = (471, 473, 474, 476, 477, 479, 480, *range(486, 498))
 _TYPES = (
@@ -120,10 +124,9 @@ def _offsets(identifiers: Sequence[int], row_size: int) -> dict[int, int]:
 
 
 def _walk(identifiers: Iterable[int]) -> dict[int, int]:
+    """Add up the widths in bytes before each column, as far as the first unknown id."""
     offsets, offset = {}, 0
-    for key in identifiers:
-        if key not in _TYPES:
-            break
+    for key in takewhile(_TYPES.__contains__, identifiers):
         offsets[key] = offset
         offset += _width(key)
     return offsets

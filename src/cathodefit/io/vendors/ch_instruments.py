@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _TECHNIQUE = r"A\.C\. Impedance"
@@ -17,6 +16,6 @@ def recognises(source: Source) -> bool:
 def tables(source: Source, names: ColumnNames) -> list[Table]:
     if not source.has(rf"{_TECHNIQUE}|Freq/Hz"):
         raise not_impedance("CH Instruments file")
-    bias = number(source.setting(r"Init E \(V\) *= *(\S+)"))
+    bias = source.number(r"Init E \(V\) *= *(\S+)")
     found = spectrum_tables(source.lines, names, sign="signed")
     return [replace(table, voltage=bias) for table in found]

@@ -1,8 +1,7 @@
-"""Gamry .DTA files."""
+"""Gamry .DTA files: lines of ``KEY TYPE value``, among which a ZCURVE table holds a spectrum."""
 
-from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.source import DECIMAL, Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _CURVE = r'"?ZCURVE\d*\W+TABLE'
@@ -25,7 +24,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     if not found:
         technique = source.setting(r"TAG\W+(\w{1,30})") or "unknown"
         raise not_impedance(f"Gamry file (technique {technique}, no ZCURVE table)")
-    area = number(source.setting(r"AREA\W+QUANT[\t,; \"]+([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)"))
+    area = source.number(rf'AREA\W+QUANT[\t,; "]+({DECIMAL})')
     aborted = source.find(r"EXPERIMENTABORTED") < len(source.lines)
     return [_annotated(table.with_area(area), names, aborted) for table in found]
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance
+from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance, number
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import SPACES
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_rows import text_table
 from cathodefit.io.tables.text_tables import check_below
 
@@ -35,6 +34,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 
 def _table(lines: Sequence[str], marker: int) -> Table:
+    """Read the block at `marker`: the number of columns, the number of rows, and then the rows."""
     filled = (index for index in range(marker + 1, len(lines) - 1) if lines[index])
     width, size = (number(lines[next(filled, marker)]) for _ in range(2))
     if width != len(_HEADINGS) or size is None or not 0 <= size <= len(lines):
@@ -51,6 +51,7 @@ def _table(lines: Sequence[str], marker: int) -> Table:
 
 
 def _with_settings(table: Table, settings: dict[str, str]) -> Table:
+    """Add the DC set point and the area. A set point of zero is a placeholder."""
     if settings.get("Technique") == "Constant I":
         table = replace(table, current=number(settings.get("I start")) or None)
     elif settings.get("Technique") == "Constant E":

@@ -13,6 +13,8 @@ from cathodefit.io.tables.text_tables import spectrum_tables
 _CSV_HEADINGS = r".*neg\. Phase */.*[,;\t\"]Z'' */"
 _REQUIRED = {"frequency": "Frequency (Hz)", "zre": "ZRe (ohm)", "zim": "-ZIm (ohm)"}
 _OPTIONAL = {"time": "time (s)", "medc": "Edc (V)", "potential": "potential (V)"}
+# What the JSON parser, or a walk through a session of another shape, can raise.
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
 
 def recognises(source: Source) -> bool:
@@ -27,9 +29,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
         found = [_table(scan["dataset"]["values"]) for scan in _scans(session)]
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
-        raise cut_off("PalmSens") from error
-    except RecursionError as error:
+    except _DAMAGE as error:
         raise cut_off("PalmSens") from error
     if not found:
         raise not_impedance("PalmSens session")
@@ -46,6 +46,7 @@ def _lower_keys(entries: dict[str, Any]) -> dict[str, Any]:
 
 
 def _scans(session: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield each spectrum. A scan over potential or time keeps its spectra as subscans."""
     for measurement in session["measurements"]:
         for channel in measurement.get("eisdatalist") or []:
             yield from channel.get("subscans") or [channel]

@@ -2,7 +2,6 @@
 
 from cathodefit.io.source import Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _VERSASTUDIO = "Name=VersaStudio"
@@ -28,15 +27,12 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
         start = source.find(rf"{_DEFINITION}.*Frequency", stop)
     if not found:
         raise not_impedance("VersaStudio file")
-    area = number(source.setting(r"Working Electrode Area \(cm2\)=(.*)"))
-    return [_versastudio(table).with_area(area) for table in found]
-
-
-def _versastudio(table: Table) -> Table:
-    for part in ("Z Real", "Z Imag"):
-        table = table.renamed(part, f"{part} (ohm)")
-    return table.noting(
-        "uncalibrated",
+    area = source.number(r"Working Electrode Area \(cm2\)=(.*)")
+    units = {"Z Real": "ohm", "Z Imag": "ohm"}
+    message = (
         "A .par file is reported to lack a calibration that VersaStudio applies on export. "
-        "Compare with an exported table before you rely on the high frequencies.",
+        "Compare with an exported table before you rely on the high frequencies."
     )
+    return [
+        table.with_units(units).noting("uncalibrated", message).with_area(area) for table in found
+    ]

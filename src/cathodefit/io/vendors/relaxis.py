@@ -4,6 +4,8 @@ from cathodefit.io.source import Source
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 
+_UNITS = {"Data: Frequency": "Hz", "Data: Z'": "ohm", "Data: Z''": "ohm", "Data: Theta (Z)": "deg"}
+
 
 def recognises(source: Source) -> bool:
     return source.has("RelaxIS") and source.has(".*Data: Frequency")
@@ -11,10 +13,4 @@ def recognises(source: Source) -> bool:
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
     lines = ["" if "Model: " in line else line for line in source.lines]
-    return [_with_units(table) for table in spectrum_tables(lines, names, sign="signed")]
-
-
-def _with_units(table: Table) -> Table:
-    for name, unit in (("Frequency", "Hz"), ("Z'", "ohm"), ("Z''", "ohm"), ("Theta (Z)", "deg")):
-        table = table.renamed(f"Data: {name}", f"Data: {name} ({unit})")
-    return table
+    return [table.with_units(_UNITS) for table in spectrum_tables(lines, names, sign="signed")]

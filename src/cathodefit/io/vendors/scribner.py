@@ -3,10 +3,9 @@
 import re
 from dataclasses import replace
 
-from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.source import DECIMAL, Source, not_impedance
 from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.columns import names_spectrum
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _FUEL_CELL = "FUELCELL DATA"
@@ -14,7 +13,7 @@ _LOG_HEADINGS = r".*Z_Freq \(Hz\)"
 _ZPLOT = r"ZPLOT\d? ASCII|(?:ZPlotW?|Z60W?|ZView\w*(?: Calculated)?) Data File"
 _Z_COLUMNS = ("Freq(Hz)", "Ampl", "Bias", "Time(Sec)", "Z'(a)", "Z''(b)", "GD", "Err", "Range")
 _DECIMAL_COMMA = re.compile(r"\s*\d+,\d+(?:[eE][-+]?\d+)?, ")
-_VALUE = r':[ \t",;]*([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)'
+_VALUE = rf':[ \t",;]*({DECIMAL})'
 
 
 def recognises(source: Source) -> bool:
@@ -35,19 +34,20 @@ def _zplot(table: Table, source: Source) -> Table:
     if len(table.headings) == len(_Z_COLUMNS) and not names_spectrum(table.headings, {}):
         message = "Took frequency, Re Z and Im Z from columns 1, 5 and 6, as in every .z file."
         table = replace(table, headings=_Z_COLUMNS).noting("columns-assumed", message)
-    for bare, unit in (("Z'(a)", "ohm"), ("Z''(b)", "ohm")):
-        table = table.renamed(bare, f"{bare} ({unit})")
+    table = table.with_units({"Z'(a)": "ohm", "Z''(b)": "ohm"})
+    # "Bias" is whichever quantity the instrument controlled.
     if source.has(r".*Control Current"):
-        table = table.renamed("Bias", "Current (A)").noting(
+        table = table.renamed({"Bias": "Current (A)"}).noting(
             "unit-assumed", "Took 'Bias' to be the DC current in A. If not, give --current."
         )
     elif source.has(r".*Control Voltage"):
-        table = table.renamed("Bias", "Voltage (V)")
-    return table.with_area(number(source.setting(f"Surface Area{_VALUE}")))
+        table = table.renamed({"Bias": "Voltage (V)"})
+    return table.with_area(source.number(f"Surface Area{_VALUE}"))
 
 
 def _fuel_cell(table: Table, source: Source) -> Table:
+    """Add the area and cell count, and mark the high-frequency resistance (HFR) readings."""
     readings = (i for i, heading in enumerate(table.headings) if heading.upper().startswith("HFR"))
-    cells = number(source.setting(f"StackNumber{_VALUE}")) or 0
+    cells = source.number(f"StackNumber{_VALUE}") or 0
     table = replace(table, readings=next(readings, None), cells=int(cells) if cells >= 1 else None)
-    return table.with_area(number(source.setting(f"SurfaceArea{_VALUE}")))
+    return table.with_area(source.number(f"SurfaceArea{_VALUE}"))

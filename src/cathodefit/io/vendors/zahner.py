@@ -8,9 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.io.source import Source, cut_off, require_few_rows
+from cathodefit.io.source import DECIMAL, Source, cut_off, number, require_few_rows
 from cathodefit.io.table import ColumnNames, Table
-from cathodefit.io.tables.numbers import number
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import prefix_of, scale_of
 
@@ -39,18 +38,14 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 def _text(source: Source, names: ColumnNames) -> list[Table]:
     lines = [_SPLIT_HEADING.sub(r"\1_\2", line) for line in source.lines]
     lines = ["" if _HARMONICS.match(line) else line for line in lines]
-    return [
-        _with_header(
-            table,
-            current=source.setting(r"Current\.*:(.*)"),
-            voltage=source.setting(r"Potential\.*:(.*)"),
-            area=source.setting(r"\(?area/cm\^?2\)?\.*:[ \t]*(\d+(?:[.,]\d+)?)"),
-        )
-        for table in spectrum_tables(lines, names, sign="signed")
-    ]
+    current, voltage = source.setting(r"Current\.*:(.*)"), source.setting(r"Potential\.*:(.*)")
+    area = source.setting(r"\(?area/cm\^?2\)?\.*:[ \t]*(\d+(?:[.,]\d+)?)")
+    found = spectrum_tables(lines, names, sign="signed")
+    return [_with_header(table, current, voltage, area) for table in found]
 
 
 def _binary(data: bytes) -> Table:
+    """Read big-endian arrays of frequency, modulus, phase and time, then the header's strings."""
     size = int.from_bytes(data[6:_ARRAYS_START], "big") + 1
     end = _ARRAYS_START + _BYTES_PER_POINT * size
     if len(data) < end:
@@ -64,7 +59,6 @@ def _binary(data: bytes) -> Table:
         "Phase/rad": phase,
         "Time/s": np.abs(time) - np.abs(time).min(),
     }
-    strings: list[str] = []
     with suppress(struct.error, ValueError, OverflowError):  # old files differ from here on
         strings, end = _strings(data, end)
         columns |= _dc_columns(data, end, size)
@@ -78,6 +72,7 @@ def _binary(data: bytes) -> Table:
 
 
 def _strings(data: bytes, start: int) -> tuple[list[str], int]:
+    """Read the strings, each led by its length and stored in swapped case, and find their end."""
     strings = []
     for _ in range(_STRING_COUNT):
         (length,) = struct.unpack_from(">H", data, start)
@@ -88,6 +83,7 @@ def _strings(data: bytes, start: int) -> tuple[list[str], int]:
 
 
 def _dc_columns(data: bytes, start: int, size: int) -> dict[str, Floats]:
+    """Read the DC voltage and current of each point, if the settings say that they follow."""
     flag, *settings = _SETTINGS.unpack_from(data, start)
     if flag <= 256 or not int(settings[27]) & _HAS_DC_PAIRS:
         return {}
@@ -103,7 +99,7 @@ def _with_header(table: Table, current: str | None, voltage: str | None, area: s
 
 def _quantity(table: Table, role: str, unit: str, text: str | None) -> tuple[Table, float | None]:
     """Read the start of free text such as "99.9mA, Ampl: 5mA". Zero is a placeholder."""
-    match = re.match(r"\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\s,;]*)", text or "")
+    match = re.match(rf"\s*({DECIMAL}) ?([^\s,;]*)", text or "")
     if not match or not (value := number(match[1])):
         return table, None
     if scale := scale_of(role, match[2]):
