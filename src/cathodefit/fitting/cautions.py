@@ -11,6 +11,7 @@ from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import codes_with
+from cathodefit.quality.loop import check_loop
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
@@ -99,7 +100,7 @@ def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
     if block.model.whole:
         yield from (each for each in checked if each.code not in ("weak-test", "drt-misfit"))
         if all(each.code != "inductive-loop" for each in checked):
-            yield from validity.check_loop(block.spectrum)
+            yield from check_loop(block.spectrum)
 
 
 def _alternatives(result: Result) -> Iterator[Notice]:

@@ -11,7 +11,6 @@ from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.rounding import rounded
-from cathodefit.spectrum import Spectrum
 
 _POOR_FIT = 0.03
 _CONFLICT = 3.3
@@ -109,25 +108,6 @@ def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
             "deviations. The other parameters are biased if it is wrong. Check the value and its "
             "uncertainty, and fit once without it.",
         )
-
-
-def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
-    """Find a low-frequency inductive loop where the Kramers-Kronig test fails or cannot run."""
-    f, z = spectrum.frequency, spectrum.impedance
-    ratio = z.imag / np.abs(z)
-    apex = int(np.argmin(z.imag))
-    # Second differences cancel a smooth curve and leave the noise.
-    scatter = np.median(np.abs(np.diff(ratio, 2))) / (0.6745 * np.sqrt(6)) + FLOOR
-    running = np.cumsum(ratio[:apex]) / np.sqrt(np.arange(1, apex + 1))
-    if not apex or running[1:].max(initial=0) < 4 * scatter:
-        return
-    last = int(np.argmax(np.cumsum(ratio[:apex])))
-    yield Notice(
-        "inductive-loop",
-        f"There is a low-frequency inductive loop up to {f[last]:.3g} Hz (Im Z reaches "
-        f"+{100 * ratio[: last + 1].max():.1f} % of |Z|), which no model here describes. "
-        f"Leave it out with --fmin {min(2 * f[last + 1], f[apex]):.2g}.",
-    )
 
 
 def _overpotential(block: Block, x: Array) -> Iterator[Notice]:

@@ -9,9 +9,11 @@ from cathodefit._types import Complexes, Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.notices import codes_with
 from cathodefit.quality import findings
+from cathodefit.quality.band import select_band
 from cathodefit.quality.drt import Peak, drt
 from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.kramers_kronig import Consistency, kramers_kronig
+from cathodefit.quality.loop import loop_notice, loop_points
 from cathodefit.spectrum import Spectrum, Unit
 from cathodefit.units import Quantity, to_band
 
@@ -93,7 +95,7 @@ def check(
     quiet = findings.quiet_part(frequency, whole)
     f, z = frequency[quiet], impedance[quiet]
     test = whole if f.size == frequency.size else kramers_kronig(f, z)
-    loop = findings.loop_points(z, test)
+    loop = loop_points(z, test)
     band, notices = _advice(frequency, quiet, test, loop)
 
     kept = ~test.outlier
@@ -138,7 +140,7 @@ def _advice(
         remedy = findings.options(frequency, slice(start, stop)) if steady else None
     notices = list(findings.verdict_notices(frequency[quiet], test, remedy))
     if loop:
-        notices.append(findings.loop_notice(findings.lower_limit(frequency, quiet.start + loop)))
+        notices.append(loop_notice(findings.lower_limit(frequency, quiet.start + loop)))
     return band, tuple(notices)
 
 
@@ -146,13 +148,10 @@ def _points(
     spectrum: Spectrum, fmin: Quantity | None, fmax: Quantity | None
 ) -> tuple[Floats, Complexes]:
     """Return the points within the band, by ascending frequency."""
-    low, high = to_band(fmin, fmax)
     measured = spectrum.frequency
-    inside = np.flatnonzero((measured >= low) & (measured <= high))
-    inside = inside[np.argsort(measured[inside], kind="stable")]
+    inside, distinct = select_band(measured, *to_band(fmin, fmax))
     if inside.size and not spectrum.impedance[inside].any():
         raise InputError("The impedance is zero at every point. Check the columns that were read.")
-    distinct = np.unique(measured[inside]).size
     if distinct < FEWEST_POINTS:
         remedy = "Measure at more frequencies."
         if inside.size < measured.size:

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
-from cathodefit._types import Complexes, Floats
+from cathodefit._types import Floats
 from cathodefit.errors import Notice
 from cathodefit.quality.kramers_kronig import DRIFT_FLOOR, Consistency, Drift
 
@@ -18,7 +18,6 @@ _OUTLIER_SHARE = 0.1
 _SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
 _SPARSE_NOISE_LIMIT = 0.25
 _WEAK = 0.25
-_SMALLEST_LOOP = 0.005
 _POOR_DRT = 0.02
 _LISTED = 6
 
@@ -49,18 +48,6 @@ def steady_part(test: Consistency) -> slice | None:
     return None
 
 
-def loop_points(impedance: Complexes, test: Consistency) -> int:
-    """Count the points at the low end that form an inductive loop below a capacitive arc."""
-    sine = np.where(test.outlier, 0.0, np.sin(np.angle(impedance)))
-    total = np.cumsum(sine)
-    top = int(np.argmin(sine))
-    count = int(np.argmax(total[: top + 1])) + 1
-    noise = np.sqrt(np.sum(test.scatter[:count] ** 2))
-    inductive = total[count - 1] > 4 * noise and sine[:count].max() > _SMALLEST_LOOP
-    capacitive = sine[top] < -5 * test.scatter[top]
-    return count if inductive and capacitive and not test.misfit else 0
-
-
 def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[Notice]:
     """Describe the ends that `quiet_part` cut off."""
     ends = (
@@ -78,16 +65,6 @@ def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[
                 f"the Kramers-Kronig curve by {percent(scatter)} rms, far more than the rest. "
                 f"Leave them out with {option} {exact(limit)}.",
             )
-
-
-def loop_notice(fmin: float) -> Notice:
-    """Describe an inductive loop that ends at `fmin`."""
-    return Notice(
-        "inductive-loop",
-        f"The spectrum is inductive below {exact(fmin)} Hz. That does not break the "
-        "Kramers-Kronig relations, but the cathode models and the DRT do not describe it. "
-        f"Leave it out with --fmin {exact(fmin)}.",
-    )
 
 
 def drt_notices(misfit: float, test: Consistency) -> Iterator[Notice]:

@@ -11,6 +11,7 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_parameter
+from cathodefit.quality.band import select_band
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.fixed_and_free import Role, assign_roles
 from cathodefit.study.input_checks import check_inputs
@@ -217,16 +218,15 @@ def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
             )
     f = spectrum.frequency
     low, high = to_band(settings.get("fmin"), settings.get("fmax"))
-    inside = np.flatnonzero((f >= low) & (f <= high))
-    count, needed = len(np.unique(f[inside])), max(unknowns, 3)
-    if count < needed:
+    inside, count = select_band(f, low, high)
+    if count < (needed := max(unknowns, 3)):
         raise InputError(
             f"Only {count} points are left to fit {unknowns} parameters; at least {needed} are "
             f"needed. The data span {f.min():g} to {f.max():g} Hz, and the band {low:g} to "
             f"{high:g} Hz: widen --fmin and --fmax, measure more points, or fix parameters with "
             "--set."
         )
-    return spectrum[inside[np.argsort(f[inside], kind="stable")]]
+    return spectrum[inside]
 
 
 def _sigma(spectrum: Spectrum, settings: Settings) -> Array:
