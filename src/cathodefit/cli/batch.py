@@ -5,37 +5,34 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import Out, parse_assignments, with_fit_options
+from cathodefit.cli.options import Out, option, parse_assignments, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable
+from cathodefit.study.options import Options
 
 
-def _flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-@with_fit_options
+@with_options(Options)
 def batch(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE...", help="Files, folders, globs, or one study.")
     ],
     out: Out = Path("batch-results"),
     pattern: Annotated[
-        str | None, _flag("TEXT", "Conditions from the names, like '*_{current}A_{hours}h'.")
+        str | None, option("TEXT", "Conditions from the names, like '*_{current}A_{hours}h'.")
     ] = None,
     conditions: Annotated[
-        Path | None, _flag("CSV", "Conditions from a table with a file column.")
+        Path | None, option("CSV", "Conditions from a table with a file column.")
     ] = None,
     heading: Annotated[
-        list[str] | None, _flag("OLD=NEW", "Read a column as another: 'BP=pressure (bar)'.")
+        list[str] | None, option("OLD=NEW", "Read a column as another: 'BP=pressure (bar)'.")
     ] = None,
-    against: Annotated[list[str] | None, _flag("COLUMN", "An axis of the trends.")] = None,
-    group: Annotated[str | None, _flag("COLUMN", "What colours the trends.")] = None,
+    against: Annotated[list[str] | None, option("COLUMN", "An axis of the trends.")] = None,
+    group: Annotated[str | None, option("COLUMN", "What colours the trends.")] = None,
     reports: Annotated[
-        bool, typer.Option("--reports", help="Write each spectrum's full report too.")
+        bool, option(None, "Write each spectrum's report too.", "--reports")
     ] = False,
-    jobs: Annotated[int | None, _flag("N", "Processes. Default: one for each core.")] = None,
-    scheduler: Annotated[str | None, _flag("ADDRESS", "Run on this dask scheduler.")] = None,
+    jobs: Annotated[int | None, option("N", "Processes. Default: one for each core.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this dask scheduler.")] = None,
     *,
     options: dict[str, Any],
 ) -> None:

@@ -4,45 +4,32 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cathodefit.cli.read import Columns, ImagSign, ImpedanceUnit, PhaseUnit, Sweep, parse_columns
+from cathodefit.cli.options import DataFile, option, with_options
 from cathodefit.display import printable
+from cathodefit.study.options import READING, Settings
 
 if TYPE_CHECKING:
     from cathodefit.quality.check import Quality
 
 
+@with_options(Settings, ("fmin", "fmax", *READING))
 def check(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A potentiostat file, text table or workbook.")
-    ],
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print the result, residuals and DRT as JSON.")
-    ] = False,
-    fmin: Annotated[
-        str | None, typer.Option("--fmin", metavar="HZ", help="The lowest frequency to test.")
-    ] = None,
-    fmax: Annotated[
-        str | None, typer.Option("--fmax", metavar="HZ", help="The highest frequency to test.")
-    ] = None,
-    sweep: Sweep = None,
-    column: Columns = None,
-    imag_sign: ImagSign = "auto",
-    unit: ImpedanceUnit = None,
-    phase_unit: PhaseUnit = None,
+    file: DataFile,
+    as_json: Annotated[bool, option(None, "Print all, with the DRT, as JSON.", "--json")] = False,
+    *,
+    options: dict[str, Any],
 ) -> None:
     """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
     from cathodefit import io
     from cathodefit.io.reading import naming
     from cathodefit.quality import check as quality
 
-    columns = parse_columns(column)
-    spectrum = io.read(
-        file, sweep=sweep, columns=columns, imag_sign=imag_sign, unit=unit, phase_unit=phase_unit
-    )
+    fmin, fmax = options.pop("fmin", None), options.pop("fmax", None)
+    spectrum = io.read(file, **options)
     with naming(file):
         result = quality.check(spectrum, fmin=fmin, fmax=fmax)
     if as_json:

@@ -1,27 +1,22 @@
 """`cathodefit compare`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import Figures, Out, parse_assignments, with_fit_options
+from cathodefit.cli.fit import show_and_save
+from cathodefit.cli.options import Figures, Out, option, parse_assignments, with_options
 from cathodefit.cli.progress import progress_bar
-from cathodefit.display import printable
 from cathodefit.errors import InputError
+from cathodefit.study.options import Options
 
-_PANEL = "Each of two files"
-
-
-def _each(text: str) -> Any:
-    return typer.Option(metavar="A B", help=text, rich_help_panel=_PANEL)
+_each = partial(option, "A B", panel="Each of two files")
+_own = partial(option, "NAME=VALUE", panel="Each of two files")
 
 
-def _own(text: str) -> Any:
-    return typer.Option(metavar="NAME=VALUE", help=text, rich_help_panel=_PANEL)
-
-
-@with_fit_options
+@with_options(Options)
 def compare(
     files: Annotated[
         list[Path],
@@ -44,7 +39,7 @@ def compare(
     It also tests the claim that they differ in catalyst layer thickness alone.
     """
     import cathodefit
-    from cathodefit.report.output import REPORT, check_folder
+    from cathodefit.report.output import check_folder
 
     cells = {
         name: _cell(name, stated, thickness and thickness[n], pt_loading and pt_loading[n])
@@ -57,10 +52,7 @@ def compare(
         check_folder(out, file, figures, compared=True)
     with progress_bar("fitting") as progress:
         comparison = cathodefit.compare(*files, progress=progress, **options)
-    typer.echo(comparison)
-    if replaced := cathodefit.save(comparison, out, figures=figures):
-        typer.echo(f"\n{printable(replaced.message)}")
-    typer.echo(f"\nWrote {printable(str(out / REPORT))}, with the tables and figures beside it.")
+    show_and_save(comparison, out, figures)
 
 
 def _cell(

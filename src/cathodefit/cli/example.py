@@ -15,12 +15,9 @@ _REMEDY = "Name another folder: cathodefit example DIR."
 
 
 def example(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")] = Path(
-        "data"
-    ),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where they go.")] = Path("data"),
 ) -> None:
     """Copy the simulated example spectra and studies to a folder."""
-
     home = next(each for each in _HOMES if each.is_dir())
     files = {folder / each.name: each.read_bytes() for each in home.iterdir() if each.is_file()}
     for path in files:

@@ -1,106 +1,114 @@
-"""The options that all fitting commands share, declared once."""
+"""From the list of options in study/options.py to a command's flags, and back to keywords."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_origin
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperGroup, TyperOption
 
-from cathodefit.cli.read import Columns, ImpedanceUnit, PhaseUnit, Sweep, parse_columns
 from cathodefit.errors import InputError
+from cathodefit.study.options import Flag, flags_of
 
-_CELL, _GAS, _MODEL, _FIT = "Cell and load", "Cathode gas", "Model", "Fit"
-
-
-def _option(
-    flag: str, metavar: str | None, text: str, panel: str, kind: Any = str
-) -> tuple[str, Any]:
-    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
-    return flag[2:].replace("-", "_"), Annotated[kind | None, option]
+Command = Callable[..., None]
 
 
-_SHARED = dict(
-    [
-        _option("--area", "CM2", "Active area of one cell.", _CELL),
-        _option("--cells", "N", "Cells in the stack. Default: 1.", _CELL, int),
-        _option("--current", "A", "DC current. Default: the file's.", _CELL),
-        _option("--current-density", "A/CM2", "Instead of --current.", _CELL),
-        _option("--voltage", "V", "Of the whole stack, for i_star: 4.003 or 4.003+-10mV.", _CELL),
-        _option("--overpotential", "V", "Of one cathode, instead of --voltage.", _CELL),
-        _option("--polarization", "FILE", "A polarization curve, instead of --voltage.", _CELL),
-        _option("--temperature", "T", "Default: 80degC.", _GAS),
-        _option("--pressure", "P", "Absolute. Default: 1atm.", _GAS),
-        _option("--humidity", "RH", "Default: 0%.", _GAS),
-        _option("--oxygen", "X", "Fraction of the dry gas. Default: 21%.", _GAS),
-        _option("--air-flow", "FLOW", "Dry flow of the stack, for lam: 6slpm or 6slpm+-3%.", _GAS),
-        _option("--model", "NAME", "ztot (default), extended, zgdlc, zgdl or zloc.", _MODEL),
-        _option("--position", "Z", "For zloc: 0 at the air inlet, 1 at the outlet.", _MODEL),
-        _option("--set", "NAME=VALUE", "Fix a parameter; VALUE+-SD is a prior.", _MODEL, list[str]),
-        _option("--free", "NAME", "Fit a parameter that is fixed by default.", _MODEL, list[str]),
-        _option("--bound", "NAME=LOW:HIGH", "Fit a parameter in this range.", _MODEL, list[str]),
-        _option("--fmin", "HZ", "Lowest frequency to fit.", _FIT),
-        _option("--fmax", "HZ", "Highest frequency to fit.", _FIT),
-        _option("--weights", "KIND", "modulus, unit or sigma (default if the file has it).", _FIT),
-        _option("--noise", "KIND", "correlated (default), independent or heavy-tailed.", _FIT),
-        _option("--robust", None, "Find outliers, name them and set them aside.", _FIT, bool),
-        _option("--skip-invalid", None, "Fit although rows hold NaN.", _FIT, bool),
-        _option("--no-sample", None, "Skip the posterior; give profile intervals.", _FIT, bool),
-        _option("--no-cross-check", None, "Skip the extended fit beside ztot.", _FIT, bool),
-        _option("--seed", "N", "Of the sampler. Default: 0.", _FIT, int),
-        _option("--max-steps", "N", "The sampler's budget. Default: 12000.", _FIT, int),
-        ("sweep", Sweep),
-        ("column", Columns),
-        _option(
-            "--imag-sign", "SIGN", "auto, signed (Im Z) or negated (-Im Z).", "Reading the file"
-        ),
-        ("unit", ImpedanceUnit),
-        ("phase_unit", PhaseUnit),
-    ]
-)
+def option(metavar: str | None, text: str, *names: str, panel: str | None = None) -> Any:
+    """A flag that only one command has. Without `names`, it is named after its argument."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
 
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
+
+DataFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A potentiostat file, text table or workbook.")
+]
+Out = Annotated[Path, option("DIR", "The folder to write to.")]
 Figures = Annotated[
     list[str] | None,
-    typer.Option(
-        metavar="FORMAT", help="Of the figure files: png (default), svg, pdf, png,pdf or none."
-    ),
+    option("FORMAT", "Of the figure files: png (default), svg, pdf, png,pdf or none."),
 ]
 
 
 class PlainFlags(TyperGroup):
-    """Commands whose help shows no type beside a flag, where Typer would print `<bool>`."""
+    """Commands whose help shows no `<bool>` beside a flag, and lists the registered models."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        for command in (self, *self.commands.values()):
-            for option in command.get_params(ctx):  # unlike `params`, this includes --help
-                if getattr(option, "is_flag", False):
-                    option.metavar = ""
+        for name, command in (("", self), *self.commands.items()):
+            for each in command.get_params(ctx):  # unlike `params`, this includes --help
+                if getattr(each, "is_flag", False):
+                    each.metavar = ""
+                # Importing the models takes time, which only a command with --model spends.
+                if each.name == "model" and name in args and isinstance(each, TyperOption):
+                    each.help = _with_models(each.help or "")
         return super().parse_args(ctx, args)
 
 
-def with_fit_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the shared flags. It receives them as `options`, in `fit`'s keywords."""
-    own = [each for key, each in inspect.signature(command).parameters.items() if key != "options"]
-    shared = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-        for name, kind in _SHARED.items()
-    ]
+def _with_models(text: str) -> str:
+    from cathodefit.models.registry import DEFAULT_MODEL, all_models
 
-    @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        flags = {name: given.pop(name) for name in _SHARED}
-        command(**given, options=_keywords(flags))
+    def listed(names: Collection[str]) -> str:
+        return ", ".join(name + " (default)" * (name == DEFAULT_MODEL) for name in names)
 
-    wrapper.__dict__["__signature__"] = inspect.Signature([*own, *shared])
-    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *shared)}
-    return wrapper
+    return text.format(models=listed(all_models(to_fit=True)), all_models=listed(all_models()))
+
+
+def with_options(declared: type, only: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Give a command flags. It receives those that were used as `options`, by their keys.
+
+    Parameters
+    ----------
+    declared
+        A list of options from study/options.py.
+    only
+        The keys to take, if not all.
+    """
+    flags = {key: each for key, each in flags_of(declared).items() if key in only or not only}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            used = {key: typed for key in flags if (typed := given.pop(key)) not in (None, [], ())}
+            command(**given, options={x: _value(x, *flags[x], used[x]) for x in used})
+
+        # Typer reads a command's flags from its signature and its annotations.
+        own = [x for x in inspect.signature(command).parameters.values() if x.name != "options"]
+        parameters = [*own, *(_parameter(key, *each) for key, each in flags.items())]
+        wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+        return wrapper
+
+    return decorate
+
+
+def _parameter(key: str, kind: Any, flag: Flag) -> inspect.Parameter:
+    """The argument from which Typer makes the flag. Most are text, which the library checks."""
+    if get_origin(kind) is Mapping or kind in (list[str], Sequence[str] | str):
+        kind = list[str]  # the flag may be repeated
+    elif kind not in (int, bool) and (flag.metavar or get_origin(kind) is not Literal):
+        kind = str
+    name = flag.name or "--" + key.replace("_", "-")
+    hint = Annotated[kind | None, option(flag.metavar, flag.help, name, panel=flag.panel)]
+    return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint)
+
+
+def _value(key: str, kind: Any, flag: Flag, typed: Any) -> Any:
+    """What was typed after a flag, as Python's keyword takes it."""
+    if key == "columns":
+        return parse_columns(typed)
+    if get_origin(kind) is not Mapping:
+        return False if flag.name.startswith("--no-") else typed
+    found = parse_assignments(flag.name or f"--{key}", typed, flag.example)
+    if key != "bounds":
+        return found
+    for name, ends in found.items():
+        if ends.count(":") != 1:
+            raise InputError(f"Cannot use --bound {name}={ends}. Write it like --bound lam=1.5:6.")
+    return {name: tuple(ends.split(":")) for name, ends in found.items()}
 
 
 def parse_assignments(flag: str, assignments: list[str] | None, form: str) -> dict[str, str]:
-    """Turn repeated NAME=VALUE into a dictionary."""
+    """Turn the repeated NAME=VALUE of `flag` into a dictionary. An error shows the `form`."""
     found: dict[str, str] = {}
     for assignment in assignments or []:
         name, _, value = (part.strip() for part in assignment.partition("="))
@@ -112,14 +120,8 @@ def parse_assignments(flag: str, assignments: list[str] | None, form: str) -> di
     return found
 
 
-def _keywords(flags: dict[str, Any]) -> dict[str, Any]:
-    bounds = parse_assignments("--bound", flags.pop("bound"), "lam=1.5:6")
-    for name, ends in bounds.items():
-        if ends.count(":") != 1:
-            raise InputError(f"Cannot use --bound {name}={ends}. Write it like --bound lam=1.5:6.")
-    flags["bounds"] = {name: tuple(ends.split(":")) for name, ends in bounds.items()} or None
-    flags["set"] = parse_assignments("--set", flags["set"], "l_b=230um") or None
-    flags["columns"] = parse_columns(flags.pop("column"))
-    for name in ("sample", "cross_check"):
-        flags[name] = False if flags.pop(f"no_{name}") else None
-    return {name: each for name, each in flags.items() if each is not None}
+def parse_columns(assignments: list[str]) -> dict[str, str | int]:
+    """Turn the values of --column into the `columns` of `cathodefit.read`."""
+    found = parse_assignments("--column", assignments, "frequency=1 (ROLE=HEADING or ROLE=NUMBER)")
+    # A long run of digits is a heading, such as a date, and not a column's number.
+    return {role: int(x) if x.isdecimal() and len(x) < 9 else x for role, x in found.items()}

@@ -3,96 +3,32 @@
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cathodefit.cli.options import DataFile, option, with_options
 from cathodefit.display import printable
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import Notice
+from cathodefit.study.options import READING, Settings
 
 if TYPE_CHECKING:
     from cathodefit.spectrum import Spectrum
 
-_PANEL = "Reading the file"
 
-Sweep = Annotated[
-    int | None,
-    typer.Option(
-        "--sweep",
-        metavar="N",
-        help="The sweep to take from a file with several, counted from 1.",
-        rich_help_panel=_PANEL,
-    ),
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="ROLE=HEADING",
-        help="Name a column by its heading or number; repeat for more. Roles: frequency, z_real, "
-        "z_imag, modulus, phase, sigma, sigma_real, sigma_imag, current, voltage, time.",
-        rich_help_panel=_PANEL,
-    ),
-]
-ImagSign = Annotated[
-    Literal["auto", "signed", "negated"],
-    typer.Option(
-        "--imag-sign",
-        help="Whether the file's column holds Im Z (signed) or -Im Z (negated).",
-        rich_help_panel=_PANEL,
-    ),
-]
-ImpedanceUnit = Annotated[
-    str | None,
-    typer.Option(
-        "--unit",
-        metavar="UNIT",
-        help="The unit of the file's impedances, such as ohm, mohm or 'ohm cm2'.",
-        rich_help_panel=_PANEL,
-    ),
-]
-PhaseUnit = Annotated[
-    Literal["deg", "rad"] | None,
-    typer.Option("--phase-unit", help="The unit of the file's phases.", rich_help_panel=_PANEL),
-]
-
-
-def parse_columns(assignments: list[str] | None) -> dict[str, str | int] | None:
-    """Turn the values of --column into the `columns` of `cathodefit.io.read`."""
-    columns: dict[str, str | int] = {}
-    for assignment in assignments or []:
-        role, _, heading = (part.strip() for part in assignment.partition("="))
-        if not role or not heading:
-            raise InputError(
-                f"Cannot use --column {assignment!r}. Write ROLE=HEADING or ROLE=NUMBER, "
-                "as in --column frequency=1."
-            )
-        if role in columns:
-            raise InputError(f"--column names {role!r} twice. Give each role one column.")
-        columns[role] = int(heading) if heading.isdecimal() and len(heading) < 9 else heading
-    return columns or None
-
-
+@with_options(Settings, READING)
 def read(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A potentiostat file, text table or workbook.")
-    ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print all points as JSON.")] = False,
-    out: Annotated[
-        Path | None, typer.Option("--out", metavar="FILE", help="Write a tidy CSV file.")
-    ] = None,
-    sweep: Sweep = None,
-    column: Columns = None,
-    imag_sign: ImagSign = "auto",
-    unit: ImpedanceUnit = None,
-    phase_unit: PhaseUnit = None,
+    file: DataFile,
+    as_json: Annotated[bool, option(None, "Print all points as JSON.", "--json")] = False,
+    out: Annotated[Path | None, option("FILE", "Write a tidy CSV file.")] = None,
+    *,
+    options: dict[str, Any],
 ) -> None:
     """List the sweeps in a file, and what was decided in reading them."""
     from cathodefit import io
 
-    how: dict[str, Any] = {"imag_sign": imag_sign, "unit": unit, "phase_unit": phase_unit}
-    how["columns"] = parse_columns(column)
-    spectra = io.read_all(file, **how) if sweep is None else (io.read(file, sweep=sweep, **how),)
+    sweep = options.get("sweep")
+    spectra = io.read_all(file, **options) if sweep is None else (io.read(file, **options),)
     notes = list(_notes(spectra, sweep or 1))
     if out is not None:
         io.write_csv(spectra, out, comments=[f"Converted from {file.name}", *notes])

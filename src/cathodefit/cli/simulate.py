@@ -6,38 +6,31 @@ from typing import Annotated
 
 import typer
 
-from cathodefit.cli.options import parse_assignments
+from cathodefit.cli.options import option, parse_assignments
 from cathodefit.cli.read import as_record
 from cathodefit.display import printable
 
 
 def simulate(
-    model: Annotated[
-        str, typer.Option(metavar="NAME", help="ztot, extended, zgdlc, zgdl, zloc, zf or zchan.")
-    ] = "ztot",
+    model: Annotated[str | None, option("NAME", "{all_models}.")] = None,
     assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Others take their base case value."),
+        list[str] | None, option("NAME=VALUE", "Others take their base case value.", "--set")
     ] = None,
     frequencies: Annotated[
-        str | None,
-        typer.Option(metavar="F,F,...", help="Default: 51 points from 1 kHz to 0.01 Hz."),
+        str | None, option("F,F,...", "Default: 51 points from 1 kHz to 0.01 Hz.")
     ] = None,
-    noise: Annotated[str, typer.Option(metavar="LEVEL", help="Relative, such as 0.5%.")] = "0",
-    seed: Annotated[int, typer.Option(metavar="N", help="Of the noise.")] = 0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the points as JSON.")] = False,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV file.")] = None,
+    noise: Annotated[str, option("LEVEL", "Relative, such as 0.5%.")] = "0",
+    seed: Annotated[int, option("N", "Of the noise.")] = 0,
+    as_json: Annotated[bool, option(None, "Print the points as JSON.", "--json")] = False,
+    out: Annotated[Path | None, option("FILE", "Write a CSV file.")] = None,
 ) -> None:
     """Compute a spectrum in ohm cm2. A series term that is not set is left out."""
     import cathodefit
+    from cathodefit.models.registry import DEFAULT_MODEL
 
-    spectrum = cathodefit.simulate(
-        model,
-        parse_assignments("--set", assignments, "D_b=0.01"),
-        frequencies=frequencies,
-        noise=noise,
-        seed=seed,
-    )
+    model = DEFAULT_MODEL if model is None else model
+    values = parse_assignments("--set", assignments, "D_b=0.01")
+    spectrum = cathodefit.simulate(model, values, frequencies=frequencies, noise=noise, seed=seed)
     notes = [notice.message for notice in spectrum.notices]
     if out is not None:
         cathodefit.write_csv([spectrum], out, comments=notes)

@@ -13,6 +13,7 @@ from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.options import READING as READING
 from cathodefit.study.options import Entry, Options, Settings, Study, validate
 
 Single = Spectrum | str | os.PathLike[str]
@@ -25,7 +26,6 @@ _SETTABLE = {
     **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
 }
 """Names under `set` that mean the same as a key of their own."""
-READING = ("sweep", "columns", "imag_sign", "unit", "phase_unit")
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum
         return io.read(entry["file"], **reading)
     if reading:
         raise InputError(f"{', '.join(reading)} applies to reading a file. Pass it to read().")
-    return entry["spectrum"]
+    return cast(Spectrum, entry["spectrum"])
 
 
 def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
