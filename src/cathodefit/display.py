@@ -21,6 +21,7 @@ def listing(items: Sequence[str]) -> str:
 
 
 def bullets(title: str, items: Iterable[str]) -> str:
+    """A title, and under it a list wrapped for a terminal."""
     return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
 
 
@@ -33,6 +34,7 @@ def aligned(rows: Iterable[Sequence[str]]) -> str:
 
 
 def terminal_page(headline: str, tables: Iterable[str], sections: Sections) -> str:
+    """What `print` shows of a result: its headline, `tables` made by `aligned`, and its lists."""
     lists = (bullets(title, items) for title, items in sections if items)
     return "\n\n".join([printable(headline), *tables, *lists])
 

@@ -14,7 +14,9 @@ from cathodefit.errors import InputError
 Quantity = float | str
 """A number in the documented unit, or text with a unit. A pint quantity also works."""
 
+# A number, and whatever follows it.
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+# Only names and small powers reach pint, whose parser would work out any arithmetic.
 _UNIT = re.compile(r"(?:[^\W\d]|[%°℃℉/·* ]|(?<=[^\W\d])(?:\^|\*\*)?-?[1-9](?!\d)){1,40}")
 PLUS_MINUS = re.compile(r"\+/?-|±")
 DECADE = re.compile(r"(?i:(?<![^\W\d])dec(ade)?(?![^\W\d]))")
@@ -112,6 +114,7 @@ def _for_pint(unit: str) -> str:
 
 @cache
 def _registry() -> Any:
+    """Pint is slow to import, so a quantity that is in the wanted unit already never needs it."""
     import pint
 
     registry: Any = pint.UnitRegistry()

@@ -19,6 +19,7 @@ LAYERS = [
 ]  # fmt: skip
 NAMED = [
     ("units.py", "b", "only a Tafel slope may be given per decade"),
+    ("notices.py", "b i_star D_b", "a warning names the quantities that it casts doubt on"),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
     ("comparison/", "J c_ref z l_b", "cells are compared at one load, gas, place and GDL"),

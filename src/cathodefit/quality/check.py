@@ -92,6 +92,7 @@ def check(
         spectrum = read(spectrum)
     frequency, impedance = _points(spectrum, fmin, fmax)
     whole = kramers_kronig(frequency, impedance)
+    # A noisy end would hide a fault elsewhere, so the rest is tested again without it.
     quiet = findings.quiet_part(frequency, whole)
     f, z = frequency[quiet], impedance[quiet]
     test = whole if f.size == frequency.size else kramers_kronig(f, z)

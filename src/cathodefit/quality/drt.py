@@ -74,9 +74,8 @@ def drt(
     if len(spectrum) < _FEWEST_POINTS:
         raise InputError(f"A DRT needs {_FEWEST_POINTS} points, not {len(spectrum)}. Give more.")
     scatter = np.asarray(scatter, dtype=float)
-    if scatter.shape not in ((), (len(spectrum),)) or not np.all(
-        (scatter > 0) & (scatter < np.inf)
-    ):
+    positive = np.all((scatter > 0) & (scatter < np.inf))
+    if scatter.shape not in ((), (len(spectrum),)) or not positive:
         raise InputError("Cannot use scatter. Give one positive number for each frequency.")
     if loop_below is not None and not 0 < loop_below < np.inf:
         raise InputError(f"Cannot use loop_below = {loop_below}. Give a frequency in Hz, or None.")

@@ -1,22 +1,11 @@
 """Linear least squares with a ridge penalty whose strength the data choose."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.linalg import svd
 
 from cathodefit._types import Floats
 
 _PENALTIES = np.logspace(-15, 0, 61)  # as shares of the largest squared singular value
-
-
-@dataclass(frozen=True)
-class Solution:
-    """The coefficients, and for each datum its residual and its leverage."""
-
-    coefficients: Floats
-    residual: Floats
-    leverage: Floats
 
 
 class Ridge:
@@ -30,23 +19,23 @@ class Ridge:
         self._left, self._singular, self._right = svd(
             design, full_matrices=False, check_finite=False, lapack_driver="gesvd"
         )
+        # The data split into what the columns can reach, by singular vector, and the rest.
         self._inside = self._left.T @ data
         self._outside = data - self._left @ self._inside
         penalty = _PENALTIES[:, None] * self._singular[0] ** 2
+        # For each penalty, the share of each singular component that the fit leaves.
         unfitted = penalty / (self._singular**2 + penalty)
         misfit = unfitted @ self._inside**2 + self._outside @ self._outside + 1e-200
         best = np.argmin(data.size * np.log(misfit) - np.log(unfitted).sum(axis=1))
         self._unfitted, self._misfit = unfitted[best], misfit[best]
 
-    def solve(self) -> Solution:
-        """Fit at the best penalty."""
+    def solve(self) -> tuple[Floats, Floats, Floats]:
+        """Fit at the best penalty: the coefficients, and each datum's residual and leverage."""
         unfitted = self._unfitted
         gain = (1 - unfitted) / np.maximum(self._singular, 1e-200)
-        return Solution(
-            coefficients=self._right.T @ (gain * self._inside),
-            residual=self._outside + self._left @ (unfitted * self._inside),
-            leverage=np.minimum(self._left**2 @ (1 - unfitted), 1 - 1e-9),
-        )
+        residual = self._outside + self._left @ (unfitted * self._inside)
+        leverage = np.minimum(self._left**2 @ (1 - unfitted), 1 - 1e-9)
+        return self._right.T @ (gain * self._inside), residual, leverage
 
     def try_columns(self, columns: Floats, slack: float = 1.0) -> tuple[Floats, Floats, Floats]:
         """Add each column in turn, free of the penalty.

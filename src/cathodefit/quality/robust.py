@@ -45,7 +45,7 @@ class RobustFit:
         return self.ridge.try_columns(stacked(columns * self.weight[:, None]), slack)
 
     def is_outlier(self, residual: Complexes, variance: Floats) -> Array:
-        """Verdicts points that took no part in the fit."""
+        """Judge points that took no part in the fit."""
         distance = np.abs(residual) ** 2
         limit = _outlier_limit(residual.size, self.freedom.sum())
         return np.asarray(distance > np.maximum(limit * variance, OUTLIER_FLOOR**2))
@@ -62,9 +62,9 @@ def robust_fit(design: Complexes, data: Complexes, start: RobustFit | None = Non
     for _ in range(_MOST_PASSES):
         weight = assumed**-0.5
         ridge = Ridge(stacked(design * weight[:, None]), stacked(data * weight))
-        solution = ridge.solve()
-        residual = solution.residual.reshape(2, size) / weight
-        free = 1 - solution.leverage.reshape(2, size)
+        coefficients, weighted, leverage = ridge.solve()
+        residual = weighted.reshape(2, size) / weight
+        free = 1 - leverage.reshape(2, size)
         freedom = free.sum(axis=0)
         variance = _local_variance((residual**2).sum(axis=0), freedom)
 
@@ -74,15 +74,14 @@ def robust_fit(design: Complexes, data: Complexes, start: RobustFit | None = Non
         surprise, distance = (missed / (variance + doubt)).sum(axis=0), missed.sum(axis=0)
         found = (surprise > _outlier_limit(size, freedom.sum())) & (distance > OUTLIER_FLOOR**2)
         found &= surprise > np.median(surprise)
+        # An outlier is given so large a variance that it no longer pulls on the curve.
         updated = np.where(found, 100 * distance + variance, variance)
         settled = np.array_equal(found, outlier) and np.ptp(np.log(updated / assumed)[~found]) < 1
         assumed, outlier = updated, found
         if settled:
             break
     real, imag = residual
-    return RobustFit(
-        ridge, weight, solution.coefficients, real + 1j * imag, freedom, variance, outlier
-    )
+    return RobustFit(ridge, weight, coefficients, real + 1j * imag, freedom, variance, outlier)
 
 
 def _local_variance(squares: Floats, freedom: Floats) -> Floats:

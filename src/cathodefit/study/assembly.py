@@ -13,7 +13,7 @@ from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_parameter
 from cathodefit.quality.band import select_band
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.fixed_and_free import Role, assign_roles
+from cathodefit.study.fixed_and_free import FixedOrFree, fix_or_free
 from cathodefit.study.input_checks import check_inputs
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint, operating_point
@@ -25,19 +25,33 @@ from cathodefit.units import to_band
 class Assembly:
     """The problem, and what is needed to report on it.
 
-    `roles` holds every reported parameter by its full name, `names` maps each spectrum's plain
-    names to those, and a variable that is in `roles` but not in the problem has no data.
+    Attributes
+    ----------
+    members, points
+        Each spectrum with its settings, and its load and gas.
+    parameters
+        Every reported one by its full name, such as `lam[20A]`: its fixed value, or its variable.
+        A variable that is here but not in the problem has no data, as i_star without a voltage.
+    names
+        For each spectrum, the full name of each plain one.
+    bands, outliers
+        Each spectrum's points within fmin and fmax, and which of them the problem leaves out.
     """
 
     problem: Problem
     members: Sequence[Member]
     points: Sequence[OperatingPoint]
-    roles: Mapping[str, Role]
+    parameters: Mapping[str, FixedOrFree]
     names: Sequence[Mapping[str, str]]
     assumptions: tuple[Notice, ...]
     warnings: tuple[Notice, ...]
     bands: Sequence[Spectrum]
     outliers: Sequence[Array]
+
+    @property
+    def roles(self) -> Mapping[str, FixedOrFree]:
+        """Another name for `parameters`."""
+        return self.parameters
 
     def without(self, outliers: Sequence[Array]) -> "Assembly":
         """Leave the marked points of each band out of the problem."""
@@ -51,19 +65,19 @@ class Assembly:
 def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     """Build the problem. `share` overrides, by parameter, which spectra have one value of it."""
     table = {name: each for member in members for name, each in member.model.table.items()}
-    points, own_roles, assumed, doubts = [], [], [], []
+    points, unshared, assumed, doubts = [], [], [], []
     for member in members:
         with _naming(member, members):
             points.append(operating_point(member.model, member.spectrum, member.settings))
-            found, notices = assign_roles(member.model, member.settings, points[-1])
+            found, notices = fix_or_free(member.model, member.settings, points[-1])
             doubts.append(list(check_inputs(member, points[-1], found)))
-        own_roles.append(found)
+        unshared.append(found)
         assumed.append([*points[-1].assumptions, *notices])
     # Only the segments of a cell, each at its position z, are measured at one and the same load.
     loads = [
-        x.current_density if "z" in own else None for x, own in zip(points, own_roles, strict=True)
+        x.current_density if "z" in own else None for x, own in zip(points, unshared, strict=True)
     ]
-    names, roles = _share(table, members, own_roles, share, loads)
+    names, parameters = _share(table, members, unshared, share, loads)
 
     # The kinetic parameter refers to the gas of the first spectrum that gives it a potential.
     reference = {
@@ -73,16 +87,18 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     }
     unreached = {own.get(x.model.kinetic) for x, own in zip(members, names, strict=True)}
     variables = tuple(
-        role
-        for name, role in roles.items()
-        if isinstance(role, Variable) and (name in reference or name not in unreached)
+        each
+        for name, each in parameters.items()
+        if isinstance(each, Variable) and (name in reference or name not in unreached)
     )
     if not variables:
         raise InputError("Every parameter is fixed. Free one, or use simulate to draw a curve.")
     columns = {variable.name: column for column, variable in enumerate(variables)}
     blocks = []
     for member, point, own in zip(members, points, names, strict=True):
-        fixed = {key: role for key, name in own.items() if isinstance(role := roles[name], float)}
+        fixed = {
+            key: each for key, name in own.items() if isinstance(each := parameters[name], float)
+        }
         if "area" in own and point.nominal_area:
             fixed["nominal_area"] = point.nominal_area
         free = {key: columns[name] for key, name in own.items() if name in columns}
@@ -102,7 +118,9 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     assumptions += _default_sharing(table, names, columns, shared)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
     outliers = [np.zeros(len(band), dtype=bool) for band in bands]
-    return Assembly(problem, members, points, roles, names, assumptions, warnings, bands, outliers)
+    return Assembly(
+        problem, members, points, parameters, names, assumptions, warnings, bands, outliers
+    )
 
 
 def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:
@@ -121,6 +139,7 @@ def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) ->
 
 @contextmanager
 def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
+    """In a study of several spectra, say which one an error is about."""
     try:
         yield
     except InputError as error:
@@ -132,36 +151,37 @@ def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
 def _share(
     table: Mapping[str, Parameter],
     members: Sequence[Member],
-    own_roles: Sequence[Mapping[str, Role]],
+    unshared: Sequence[Mapping[str, FixedOrFree]],
     share: Mapping[str, Scope],
     loads: Sequence[float | None],
-) -> tuple[list[dict[str, str]], dict[str, Role]]:
+) -> tuple[list[dict[str, str]], dict[str, FixedOrFree]]:
+    """Give each group of spectra one copy of a parameter: the Assembly's names and parameters."""
     for name in share:
-        if not any(find_parameter(name, members[0].model).name in own for own in own_roles):
+        if not any(find_parameter(name, members[0].model).name in own for own in unshared):
             raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
     names: list[dict[str, str]] = [{} for _ in members]
-    roles: dict[str, Role] = {}
+    parameters: dict[str, FixedOrFree] = {}
     for name, entry in table.items():
-        held = {index: own[name] for index, own in enumerate(own_roles) if name in own}
+        held = {index: own[name] for index, own in enumerate(unshared) if name in own}
         for group in _groups(entry, held, members, share.get(name), loads):
-            full, role = name + _suffix(group, members), held[group[0]]
-            while full in roles:  # a cell and a spectrum of the same name
+            full, each = name + _suffix(group, members), held[group[0]]
+            while full in parameters:  # a cell and a spectrum of the same name
                 full += "'"
-            roles[full] = replace(role, name=full) if isinstance(role, Variable) else role
+            parameters[full] = replace(each, name=full) if isinstance(each, Variable) else each
             for index in group:
                 names[index][name] = full
-    return names, roles
+    return names, parameters
 
 
 def _groups(
     entry: Parameter,
-    held: Mapping[int, Role],
+    held: Mapping[int, FixedOrFree],
     members: Sequence[Member],
     asked: Scope | None,
     loads: Sequence[float | None],
 ) -> list[list[int]]:
     """The sets of spectra that have one value of a parameter."""
-    if len({*held.values()}) == 1 and all(isinstance(role, float) for role in held.values()):
+    if len({*held.values()}) == 1 and all(isinstance(each, float) for each in held.values()):
         return [list(held)]
     scope = asked or ("cell" if entry.shared == "cell" else "none")
     scopes: dict[object, list[int]] = {}
@@ -172,7 +192,7 @@ def _groups(
         scopes.setdefault(key, []).append(index)
     groups: list[list[int]] = []
     for indices in scopes.values():
-        alike: dict[Role, list[int]] = {}
+        alike: dict[FixedOrFree, list[int]] = {}
         for index in indices:
             alike.setdefault(held[index], []).append(index)
         if asked and len(alike) > 1:
@@ -186,6 +206,7 @@ def _groups(
 
 
 def _suffix(group: Sequence[int], members: Sequence[Member]) -> str:
+    """What follows a parameter's name: nothing if all share it, else the cell or the spectra."""
     if len(group) == len(members):
         return ""
     cell = members[group[0]].cell
@@ -200,6 +221,7 @@ def _default_sharing(
     free: Mapping[str, int],
     asked: Sequence[str],
 ) -> tuple[Notice, ...]:
+    """The assumption that names the fitted parameters which spectra share unasked."""
     shared = []
     for name in sorted(table, key=lambda name: table[name].shared != "cell"):
         used = [own[name] for own in names if own.get(name) in free]
@@ -210,6 +232,7 @@ def _default_sharing(
 
 
 def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
+    """The points to fit, by ascending frequency, if there are enough for the `unknowns`."""
     for notice in spectrum.notices:
         if notice.code == "invalid-values" and not settings.get("skip_invalid"):
             raise InputError(
@@ -230,6 +253,7 @@ def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
 
 
 def _sigma(spectrum: Spectrum, settings: Settings) -> Array:
+    """The relative sizes of the errors of Re Z and Im Z, as the parts of one complex number."""
     weights = settings.get("weights", "modulus" if spectrum.sigma is None else "sigma")
     size = np.abs(spectrum.impedance)
     if not ((size > 1e-30) & (size < 1e30)).all():

@@ -11,17 +11,35 @@ from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.options import Quantity, Settings
 from cathodefit.study.typed_values import Uncertain, to_numbers, to_uncertain
 
-Role = float | Variable
+FixedOrFree = float | Variable
 """A fixed value, or a variable that still bears its parameter's plain name."""
 
 _PRIOR_REACH = 8
 """A normal prior is cut off this many standard deviations from its mean."""
 
 
-def assign_roles(
+def fix_or_free(
     model: Model, settings: Settings, point: OperatingPoint
-) -> tuple[dict[str, Role], list[Notice]]:
-    """Every parameter's role in the order of the parameter table, and what was assumed."""
+) -> tuple[dict[str, FixedOrFree], list[Notice]]:
+    """Decide for each parameter whether it is held at a value or fitted.
+
+    A value stated without an uncertainty is held. One stated with an uncertainty is fitted, with
+    that as its prior; so is one that is freed or bounded, or that the model fits by default. The
+    model's other parameters are held at their defaults, each with an assumption that says so.
+
+    Parameters
+    ----------
+    model
+        The model of this spectrum.
+    settings
+        What was stated for it, after `merge`.
+    point
+        Its load and gas, which count as stated values.
+
+    Returns
+    -------
+    The parameters in the order and the units of the model's table, and what was assumed.
+    """
     stated = _stated(model, settings)
     wanted = {*settings["free"], *settings["bounds"]}
     nominal = _with_load(point, wanted) | stated
@@ -30,22 +48,22 @@ def assign_roles(
     if "lam" in point.inputs:
         _require_applicable("lam", model, point)
 
-    roles: dict[str, Role] = {}
+    parameters: dict[str, FixedOrFree] = {}
     assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
     for name, entry in model.table.items():
         given, bounds = nominal.get(name), settings["bounds"].get(name)
         if given is not None:
             entry.check(given.value)
         if given is not None and not given.sd and name not in wanted:
-            roles[name] = float(given.value)
+            parameters[name] = float(given.value)
         elif given and not given.sd and name in settings["set"]:
             raise InputError(f"{name} is fixed, so it cannot be bounded too. Give only one.")
         elif given or name in wanted or name in (*model.fitted, model.kinetic):
-            roles[name] = _variable(entry, given, bounds)
+            parameters[name] = _variable(entry, given, bounds)
         elif name in model.parameters and name != "J" and entry.base is not None:
-            roles[name] = entry.base
+            parameters[name] = entry.base
             assumed.append(_assumption(entry))
-    if not model.whole and (absent := [name for name in model.optional if name not in roles]):
+    if not model.whole and (absent := [name for name in model.optional if name not in parameters]):
         message = f"The data hold no part of {', '.join(absent)} (--set or --free adds one)."
         assumed.append(Notice("series-terms", message))
     if point.potential and point.potential.includes_ohmic and not model.whole:
@@ -53,7 +71,7 @@ def assign_roles(
             f"{model.name} data do not show the whole ohmic loss, so a voltage does not give "
             f"{model.kinetic}. Give the iR-corrected --overpotential instead."
         )
-    return roles, assumed
+    return parameters, assumed
 
 
 def _stated(model: Model, settings: Settings) -> dict[str, Uncertain]:
@@ -84,6 +102,7 @@ def _with_load(point: OperatingPoint, wanted: set[str]) -> dict[str, Uncertain]:
 
 
 def _require_applicable(name: str, model: Model, point: OperatingPoint) -> None:
+    """Refuse a parameter that this fit does not have, and name the models that do."""
     find_parameter(name, model)
     if name in (*model.parameters, *model.optional, model.kinetic, *point.inputs.keys() - {"lam"}):
         return
@@ -95,6 +114,7 @@ def _require_applicable(name: str, model: Model, point: OperatingPoint) -> None:
 def _variable(
     entry: Parameter, given: Uncertain | None, bounds: tuple[Quantity, Quantity] | None
 ) -> Variable:
+    """The range and the prior of a fitted parameter. A stated prior replaces the default range."""
     low, high = entry.low, entry.high
     if given and given.sd:
         nearest = entry.floor + 1e-3 * max(given.value - entry.floor, given.sd)
@@ -128,11 +148,6 @@ def _bounds(
 
 
 def _assumption(entry: Parameter) -> Notice:
-    value, consequence = (
-        entry.written(entry.base or 0.0),
-        entry.consequence and f"; {entry.consequence}",
-    )
-    return Notice(
-        entry.name,
-        f"The {entry.meaning} {entry.name} is {value}{consequence} (--set {entry.name}=VALUE).",
-    )
+    said = f"The {entry.meaning} {entry.name} is {entry.written(entry.base or 0.0)}"
+    consequence = entry.consequence and f"; {entry.consequence}"
+    return Notice(entry.name, f"{said}{consequence} (--set {entry.name}=VALUE).")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
-from cathodefit.study.fixed_and_free import Role
+from cathodefit.study.fixed_and_free import FixedOrFree
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.typed_values import quantities
@@ -15,10 +15,10 @@ _CELL_VOLTAGE = (0.3, 1.05)
 
 
 def check_inputs(
-    member: Member, point: OperatingPoint, roles: Mapping[str, Role]
+    member: Member, point: OperatingPoint, parameters: Mapping[str, FixedOrFree]
 ) -> Iterator[Notice]:
     """Warn of stated values that few cells have, and refuse those that none has."""
-    for name, (value, sd) in _stated(point, roles).items():
+    for name, (value, sd) in _stated(point, parameters).items():
         entry = member.model.table.get(name) or quantities()[name]
         for notice in entry.doubts(value, sd):
             if value > entry.most:
@@ -26,7 +26,7 @@ def check_inputs(
             yield notice
     logged = abs(member.spectrum.current or 0)
     # A segment's own current is not the mean one that the local model takes.
-    given = None if "z" in roles else point.current
+    given = None if "z" in parameters else point.current
     if logged and given and abs(given - logged) > _SAME_CURRENT * given:
         yield Notice(
             "current-differs",
@@ -46,18 +46,18 @@ def check_inputs(
 
 
 def _stated(
-    point: OperatingPoint, roles: Mapping[str, Role]
+    point: OperatingPoint, parameters: Mapping[str, FixedOrFree]
 ) -> dict[str, tuple[float, float | None]]:
     """Each value and its SD. A range is judged by its value that is nearest to the usual ones."""
     stated = {name: (each.value, each.sd) for name, each in point.inputs.items()}
     stated |= {"J": (point.current_density, None)} if "current" in stated else {}
-    for name, role in roles.items():
-        if not isinstance(role, Variable):
-            stated[name] = role, None
-        elif role.mean is not None:
-            stated[name] = role.mean, role.sd
+    for name, each in parameters.items():
+        if not isinstance(each, Variable):
+            stated[name] = each, None
+        elif each.mean is not None:
+            stated[name] = each.mean, each.sd
         else:
-            stated[name] = min(max(role.parameter.usual_range[0], role.low), role.high), None
+            stated[name] = min(max(each.parameter.usual_range[0], each.low), each.high), None
     if point.potential and not point.potential.includes_ohmic:
         stated["overpotential"] = point.potential.loss, point.potential.sd
     return stated

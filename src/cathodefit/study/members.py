@@ -74,12 +74,8 @@ def list_spectra(
         if cells and cell not in cells:
             raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
         found.append((label, cell, entry, merge([study, cells.get(cell, {}), entry, overrides])))
-    whole = {
-        **study,
-        **overrides,
-        "share": {**study.get("share", {}), **overrides.get("share", {})},
-    }
-    return cast(Options, whole), found
+    share = {**study.get("share", {}), **overrides.get("share", {})}
+    return cast(Options, {**study, **overrides, "share": share}), found
 
 
 def _entry(item: object) -> Mapping[str, Any]:
@@ -96,6 +92,7 @@ def _entry(item: object) -> Mapping[str, Any]:
 
 
 def _load(path: Path) -> Study:
+    """Read a study file. The paths in it are relative to its own folder."""
     try:
         content = parse_toml(path.read_bytes(), str(path))
     except OSError as error:
@@ -109,6 +106,8 @@ def _load(path: Path) -> Study:
 
 
 def _labels(entries: Sequence[Entry]) -> list[str]:
+    """Each spectrum's name, or else its file's, numbered where several have the same."""
+
     def label(entry: Entry) -> str:
         origin = entry["spectrum"].source if "spectrum" in entry else entry.get("file", "")
         return entry.get("name") or Path(origin).stem or "spectrum"
@@ -151,6 +150,7 @@ def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
 
 
 def _normalise(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of one level, each under its own key. Contradictions within it are refused."""
     level = {key: each for key, each in given.items() if key in Settings.__annotations__}
     level["set"] = dict(level.get("set", {}))
     for name, key in _SETTABLE.items():

@@ -26,7 +26,21 @@ _GAS_DEFAULTS = (
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """`inputs` holds J, or current and area where one of those is uncertain; c_ref; maybe lam."""
+    """The conditions of one spectrum, as the model takes them.
+
+    Attributes
+    ----------
+    spectrum
+        In ohm cm2 of one cell.
+    current_density, current, cell_voltage
+        In A/cm2, A and V. The last two are None where they do not follow from what was stated.
+    nominal_area
+        The area in cm2 by which data in ohm were multiplied; None if they were in ohm cm2.
+    inputs
+        The parameters that the conditions set: J, or current and area; c_ref; maybe lam.
+    potential
+        The voltage loss that ties down the kinetics, if a voltage or an overpotential was given.
+    """
 
     spectrum: Spectrum
     current_density: float
@@ -121,6 +135,7 @@ def _area(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> Unce
 def _load(
     spectrum: Spectrum, settings: Settings, area: Uncertain | None, assumed: list[Notice]
 ) -> tuple[dict[str, Uncertain], float]:
+    """The inputs that state the load, and the current density in A/cm2."""
     if "current_density" in settings or area is None:
         J = _delivered(to_uncertain("current_density", settings["current_density"], "A/cm2"))
         return {"J": J} | ({"area": area} if area and spectrum.unit == "ohm" else {}), J.value
@@ -159,9 +174,9 @@ def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
     for name, unit, default, example in _GAS_DEFAULTS:
         given = stated.get(name)
         if isinstance(given, float | str):
-            values[name] = to_number(
-                name, given, unit, example=None if name == "oxygen" else example
-            )
+            # A bare 80 or 1.3 could be in any of several units; only a fraction needs none.
+            with_unit = None if name == "oxygen" else example
+            values[name] = to_number(name, given, unit, example=with_unit)
         else:
             values[name] = default
             if used:
@@ -174,6 +189,7 @@ def _potential(
     settings: Settings, gas: Gas, cells: int, J: float, area: Uncertain | None,
     assumed: list[Notice],
 ) -> Potential | None:  # fmt: skip
+    """One cell's voltage loss, from whichever of the three ways of stating it was used."""
     if "overpotential" in settings:
         eta = to_uncertain("overpotential", settings["overpotential"], "V")
         if not 0 < eta.value < gas.reversible_voltage:
@@ -209,6 +225,7 @@ def _potential(
 
 
 def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> float:
+    """The uncertainty in V of one cell's share of a stated voltage or overpotential."""
     if stated.sd == 0:
         raise InputError(f"The {name} has an uncertainty of zero. Give a positive one, like +-1mV.")
     if stated.note:

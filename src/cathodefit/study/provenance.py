@@ -17,7 +17,8 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.members import Member, Source
 from cathodefit.study.options import Options, Settings
 
-_NOT_WHOLE = {*Settings.__annotations__, "cell"}
+_OF_THE_WHOLE = Options.__annotations__.keys() - {*Settings.__annotations__, "cell"}
+"""The options that are not repeated on each spectrum."""
 
 
 def record_provenance(
@@ -31,8 +32,7 @@ def record_provenance(
     `known` holds the checksums of files that have been read already, by absolute path.
     """
     spectra = [_entry(member, find_model(options.get("model"))) for member in members]
-    study = {key: each for key, each in options.items() if key in Options.__annotations__}
-    study = {key: each for key, each in study.items() if key not in _NOT_WHOLE and each != {}}
+    study = {key: each for key, each in options.items() if key in _OF_THE_WHOLE and each != {}}
     if "model" in study:
         study["model"] = find_model(options["model"]).name
     files = [os.path.abspath(source)] if isinstance(source, str | os.PathLike) else []
@@ -48,6 +48,7 @@ def record_provenance(
 
 
 def checksum(path: Path) -> str:
+    """The SHA-256 of a file's content."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
@@ -68,12 +69,9 @@ def _points(spectrum: Spectrum) -> dict[str, Any]:
     z, sigma = spectrum.impedance, spectrum.sigma
     columns = {"frequency": spectrum.frequency, "z_real": z.real, "z_imag": z.imag}
     columns |= {} if sigma is None else {"sigma_real": sigma.real, "sigma_imag": sigma.imag}
-    stated = {
-        key: getattr(spectrum, key) for key in ("unit", "current", "voltage", "area", "cells")
-    }
-    return {key: each.tolist() for key, each in columns.items()} | {
-        key: each for key, each in stated.items() if each is not None
-    }
+    stated = {x: getattr(spectrum, x) for x in ("unit", "current", "voltage", "area", "cells")}
+    known = {key: each for key, each in stated.items() if each is not None}
+    return {key: each.tolist() for key, each in columns.items()} | known
 
 
 @cache
