@@ -12,6 +12,7 @@ from support import BASE, ROOT, SERIES, codes, simulated
 
 import cathodefit as cf
 from cathodefit.cli import main
+from cathodefit.report.figures import gallery
 from cathodefit.report.pages import comparison_page
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
@@ -70,7 +71,7 @@ def test_names_stay_text(sampled):
     assert "\x1b" not in page + str(found)
     rows = list(csv.DictReader((folder / "ratios.csv").open()))
     assert rows[0]["cell"].startswith("'=")
-    assert {each.stem for each in folder.glob("*.png")} == set(comparison_page.FIGURES)
+    assert {each.stem for each in folder.glob("*.png")} == set(gallery.COMPARISON_FIGURES)
 
 
 def test_an_unconverged_run_is_not_final():

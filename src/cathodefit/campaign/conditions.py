@@ -12,6 +12,7 @@ from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import to_number
 
 NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
+"""A setting's bare number. A decimal comma has been dealt with by the table or the pattern."""
 _UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:\+/?-|±)\s*(.*)")
 
 Labels = dict[str, float | str]
@@ -46,13 +47,6 @@ def _quantity(field: Field, text: str) -> float | str:
         meant = rename(field.heading, f"{field.name} ({NUMBER.sub('', NEED_UNITS[field.name])})")
         raise InputError(f"{field.heading} = {text} needs its unit. Give it like {meant}.")
     return f"{text} {field.unit}" if field.unit else float(text)
-
-
-def check_options(settings: Mapping[str, Any]) -> None:
-    """Raise for a mistyped option, even if a table overrides it for some of the spectra."""
-    for name, unit in UNITS.items():
-        if name in settings:
-            to_uncertain(name, settings[name], unit, example=NEED_UNITS.get(name))
 
 
 def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) -> Labels:

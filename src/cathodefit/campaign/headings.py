@@ -61,6 +61,7 @@ FILE_TIME = "file_time"
 """The column of the seconds that a file logs for a sweep."""
 _SETTINGS = (*UNITS, "polarization")
 _RIVALS = {"current_density": "current", "overpotential": "voltage", "polarization": "voltage"}
+"""Settings that state the same thing as another, so that only one of them can be used."""
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
 _GAUGE = re.compile(r"(bar|mbar|[hkM]?Pa|psi)[ _(]*(?:g|gauge)(?![a-z])", re.IGNORECASE)
 _SPELLINGS = (
@@ -73,6 +74,7 @@ _SPELLINGS = (
     (r"^volts?$|^vdc$", "v"),
     (r"per(?=cm|m2|min)|(?<=g)pt", ""),
 )
+"""Rewritten in this order, the spellings of a unit that labs use become those of `_KINDS`."""
 _HINTS = {
     "temperature": r"\btemp(?!l|or)|temp\b|\bdew|\b(deg ?)c\b|. [ck]$",
     "pressure": r"pressure|\b(m?bar[ag]?|[hkm] ?pa[ag]?|psi[ag]?|bp)\b",
@@ -104,7 +106,16 @@ class Field(NamedTuple):
 
 
 def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
-    """`beside` is the text that follows the values, which may start with their unit."""
+    """What a heading means. The first of these readings that fits is taken.
+
+    1. `set.NAME`, which fixes a parameter.
+    2. A setting's own name, with a unit in brackets.
+    3. Another name for a setting, with a unit, as test benches write them: `T_cell/°C`.
+    4. A label, unless it could be mistaken for a parameter or for a column of the summary.
+
+    `renamed` holds the user's --heading options. `beside` is the text that follows the values,
+    which may start with their unit.
+    """
     text = renamed.get(heading, heading)
     name, unit = split(text)
     if name.startswith("set."):
@@ -162,6 +173,7 @@ def split(heading: str) -> tuple[str, str]:
 
 
 def rename(heading: str, meaning: str) -> str:
+    """The option that gives a heading another meaning, for the remedy in a message."""
     return f'--heading "{heading}={meaning}"'
 
 

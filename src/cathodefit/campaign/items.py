@@ -10,15 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from cathodefit import io
-from cathodefit.campaign.conditions import (
-    Labels,
-    check_options,
-    condition_columns,
-    interpret,
-    labels_of,
-)
+from cathodefit.campaign.conditions import Labels, condition_columns, interpret, labels_of
 from cathodefit.campaign.finding import find_files
-from cathodefit.campaign.headings import Field, rename
+from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
 from cathodefit.campaign.pattern import Pattern
 from cathodefit.campaign.summary import Row
 from cathodefit.campaign.table import Table
@@ -32,8 +26,12 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.members import READING, Member, list_spectra, merge
 from cathodefit.study.options import Options, Settings, validate
 from cathodefit.study.provenance import record_provenance
+from cathodefit.study.typed_values import to_uncertain
 
 _JOINT = ("share", "cell")
+"""Options that only a joint fit has."""
+
+Item = tuple[Row, Task | None]
 
 
 class Input(NamedTuple):
@@ -68,7 +66,7 @@ class Campaign:
         own = [key for key in ("name", "cell") if any(getattr(each, key) for each in self.inputs)]
         return list(dict.fromkeys([*own, *(each.name for each in self.fields if each.is_label)]))
 
-    def items(self, given: Input) -> Iterator[tuple[Row, Task | None]]:
+    def items(self, given: Input) -> Iterator[Item]:
         """A row for each sweep, with the task that will complete it unless it has failed."""
         settings: Mapping[str, Any] = given.settings
         row = Row(given.file.as_posix(), settings.get("sweep"), {})
@@ -87,37 +85,26 @@ class Campaign:
             reason = reason_for(error).removeprefix(f"{given.file}: ")
             yield replace(row, conditions=self._labels(given, row.sweep), reason=reason), None
             return
+        several = len(spectra) > 1
         for sweep, spectrum in spectra.items():
-            own = (
-                given
-                if len(spectra) == 1
-                else given._replace(settings={**given.settings, "sweep": sweep})
-            )
-            yield self._item(
-                own,
-                replace(row, sweep=sweep, one_of_several="sweep" in own.settings),
-                spectrum,
-                digest,
-            )
+            own: Settings = {**given.settings, "sweep": sweep} if several else given.settings
+            row = replace(row, sweep=sweep, one_of_several="sweep" in own)
+            yield self._item(given._replace(settings=own), row, spectrum, digest)
 
-    def _item(
-        self, given: Input, row: Row, spectrum: Spectrum, digest: str
-    ) -> tuple[Row, Task | None]:
-        assert row.sweep
+    def _item(self, given: Input, row: Row, spectrum: Spectrum, digest: str) -> Item:
+        """Add the pattern's settings and then the table's, which win over those before them."""
         labels = self._labels(given, row.sweep)
         try:
             stated = list(self._stated(given, row.sweep))
-            settings = merge(
-                [given.settings, *(validate(Settings, interpret(x)[0]) for x in stated)]
-            )
+            layers = [validate(Settings, interpret(each)[0]) for each in stated]
+            settings = merge([given.settings, *layers])
             if "voltage" in settings and settings.get("cells", spectrum.cells or 1) > 1:
                 _refuse_cell_voltage(self.fields)
             row = replace(row, conditions=labels | condition_columns(settings, spectrum))
-            return row, self._task(
-                given._replace(settings=settings), row.sweep or 1, spectrum, digest
-            )
+            task = self._task(given._replace(settings=settings), row.sweep or 1, spectrum, digest)
         except InputError as error:
             return replace(row, conditions=row.conditions or labels, reason=str(error)), None
+        return row, task
 
     def _stated(self, given: Input, sweep: int | None) -> Iterator[dict[Field, str]]:
         if self.pattern:
@@ -134,6 +121,7 @@ class Campaign:
         return labels
 
     def _task(self, given: Input, sweep: int, spectrum: Spectrum, digest: str) -> Task:
+        """The provenance is recorded before the fit, since it says what can be reused."""
         file, settings = os.path.abspath(given.file), given.settings
         known, curve = {file: digest}, None
         if "polarization" in settings:
@@ -141,14 +129,8 @@ class Campaign:
                 curve = load(path).data
             known[str(path)] = hashlib.sha256(curve).hexdigest()
         label = (given.name or given.file.stem) + f" sweep {sweep}" * ("sweep" in settings)
-        member = Member(
-            label,
-            "",
-            spectrum,
-            settings,
-            find_model(given.model or self.options.get("model"), to_fit=True),
-            file,
-        )
+        model = find_model(given.model or self.options.get("model"), to_fit=True)
+        member = Member(label, "", spectrum, settings, model, file)
         provenance = record_provenance([], self.options, [member], known)
         folder = Path(os.path.abspath(self.out), FITS, _folder_name(given, sweep))
         return Task(spectrum, provenance, curve, folder, self.reports)
@@ -159,7 +141,11 @@ def prepare(
     pattern: str | None, conditions: Path | None, reports: bool,
     headings: Mapping[str, str] | None = None,
 ) -> Campaign:  # fmt: skip
-    """Raise for what makes the input as a whole unusable."""
+    """Find the files, and read the pattern and the table. The arguments are those of `batch`.
+
+    This raises for what makes the input as a whole unusable. A fault of one spectrum shows only
+    in `Campaign.items`, as a failed row.
+    """
     notices: list[Notice] = []
     if len(sources) == 1 and Path(sources[0]).suffix.lower() == ".toml":
         options, inputs = _study(sources[0], given)
@@ -168,14 +154,17 @@ def prepare(
     else:
         options = validate(Options, given)
         if options.keys() & set(_JOINT):
-            raise InputError(
-                "batch fits each spectrum alone. Leave share and cell out, or use fit."
-            )
+            remedy = "Leave share and cell out, or use fit."
+            raise InputError(f"batch fits each spectrum alone. {remedy}")
         others = [Path(each) for each in (conditions, options.get("polarization")) if each]
         files, notices = find_files(sources, out, others)
         settings = merge([options])
         inputs = [Input(file, settings) for file in files]
-    check_options(merge([validate(Options, given)]))
+    # A mistyped option is refused even if a table overrides it for some of the spectra.
+    typed: Mapping[str, Any] = merge([validate(Options, given)])
+    for name, unit in UNITS.items():
+        if name in typed:
+            to_uncertain(name, typed[name], unit, example=NEED_UNITS.get(name))
     if options.get("share"):
         message = "Each spectrum was fitted alone, so the study's share table had no effect."
         notices.append(Notice("not-shared", message))
@@ -189,14 +178,11 @@ def prepare(
     table = Table(conditions, files, headings) if conditions else None
     known = [x.heading for x in named.fields] if named else []
     known += table.headings if table else []
+    if headings and not known:
+        remedy = "Give --conditions or --pattern too."
+        raise InputError(f"--heading renames a column or a field. {remedy}")
     for heading in set(headings or ()) - set(known):
-        raise (
-            unknown_name("heading", heading, known)
-            if known
-            else InputError(
-                "--heading renames a column or a field. Give --conditions or --pattern too."
-            )
-        )
+        raise unknown_name("heading", heading, known)
     whole = cast(Options, {key: each for key, each in options.items() if key not in _JOINT})
     notices += table.notices if table else []
     return Campaign(inputs, whole, out, named, table, reports, notices)
@@ -214,13 +200,12 @@ def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
 
 def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
     options, listed = list_spectra(file, given)
-    for label, _, entry, _ in listed:
+    inputs = []
+    for label, cell, entry, settings in listed:
         if "file" not in entry:
             raise InputError(f"{file}: {label} has no file. Give it the key file.")
-    return options, [
-        Input(Path(x["file"]), own, label, cell, x.get("model", ""))
-        for label, cell, x, own in listed
-    ]
+        inputs.append(Input(Path(entry["file"]), settings, label, cell, entry.get("model", "")))
+    return options, inputs
 
 
 def _folder_name(given: Input, sweep: int) -> str:

@@ -8,11 +8,13 @@ from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
 from cathodefit.campaign.summary import Row, by_warning
 from cathodefit.errors import Notice
 from cathodefit.report.folder import SUMMARY, TRENDS
+from cathodefit.results.printing import grouped
 
 _MOST_LISTED = 10
 
 
 def columns(fields: Sequence[Field], labels: Sequence[str]) -> Iterator[Notice]:
+    """Which columns were taken as settings, in which units, and which as labels."""
     settings = []
     for each in fields:
         if not each.is_label:
@@ -25,6 +27,7 @@ def columns(fields: Sequence[Field], labels: Sequence[str]) -> Iterator[Notice]:
 
 
 def unused(fields: Sequence[Field]) -> Iterator[Notice]:
+    """A warning for each label that looks like a setting, with the option that makes it one."""
     for each in fields:
         if meant := each.resembles:
             setting = meant.partition(" ")[0]
@@ -42,9 +45,8 @@ def unused(fields: Sequence[Field]) -> Iterator[Notice]:
 def assumptions(rows: Sequence[Row]) -> Iterator[Notice]:
     """Each kind once. A value taken from the files differs between them, so one stands for all."""
     good = [row for row in rows if not row.reason]
-    kinds: dict[tuple[str, str], list[str]] = {}
-    for each in (each for row in good for each in row.assumptions):
-        kinds.setdefault((each.code, re.sub(r"[\d.]+", "", each.message)), []).append(each.message)
+    said = (each for row in good for each in row.assumptions)
+    kinds = grouped(((x.code, re.sub(r"[\d.]+", "", x.message)), x.message) for x in said)
     for (code, _), messages in kinds.items():
         some = f"In {len(messages)} of {len(good)}: " * (len(messages) < len(good))
         others = " The others have their own values." * (len(set(messages)) > 1)
@@ -52,6 +54,7 @@ def assumptions(rows: Sequence[Row]) -> Iterator[Notice]:
 
 
 def trouble(rows: Sequence[Row]) -> Iterator[Notice]:
+    """The first few failures, and how many spectra have each warning."""
     failed = [row for row in rows if row.reason]
     yield from (Notice("failed", f"{x.subject}: {x.reason}") for x in failed[:_MOST_LISTED])
     if len(failed) > _MOST_LISTED:
@@ -62,6 +65,7 @@ def trouble(rows: Sequence[Row]) -> Iterator[Notice]:
 
 
 def commonest_reasons(rows: Sequence[Row]) -> str:
+    """The three commonest reasons for failure, each with the first spectrum that has it."""
     first = {row.reason: row.subject for row in reversed(rows)}
     return " ".join(
         first[reason] + f" and {count - 1} more" * (count > 1) + f": {reason}"
@@ -76,8 +80,5 @@ def replacements(rows: Sequence[Row], earlier: bytes, summary: bytes) -> Iterato
         yield Notice("replaced", f"Replaced {what} {replaced[0]}.")
     before = earlier.splitlines()[1:]
     if lost := set(before) - set(summary.splitlines()):
-        yield Notice(
-            "replaced",
-            f"Replaced the earlier {SUMMARY} and {TRENDS}: {len(lost)} of the {len(before)} rows "
-            "have changed or gone.",
-        )
+        what = f"{len(lost)} of the {len(before)} rows have changed or gone"
+        yield Notice("replaced", f"Replaced the earlier {SUMMARY} and {TRENDS}: {what}.")

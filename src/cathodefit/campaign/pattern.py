@@ -32,6 +32,7 @@ class Pattern:
                 "A polarization curve can come only from --conditions."
             )
         self.fields = without_rivals(self.fields)
+        # With each * as short and as long as it can be. If they disagree, a name is ambiguous.
         self._readings = [
             re.compile("".join(star if each is None else each for each in pieces), re.ASCII)
             for star in ("[^/]*?", "[^/]*")
@@ -41,6 +42,7 @@ class Pattern:
         return any(self._readings[0].fullmatch(each) for each in self._names(file))
 
     def read(self, file: Path) -> dict[Field, str]:
+        """The text of each field in the file's name."""
         for name in self._names(file):
             early, late = (each.fullmatch(name) for each in self._readings)
             if early and late and early.groups() != late.groups():
@@ -58,6 +60,7 @@ class Pattern:
         )
 
     def _translate(self, piece: str, after: str, renamed: Mapping[str, str]) -> str | None:
+        """One piece as a regular expression, or None for a *. A field is added to `fields`."""
         if piece.startswith("*"):
             return None
         if not _PIECE.fullmatch(piece):

@@ -92,22 +92,33 @@ def batch(
     ----------
     sources
         Files, folders and globs, or one study file. Every sweep of a file is fitted.
+    out
+        The output folder. Each spectrum gets a folder of its own under its `fits`.
     pattern
         Takes conditions from the file names, like ``"*_{current}A_{hours}h"``.
     conditions
         A CSV table of conditions, with a `file` column.
     headings
         Reads a column or a field as if it had another heading: ``{"BP": "pressure (bar)"}``.
-    against, group
-        The columns to plot the trends against, and the one to colour them by.
+    against
+        The columns to plot the trends against. By default the first two conditions that vary.
+    group
+        The column to colour the trends by. By default another that varies, the load first.
     reports
         Write each spectrum's full report too.
-    jobs, scheduler
-        The number of local processes, by default one for each core; or a dask scheduler's address.
+    jobs
+        The number of local processes. By default one for each core.
+    scheduler
+        Instead of `jobs`, the address of a dask scheduler, like ``"tcp://HOST:8786"``.
     progress
         Called with the stage, the spectra done and the spectra known of so far.
     **options
-        Those of `fit`.
+        Those of `fit`, for all spectra. The pattern and then the table override them.
+
+    Returns
+    -------
+    Batch
+        The counts and the warnings. Its `summary()` is summary.csv as a pandas table.
 
     Raises
     ------
@@ -128,11 +139,9 @@ def batch(
     if model.startswith(CUSTOM):
         raise InputError("batch takes built-in models only. Call cathodefit.fit for each file.")
     # A column can be named as the table heads it.
-    names = {
-        key: x.name
-        for x in campaign.fields
-        for key in (x.heading, "{} ({})".format(*split(x.heading)))
-    }
+    names = {}
+    for each in campaign.fields:
+        names[each.heading] = names["{} ({})".format(*split(each.heading))] = each.name
     axes = [names.get(x, x) for x in ([against] if isinstance(against, str) else against)]
     group = group and names.get(group, group)
     units = dict.fromkeys(campaign.labels, "") | {FILE_TIME: "s"} | UNITS
@@ -151,10 +160,8 @@ def batch(
     # Failures alone are worth a summary only where none is lost and no option can be to blame.
     to_blame = any(row.sweep for row in rows) or campaign.options.keys() & set(READING)
     if failed == len(rows) and (earlier or to_blame):
-        raise InputError(
-            "No spectrum could be fitted, so nothing was written. "
-            + notices.commonest_reasons(rows)
-        )
+        reasons = notices.commonest_reasons(rows)
+        raise InputError(f"No spectrum could be fitted, so nothing was written. {reasons}")
     warnings = (*campaign.notices, *notices.unused(campaign.fields))
     columns = tuple(notices.columns(campaign.fields, campaign.labels))
     assumptions = tuple(notices.assumptions(rows))
@@ -163,13 +170,11 @@ def batch(
         rows, units, model, axes, group, warnings, reports=reports, notes=columns + assumptions
     )
     folder.write({SUMMARY: summary, TRENDS: page})
-    for each in (folder.path / FITS).glob("*"):
-        clear_scratch(each)
+    for path in (folder.path / FITS).glob("*"):
+        clear_scratch(path)
     if failed == len(rows):
-        raise InputError(
-            f"No spectrum could be fitted; {folder.path / SUMMARY} has each reason. "
-            + notices.commonest_reasons(rows)
-        )
+        where, reasons = folder.path / SUMMARY, notices.commonest_reasons(rows)
+        raise InputError(f"No spectrum could be fitted; {where} has each reason. {reasons}")
     warnings += (*notices.trouble(rows), *notices.replacements(rows, earlier, summary))
     texts = {x: [str(row.conditions.get(x, "")) for row in rows] for x in campaign.labels}
     labels = {name: column for name, column in texts.items() if any(column)}
@@ -178,6 +183,7 @@ def batch(
 
 
 def _output_folder(out: Path) -> Folder:
+    """Raise before any fit if the batch could not be written there."""
     folder = Folder(out)
     folder.check([SUMMARY, TRENDS])
     Folder(out / FITS)

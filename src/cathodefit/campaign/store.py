@@ -31,6 +31,7 @@ def finished(task: Task) -> Result | None:
 
 
 def store(task: Task, files: Mapping[str, bytes]) -> Result:
+    """Write a worker's files, and read the result back as a later run would."""
     folder = Folder(task.folder)
     folder.check(files)
     # Emptied first, so that a kill cannot leave an old result among a new one's files.
@@ -59,5 +60,6 @@ def _load(task: Task) -> Result:
 
 
 def _key(provenance: Provenance) -> str:
+    """What must be the same for a stored result to be reused."""
     decisive = provenance.versions["cathodefit"], provenance.checksums, provenance.study
     return json.dumps(decisive, sort_keys=True)

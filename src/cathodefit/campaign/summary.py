@@ -11,12 +11,15 @@ from cathodefit.interpretation.explanation import quotable
 from cathodefit.models.registry import all_parameters
 from cathodefit.report.tables.escaping import Cell, csv_file
 from cathodefit.results.estimate import Estimate
+from cathodefit.results.printing import grouped
 
 _FIRST = ("file", "sweep", "status")
 _LAST = ("model", "converged", "rms_residual", "warnings", "reason", "result")
 _ENDINGS = ("", "_low", "_high", "_verdict")
 _ALSO_CONDITIONS = ("area", "current")
+"""Parameters that are also settings, and whose columns are therefore headed `fitted_`."""
 _NUMERAL = re.compile(r"[-+]?(\d+([.,p]\d*)?|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+"""A label that spells a number. Its decimal sign may be a comma, or the p of a file name."""
 _EXACT_DIGITS = 15
 
 
@@ -50,12 +53,7 @@ class Row:
         estimate = self.parameters.get(name)
         if estimate is None or (self.converged is False and estimate.verdict != "fixed"):
             return None, None, None
-        if estimate.bound is not None:
-            below = estimate.verdict == "lower_bound"
-            return (None, estimate.bound, None) if below else (None, None, estimate.bound)
-        value = quotable(estimate)
-        low, high = (value is not None and estimate.interval) or (None, None)
-        return value, low, high
+        return quotable(estimate), *estimate.quotable_limits()
 
     def cell(self, name: str) -> Cell:
         """What the summary holds under a heading that can be an axis."""
@@ -94,21 +92,19 @@ def label_column(texts: Sequence[str]) -> Any:
 
 
 def is_reserved(heading: str) -> bool:
+    """Does the summary use this heading itself, so that no label can have it?"""
     taken = (_heading(name) + ending for name in all_parameters() for ending in _ENDINGS)
     return heading in (*_FIRST, *_LAST, *taken)
 
 
 def parameter_names(rows: Sequence[Row]) -> list[str]:
+    """The parameters that some row has, in the order of the parameter table."""
     return [name for name in all_parameters() if any(name in row.parameters for row in rows)]
 
 
 def by_warning(rows: Sequence[Row]) -> dict[str, list[Row]]:
     """The rows that have each warning."""
-    found: dict[str, list[Row]] = {}
-    for row in rows:
-        for code in _codes(row):
-            found.setdefault(code, []).append(row)
-    return dict(sorted(found.items()))
+    return dict(sorted(grouped((code, row) for row in rows for code in _codes(row)).items()))
 
 
 def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> bytes:
@@ -130,7 +126,10 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
 
 
 def _verbatim(cell: Cell) -> Any:
-    """A label like -5 is no formula, so it goes past the guard that `csv_file` gives a str."""
+    """A label like -5 is no formula, so it goes past the guard that `csv_file` gives a str.
+
+    Only labels do: a file or a spectrum that is named so keeps its apostrophe.
+    """
     return UserString(cell) if isinstance(cell, str) and _NUMERAL.fullmatch(cell) else cell
 
 

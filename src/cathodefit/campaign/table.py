@@ -12,6 +12,7 @@ from cathodefit.campaign.headings import Field, field, rename, without_rivals
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.reading import naming
 from cathodefit.io.source import load
+from cathodefit.results.printing import grouped
 
 _DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
@@ -26,24 +27,20 @@ class Table:
     ) -> None:
         self._path = path
         self._rows: dict[tuple[str, int | None], dict[Field, str]] = {}
-        self._by_name: dict[str, set[Path]] = {}
-        for file in files:
-            self._by_name.setdefault(file.name, set()).add(Path(os.path.abspath(file)))
+        self._by_name = grouped((file.name, Path(os.path.abspath(file))) for file in files)
         self._real = {os.path.realpath(file) for file in files}
         with naming(path):
             text = load(path).text
             self._delimiter = max("\t;,", key=text.lstrip().partition("\n")[0].count)
-            headings, *rows = _cells(text, self._delimiter)
-            self._columns = _columns(headings, rows, renamed or {})
-            self.headings = headings
+            self.headings, *rows = _read_rows(text, self._delimiter)
+            self._columns = _columns(self.headings, rows, renamed or {})
             self.fields = [each for each in self._columns if each.name not in _KEYS]
             unused = [name for row in rows if (name := self._add(row))]
             if not self._rows:
                 raise InputError("No row names one of the files to fit. Check the file column.")
-        message = f"{path} has rows for files that are not in this batch: {', '.join(unused[:5])}"
-        self.notices = (
-            [Notice("unused-rows", message + ", ..." * (len(unused) > 5))] if unused else []
-        )
+        listed = ", ".join(unused[:5]) + ", ..." * (len(unused) > 5)
+        message = f"{path} has rows for files that are not in this batch: {listed}"
+        self.notices = [Notice("unused-rows", message)] if unused else []
 
     def read(self, file: Path, sweep: int | None) -> dict[Field, str]:
         """A sweep's own row adds to the one for its whole file."""
@@ -77,17 +74,18 @@ class Table:
         return ""
 
     def _find(self, name: str) -> str | None:
+        """The real path of the batch's file that a row names, if there is one."""
         path = Path(name.replace("\\", "/").replace("\0", ""))
         if (exact := os.path.realpath(self._path.parent / path)) in self._real:
             return exact
-        alike = self._by_name.get(path.name, set())
+        alike = set(self._by_name.get(path.name, ()))
         found = sorted(each for each in alike if each.parts[-len(path.parts) :] == path.parts)
         if len(found) > 1:
             raise InputError(f"{name} could be {found[0]} or {found[1]}. Add its folder.")
         return os.path.realpath(found[0]) if found else None
 
 
-def _cells(text: str, delimiter: str) -> list[list[str]]:
+def _read_rows(text: str, delimiter: str) -> list[list[str]]:
     try:
         rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
     except csv.Error as error:
@@ -99,6 +97,7 @@ def _cells(text: str, delimiter: str) -> list[list[str]]:
 def _columns(
     headings: Sequence[str], rows: Sequence[Sequence[str]], renamed: Mapping[str, str]
 ) -> list[Field]:
+    """What each heading means, up to the last one that is not empty."""
     keys = [renamed.get(each, each).lower() for each in headings]
     if "file" not in keys:
         keys = [re.sub(r"^file[ _]?name$", "file", each) for each in keys]

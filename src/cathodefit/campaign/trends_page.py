@@ -12,6 +12,7 @@ from cathodefit.report.pages.page import render_page
 
 _MOST_AXES = 2
 _IMPLIED = {"current_density": "current"}
+"""A column that only follows another, and so is no second axis or group beside it."""
 
 
 class _Section(NamedTuple):
@@ -64,12 +65,9 @@ def _is_fitted(name: str, rows: Sequence[Row]) -> bool:
     return any(each and each.verdict != "fixed" and each.best is not None for each in estimates)
 
 
-def _is_text(column: str, rows: Sequence[Row]) -> bool:
-    return positions(rows, column) is None
-
-
 def _default_axes(rows: Sequence[Row], varying: Sequence[str]) -> list[str]:
-    numeric = [x for x in varying if not _is_text(x, rows)]
+    """The first numeric conditions that vary; else one that is text; else the file or sweep."""
+    numeric = [x for x in varying if positions(rows, x) is not None]
     one_file = len({row.file for row in rows}) == 1 < len(rows)
     return numeric[:_MOST_AXES] or [*varying, "sweep" if one_file else "file"][:1]
 
@@ -78,6 +76,6 @@ def _default_group(rows: Sequence[Row], varying: Sequence[str], axis: str) -> st
     """The load if it varies, since most parameters change with it."""
     others = [name for name in varying if axis not in (name, _IMPLIED.get(name))]
     others = [name for name in others if name != _IMPLIED.get(axis)]
-    others.sort(key=lambda name: (not name.startswith("current"), _is_text(name, rows)))
+    others.sort(key=lambda name: (not name.startswith("current"), positions(rows, name) is None))
     most = min(MOST_GROUPS, len(rows) - 1)
     return next((name for name in others if 1 < len(groups_of(rows, name)) <= most), None)

@@ -14,7 +14,7 @@ from cathodefit.models.registry import all_parameters
 from cathodefit.notices import codes_with
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.palette import GREY, MARKERS, colours, tint
-from cathodefit.report.notation import pretty_unit, tex_symbol
+from cathodefit.report.notation import in_brackets, tex_symbol
 from cathodefit.report.tables.escaping import Cell
 
 MOST_GROUPS = 24
@@ -56,10 +56,10 @@ def draw_trends(
     index = numeric or {text: float(place) for place, text in enumerate(texts)}
     place = {id(row): index[x] for row, x in zip(rows, cells, strict=True)}
     groups, entries = groups_of(rows, group), []
-    room = _room(sorted({*place.values()}), len(groups))
+    spacing = _spacing(sorted({*place.values()}), len(groups))
     for number, (colour, label) in enumerate(zip(colours(len(groups)), groups, strict=True)):
         marker, points = _SHAPES[number % len(_SHAPES)], groups[label]
-        shift = room * (number - (len(groups) - 1) / 2)
+        shift = spacing * (number - (len(groups) - 1) / 2)
         x = [place[id(row)] + shift for row in points]
         for ax, name in zip(axes, names, strict=False):
             _draw(ax, x, points, name, colour, marker, floor=0.03 + 0.1 * number / len(groups))
@@ -68,7 +68,7 @@ def draw_trends(
         entries.append(Line2D([], [], ls="", marker=marker, color=colour, markersize=4))
     for ax, name in zip(axes, names, strict=False):
         _scale(ax, [each for row in rows for each in row.numbers(name) if each is not None])
-        ax.set_ylabel(tex_symbol(all_parameters()[name]) + _unit(all_parameters()[name].unit))
+        ax.set_ylabel(tex_symbol(all_parameters()[name]) + in_brackets(all_parameters()[name].unit))
     axes[-1].set(ylabel="rms residual (%)", ylim=(0, 1.1 * axes[-1].get_ylim()[1]))
     for ax in axes[-2:]:
         ax.set_xlabel(_title(against, units))
@@ -89,7 +89,7 @@ def draw_trends(
             text.set_text(label)
 
 
-def _room(places: Sequence[float], groups: int) -> float:
+def _spacing(places: Sequence[float], groups: int) -> float:
     """How far apart to set groups that would hide each other. It never changes their order."""
     nearest = min((after - before for before, after in pairwise(places)), default=0.0)
     return min(0.012 * (places[-1] - places[0]), 0.7 * nearest / groups)
@@ -149,11 +149,7 @@ def _scale(ax: Axes, values: Sequence[float]) -> None:
 
 def _title(column: str, units: Mapping[str, str]) -> str:
     unit = units.get(column, all_parameters()[column].unit if column in all_parameters() else "")
-    return canvas.plain(column) + _unit(unit)
-
-
-def _unit(unit: str) -> str:
-    return f" ({pretty_unit(unit)})" if unit else ""
+    return canvas.plain(column) + in_brackets(unit)
 
 
 def _jitters(column: str) -> bool:
@@ -161,5 +157,6 @@ def _jitters(column: str) -> bool:
 
 
 def _order(value: Cell) -> tuple[int, float, str]:
+    """Numbers by value, then texts, then what is not known."""
     number, text = as_number(value), value if isinstance(value, str) else ""
     return (1 + (value is None), 0, text) if number is None else (0, number, text)

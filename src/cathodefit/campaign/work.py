@@ -33,6 +33,7 @@ class Task(NamedTuple):
 
 
 def work(task: Task) -> Answer:
+    """Fit one spectrum. Any error is returned as text, which every kind of worker can send."""
     try:
         with _ONE_AT_A_TIME:
             return _answer(task)
@@ -72,6 +73,7 @@ def _fit(task: Task) -> Result:
         result = fit([entry], **options)
     else:
         original = entry["polarization"]
+        # A worker may be on another machine, so the curve travels as bytes.
         with tempfile.TemporaryDirectory() as scratch:
             copy = entry["polarization"] = Path(scratch, Path(original).name)
             copy.write_bytes(task.polarization)

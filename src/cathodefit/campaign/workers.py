@@ -6,14 +6,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
 from cathodefit.errors import InputError
 
 Tag = TypeVar("Tag")
-Given = TypeVar("Given")
+Task = TypeVar("Task")
 Made = TypeVar("Made")
+Tagged = Iterable[tuple[Tag, Task]]
+"""Tasks to send to the workers, each with a tag that stays in this process."""
+Ended = Iterator[tuple[Tag, Task, Made | str]]
 
 LOST = "The worker died on this spectrum, more than once. Check the memory, and run it again."
 CONNECT_SECONDS, PATIENCE_SECONDS = 10.0, 120.0
@@ -25,9 +29,7 @@ _ONE_THREAD = dict.fromkeys(
 class Workers:
     """Runs the tasks in this process. Subclasses hold only a few at a time."""
 
-    def run(
-        self, work: Callable[[Given], Made], tasks: Iterable[tuple[Tag, Given]]
-    ) -> Iterator[tuple[Tag, Given, Made | str]]:
+    def run(self, work: Callable[[Task], Made], tasks: Tagged[Tag, Task]) -> Ended[Tag, Task, Made]:
         """Yield each task as it ends, with its answer or with `LOST`."""
         return ((tag, task, work(task)) for tag, task in tasks)
 
@@ -35,22 +37,34 @@ class Workers:
         """Stop what is still running."""
 
 
+def _as_completed(
+    submit: Callable[[Task], Future[Made]], tasks: Tagged[Tag, Task], capacity: Callable[[], int]
+) -> Iterator[tuple[Future[Made], dict[Future[Made], tuple[Tag, Task]]]]:
+    """Yield each future that ends, with all that are running. The caller removes it from those.
+
+    Only `capacity()` tasks are taken at a time, so that a large batch is never all in memory.
+    """
+    waiting, running = iter(tasks), dict[Future[Made], tuple[Tag, Task]]()
+    while True:
+        for tag, task in islice(waiting, max(capacity() - len(running), 0)):
+            running[submit(task)] = tag, task
+        if not running:
+            return
+        # The timeout lets `capacity` notice that a cluster has lost its workers.
+        if done := wait(running, 1.0, FIRST_COMPLETED).done:
+            yield done.pop(), running
+
+
 class _Processes(Workers):
+    """A pool of loky's, whose workers need no `if __name__ == "__main__"` in the user's script."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._pool: Any = None
 
-    def run(
-        self, work: Callable[[Given], Made], tasks: Iterable[tuple[Tag, Given]]
-    ) -> Iterator[tuple[Tag, Given, Made | str]]:
-        waiting = iter(tasks)
-        running: dict[Future[Made], tuple[Tag, Given]] = {}
-        while True:
-            for tag, task in islice(waiting, 2 * self._count - len(running)):
-                running[self._submit(work, task)] = tag, task
-            if not running:
-                return
-            future = wait(running, return_when=FIRST_COMPLETED).done.pop()
+    def run(self, work: Callable[[Task], Made], tasks: Tagged[Tag, Task]) -> Ended[Tag, Task, Made]:
+        submit = partial(self._submit, work)
+        for future, running in _as_completed(submit, tasks, lambda: 2 * self._count):
             if not isinstance(future.exception(), BrokenExecutor):
                 yield *running.pop(future), future.result()
                 continue
@@ -65,18 +79,22 @@ class _Processes(Workers):
             self._pool.shutdown(kill_workers=True)
         self._pool = None
 
-    def _alone(self, work: Callable[[Given], Made], task: Given) -> Made | str:
+    def _alone(self, work: Callable[[Task], Made], task: Task) -> Made | str:
         try:
             return self._submit(work, task).result()
         except BrokenExecutor:
             self.close()
             return LOST
 
-    def _submit(self, work: Callable[[Given], Made], task: Given) -> Future[Made]:
+    def _submit(self, work: Callable[[Task], Made], task: Task) -> Future[Made]:
         from joblib.externals.loky import ProcessPoolExecutor
 
         self._pool = self._pool or ProcessPoolExecutor(
-            self._count, timeout=60, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+            self._count,
+            timeout=60,
+            initializer=_exit_with,
+            initargs=(os.getpid(),),
+            env=_ONE_THREAD,
         )
         future: Future[Made] = Future()
         try:
@@ -86,7 +104,7 @@ class _Processes(Workers):
         return future
 
 
-def _follow(parent: int) -> None:
+def _exit_with(parent: int) -> None:
     """End this worker when its parent is killed. On Windows, the idle timeout does that."""
 
     def watch() -> None:
@@ -117,44 +135,34 @@ class _Cluster(Workers):
                 "give its address like tcp://HOST:8786."
             ) from error
 
-    def run(
-        self, work: Callable[[Given], Made], tasks: Iterable[tuple[Tag, Given]]
-    ) -> Iterator[tuple[Tag, Given, Made | str]]:
+    def run(self, work: Callable[[Task], Made], tasks: Tagged[Tag, Task]) -> Ended[Tag, Task, Made]:
         from distributed import KilledWorker
 
-        waiting, pool, staffed = (
-            iter(tasks),
-            self._client.get_executor(pure=False),
-            time.monotonic(),
-        )
-        running: dict[Future[Made], tuple[Tag, Given]] = {}
-        while True:
-            threads = self._threads()
-            staffed = time.monotonic() if threads else staffed
-            if time.monotonic() - staffed > PATIENCE_SECONDS:
-                raise self._stopped("has no workers")
-            for tag, task in islice(waiting, max(2 * threads + 1 - len(running), 0)):
-                running[pool.submit(work, task)] = tag, task
-            if not running:
-                return
-            for future in wait(running, 1.0, FIRST_COMPLETED).done:
-                if future.cancelled():
-                    raise self._stopped("has dropped the work")
-                if (error := future.exception()) and not isinstance(error, KilledWorker):
-                    raise self._stopped(
-                        f"cannot run the work ({error}); its workers need this cathodefit"
-                    )
-                yield *running.pop(future), LOST if error else future.result()
+        submit = partial(self._client.get_executor(pure=False).submit, work)
+        self._last_staffed = time.monotonic()
+        for future, running in _as_completed(submit, tasks, self._capacity):
+            if future.cancelled():
+                raise self._stopped("has dropped the work")
+            if (error := future.exception()) and not isinstance(error, KilledWorker):
+                fault = f"cannot run the work ({error}); its workers need this cathodefit"
+                raise self._stopped(fault)
+            yield *running.pop(future), LOST if error else future.result()
 
     def close(self) -> None:
         with suppress(OSError):
             self._client.close()
 
-    def _threads(self) -> int:
+    def _capacity(self) -> int:
+        """Two tasks for each thread. A cluster may be empty for a while, as it scales up."""
         try:
-            return sum(self._client.nthreads().values())
+            threads: int = sum(self._client.nthreads().values())
         except (OSError, AttributeError, RuntimeError) as error:
             raise self._stopped("no longer answers") from error
+        if threads:
+            self._last_staffed = time.monotonic()
+        elif time.monotonic() - self._last_staffed > PATIENCE_SECONDS:
+            raise self._stopped("has no workers")
+        return 2 * threads + 1
 
     def _stopped(self, fault: str) -> InputError:
         return InputError(
@@ -164,6 +172,7 @@ class _Cluster(Workers):
 
 
 def start_workers(jobs: int | None, scheduler: str | None) -> Workers:
+    """Workers for `batch`'s `jobs` and `scheduler`. One job runs in this process."""
     if scheduler is not None:
         if jobs is not None or not scheduler.strip():
             raise InputError("Give either --jobs, or --scheduler with an address.")

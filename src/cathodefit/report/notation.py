@@ -55,11 +55,18 @@ def pretty_unit(unit: str) -> str:
     return raised.replace("ohm", "Ω")
 
 
+def in_brackets(unit: str) -> str:
+    """What follows a symbol on an axis: its unit, or nothing for a pure number."""
+    return f" ({pretty_unit(unit)})" if unit else ""
+
+
 def unconverged(result: Result) -> bool:
+    """Did the sampler run and fail? A fit that was not sampled is final as it is."""
     return result.sampling is not None and not result.sampling.converged
 
 
 def verdict(estimate: Estimate) -> str:
+    """The verdict in words. An interval that only repeats a stated prior is called so."""
     return "prior only" if estimate.from_prior else estimate.verdict.replace("_", " ")
 
 

@@ -12,6 +12,7 @@ from cathodefit.report.figures import gallery
 from cathodefit.report.folder import Folder, is_of_batch
 from cathodefit.report.pages import comparison_page
 from cathodefit.report.pages.fit_page import fit_page
+from cathodefit.report.pages.page import fit_context
 from cathodefit.report.replacement import replaced_result
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.results import storage
@@ -38,8 +39,11 @@ def save(
 
     Parameters
     ----------
+    result
+        A fit or a comparison, fresh or from `load`.
     folder
-        It is made if need be. Only cathodefit's own, unedited files are replaced.
+        Where to write. It is made if need be. Only cathodefit's own, unedited files are
+        replaced.
     figures
         The format of the figure files: ``"png"``, ``"svg"`` or ``"pdf"``; several, as a list or
         as ``"png,pdf"``; or None. The report holds its figures in any case.
@@ -73,14 +77,13 @@ def output_files(
     """What `save` writes to `folder`, by name, in the order to write it."""
     fit, command = (result, "fit") if isinstance(result, Result) else (result.fit, "compare")
     study = reproduction(fit.provenance, folder, command)
-    repeat = study.name, study.files[study.name].decode()
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
+        images = gallery.draw_all(result, formats)
+        common = fit_context(fit, study.name, study.files) | {"images": images}
         if isinstance(result, Result):
-            images = gallery.draw_all(result, formats)
-            files = {REPORT: fit_page(result, images, *repeat)}
+            files = {REPORT: fit_page(result, common)}
         else:
-            images = comparison_page.draw_all(result, formats)
-            files = {REPORT: comparison_page.comparison_page(result, images, *repeat)}
+            files = {REPORT: comparison_page.comparison_page(result, common)}
             files[comparison_page.RATIOS] = comparison_page.ratios_csv(result)
     files |= {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
     files |= {name: table(fit) for name, table in _TABLES.items()} | study.files
@@ -101,7 +104,7 @@ def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool
     """Raise now what `save` would raise after the fit of `source`, or its comparison."""
     names = [storage.RESULT, storage.SAMPLES, REPORT, *_TABLES]
     names += [comparison_page.RATIOS] if compared else []
-    drawn = comparison_page.FIGURES if compared else gallery.NAMES
+    drawn = gallery.COMPARISON_FIGURES if compared else gallery.FIT_FIGURES
     names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
     target, real = Folder(folder), os.path.realpath(source)
     with writing(folder):

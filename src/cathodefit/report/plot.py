@@ -6,8 +6,9 @@ array of them.
 """
 
 from cathodefit.report.figures.comparison_plots import ratios
+from cathodefit.report.figures.corner_plots import corner
 from cathodefit.report.figures.impedance_plots import bode, nyquist, residuals, transport
-from cathodefit.report.figures.parameter_plots import corner, correlations, profiles
+from cathodefit.report.figures.parameter_plots import correlations, profiles
 from cathodefit.report.figures.process_plots import breakdown, drt, sensitivity
 
 __all__ = [

@@ -1,23 +1,18 @@
 """The result of comparing cells, as an immutable value."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from cathodefit._frozen import Frozen
-from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
+from cathodefit.display import Sections
 from cathodefit.errors import Notice, unknown_name
 from cathodefit.results.comparison_records import Cell, Claim, Ratio
+from cathodefit.results.printing import Printed, grouped
 from cathodefit.results.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Frozen):
+class Comparison(Frozen, Printed):
     """What `compare` found. `print(comparison)` shows the ratios, the claim and the warnings.
 
     Attributes
@@ -58,30 +53,18 @@ class Comparison(Frozen):
             raise unknown_name("ratio", name, self.ratios)
         return self.ratios[name]
 
-    def table(self) -> pd.DataFrame:
-        """The ratios as text, rounded to the width of each interval."""
-        import pandas as pd
-
-        headings, *rows = self._rows()
-        return pd.DataFrame(rows, columns=headings).set_index(headings[0])
-
     def _rows(self) -> Iterator[list[str]]:
         sampled, other = self.fit.sampling is not None, self.fit.cross_check
         interval = "95 % interval" if sampled else "95 % interval (approx.)"
-        yield [
-            *("quantity", "ratio", interval if self.final else "NOT CONVERGED"),
-            *["P(> 1)"] * sampled,
-            "verdict",
-            *([f"{other.model} fit"] if other else []),
-        ]
+        headings = ["quantity", "ratio", interval if self.final else "NOT CONVERGED"]
+        headings += ["P(> 1)", "verdict"] if sampled else ["verdict"]
+        yield [*headings, f"{other.model} fit"] if other else headings
         for name, ratio in self.ratios.items():
             value, interval, verdict = ratio.text()
-            yield [
-                *(name, value, interval),
-                *[probability_text(ratio.probability_above_one)] * sampled,
-                verdict if self.final else f"{verdict} (not final)",
-                *([str(ratio.cross_check or "")] if other else []),
-            ]
+            row = [name, value, interval]
+            row += [probability_text(ratio.probability_above_one)] if sampled else []
+            row.append(verdict if self.final else f"{verdict} (not final)")
+            yield [*row, str(ratio.cross_check or "")] if other else row
 
     def _headline(self) -> str:
         first, *others = (each.name for each in self.cells)
@@ -94,10 +77,14 @@ class Comparison(Frozen):
         return f"{line}, not sampled"
 
     def notes(self) -> list[str]:
-        """Each of the ratios' notes once, after the names of those that it is about."""
-        about: dict[str, list[str]] = {}
-        for name, ratio in self.ratios.items():
-            about.setdefault(ratio.note, []).append(name)
+        """What is said about single ratios, such as why one is only a bound.
+
+        Returns
+        -------
+        list of str
+            Each note once, after the names of the ratios that it is about.
+        """
+        about = grouped((ratio.note, name) for name, ratio in self.ratios.items())
         return [f"{', '.join(names)}: {note}" for note, names in about.items() if note]
 
     def _sections(self) -> Sections:
@@ -105,16 +92,6 @@ class Comparison(Frozen):
         yield "Notes", self.notes()
         yield "Warnings", [each.message for each in self.warnings]
         yield "Assumed", [each.message for each in self.assumptions]
-
-    def __str__(self) -> str:
-        tables = [aligned(self._rows())] if self.ratios else []
-        return terminal_page(self._headline(), tables, self._sections())
-
-    def __repr__(self) -> str:
-        return f"<Comparison: {printable(self._headline())}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
 
 
 def probability_text(probability: float | None) -> str:

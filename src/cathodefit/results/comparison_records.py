@@ -72,12 +72,8 @@ class Ratio:
     @property
     def limits(self) -> tuple[float, float]:
         """The range that may be quoted, with 0 or infinity at an open end."""
-        if self.bound is not None:
-            upper = self.identifiability == "upper_bound"
-            return (0.0, self.bound) if upper else (self.bound, math.inf)
-        if self.identifiability == "unidentified" or self.low is None or self.high is None:
-            return 0.0, math.inf
-        return self.low, self.high
+        low, high = self.estimate.quotable_limits()
+        return low or 0.0, math.inf if high is None else high
 
     def text(self) -> tuple[str, str, str]:
         """The value, the interval and the verdict, saying no more than the data allow."""

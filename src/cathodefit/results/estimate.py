@@ -67,6 +67,12 @@ class Estimate:
                 return low, high
         return None
 
+    def quotable_limits(self) -> tuple[float | None, float | None]:
+        """The low and the high limit that the verdict allows, with None at an open end."""
+        if self.bound is not None:
+            return (None, self.bound) if self.verdict == "upper_bound" else (self.bound, None)
+        return (self.verdict in ("identified", "fixed") and self.interval) or (None, None)
+
     def text(self) -> tuple[str, str]:
         """The value and the interval, saying no more than the verdict allows."""
         value = self.value

@@ -12,20 +12,14 @@ from pydantic import Field
 
 from cathodefit._frozen import Frozen
 from cathodefit._types import Complexes, Floats, Value
-from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
+from cathodefit.display import Sections
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.models.model import Model, with_current_density
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_model
+from cathodefit.results import records
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.records import (
-    CrossCheck,
-    FittedSpectrum,
-    Profile,
-    Provenance,
-    Sampling,
-    SecondOptimum,
-)
+from cathodefit.results.printing import Printed
 from cathodefit.results.stored_model import ModelRecord, StoredModel
 
 if TYPE_CHECKING:
@@ -33,11 +27,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Frozen):
+class Result(Frozen, Printed):
     """What `fit` found. `print(result)` shows the table, the findings and the warnings.
 
     Attributes
     ----------
+    model, noise
+        The names of the impedance model and of the noise model.
     rms_residual
         Over the real and imaginary parts of (Z_fit - Z) / |Z|, at the least-squares optimum.
     parameters
@@ -48,6 +44,14 @@ class Result(Frozen):
         Reasons to doubt the fit; what the data cannot tell; and every default that was used.
     combinations
         Determined products of undetermined parameters, such as `C_dl x l_t`.
+    second_optimum, cross_check
+        Other values that fit about as well, and the fit with another model; None if there is none.
+    spectra
+        The fitted points of each spectrum, with its derived quantities and its quality check.
+    profiles
+        The profile likelihood of each fitted parameter, which its verdict rests on.
+    provenance
+        The settings, checksums, versions and seed that repeat the fit.
     covariance
         The inverse Fisher information of the logarithms of `free` (of lam - 1, for lam).
     custom_model
@@ -57,19 +61,20 @@ class Result(Frozen):
     model: str
     rms_residual: float
     parameters: Mapping[str, Estimate]
-    sampling: Sampling | None
+    sampling: records.Sampling | None
     warnings: tuple[Notice, ...]
     findings: tuple[Notice, ...]
     assumptions: tuple[Notice, ...]
     combinations: Mapping[str, Estimate]
-    second_optimum: SecondOptimum | None
-    cross_check: CrossCheck | None
+    second_optimum: records.SecondOptimum | None
+    cross_check: records.CrossCheck | None
     noise: str
-    spectra: tuple[FittedSpectrum, ...]
-    profiles: Mapping[str, Profile]
+    spectra: tuple[records.FittedSpectrum, ...]
+    profiles: Mapping[str, records.Profile]
     covariance: tuple[tuple[float, ...], ...]
-    provenance: Provenance
+    provenance: records.Provenance
     custom_model: ModelRecord | None = None
+    # Neither is in result.json: a user's live model, and the draws as (step, walker, parameter).
     _model: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
     _chain: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
 
@@ -83,8 +88,14 @@ class Result(Frozen):
             raise unknown_name("parameter", name, self.parameters)
         return self.parameters[name]
 
-    def spectrum(self, which: int | str = 0) -> FittedSpectrum:
-        """One of `spectra`, by position or name."""
+    def spectrum(self, which: int | str = 0) -> records.FittedSpectrum:
+        """One of `spectra`: its points, its derived quantities and its quality check.
+
+        Parameters
+        ----------
+        which
+            Its position, from 0, or its name.
+        """
         if not isinstance(which, str):
             return self.spectra[which]
         by_name = {each.name: each for each in self.spectra}
@@ -93,7 +104,18 @@ class Result(Frozen):
         return by_name[which]
 
     def to_arviz(self) -> dict[str, Floats]:
-        """Each fitted parameter's draws as (chain, draw): the posterior for `arviz.from_dict`."""
+        """The posterior draws, for ``arviz.from_dict``.
+
+        Returns
+        -------
+        dict
+            For each name in `free`, an array of shape (chain, draw) in the parameter's unit.
+
+        Raises
+        ------
+        InputError
+            If the fit was not sampled, or was loaded without its samples.npz.
+        """
         if self._chain is None:
             raise InputError(
                 "This result has no posterior draws. Fit it again with sampling, or load it "
@@ -102,17 +124,40 @@ class Result(Frozen):
         return {name: self._chain[:, :, column].T for column, name in enumerate(self.free)}
 
     def draws(self) -> pd.DataFrame:
-        """The posterior draws, with a column for each fitted parameter."""
+        """The posterior draws as a table. Like `to_arviz`, it raises if there are none.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw, and a column for each name in `free`, in the parameter's unit.
+        """
         import pandas as pd
 
         return pd.DataFrame({name: each.ravel() for name, each in self.to_arviz().items()})
 
     def values(self, spectrum: int | str = 0, *, draws: int = 0) -> dict[str, Value]:
-        """The model's arguments for one spectrum: the best ones, or columns of posterior draws."""
+        """The model's arguments for one spectrum, fixed ones included.
+
+        These are not checked against the verdicts. To quote a value, use ``result[name]``.
+
+        Parameters
+        ----------
+        spectrum
+            Which spectrum of a joint fit, by position or name.
+        draws
+            How many posterior draws to take. With 0, the values are the least-squares ones.
+
+        Returns
+        -------
+        dict
+            By the model's own names, each in its parameter's unit, with the current density `J` in
+            A/cm2. With `draws`, a fitted parameter is a column of shape (draws, 1).
+        """
         fitted, posterior = self.spectrum(spectrum), self.to_arviz() if draws else {}
         values: dict[str, Value] = {}
         for plain, name in fitted.parameters.items():
             if name in posterior:
+                # Evenly spaced, not random, so that row n is the same draw in every call.
                 chosen = np.linspace(0, posterior[name].size - 1, draws).astype(int)
                 values[plain] = posterior[name].flat[chosen][:, None]
             elif (best := self.parameters[name].best) is not None:
@@ -124,13 +169,35 @@ class Result(Frozen):
     def predict(
         self, frequency: ArrayLike | None = None, spectrum: int | str = 0, *, draws: int = 0
     ) -> Complexes:
-        """The fitted impedance in ohm cm2; with `draws`, one posterior curve in each row."""
+        """The fitted model's impedance.
+
+        Parameters
+        ----------
+        frequency
+            In Hz. By default the spectrum's own, within the fitted band.
+        spectrum
+            Which spectrum of a joint fit, by position or name.
+        draws
+            How many posterior curves to compute. With 0, the curve is the least-squares one.
+
+        Returns
+        -------
+        numpy.ndarray
+            Complex, in ohm cm2 of one cell. With `draws`, it has one curve in each row.
+        """
         f = np.asarray(self.spectrum(spectrum).frequency if frequency is None else frequency, float)
         curves = model_of(self, spectrum).predict(f, self.values(spectrum, draws=draws))
         return np.array(np.broadcast_to(curves, (draws, f.size))) if draws else curves
 
     def correlations(self) -> pd.DataFrame:
-        """Between the parameters' logarithms: of the draws, or else by the Fisher information."""
+        """The correlations between the fitted parameters' logarithms.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Square, with the names in `free`. It is that of the posterior draws, or without any
+            that of the inverse Fisher information at the optimum.
+        """
         import pandas as pd
 
         covariance = np.array(self.covariance)
@@ -142,26 +209,14 @@ class Result(Frozen):
         names = list(self.free)
         return pd.DataFrame(covariance / np.outer(spread, spread), index=names, columns=names)
 
-    def table(self) -> pd.DataFrame:
-        """The parameter table as text, rounded to the width of each interval."""
-        import pandas as pd
-
-        headings, *rows = self._rows()
-        return pd.DataFrame(rows, columns=headings).set_index(headings[0])
-
     def _rows(self) -> Iterator[list[str]]:
         if self.sampling is None:
             headings = ["likeliest", "95 % interval (profile)"]
         else:
             headings = ["median", "95 % interval" if self.sampling.converged else "NOT CONVERGED"]
         other = self.cross_check
-        yield [
-            "parameter",
-            *headings,
-            "unit",
-            "verdict",
-            *([f"{other.model} fit"] if other else []),
-        ]
+        headings = ["parameter", *headings, "unit", "verdict"]
+        yield [*headings, f"{other.model} fit"] if other else headings
         estimates = {**self.parameters, **self.combinations}
         for name in sorted(estimates, key=lambda name: estimates[name].verdict == "fixed"):
             estimate = estimates[name]
@@ -182,18 +237,9 @@ class Result(Frozen):
         return line
 
     def _sections(self) -> Sections:
-        titles = "What the data cannot tell", "Warnings", "Assumed"
-        notices = self.findings, self.warnings, self.assumptions
-        return zip(titles, ([each.message for each in kind] for kind in notices), strict=True)
-
-    def __str__(self) -> str:
-        return terminal_page(self._headline(), [aligned(self._rows())], self._sections())
-
-    def __repr__(self) -> str:
-        return f"<Result: {printable(self._headline())}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
+        yield "What the data cannot tell", [each.message for each in self.findings]
+        yield "Warnings", [each.message for each in self.warnings]
+        yield "Assumed", [each.message for each in self.assumptions]
 
 
 def model_of(result: Result, spectrum: int | str = 0) -> Model:

@@ -7,7 +7,6 @@ import os
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -19,6 +18,8 @@ from cathodefit.results.result import Result
 FORMAT = 1
 RESULT, SAMPLES = "result.json", "samples.npz"
 _COMPARISON = {"kind": "comparison"}
+_adapter = cache(TypeAdapter)
+"""pydantic's converter between a class and its JSON, which is slow to build."""
 
 
 def encode(saved: Result | Comparison) -> dict[str, bytes]:
@@ -35,7 +36,24 @@ def encode(saved: Result | Comparison) -> dict[str, bytes]:
 
 
 def load(path: str | os.PathLike[str]) -> Result | Comparison:
-    """Load a saved result from its folder or its result.json, with the draws if they are there."""
+    """Load a fit or a comparison that `save` or the command line wrote.
+
+    Parameters
+    ----------
+    path
+        The output folder, or its result.json. The posterior draws are read from the samples.npz
+        beside that file, if it is there.
+
+    Returns
+    -------
+    Result or Comparison
+        Whichever was saved.
+
+    Raises
+    ------
+    InputError
+        If the file is not a whole result, has a newer format, or the draws are another fit's.
+    """
     file = Path(path) / RESULT if os.path.isdir(path) else Path(path)
     remedy = "Give a folder that `cathodefit fit` wrote."
     try:
@@ -52,25 +70,23 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     compared = record.get("kind") == _COMPARISON["kind"]
     fit = record.get("fit") if compared else record
     if isinstance(fit, dict):
+        # A file must not be able to set the fields that are never stored.
         fit["_chain"] = fit["_model"] = None
+    kind = Comparison if compared else Result
     try:
-        result: Result | Comparison = _adapter(Comparison if compared else Result).validate_python(
-            record
-        )
+        result: Result | Comparison = _adapter(kind).validate_python(record)
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
-        raise InputError(
-            f"{file} is not a whole fit result: see its key {key}. {remedy}"
-        ) from error
+        fault = f"{file} is not a whole fit result: see its key {key}."
+        raise InputError(f"{fault} {remedy}") from error
     samples = file.with_name(SAMPLES)
     if "samples_sha256" not in record or not os.path.isfile(samples):
         return result
     try:
         content = samples.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"Cannot read {samples}: {error.strerror}. Check its permissions."
-        ) from error
+        fault = f"Cannot read {samples}: {error.strerror}."
+        raise InputError(f"{fault} Check its permissions.") from error
     if hashlib.sha256(content).hexdigest() != record["samples_sha256"]:
         raise InputError(
             f"{samples} is damaged or belongs to another fit. Restore it, or move it away to "
@@ -81,8 +97,3 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     if isinstance(result, Comparison):
         return replace(result, fit=replace(result.fit, _chain=chain))
     return replace(result, _chain=chain)
-
-
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)

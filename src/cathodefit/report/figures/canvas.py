@@ -15,7 +15,7 @@ from cathodefit._types import Array
 from cathodefit.display import printable
 from cathodefit.errors import InputError
 from cathodefit.report.figures.palette import GREY, INK, RED
-from cathodefit.report.notation import pretty_unit, split_name, tex_symbol
+from cathodefit.report.notation import in_brackets, split_name, tex_symbol
 from cathodefit.results.result import Result, parameter_of
 
 Target = Axes | Sequence[Axes] | Array | FigureBase | None
@@ -33,43 +33,40 @@ class Sheet(Figure):
 
 def figure_for(target: FigureBase | None, size: tuple[float, float], *, layout: bool) -> FigureBase:
     """A new figure or a `Sheet` gets `size`; the user's own figure stays as it is."""
-    if target is not None and not isinstance(target, Sheet):
-        return target
     if target is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=size)
+        target = pyplot.figure(figsize=size)
+    elif isinstance(target, Sheet):
+        target.set_size_inches(size)
     else:
-        figure = target
-        figure.set_size_inches(size)
-    figure.set_layout_engine("constrained" if layout else "none")
-    return figure
+        return target
+    target.set_layout_engine("constrained" if layout else "none")
+    return target
 
 
 def panels(
     target: Target, size: tuple[float, float], count: int = 1, columns: int = 1, **shared: Any
 ) -> list[Axes]:
-    """`count` axes: the user's, or new ones in a grid."""
+    """`count` axes: the user's, or new ones in a grid of `columns`.
+
+    `size` is in inches, and `shared` takes matplotlib's `sharex` and `sharey`.
+    """
     if target is None or isinstance(target, FigureBase):
         figure = figure_for(target, size, layout=True)
-        grid = figure.add_gridspec(
-            math.ceil(count / columns), columns, hspace=0.08 if columns > 1 else 0
-        )
+        rows = math.ceil(count / columns)
+        grid = figure.add_gridspec(rows, columns, hspace=0.08 if columns > 1 else 0)
         axes = [figure.add_subplot(grid[0])]
         linked: dict[str, Any] = {key: axes[0] for key, wanted in shared.items() if wanted}
         axes += [figure.add_subplot(grid[index], **linked) for index in range(1, count)]
         for ax in axes:
-            tidy(ax)
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.tick_params(labelsize="small")
         return axes
     given = list(np.ravel(np.array(target, dtype=object)))
     if len(given) < count or not all(isinstance(each, Axes) for each in given):
         raise InputError(f"This plot needs {count} matplotlib axes. Give them as ax, or no ax.")
     return given[:count]
-
-
-def tidy(ax: Axes) -> None:
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.tick_params(labelsize="small")
 
 
 def plain(text: str, longest: int = 44) -> str:
@@ -108,9 +105,7 @@ def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]
     labels = {}
     for name in result.free:
         owner, unit = split_name(name)[1], result[name].unit
-        label = tex_symbol(parameter_of(result, name)) + (
-            f" ({pretty_unit(unit)})" if unit and not compact else ""
-        )
+        label = tex_symbol(parameter_of(result, name)) + in_brackets("" if compact else unit)
         tag = f"[{tags.get(owner) or plain(owner, 12)}]"
         labels[name] = (" " if compact else "\n").join([label, tag] if owner else [label])
     return labels
@@ -154,8 +149,15 @@ def _legend(ax: Axes, entries: Entries, **place: Any) -> None:
         text.set_text(label)
 
 
-def message(ax: Axes, text: str) -> Axes:
+def beside(ax: Axes, row: float, text: str, **style: Any) -> None:
+    """Write in the right margin, at the height of `row` on the y axis."""
+    along = ax.get_yaxis_transform()
+    ax.text(1.02, row, text, va="center", transform=along, fontsize="small", **style)
+
+
+def message(target: Target, text: str) -> Axes:
     """Say why there is nothing to draw."""
+    (ax,) = panels(target, (WIDTH, 2))
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
     ax.set_axis_off()
     return ax

@@ -1,7 +1,7 @@
 """Figures of a comparison: the ratios, and the cells' DRTs and resistances side by side."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,43 +13,39 @@ from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks, qu
 from cathodefit.models.model import TOTAL, Model
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.figures.process_plots import Part, label_peaks, parts_of
+from cathodefit.report.figures.process_plots import NO_DRT, Part, label_drt, parts_of
 from cathodefit.report.notation import NOT_FINAL
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_records import Ratio
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import model_of
 
-_COLOURS = {
-    "differs": palette.RED, "same": palette.BLUE, "cannot_tell": palette.GREY,
-    "assumed": palette.GREY,
-}  # fmt: skip
+_COLOURS = {"differs": palette.RED, "same": palette.BLUE}
+"""Any other verdict is grey."""
 _REST = "not separated"
 _ONE_PEAK = 1.6
 """Peaks of two cells share a label if their frequencies are within this factor."""
 
 
 def caveat(comparison: Comparison) -> str:
+    """The warning that each figure of a comparison must carry, if any."""
     return "" if comparison.final else NOT_FINAL
 
 
-def leading(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
+def one_per_cell(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
     """For each cell: its spectrum nearest to the first ratios' load, and that one's colour."""
     fit = comparison.fit
     load = next(filter(None, (each.current_density for each in comparison.ratios.values())), 0.0)
-    colours = dict(
-        zip((e.name for e in fit.spectra), palette.colours(len(fit.spectra)), strict=True)
-    )
-    names = [
-        min(cell.spectra, key=lambda name: abs(float(fit.values(name)["J"]) - load))
-        for cell in comparison.cells
-    ]
-    return [(fit.spectrum(name), colours[name]) for name in names]
+    coloured = list(zip(fit.spectra, palette.colours(len(fit.spectra)), strict=True))
+    distance = {x.name: abs(float(fit.values(x.name)["J"]) - load) for x in fit.spectra}
+    nearest = [min(cell.spectra, key=distance.__getitem__) for cell in comparison.cells]
+    return [pair for name in nearest for pair in coloured if pair[0].name == name]
 
 
 def cell_entries(comparison: Comparison) -> canvas.Entries:
+    """A legend that names each cell's colour."""
     names = canvas.short_names([cell.name for cell in comparison.cells], 18)
-    lines = [Line2D([], [], color=colour, lw=1.4) for _, colour in leading(comparison)]
+    lines = [Line2D([], [], color=colour, lw=1.4) for _, colour in one_per_cell(comparison)]
     return list(zip(lines, names, strict=True))
 
 
@@ -62,7 +58,22 @@ def distinct(comparison: Comparison) -> dict[str, Ratio]:
 
 
 def ratios(comparison: Comparison, ax: Target = None) -> Axes:
-    """Each cell's ratios at its lowest common load. A bound is an arrow to its open side."""
+    """A forest plot: each cell's quantities over the first cell's, at their lowest common load.
+
+    A line is a 95 % interval, and a bound is an arrow to its open side.
+
+    Parameters
+    ----------
+    comparison
+        From `cathodefit.compare` or `cathodefit.load`.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With a row for each ratio, and its verdict in the margin.
+    """
     shown: dict[tuple[str, str], Ratio] = {}
     model = model_of(comparison.fit)
     for ratio in distinct(comparison).values():
@@ -76,11 +87,9 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     axes.set_xscale("log")
     axes.set(xlim=(min(ends) / margin, max(ends) * margin), ylim=(len(rows) - 0.4, -0.6))
     axes.axvline(1, color=palette.INK, lw=0.7, zorder=1)
+    for row in range(1, len(rows), 2):
+        axes.axhspan(row - 0.5, row + 0.5, color=palette.tint(palette.GREY, 0.07), lw=0, zorder=0)
     for row, ratio in enumerate(rows):
-        if row % 2:
-            axes.axhspan(
-                row - 0.5, row + 0.5, color=palette.tint(palette.GREY, 0.07), lw=0, zorder=0
-            )
         _draw_ratio(axes, row, ratio)
     first, *others = names = canvas.short_names([cell.name for cell in comparison.cells], 18)
     tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
@@ -100,7 +109,7 @@ def _name(model: Model, ratio: Ratio) -> str:
 
 
 def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:
-    colour, (low, high) = _COLOURS[ratio.verdict], ratio.limits
+    colour, (low, high) = _COLOURS.get(ratio.verdict, palette.GREY), ratio.limits
     if ratio.bound is not None:
         edge = 0.01 if low == 0 else 0.99
         ax.plot(ratio.bound, row, marker="|", color=colour, mew=1.5)
@@ -112,10 +121,7 @@ def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:
         face = "white" if ratio.verdict == "assumed" else colour
         ax.plot([low, high], [row, row], color=colour, lw=1.5)
         ax.plot(ratio.median, row, marker="o", ms=3.8, color=colour, mfc=face)
-    ax.text(
-        1.02, row, ratio.text()[2], va="center", color=colour, fontsize="small",
-        transform=ax.get_yaxis_transform(),
-    )  # fmt: skip
+    canvas.beside(ax, row, ratio.text()[2], color=colour)
 
 
 def drt(comparison: Comparison, ax: Target = None) -> Axes:
@@ -123,9 +129,9 @@ def drt(comparison: Comparison, ax: Target = None) -> Axes:
     (axes,) = canvas.panels(ax, (WIDTH + 1, 3.6))
     peaks: list[tuple[LabelledPeak, float]] = []
     tallest, ends = 0.0, list[float]()
-    for fitted, colour in leading(comparison):
+    for fitted, colour in one_per_cell(comparison):
         if not (quality := fitted.quality):
-            return canvas.message(axes, "Too few points for a distribution of relaxation times")
+            return canvas.message(axes, NO_DRT)
         frequency, density = np.array(quality.drt_frequency), np.array(quality.drt)
         inside = (frequency >= fitted.frequency[0]) & (frequency <= fitted.frequency[-1])
         axes.plot(frequency[inside], density[inside], color=colour, lw=1.3)
@@ -135,12 +141,7 @@ def drt(comparison: Comparison, ax: Target = None) -> Axes:
         for peak in assign_peaks(comparison.fit, fitted.name).peaks:
             if peak.processes and not any(_alike(peak, other) for other, _ in peaks):
                 peaks.append((peak, float(np.interp(peak.frequency, frequency, density))))
-    axes.set(xlim=(min(ends), max(ends)), ylim=(0, 1.45 * (tallest or 1)))
-    peaks.sort(key=lambda each: each[0].frequency)
-    label_peaks(axes, [each[0] for each in peaks], [each[1] for each in peaks], tallest)
-    ticks.frequency_axis(axes)
-    axes.set_xlabel("Frequency, 1 / (2$\\pi\\tau$) (Hz)")
-    axes.set_ylabel("d$R$ / d ln $\\tau$ (Ω cm²)")
+    label_drt(axes, sorted(peaks, key=lambda each: each[0].frequency), ends, tallest)
     title = "Distribution of relaxation times"
     canvas.heading(axes, title, caveat(comparison), cell_entries(comparison))
     return axes
@@ -171,16 +172,13 @@ def resistances(comparison: Comparison, ax: Target = None) -> Axes:
     return axes
 
 
-def _stack(
-    fitted: FittedSpectrum, parts: Mapping[str, Part]
-) -> Sequence[tuple[str, float, dict[str, Any]]]:
+def _stack(fitted: FittedSpectrum, parts: Mapping[str, Part]) -> list[tuple[str, float, Any]]:
     """The determined parts, and as one piece what they leave of a determined total."""
     values = {part: quotable(fitted.derived[part]) for part in parts if part in fitted.derived}
-    pieces = [
-        (parts[part].label, value, {"facecolor": palette.tint(parts[part].colour, 0.8)})
-        for part, value in values.items()
-        if value
-    ]
+    pieces = []
+    for name, (label, colour) in parts.items():
+        if value := values.get(name):
+            pieces.append((label, value, {"facecolor": palette.tint(colour, 0.8)}))
     if None in values.values() and (total := quotable(fitted.derived[TOTAL.name])):
         rest = total - sum(value for _, value, _ in pieces)
         look = {"facecolor": "white", "edgecolor": palette.GREY, "hatch": "////"}

@@ -25,7 +25,6 @@ _BAND = 0.3
 class Curves:
     """One spectrum's `points` at `measured`, and its `best` curve and `draws` at `frequency`."""
 
-    name: str
     measured: Floats
     points: Complexes
     aside: Array
@@ -50,9 +49,7 @@ class Look:
         colour = palette.RED if self.points != self.line else self.points
         return {"ls": "", "marker": "x", "ms": 6, "mew": 1.3, "color": colour}
 
-    def draw_points(
-        self, ax: Axes, x: Array, y: Array, aside: Array, *, zoom: bool = False
-    ) -> None:
+    def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array, zoom: bool = False) -> None:
         """With `zoom`, the axes do not stretch to reach the points set aside."""
         ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
         if aside.any():
@@ -74,10 +71,12 @@ def has_band(result: Result) -> bool:
 
 
 def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
+    """The spectrum that a plot's `spectrum` argument names; all of them for None."""
     return list(result.spectra) if spectrum is None else [result.spectrum(spectrum)]
 
 
 def looks(count: int) -> list[Look]:
+    """One spectrum has black points and a blue line. Of several, each has its own colour."""
     if count == 1:
         return [Look(palette.INK, palette.BLUE, "o")]
     markers = palette.MARKERS * count
@@ -85,6 +84,7 @@ def looks(count: int) -> list[Look]:
 
 
 def set_aside(fitted: FittedSpectrum) -> Array:
+    """For each point: did the robust fit leave it out?"""
     return np.isin(np.arange(len(fitted.frequency)), fitted.set_aside)
 
 
@@ -101,7 +101,7 @@ def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -
     if has_band(result):
         draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
     points = fitted.impedance - rest(measured)
-    return Curves(fitted.name, measured, points, set_aside(fitted), grid, best, draws)
+    return Curves(measured, points, set_aside(fitted), grid, best, draws)
 
 
 def band(draws: Array) -> Array:
@@ -112,6 +112,7 @@ def band(draws: Array) -> Array:
 def outline(draws: Complexes) -> Complexes:
     """A polygon in the complex plane: 95 % of the draws, measured across their mean curve."""
     centre = draws.mean(axis=0)
+    # Unit normals to the mean curve. Dividing by them gives offsets across (real) and along it.
     across = 1j * np.exp(1j * np.angle(np.gradient(centre)))
     offsets = (draws - centre) / across
     # A draw that lies further out also lies further along, as when a whole arc grows.
@@ -121,6 +122,7 @@ def outline(draws: Complexes) -> Complexes:
 
 
 def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[..., Array]) -> None:
+    """One real `part` of the impedance, such as its modulus: band, line and points."""
     if one.draws is not None:
         low, high = band(part(one.draws))
         ax.fill_between(one.frequency, low, high, **look.band())
@@ -145,6 +147,7 @@ def title(result: Result, spectra: list[FittedSpectrum]) -> str:
 
 
 def caveat(result: Result) -> str:
+    """The warning that a figure or a table must carry, since it may be copied alone."""
     return NO_MODEL if not model_applies(result) else NOT_FINAL if unconverged(result) else ""
 
 

@@ -1,37 +1,59 @@
-"""The figures that are saved with a fit."""
+"""Which figures are saved with a fit or a comparison, and under which names."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report import plot
+from cathodefit.report.figures import comparison_plots, corner_plots
 from cathodefit.report.figures.images import Image, render
 from cathodefit.report.figures.impedance_plots import kramers_kronig
 from cathodefit.report.figures.process_plots import parts_of
+from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result, model_of
 
-_PLOTS: dict[str, Callable[..., object]] = {
-    **{name: getattr(plot, name) for name in plot.__all__ if name != "ratios"},
-    "kramers_kronig": kramers_kronig,
+_CURVES = plot.nyquist, plot.bode, plot.residuals, plot.transport
+_PARAMETERS = plot.corner, plot.profiles, plot.correlations
+_PROCESSES = plot.breakdown, plot.drt, plot.sensitivity
+_OF_A_FIT: dict[str, Callable[..., object]] = {
+    draw.__name__: draw for draw in (*_CURVES, *_PARAMETERS, *_PROCESSES, kramers_kronig)
 }
-NAMES = tuple(_PLOTS)
+_OF_CELLS: dict[str, Callable[..., object]] = {
+    "ratios": plot.ratios,
+    "drt": comparison_plots.drt,
+    "breakdown": comparison_plots.resistances,
+    "corner": corner_plots.cells_corner,
+}
+_WITHOUT_A_MODEL = ("nyquist", "bode", "residuals", "kramers_kronig")
+"""These show the data, and so are of use even where the model does not apply."""
+
+FIT_FIGURES = tuple(_OF_A_FIT)
+COMPARISON_FIGURES = (*(draw.__name__ for draw in _CURVES), *_OF_CELLS)
 
 
-def draw_all(result: Result, formats: Sequence[str]) -> dict[str, Image]:
-    """Each figure that has something to show, by name."""
-    models = [model_of(result, each.name) for each in result.spectra]
-    wanted = {
+def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Image]:
+    """Each figure that has something to show, by name, as PNG and in the `formats`."""
+    fit = saved if isinstance(saved, Result) else saved.fit
+    plots = {name: partial(draw, fit) for name, draw in _OF_A_FIT.items()}
+    if isinstance(saved, Result):
+        names, has_content = FIT_FIGURES, _has_content(fit)
+    else:
+        plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
+        corner = fit._chain is not None and bool(corner_plots.compared_names(saved))
+        names = COMPARISON_FIGURES
+        has_content = {"corner": corner, "transport": bool(model_of(fit).transport_symbol)}
+    names = tuple(name for name in names if model_applies(fit) or name in _WITHOUT_A_MODEL)
+    return {name: render(plots[name], formats) for name in names if has_content.get(name, True)}
+
+
+def _has_content(result: Result) -> dict[str, bool]:
+    """For each figure that not every fit has: does this one?"""
+    return {
         "kramers_kronig": any(each.quality for each in result.spectra),
         "corner": result._chain is not None,
         "correlations": len(result.free) > 1,
-        "transport": any(each.transport_symbol for each in models),
+        "transport": any(model_of(result, each.name).transport_symbol for each in result.spectra),
         "breakdown": bool(parts_of(result)),
-        "sensitivity": models[0].computable,
+        "sensitivity": model_of(result).computable,
         "drt": result.spectra[0].quality is not None,
-    }
-    names = NAMES if model_applies(result) else ("nyquist", "bode", "residuals", "kramers_kronig")
-    return {
-        name: render(partial(_PLOTS[name], result), formats)
-        for name in names
-        if wanted.get(name, True)
     }

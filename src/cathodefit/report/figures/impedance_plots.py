@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from cathodefit._types import Array, Complexes
+from cathodefit._types import Array
 from cathodefit.interpretation.explanation import model_applies, quotable
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
@@ -21,10 +21,17 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
 
     Parameters
     ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
     ax
         Axes, or an empty figure, to draw in. By default a new pyplot figure.
     spectrum
         One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        In ohm cm2. Crosses are points that the fit set aside.
     """
     spectra = curves.chosen(result, spectrum)
     sets = [curves.curves(result, each) for each in spectra]
@@ -34,21 +41,32 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
 
 
 def transport(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
-    """Z_gdlc, the oxygen transport impedance, as a Nyquist plot. The arguments are `nyquist`'s.
+    """Z_gdlc, the oxygen transport impedance, as a Nyquist plot.
 
     The points are the measured ones less the least-squares faradaic and series parts.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        In ohm cm2. If the model has no such part, they only say so.
     """
-    spectra = [
-        x for x in curves.chosen(result, spectrum) if model_of(result, x.name).transport_symbol
-    ]
+    spectra = curves.chosen(result, spectrum)
+    spectra = [each for each in spectra if model_of(result, each.name).transport_symbol]
     if not (spectra and model_applies(result)):
         reason = NO_MODEL if spectra else "The model does not give its oxygen transport part"
-        return canvas.message(canvas.panels(ax, (WIDTH, 2))[0], reason)
+        return canvas.message(ax, reason)
     sets = [curves.curves(result, each, transport=True) for each in spectra]
-    name = model_of(result, spectra[0].name).transport_symbol
-    axes = _complex_plane(
-        ax, sets, f"$Z_\\mathrm{{{name}}}$", curves.legend_width(spectra), zoom=True
-    )
+    symbol = f"$Z_\\mathrm{{{model_of(result, spectra[0].name).transport_symbol}}}$"
+    axes = _complex_plane(ax, sets, symbol, curves.legend_width(spectra), zoom=True)
     removed = [each.derived.get("R_faradaic") for each in spectra]
     unsure = any(each and quotable(each) is None for each in removed)
     warning = "The faradaic part that was subtracted is not determined" if unsure else ""
@@ -57,7 +75,22 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
 
 
 def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
-    """|Z| and phase against frequency, in two axes. The arguments are `nyquist`'s."""
+    """|Z| and phase against frequency: the data, the fit and the posterior's 95 % band.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Two axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of |Z| in ohm cm2, and of minus the phase in degrees.
+    """
     spectra = curves.chosen(result, spectrum)
     size = WIDTH + curves.legend_width(spectra), 4.6
     top, bottom = canvas.panels(ax, size, 2, sharex=True)
@@ -71,25 +104,34 @@ def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None
     top.set_ylabel("|$Z$| (Ω cm²)")
     bottom.set_ylabel(f"{MINUS}Phase (°)")
     curves.describe(top, result, spectra)
-    return _stack(top, bottom)
+    return _against_frequency(top, bottom)
 
 
 def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
-    """The real and imaginary parts of (Z_fit - Z) / |Z|, in two axes.
+    """(Z_fit - Z) / |Z| against frequency, where Z_fit is the least-squares curve.
 
-    Z_fit is the least-squares curve. A triangle is a point set aside and off the scale.
-    The arguments are `nyquist`'s.
+    Scatter is noise, and waves are misfit. A triangle is a point set aside and off the scale.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Two axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the real part and of the imaginary part, in per cent.
     """
     spectra = curves.chosen(result, spectrum)
-    misses = [
-        (
-            np.array(each.frequency),
-            (result.predict(spectrum=each.name) - each.impedance) / np.abs(each.impedance),
-            curves.set_aside(each),
-        )
-        for each in spectra
-    ]
-    axes = _misses(ax, misses, curves.legend_width(spectra))
+    sets = []
+    for each in spectra:
+        relative = (result.predict(spectrum=each.name) - each.impedance) / np.abs(each.impedance)
+        sets.append((np.array(each.frequency), relative, curves.set_aside(each)))
+    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
     curves.describe(axes[0], result, spectra, fit=False)
     return axes
 
@@ -97,26 +139,22 @@ def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None =
 def kramers_kronig(result: Result, ax: Target = None) -> Array:
     """The residuals of the Kramers-Kronig test, for the spectra that had enough points."""
     spectra = [each for each in result.spectra if each.quality]
-    misses = [
-        (
-            np.array(test.frequency),
-            -np.array(test.residual_real) - 1j * np.array(test.residual_imag),
-            np.isin(test.frequency, test.outliers),
-        )
-        for each in spectra
-        if (test := each.quality)
-    ]
-    axes = _misses(ax, misses, curves.legend_width(spectra))
+    sets = []
+    for test in filter(None, (each.quality for each in spectra)):
+        # The sign is turned, to be that of `residuals`: the fit less the data.
+        relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
+        sets.append((np.array(test.frequency), relative, np.isin(test.frequency, test.outliers)))
+    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
     curves.name_spectra(axes[0], spectra)
     name = canvas.plain(spectra[0].name, 36) if len(spectra) == 1 else f"{len(spectra)} spectra"
     canvas.heading(axes[0], f"{name}, Kramers-Kronig test")
     return axes
 
 
-def _misses(ax: Target, sets: Sequence[tuple[Array, Complexes, Array]], extra: float) -> Array:
-    top, bottom = canvas.panels(
-        ax, (WIDTH + extra, 3.6 if len(sets) < 7 else 4.8), 2, sharex=True, sharey=True
-    )
+def _residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
+    """Each set is frequencies, complex residuals and which are set aside. `extra` is in inches."""
+    size = WIDTH + extra, 3.6 if len(sets) < 7 else 4.8
+    top, bottom = canvas.panels(ax, size, 2, sharex=True, sharey=True)
     # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
     edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
     for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):
@@ -131,10 +169,11 @@ def _misses(ax: Target, sets: Sequence[tuple[Array, Complexes, Array]], extra: f
                 place = frequency[index], np.sign(percent[index]) * edge
                 axes.plot(*place, **{**look.cross(), "marker": marker, "label": "off scale"})
         axes.set_ylabel(f"$\\Delta${name} $Z$ / |$Z$| (%)")
-    return _stack(top, bottom)
+    return _against_frequency(top, bottom)
 
 
-def _stack(top: Axes, bottom: Axes) -> Array:
+def _against_frequency(top: Axes, bottom: Axes) -> Array:
+    """Give both panels a frequency axis, with labels only below if they share it."""
     shared = top.get_shared_x_axes().joined(top, bottom)
     ticks.frequency_axis(top, label=not shared)
     ticks.frequency_axis(bottom)
@@ -145,6 +184,7 @@ def _stack(top: Axes, bottom: Axes) -> Array:
 def _complex_plane(
     target: Target, sets: Sequence[Curves], symbol: str, extra: float, *, zoom: bool = False
 ) -> Axes:
+    """A Nyquist plot, in a figure of about the data's shape and `extra` inches for a legend."""
     points = [one.points[~one.aside] if zoom else one.points for one in sets]
     everything = np.concatenate([*points, *(one.best for one in sets)])
     width, height = np.ptp(everything.real), np.ptp(everything.imag)
@@ -170,6 +210,7 @@ def _mark_decades(ax: Axes, one: Curves, span: float) -> None:
     """Name whole decades beside the curve, wherever there is room."""
     curve, logarithm = one.best.conj(), np.log10(one.frequency)
     ink, labels = np.concatenate([curve, one.points.conj()]), list[complex]()
+    # Each label tries twelve places round its point, and takes the one farthest from all ink.
     sides = np.exp(2j * np.pi * np.arange(12) / 12)
     for decade in range(math.ceil(logarithm[0]), math.floor(logarithm[-1]) + 1):
         point = complex(np.interp(decade, logarithm, curve))

@@ -18,6 +18,7 @@ from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of, parameter_of
 from cathodefit.rounding import rounded
 
+NO_DRT = "Too few points for a distribution of relaxation times"
 _NO_CODE = "A saved result does not hold the code of your model"
 _CHANGE = 10
 """In per cent of each parameter."""
@@ -50,10 +51,17 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
 
     Parameters
     ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
     ax
         Axes, or an empty figure, to draw in. By default a new pyplot figure.
     spectrum
-        Which spectrum of a joint fit, by position or name.
+        Which spectrum of a joint fit, by position or name. By default the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With |dZ| / |Z| against the frequency in Hz.
     """
     fitted = result.spectrum(spectrum)
     grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
@@ -73,7 +81,7 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
         axes.plot(grid, height, color=colour, lw=1)
         change = _CHANGE * peak
         text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
-        _beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
+        canvas.beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
     labels = [tex_symbol(parameter_of(result, name)) for name in slopes]
     axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
     axes.tick_params("y", length=0, labelsize="medium")
@@ -88,11 +96,25 @@ def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -
 def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
     """The distribution of relaxation times, with the processes that the model places at its peaks.
 
-    The arguments are `sensitivity`'s.
+    The curve comes from the data alone. The labels and the dashed lines come from the fit.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        Which spectrum of a joint fit, by position or name. By default the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With dR / d ln tau in ohm cm2 against 1 / (2 pi tau) in Hz.
     """
     (axes,), fitted = canvas.panels(ax, (WIDTH + 1, 3.4)), result.spectrum(spectrum)
     if not (quality := fitted.quality):
-        return canvas.message(axes, "Too few points for a distribution of relaxation times")
+        return canvas.message(axes, NO_DRT)
     assignment = explanation.assign_peaks(result, spectrum)
     frequency, density = np.array(quality.drt_frequency), np.array(quality.drt)
     ends = fitted.frequency[0], fitted.frequency[-1]
@@ -100,16 +122,13 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
     axes.fill_between(frequency, density, color=palette.FAINT, lw=0)
     axes.plot(frequency, density, color=palette.INK, lw=1.2)
     tallest = density[inside].max(initial=0) or 1.0
-    axes.set(xlim=ends, ylim=(0, 1.45 * tallest))
     entries = []
     for name, colour in parts_of(result).values():
         if (place := assignment.frequencies.get(name)) and ends[0] <= place <= ends[1]:
             line = axes.axvline(place, ymax=0.72, color=colour, ls="--", lw=1.2)
             entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
     heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
-    label_peaks(axes, assignment.peaks, heights.tolist(), tallest)
-    ticks.frequency_axis(axes)
-    axes.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
+    label_drt(axes, list(zip(assignment.peaks, heights, strict=True)), ends, tallest)
     canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
     return axes
 
@@ -118,7 +137,21 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
     """The parts of the zero-frequency resistance, with their 95 % intervals.
 
     A part that is only bounded is a triangle at its bound, and one that is not determined is
-    not drawn. The arguments are `sensitivity`'s; by default all spectra are shown.
+    not drawn.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        In ohm cm2: bars for one spectrum, and lines across several.
     """
     spectra = curves.chosen(result, spectrum)
     size = (WIDTH + 1, 2.9) if len(spectra) == 1 else (WIDTH + 1.5, 4.0)
@@ -131,18 +164,24 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
     if len(spectra) == 1:
         _bars(axes, {part: spectra[0].derived[name] for name, part in parts.items()})
     else:
-        _trends(axes, spectra, parts)
+        _across_spectra(axes, spectra, parts)
     canvas.heading(axes, curves.title(result, spectra), curves.caveat(result))
     return axes
 
 
-def label_peaks(
-    ax: Axes, peaks: Sequence[LabelledPeak], heights: Sequence[float], tallest: float
+def label_drt(
+    ax: Axes, peaks: Sequence[tuple[LabelledPeak, float]], band: Sequence[float], tallest: float
 ) -> None:
-    """Labels take turns in three rows above the curve, so that neighbours do not collide."""
+    """Set up the axes of a DRT for a `band` in Hz, and name the `peaks`, each at its height.
+
+    The names take turns in three rows above the `tallest` point, so that they do not collide.
+    """
+    ax.set(xlim=(min(band), max(band)), ylim=(0, 1.45 * (tallest or 1)))
+    ticks.frequency_axis(ax)
+    ax.set(xlabel="Frequency, 1 / (2$\\pi\\tau$) (Hz)", ylabel="d$R$ / d ln $\\tau$ (Ω cm²)")
     low, high = np.log(ax.get_xlim())
-    filled = [-1.0, -1.0, -1.0]
-    for peak, height in zip(peaks, heights, strict=True):
+    filled = [-1.0, -1.0, -1.0]  # How far to the right each row is taken, as a share of the axis.
+    for peak, height in peaks:
         half = 0.007 * len(peak.label) + 0.005
         x = float(np.clip((np.log(peak.frequency) - low) / (high - low), half, 1 - half))
         row = next((n for n, end in enumerate(filled) if end < x - half), int(np.argmin(filled)))
@@ -155,29 +194,26 @@ def label_peaks(
         )  # fmt: skip
 
 
-def _beside(ax: Axes, y: float, text: str) -> None:
-    ax.text(1.02, y, text, va="center", transform=ax.get_yaxis_transform(), fontsize="small")
-
-
 def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
+    """One spectrum: a bar for each part, with its estimate in the margin."""
     for row, (part, estimate) in enumerate(parts.items()):
-        colour = part.colour
         if (value := quotable(estimate)) is not None:
-            ax.barh(row, value, height=0.62, color=palette.tint(colour, 0.75))
+            ax.barh(row, value, height=0.62, color=palette.tint(part.colour, 0.75))
             if estimate.interval:
                 ax.plot(estimate.interval, [row, row], color=palette.INK, lw=1, marker="|")
         elif estimate.bound is not None:
             marker = "<" if estimate.verdict == "upper_bound" else ">"
-            ax.plot(estimate.bound, row, marker=marker, color=colour, mfc="white", clip_on=False)
+            ax.plot(estimate.bound, row, marker, color=part.colour, mfc="white", clip_on=False)
         text, interval = estimate.text()
-        _beside(ax, row, f"{text}  [{interval}]" if interval else text)
+        canvas.beside(ax, row, f"{text}  [{interval}]" if interval else text)
     ax.set_yticks(range(len(parts)), [part.label for part in parts])
     ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     ax.set_xlim(left=min(ax.dataLim.x0, 0))
     ticks.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
 
 
-def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
+def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
+    """Several spectra: a line for each part, set slightly apart so that all intervals show."""
     entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
     for index, part in enumerate(parts):
         colour, x = parts[part].colour, np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
@@ -192,14 +228,10 @@ def _trends(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part])
         drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
         entries.append((line, parts[part].label + " (not determined)" * (not drawn)))
     verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
-    entries += [
-        (
-            Line2D([], [], ls="", marker=marker, color=palette.GREY, mfc="white"),
-            verdict[:5] + " bound",
-        )
-        for verdict, marker in pointers.items()
-        if verdict in verdicts
-    ]
+    for verdict, marker in pointers.items():
+        if verdict in verdicts:
+            mark = Line2D([], [], ls="", marker=marker, color=palette.GREY, mfc="white")
+            entries.append((mark, verdict.replace("_", " ")))
     names = curves.short_names(spectra)
     crowded = len(names) * (max(map(len, names)) + 1) > 55
     ax.set_xticks(range(len(spectra)), names, rotation=90 * crowded)

@@ -1,7 +1,8 @@
 """Self-contained HTML pages. A template extends `page.html`, and may use `parts.html`."""
 
 import re
-from functools import cache
+from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,10 +10,13 @@ from markupsafe import Markup, escape
 
 from cathodefit._version import __version__
 from cathodefit.display import printable
-from cathodefit.models.parameter import Parameter
+from cathodefit.inference.mcmc import diagnostics
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report.notation import pretty_unit, symbol, verdict
+from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 
+# What `_prose` sets as code: an option with its value, or the name of a parameter.
 _VALUE = (
     r"(?<=--model )[a-z]+|correlated|signed|negated|\d+(?:\.\d+)?|"
     r"(?:\w+=)?(?:VALUE(?:\+-SD)?|LOW:HIGH)"
@@ -23,26 +27,23 @@ _CODE = re.compile(rf"((?<![\w-])(?:{_OPTION}|{_NAME})\b)")
 
 
 def render_page(template: str, **context: Any) -> bytes:
-    """Every value is escaped."""
-    return _environment().get_template(template).render(**context).encode()
+    """Fill a template. Every value is escaped, and a name that is not given is an error."""
+    return _TEMPLATES.get_template(template).render(**context).encode()
 
 
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("cathodefit.report.pages"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=_visible,
-    )
-    environment.globals["version"] = __version__
-    environment.filters.update(
-        unit=pretty_unit, symbol=_symbol, prose=_prose, verdict=verdict, rounded=rounded,
-        percent=lambda share: Markup("{:.2f}&nbsp;%").format(100 * share),
-    )  # fmt: skip
-    return environment
+def fit_context(result: Result, study_name: str, study: Mapping[str, bytes]) -> dict[str, Any]:
+    """What the reports of a fit and of a comparison both show about the fit.
+
+    Among the files of the `study`, the one called `study_name` repeats it.
+    """
+    return {
+        "result": result,
+        "applies": model_applies(result),
+        "diagnostics": diagnostics,
+        "inputs": [(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
+        "study_name": study_name,
+        "study": study[study_name].decode(),
+    }
 
 
 def _visible(value: object) -> object:
@@ -52,12 +53,22 @@ def _visible(value: object) -> object:
     return value
 
 
-def _symbol(entry: Parameter) -> Markup:
-    return Markup("<i>{}</i><sub>{}</sub>").format(*symbol(entry))
-
-
 def _prose(message: str) -> Markup:
     """A notice, with its command-line options and its parameters' names set as code."""
     pieces = _CODE.split(printable(message))
     code = Markup("<code>{}</code>")
     return Markup().join(code.format(x) if n % 2 else escape(x) for n, x in enumerate(pieces))
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("cathodefit.report.pages"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    finalize=_visible,
+)
+_TEMPLATES.globals["version"] = __version__
+_TEMPLATES.filters.update(unit=pretty_unit, prose=_prose, verdict=verdict, rounded=rounded)
+_TEMPLATES.filters["symbol"] = lambda entry: Markup("<i>{}</i><sub>{}</sub>").format(*symbol(entry))
+_TEMPLATES.filters["percent"] = lambda share: Markup("{:.2f}&nbsp;%").format(100 * share)

@@ -34,9 +34,8 @@ def parameter_row(name: str, entry: Parameter, estimate: Estimate) -> Row:
 
 def parameter_rows(result: Result) -> list[Row]:
     """The fitted parameters, then determined combinations, then the fixed ones."""
-    rows = [
-        parameter_row(name, parameter_of(result, name), x) for name, x in result.parameters.items()
-    ]
+    estimates = result.parameters.items()
+    rows = [parameter_row(name, parameter_of(result, name), each) for name, each in estimates]
     rows += [Row(name, "combination", each) for name, each in result.combinations.items()]
     return sorted(rows, key=lambda row: row.estimate.verdict == "fixed")
 
@@ -54,9 +53,7 @@ def headings(result: Result) -> tuple[str, str]:
 
 
 def parameters_csv(result: Result) -> bytes:
-    rows = (
-        [row.name, row.meaning, *_cells(result, row.estimate)] for row in parameter_rows(result)
-    )
+    rows = ([x.name, x.meaning, *_cells(result, x.estimate)] for x in parameter_rows(result))
     return escaping.csv_file([("parameter", "meaning", *_ESTIMATE), *rows])
 
 
@@ -72,7 +69,7 @@ def derived_csv(result: Result) -> bytes:
 def _cells(result: Result, estimate: Estimate) -> list[Cell]:
     """A column of numbers holds only what may be quoted, since scripts read no caveats."""
     value, bound, text = quotable(estimate), estimate.bound, str(estimate)
-    low, high = (value is not None and estimate.interval) or (None, None)
+    low, high = estimate.quotable_limits() if bound is None else (None, None)
     basis = "profile" if result.sampling is None else "posterior"
     if estimate.verdict == "fixed" or text == "not determined":
         basis = ""
@@ -83,15 +80,12 @@ def _cells(result: Result, estimate: Estimate) -> list[Cell]:
 
 
 def parameters_latex(result: Result) -> bytes:
-    rows = (
-        [
-            _latex_name(row),
-            *map(latex_numbers, row.estimate.text()),
-            escaping.latex_unit(row.estimate.unit),
-            verdict(row.estimate),
-        ]
-        for row in parameter_rows(result)
-    )
+    """The parameter table as the report rounds it, with any caveat as its last row."""
+    rows = []
+    for row in parameter_rows(result):
+        numbers = map(latex_numbers, row.estimate.text())
+        unit = escaping.latex_unit(row.estimate.unit)
+        rows.append([_latex_name(row), *numbers, unit, verdict(row.estimate)])
     titles = ["Parameter", *map(latex_text, headings(result)), "Unit", "Verdict"]
     return escaping.latex_table(titles, rows, curves.caveat(result))
 
@@ -103,11 +97,11 @@ def _latex_name(row: Row) -> str:
 
 
 def curve_csv(result: Result) -> bytes:
+    """Each point with its least-squares value, and the posterior's 95 % band if that is final."""
     impedances = (f"{name}_ohm_cm2" for name in (*_CURVE, *_BAND))
     titles = ("spectrum", "frequency_Hz", *impedances, "set_aside")
-    return escaping.csv_file(
-        [titles, *(r for each in result.spectra for r in _curve(result, each))]
-    )
+    rows = (row for fitted in result.spectra for row in _curve(result, fitted))
+    return escaping.csv_file([titles, *rows])
 
 
 def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:
