@@ -48,6 +48,14 @@ def built_codes(tree):
                     table.keys if isinstance(table, ast.Dict) else [x.elts[0] for x in table.elts]
                 )
                 yield from (key.value for key in keys)
+            # A code that is chosen first and used later: `code = ...` or `sign, code = ...`.
+            case ast.Assign(
+                targets=[ast.Name(id="code")], value=ast.Constant() | ast.IfExp() as value
+            ):
+                yield from values_of(value)
+            case ast.Assign(targets=[ast.Tuple(elts=names)], value=ast.Tuple(elts=values)):
+                for target, value in zip(names, values, strict=False):
+                    yield from values_of(value) if ast.unparse(target) == "code" else ()
 
 
 def test_the_table_holds_just_the_codes_that_are_built():
