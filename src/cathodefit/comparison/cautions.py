@@ -8,18 +8,18 @@ from cathodefit.comparison.pairing import Pair
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.results.comparison_records import Cell
-from cathodefit.study.members import Member
 
 _SAME_GAS = 0.01
+"""Two oxygen concentrations are the same if their logarithms are this close."""
 
 
-def pair_warnings(pairs: Sequence[Pair], members: Sequence[Member]) -> Iterator[Notice]:
+def pair_warnings(pairs: Sequence[Pair]) -> Iterator[Notice]:
     """Reasons to doubt that two cells were compared like with like."""
-    first, second = (side.cell for side in pairs[0])
+    first, second = (spectrum.cell for spectrum in pairs[0])
     both = f"{first.name} and {second.name}"
-    paired = {side.block.label for pair in pairs for side in pair}
+    paired = {spectrum.block.label for pair in pairs for spectrum in pair}
     if not pairs[0].alike:
-        loads = " and ".join(f"{side.current_density:.3g}" for side in pairs[0])
+        loads = " and ".join(f"{spectrum.current_density:.3g}" for spectrum in pairs[0])
         yield Notice(
             "unlike-loads",
             f"{both} have no current density (or segment position) in common; the nearest are "
@@ -39,19 +39,22 @@ def pair_warnings(pairs: Sequence[Pair], members: Sequence[Member]) -> Iterator[
             "model allows for that, but resistances, frequencies and any parameter that changes "
             "with temperature, pressure or humidity can differ for this reason alone.",
         )
-    if any(_identical(pair) for pair in pairs):
+    if any(
+        np.array_equal(a.block.spectrum.impedance, b.block.spectrum.impedance) for a, b in pairs
+    ):
         yield Notice(
             "same-data",
             f"{both} hold the very same spectrum, so their agreement means nothing. "
             "Check the file names.",
         )
-    elif any(_one_potential(pair, members) for pair in pairs):
+    elif any(map(_one_potential, pairs)):
         yield Notice(
             "same-potential",
             f"{both} were given the same voltage or overpotential, and the ratios of i_star and "
             "activity follow from that. Give each its own: --set-a voltage=V --set-b voltage=V.",
         )
-    if len({"l_b" in each.settings["set"] for each in members if each.label in paired}) > 1:
+    # l_b is named because its default differs from a real GDL by enough to fake a ratio of D_b.
+    if len({"l_b" in spectrum.settings["set"] for pair in pairs for spectrum in pair}) > 1:
         yield Notice(
             "one-gdl-thickness",
             f"The GDL thickness is stated for only one of {both}, so the ratio of D_b rests on "
@@ -59,25 +62,16 @@ def pair_warnings(pairs: Sequence[Pair], members: Sequence[Member]) -> Iterator[
         )
 
 
-def _identical(pair: Pair) -> bool:
-    return np.array_equal(pair.a.block.spectrum.impedance, pair.b.block.spectrum.impedance)
-
-
-def _one_potential(pair: Pair, members: Sequence[Member]) -> bool:
-    settings = {member.label: member.settings for member in members}
-    a, b = (
-        [
-            settings[side.block.label].get(key)
-            for key in ("voltage", "overpotential", "polarization")
-        ]
-        for side in pair
-    )
+def _one_potential(pair: Pair) -> bool:
+    keys = "voltage", "overpotential", "polarization"
+    a, b = ([spectrum.settings.get(key) for key in keys] for spectrum in pair)
     return any(a) and a == b
 
 
 def cell_assumptions(
     cells: Sequence[Cell], paired: Sequence[Sequence[Pair]], *, sampled: bool
 ) -> Iterator[Notice]:
+    """What the ratios take for granted. `paired` holds the pairs of each cell but the first."""
     for first, *further in paired:
         if further:
             yield Notice(

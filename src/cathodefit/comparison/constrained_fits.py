@@ -1,22 +1,35 @@
-"""Fits in which variables of two cells are made equal."""
+"""The likelihood-ratio test of whether two cells have equal material parameters.
 
-from collections.abc import Callable, Mapping, Sequence
+The fit is repeated with the parameters made equal. If they truly are, the rise in chi-square
+follows a chi-square distribution with a degree of freedom for each equality (Wilks 1938, Ann. Math.
+Stat. 9, 60). Separate ratios cannot replace this, since parameters trade against each other.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from cathodefit._types import Array
-from cathodefit.comparison.pairing import Pair, Side
+from cathodefit.comparison.pairing import Pair
+from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend
-from cathodefit.inference.problem import Term
+from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
+from cathodefit.interpretation.validity import rms
+from cathodefit.models.model import Point
 
+LEVEL = 0.01
+"""The claim is rejected at a p-value below this."""
 _ROUNDS = ((24, 6), (6, 80))
 """How many of the best starts go on in each round, and for how many iterations."""
 
 
-class Tie(NamedTuple):
+class Equality(NamedTuple):
     """x[column] = x[leader] + offset; without a leader, the offset alone."""
 
     column: int
@@ -30,60 +43,113 @@ def material(pair: Pair) -> list[str]:
     return sorted((name for name in table if table[name].material), key=lambda k: table[k].hardware)
 
 
-def find_ties(pairs: Sequence[Pair]) -> dict[str, list[Tie]]:
-    """For each parameter, what makes it equal in each pair. Shared ones need none."""
-    found: dict[str, list[Tie]] = {}
-    for name in material(pairs[0]):
-        ties = (_tie(name, pair) for pair in pairs)
-        if distinct := list({each.column: each for each in ties if each}.values()):
-            found[name] = distinct
-    return found
-
-
-def _tie(name: str, pair: Pair) -> Tie | None:
-    model = pair.a.block.model
-
-    def column(side: Side) -> int | None:
-        return side.block.kinetic if name == model.kinetic else side.block.free.get(name)
-
-    a, b, first, second = column(pair.a), column(pair.b), *pair
-    offset = np.log(second.kinetic_concentration / first.kinetic_concentration) * (
-        name == model.kinetic
-    )
+def _equality(name: str, pair: Pair) -> Equality | None:
+    """What makes a parameter equal in a pair. None if it is shared, or is fitted in neither."""
+    (first, second), model = pair, pair.a.block.model
+    a, b, offset = first.block.free.get(name), second.block.free.get(name), 0.0
+    if name == model.kinetic:  # The same catalyst gives more current in a richer gas.
+        a, b = first.block.kinetic, second.block.kinetic
+        offset = np.log(second.kinetic_concentration / first.kinetic_concentration)
     if a is not None and b is not None:
-        return Tie(b, a, offset) if a != b else None
+        return Equality(b, a, offset) if a != b else None
     free, stated, sign = (b, first, 1) if a is None else (a, second, -1)
     value = stated.block.fixed.get(name)
     if free is None or value is None:
         return None
     # A value of zero has no logarithm; the low end of the range stands for it.
-    return Tie(free, None, np.log(value or model.table[name].low) + sign * offset)
+    return Equality(free, None, np.log(value or model.table[name].low) + sign * offset)
 
 
-class TiedFits:
-    """The lowest chi-square under any set of ties, with the noise held as the free fit shows it."""
+class EqualityTest:
+    """Fits with any set of parameters made equal, and the noise held as the free fit shows it.
 
-    def __init__(self, solution: Solution, ties: Mapping[str, Sequence[Tie]]) -> None:
-        self._solution, self.ties = solution, ties
+    A thickness that is open can meet one equality at no cost, of any parameter in `absorbed`.
+    """
+
+    def __init__(self, solution: Solution, pairs: Sequence[Pair], absorbed: Sequence[str]) -> None:
+        self._solution, self._absorbed = solution, absorbed
+        self.equalities: dict[str, list[Equality]] = {}
+        for name in material(pairs[0]):
+            by_column = {each.column: each for pair in pairs if (each := _equality(name, pair))}
+            if by_column:
+                self.equalities[name] = list(by_column.values())
         self._found = [solution.best, *solution.modes.x]
         self._ridges = np.concatenate([each.x for each in solution.traces])
+        self._free = self._lowest([])[1]
 
-    def lowest(
-        self,
-        names: Sequence[str],
-        shifts: Mapping[str, float] | None = None,
-        terms: Sequence[Term] | None = None,
+    def freedom(self, names: Sequence[str]) -> int:
+        """The test's degrees of freedom, with the parameters `names` made equal."""
+        scaling = any(name in self._absorbed for name in names)
+        return sum(len(self.equalities[name]) for name in names) - scaling
+
+    def critical(self, names: Sequence[str]) -> float:
+        """The rise in chi-square above which the test fails."""
+        return float(chdtri(max(self.freedom(names), 1), LEVEL))
+
+    def rise(self, names: Sequence[str]) -> tuple[Array, float]:
+        """The optimum with `names` made equal, and its chi-square above the free fit's."""
+        x, chi2 = self._lowest(names)
+        if chi2 < self._free:  # The free fit had missed this valley; it now starts there too.
+            self._free = self._lowest([])[1]
+        return x, max(chi2 - self._free, 0.0)
+
+    def breaking(self, names: Sequence[str]) -> Iterator[list[str]]:
+        """Which parameters have to differ: each list holds alternatives that would do as well.
+
+        This is backward elimination. The equality that costs most is released until the rest pass.
+        """
+        equal, released = list(names), list[str]()
+        while not (released and self._passes(equal)):
+            left = self._each_released(equal)
+            released.append(min(left, key=left.__getitem__))
+            equal.remove(released[-1])
+        # An early release may have only stood in for later ones.
+        for name in released[:-1]:
+            if self._passes([*equal, name]):
+                released.remove(name)
+                equal.append(name)
+        yield from ([name] for name in released[:-1])
+        left = self._each_released([*equal, released[-1]])
+        yield [name for name in names if left.get(name, math.inf) <= left[released[-1]] + THRESHOLD]
+
+    def _passes(self, names: Sequence[str]) -> bool:
+        return self.rise(names)[1] <= self.critical(names)
+
+    def _each_released(self, names: Sequence[str]) -> dict[str, float]:
+        return {name: self.rise([each for each in names if each != name])[1] for name in names}
+
+    def would_show(self, name: str, factor: float, rise: float) -> bool:
+        """Would a `factor` in one parameter, either way, fail the test on top of `rise`?"""
+        names = list(self.equalities)
+        least = self._free + rise + self.critical(names)
+        shifts = ({name: sign * math.log(factor)} for sign in (-1, 1))
+        return all(self._lowest(names, shift)[1] > least for shift in shifts)
+
+    def rms_growth(self) -> float:
+        """The rms residual of the constrained least-squares fit over that of the free one."""
+        problem, best = self._solution.problem, self._solution.best
+        level = max(map(independent_level, problem.blocks, problem.residuals(best)))
+        terms = problem.terms([scaled(level)] * len(problem.blocks))
+        x, _ = self._lowest(list(self.equalities), terms=terms)
+        constrained, free = (rms(np.concatenate(problem.residuals(each))) for each in (x, best))
+        return constrained / free
+
+    def _lowest(
+        self, names: Sequence[str], shifts: Point | None = None, terms: Sequence[Term] = ()
     ) -> tuple[Array, float]:
-        """The optimum and its chi-square. `shifts` hold the logarithms of some ties apart."""
-        ties = [
-            tie._replace(offset=tie.offset + (shifts or {}).get(name, 0.0))
+        """The optimum and its chi-square. `shifts` hold the logarithms of some parameters apart.
+
+        An equality is met exactly, by substitution: the model reads the leader's column instead.
+        """
+        equalities = [
+            equality._replace(offset=equality.offset + (shifts or {}).get(name, 0.0))
             for name in names
-            for tie in self.ties[name]
+            for equality in self.equalities[name]
         ]
         problem = self._solution.problem
         source, offset = np.arange(len(problem.variables)), np.zeros(len(problem.variables))
         lower, upper = problem.lower.copy(), problem.upper.copy()
-        for column, leader, shift in ties:
+        for column, leader, shift in equalities:
             if leader is None:
                 lower[column] = upper[column] = shift
             else:
@@ -91,34 +157,29 @@ class TiedFits:
                 # Either cell's range will do: the claim is not to fail on a bound.
                 lower[leader] = min(lower[leader], lower[column] - shift)
                 upper[leader] = max(upper[leader], upper[column] - shift)
-        tied = [
+        terms = [
             Term(source[columns], partial(_shifted, residuals, offset[columns]))
             for columns, residuals in terms or self._solution.modes.terms
         ]
-        x = np.clip(self._starts(ties), lower, upper)
-        chi2 = chi_square(tied, x)
+        x = np.clip(self._starts(equalities), lower, upper)
+        chi2 = chi_square(terms, x)
         for keep, iterations in _ROUNDS:
-            x, chi2 = descend(
-                tied,
-                x[np.argsort(chi2)[:keep]],
-                lower,
-                upper,
-                iterations=iterations,
-                tolerance=0.01,
-            )
+            best = x[np.argsort(chi2)[:keep]]
+            x, chi2 = descend(terms, best, lower, upper, iterations=iterations, tolerance=0.01)
         self._found.append(x[chi2.argmin(), source] + offset)
         return self._found[-1], float(chi2.min())
 
-    def _starts(self, ties: Sequence[Tie]) -> Array:
+    def _starts(self, equalities: Sequence[Equality]) -> Array:
         """Earlier optima and points on the profiles, with either cell's values and their mean."""
         known, starts = np.concatenate([self._found, self._ridges]), []
         for share in (0.0, 0.5, 1.0):
             starts.append(known.copy())
-            for column, leader, shift in ties:
+            for column, leader, shift in equalities:
                 if leader is not None:
                     starts[-1][:, leader] += share * (known[:, column] - shift - known[:, leader])
         x = np.concatenate(starts)
-        x[:, [tie.column for tie in ties]] = 0
+        # Those columns are not read, so starts that differ in them alone are one.
+        x[:, [equality.column for equality in equalities]] = 0
         return np.unique(x, axis=0)
 
 

@@ -1,4 +1,8 @@
-"""Verdicts that the noise allows but the model does not."""
+"""Verdicts that the noise allows but the model does not.
+
+An interval covers noise alone. A model that misses the data, or is used beyond its limits, can be
+wrong by more, and by another amount in each cell. Everything here can only weaken a finding.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -23,18 +27,21 @@ _WEIGHED = "The model misses the data, and plain least squares gives another rat
 
 def worst_limits(pairs: Iterable[Pair], best: Array) -> list[Limit]:
     """The limits of the model that the spectra pass at the optimum `best`, the furthest first."""
-    blocks = [side.block for pair in pairs for side in pair]
+    blocks = [spectrum.block for pair in pairs for spectrum in pair]
     found = [limit for each in blocks for limit in each.model.limits(each.values_at(best))]
     return sorted(found, key=lambda limit: -limit.value)
 
 
 def uneven_bias(limit: Limit) -> str:
+    """In words, why passing `limit` can make like cells look different."""
     return f"{limit.measure} is beyond the model's limit, which biases {limit.uneven} more"
 
 
 def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
     """Take back what a limit of the model, or the weighing of a misfit, could have made."""
-    codes = {each.code for side in pair for each in validity.check_spectrum(side.block, best)}
+    codes = {
+        each.code for spectrum in pair for each in validity.check_spectrum(spectrum.block, best)
+    }
     limits = worst_limits([pair], best)
     for ratio in ratios:
         rough = [each for each in limits if ratio.quantity in each.rough]
@@ -49,6 +56,7 @@ def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterato
 
 
 def _against_least_squares(ratio: Ratio) -> Ratio:
+    """Widen a ratio to that of plain least squares, which weighs a misfit in another way."""
     if ratio.verdict == "assumed" or not (ratio.a.best and ratio.b.best):
         return ratio
     (low, high), plain = ratio.limits, ratio.b.best / ratio.a.best
@@ -78,20 +86,15 @@ def cross_checked(ratio: Ratio, model: str, other: Ratio | None, lead: float) ->
         # The other interval holds one and not this ratio, or the reverse.
         missed = ratio.bound is None and not low <= (ratio.median or 1) <= high
         opposed = {"differs": low <= 1 <= high, "same": other.verdict == "differs"}
-        return (
-            _withdrawn(ratio, _CONTRADICTED.format(model))
-            if missed and opposed.get(ratio.verdict)
-            else ratio
-        )
+        contradicted = missed and opposed.get(ratio.verdict)
+        return _withdrawn(ratio, _CONTRADICTED.format(model)) if contradicted else ratio
     lows, highs = zip(ratio.limits, other.limits, strict=True)
     both = min(lows), max(highs)
     if ratio.verdict == other.verdict == "differs" and not both[0] <= 1 <= both[1]:
         overlap = ratio.bound is None and other.bound is None and max(lows) <= min(highs)
-        return (
-            ratio
-            if overlap or both == ratio.limits
-            else _only_bounded(ratio, *both, _OTHER_SIZE.format(model))
-        )
+        if overlap or both == ratio.limits:
+            return ratio
+        return _only_bounded(ratio, *both, _OTHER_SIZE.format(model))
     if ratio.within is not None and other.within is not None:
         return replace(ratio, within=max(ratio.within, other.within))
     return _withdrawn(ratio, _UNCONFIRMED.format(model))

@@ -1,21 +1,28 @@
 """Like with like: which spectrum of one cell is compared with which of another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
-from cathodefit.inference.problem import Block
+from cathodefit.inference.problem import Block, Variable
 from cathodefit.results.comparison_records import Cell
+from cathodefit.study.assembly import Assembly
+from cathodefit.study.options import Settings
 
 SAME_LOAD = 0.02
 """Two spectra are at one load if their current densities are this close."""
 
 
-class Side(NamedTuple):
-    """One spectrum of a cell, with its nominal current density and oxygen concentration."""
+class CellSpectrum(NamedTuple):
+    """One spectrum of a cell: as it is fitted (`block`), and as it was stated (`settings`).
+
+    The nominal `current_density` is in A/cm2, and the oxygen concentration `c_ref` in mol/cm3.
+    """
 
     cell: Cell
     block: Block
+    settings: Settings
     current_density: float
     c_ref: float
 
@@ -29,8 +36,8 @@ class Side(NamedTuple):
 class Pair(NamedTuple):
     """A spectrum of the first cell and one of another."""
 
-    a: Side
-    b: Side
+    a: CellSpectrum
+    b: CellSpectrum
 
     @property
     def mismatch(self) -> float:
@@ -40,6 +47,7 @@ class Pair(NamedTuple):
     @property
     def alike(self) -> bool:
         """At one load and, for segments, at one place along the channel."""
+        # z is the place of a segment. It says what was measured, as the current does.
         same_place = self.a.block.fixed.get("z") == self.b.block.fixed.get("z")
         return same_place and self.mismatch <= math.log1p(SAME_LOAD)
 
@@ -50,12 +58,26 @@ class Pair(NamedTuple):
 
     @property
     def thickness_known(self) -> bool:
+        """Was the catalyst layer thickness of both cells stated?"""
         return self.a.cell.thickness_known and self.b.cell.thickness_known
 
 
-def pair_up(first: Sequence[Side], second: Sequence[Side]) -> list[Pair]:
+def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
+    """The spectra of a cell, as the assembly fits them."""
+    parts = assembly.members, assembly.problem.blocks, assembly.points, assembly.names
+    for member, block, point, names in zip(*parts, strict=True):
+        if member.cell == cell.name:
+            # c_ref is named because the gas, like the current, has to be alike in a pair.
+            role = assembly.roles[names["c_ref"]]
+            stated = role.mean if isinstance(role, Variable) else role
+            c_ref = stated or point.inputs["c_ref"].value
+            yield CellSpectrum(cell, block, member.settings, point.current_density, c_ref)
+
+
+def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
     """The pairs that are alike, in rising load, with no spectrum in two; or else the nearest."""
-    candidates = [Pair(a, b) for a in first for b in second]
+    spectra = fitted_spectra(assembly, first), fitted_spectra(assembly, second)
+    candidates = [Pair(a, b) for a, b in product(*spectra)]
     pairs: list[Pair] = []
     for pair in sorted(candidates, key=lambda each: each.gas_mismatch + each.mismatch):
         if pair.alike and not any(pair.a is each.a or pair.b is each.b for each in pairs):

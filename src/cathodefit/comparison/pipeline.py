@@ -5,14 +5,15 @@ from typing import Unpack
 
 from threadpoolctl import threadpool_limits
 
-from cathodefit.comparison import setup as study
+from cathodefit.comparison import setup
 from cathodefit.comparison.cautions import cell_assumptions, pair_warnings
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.comparison.model_doubts import cross_checked, within_validity
-from cathodefit.comparison.pairing import Pair, pair_up
-from cathodefit.comparison.ratios import judge_ratios
-from cathodefit.fitting import pipeline, summary
+from cathodefit.comparison.pairing import pair_up
+from cathodefit.comparison.ratios import PairRatios
+from cathodefit.fitting import pipeline
 from cathodefit.fitting.cautions import cross_check_lead
+from cathodefit.fitting.pipeline import Fitted
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
@@ -20,10 +21,11 @@ from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_records import Cell, Claim, Ratio
-from cathodefit.study.assembly import Assembly, assemble
+from cathodefit.study.assembly import assemble
 from cathodefit.study.members import Source
 from cathodefit.study.options import Entry, Options
-from cathodefit.study.provenance import record_provenance
+
+_BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
 
 
 def compare(
@@ -40,77 +42,77 @@ def compare(
     progress
         Called during sampling with the stage, the steps done and the steps expected.
     **options
-        Those of `fit`, for all cells. What belongs to one goes under `cell`, as in
-        ``cell={"B": {"pt_loading": 0.1, "set": {THICKNESS: "3um"}}}``.
+        Any option of `fit`, which then applies to all cells, and those below. A quantity is a
+        number in the unit given here, or text with its own unit, such as ``"3um+-0.5um"``.
+    cell : dict, optional
+        What belongs to one cell, by its name, as in
+        ``cell={"B": {"pt_loading": 0.1, "set": {"l_t": "3um"}}}``. It takes every key that
+        describes a measurement, such as `area` (cm2), `current` (A), `current_density` (A/cm2),
+        `voltage` or `overpotential` (V), and `fmin` and `fmax` (Hz).
+    set : dict, optional
+        Known parameters, each in its own unit. Unless the catalyst layer thickness `l_t` (cm) of
+        both cells is set, what scales with it is compared per electrode area.
+    pt_loading : float or str, optional
+        That of the cathode, in mg/cm2. It is taken as exact, and adds the ratios per mass of Pt.
+    share : dict, optional
+        For a parameter, whether "all" spectra have one value, those of a "cell", or "none". An
+        uncertain input that all share cancels in the ratios.
+    sample : bool, default True
+        Without sampling, the intervals are approximate and there are no probabilities.
+    cross_check : bool, default True
+        Fit the model's better version too, and take back the findings that it contradicts.
+
+    Returns
+    -------
+    Comparison
+        The `ratios` and `claims` with their verdicts, and the joint `fit`.
 
     Raises
     ------
     InputError
         If the input cannot be used. The message names the cause and the remedy.
     """
-    source, chosen, members = study.gather_cells(sources, options)
-    described = study.describe_cells(members)
+    source, chosen, members = setup.gather_cells(sources, options)
+    first, *others = cells = setup.describe_cells(members)
     model = find_model(chosen.get("model"))
     stated = assemble(members, chosen.get("share", {}))
-    chosen["share"], common = study.common_inputs(chosen, stated)
-    members, freed = study.with_several_currents(model, stated)
-    members, thickness = study.with_thickness(model, members, described)
+    chosen["share"], common = setup.common_inputs(chosen, stated)
+    members, freed = setup.free_more(model, stated, cells)
     with threadpool_limits(1):
-        assembly, solution = pipeline.run(chosen, members, progress)
-        verdicts, other = Verdicts(solution), pipeline.fit_better(chosen, assembly)
-        provenance = record_provenance(source, chosen, members)
-        fit = summary.summarize(
-            assembly, verdicts, chosen, pipeline.cross_check(chosen, other), provenance
-        )
+        fit, main, better = pipeline.fit_members(source, chosen, members, progress)
         if not model_applies(fit):
             claim = cannot_tell("A spectrum is not that of a cell under load.")
-            claims = {cell.name: claim for cell in described[1:]}
-            return Comparison(described, {}, claims, fit.warnings, fit.assumptions, fit)
-        lead = cross_check_lead(fit)
-        ratios = _ratios(chosen, assembly, verdicts, described)
-        if other:
-            beside = _ratios(chosen, *other, described)
-            ratios = {
-                k: cross_checked(v, model.better, beside.get(k), lead) for k, v in ratios.items()
-            }
-        claims = {
-            cell.name: cannot_tell(_BETTER_MODEL.format(model.better))
-            if lead > 1
-            else _claim(chosen, assembly, verdicts, described[0], cell)
-            for cell in described[1:]
-        }
-        for cell in described[1:]:
-            if other and lead > -1 and claims[cell.name].verdict == "rejected":
-                second = _claim(chosen, *other, described[0], cell)
-                claims[cell.name] = confirmed(claims[cell.name], model.better, second)
-    paired = [_pairs(assembly, described[0], cell) for cell in described[1:]]
-    warnings = [notice for pairs in paired for notice in pair_warnings(pairs, members)]
-    assumed = tuple(cell_assumptions(described, paired, sampled=bool(fit.sampling)))
-    assumed += (*common, *freed, *thickness)
+            claims = {cell.name: claim for cell in others}
+            return Comparison(cells, {}, claims, fit.warnings, fit.assumptions, fit)
+        # Above 1 the better model fits clearly better, and below -1 clearly worse.
+        lead, claims = cross_check_lead(fit), {}
+        ratios = _ratios(chosen, main, cells)
+        beside = _ratios(chosen, better, cells) if better else {}
+        ratios = {k: cross_checked(v, model.better, beside.get(k), lead) for k, v in ratios.items()}
+        for cell in others:
+            outdone = cannot_tell(_BETTER_MODEL.format(model.better))
+            claim = outdone if lead > 1 else _claim(chosen, main, first, cell)
+            if better and lead > -1 and claim.verdict == "rejected":
+                claim = confirmed(claim, model.better, _claim(chosen, better, first, cell))
+            claims[cell.name] = claim
+    paired = [pair_up(main[0], first, cell) for cell in others]
+    warnings = [notice for pairs in paired for notice in pair_warnings(pairs)]
+    assumed = (*cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
-    return Comparison(described, ratios, claims, (*warnings, *fit.warnings), assumed, fit)
+    return Comparison(cells, ratios, claims, (*warnings, *fit.warnings), assumed, fit)
 
 
-_BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
-
-
-def _pairs(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
-    return pair_up(study.sides(assembly, first), study.sides(assembly, second))
-
-
-def _ratios(
-    options: Options, assembly: Assembly, verdicts: Verdicts, cells: Sequence[Cell]
-) -> dict[str, Ratio]:
-    found: dict[str, Ratio] = {}
+def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str, Ratio]:
+    """By name: a plain one for the second cell at its lowest load, and else like `D_b[10A]`."""
+    (assembly, verdicts), found = fitted, dict[str, Ratio]()
     for cell in cells[1:]:
-        for index, pair in enumerate(_pairs(assembly, cells[0], cell)):
+        for index, pair in enumerate(pair_up(assembly, cells[0], cell)):
             owner = pair.b.block.label if index else "" if cell is cells[1] else cell.name
-            judged = judge_ratios(
-                verdicts, pair, study.steady_parameters(pair.a.block.model, options)
-            )
+            steady = setup.steady_parameters(pair.a.block.model, options)
+            judged = PairRatios(verdicts, pair).judge(steady)
             for ratio in within_validity(judged, pair, verdicts.solution.best):
-                if index and ratio.current_density is None:
+                if index and ratio.current_density is None:  # The first pair has given it.
                     continue
                 name = f"{ratio.quantity}[{owner}]" if owner else ratio.quantity
                 while name in found:  # a cell and a spectrum of the same name
@@ -119,19 +121,16 @@ def _ratios(
     return found
 
 
-def _claim(
-    options: Options, assembly: Assembly, verdicts: Verdicts, first: Cell, second: Cell
-) -> Claim:
+def _claim(options: Options, fitted: Fitted, first: Cell, second: Cell) -> Claim:
     """Test on the two cells alone. One thickness sets the scale, and an unknown other is free."""
+    assembly, verdicts = fitted
     loose = next((cell.name for cell in (second, first) if not cell.thickness_known), None)
-    members = [
-        study.freed(member, THICKNESS) if member.cell == loose else member
-        for member in assembly.members
-        if member.cell in (first.name, second.name)
-    ]
+    both = (x for x in assembly.members if x.cell in (first.name, second.name))
+    members = [setup.freed(x, THICKNESS) if x.cell == loose else x for x in both]
     share = dict(options["share"])
     shared = bool(loose) and share.pop(THICKNESS, None) == "all"
+    # The joint fit will do, unless this is another problem.
     if shared or [*map(id, members)] != [*map(id, assembly.members)]:
         assembly, solution = pipeline.run({**options, "share": share, "sample": False}, members)
         verdicts = Verdicts(solution)
-    return judge_claim(verdicts, _pairs(assembly, first, second))
+    return judge_claim(verdicts, pair_up(assembly, first, second))

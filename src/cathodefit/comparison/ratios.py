@@ -1,18 +1,24 @@
-"""Ratios between two cells, and the verdict on each."""
+"""Ratios between two cells, and the verdict on each.
+
+A ratio is a function of the joint fit's variables, so its uncertainty is propagated like that of
+any derived quantity, and whatever the cells share cancels. Where the data only bound one cell's
+value, the posterior's ratio would reflect the prior; the ends of the ranges are divided instead.
+"""
 
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from cathodefit._types import Array, Value
-from cathodefit.comparison.pairing import Pair, Side
-from cathodefit.comparison.quantities import Quantities
+from cathodefit.comparison.pairing import CellSpectrum, Pair
 from cathodefit.inference.optimize.profiles import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.model import Derived
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.results.comparison_records import Ratio
 from cathodefit.results.estimate import Estimate
 
@@ -30,64 +36,128 @@ _NO_POTENTIAL = (
 _UNLIKE = "It can change with the load, and the cells were not measured alike."
 
 
-def judge_ratios(verdicts: Verdicts, pair: Pair, steady: Collection[str]) -> Iterator[Ratio]:
-    """Every ratio of a pair of spectra. The parameters in `steady` do not change with the load."""
-    quantities = Quantities(pair, verdicts.solution.modes.x[0])
-    first, second = (side.block.all_columns for side in pair)
-    groups = np.setdiff1d(first, second), np.setdiff1d(second, first), np.intersect1d(first, second)
-    probe = Probe(verdicts.solution, *groups)
-    with np.errstate(all="ignore"):
-        table = quantities.table
-        values = [quantities.values(side, probe.points) for side in pair]
-    for name, row in table.items():
-        of_the_cells = quantities.of_the_cells(name, steady)
-        load = None if of_the_cells or not pair.alike else pair.a.current_density
-        a, b = (
-            _estimate(verdicts, quantities, probe, side, name, own.get(name))
-            for side, own in zip(pair, values, strict=True)
-        )
-        ratio = Ratio(name, row.meaning, pair.b.cell.name, load, a, b)
-        if any(name not in each for each in values):
-            yield replace(ratio, note=_NO_POTENTIAL)
-            continue
-        # A resistance goes as 1 / J, so a slight mismatch of the loads must not count.
-        margin = pair.mismatch if row.of in ((), ("J",)) else 0.0
+class PairRatios:
+    """The quantities that a pair of spectra have in common, made comparable and divided."""
+
+    def __init__(self, verdicts: Verdicts, pair: Pair) -> None:
+        self._verdicts, self._pair, self._model = verdicts, pair, pair.a.block.model
+        a, b = (spectrum.block.all_columns for spectrum in pair)
+        groups = np.setdiff1d(a, b), np.setdiff1d(b, a), np.intersect1d(a, b)
+        self._probe = Probe(verdicts.solution, *groups)
+
+    def judge(self, steady: Collection[str]) -> Iterator[Ratio]:
+        """Every ratio. The parameters in `steady` do not change with the load."""
+        pair = self._pair
         with np.errstate(all="ignore"):
-            ratio = _judged(ratio, probe, np.log(values[0][name]), np.log(values[1][name]), margin)
-        if not (of_the_cells or pair.alike):
-            ratio = Ratio(name, ratio.meaning, ratio.cell, None, ratio.a, ratio.b, note=_UNLIKE)
-        yield replace(ratio, note=ratio.note or _basis(quantities, name))
+            first, second = map(self._values, pair)
+        for name, quantity in self._quantities(first.keys() & second.keys()).items():
+            any_load = bool(quantity.of) and all(each in steady for each in quantity.of)
+            load = None if any_load or not pair.alike else pair.a.current_density
+            a, b = map(partial(self._estimate, quantity), pair, (first.get(name), second.get(name)))
+            ratio = Ratio(name, quantity.meaning, pair.b.cell.name, load, a, b)
+            if name not in first or name not in second:
+                yield replace(ratio, note=_NO_POTENTIAL)
+                continue
+            # A resistance goes as 1 / J, so a slight mismatch of the loads must not count.
+            margin = pair.mismatch if quantity.of in ((), ("J",)) else 0.0
+            with np.errstate(all="ignore"):
+                ratio = _judged(
+                    ratio, self._probe, np.log(first[name]), np.log(second[name]), margin
+                )
+            if any_load or pair.alike:
+                yield replace(ratio, note=self._conditions(quantity))
+            else:
+                yield Ratio(name, ratio.meaning, ratio.cell, None, ratio.a, ratio.b, note=_UNLIKE)
 
+    def _quantities(self, in_both: set[str]) -> dict[str, Derived]:
+        """The parameters that are fitted in either cell, stated thicknesses, and the rest."""
+        pair, model, table = self._pair, self._model, {}
+        listed = {*pair.a.block.free, *pair.b.block.free, *[THICKNESS] * pair.thickness_known}
+        for name, entry in model.table.items():
+            if name in listed & in_both or name == model.kinetic:
+                shown = (self._per_area(name) and entry.per_area) or entry
+                table[name] = Derived(name, shown.meaning, shown.unit, of=(name,))
+        derived = (*model.quantities.values(), *model.compared)
+        return table | {each.name: each for each in derived if each.name in in_both}
 
-def _estimate(
-    verdicts: Verdicts, quantities: Quantities, probe: Probe, side: Side, name: str,
-    values: Value | None,
-) -> Estimate:  # fmt: skip
-    """One cell's quantity, from its `values` at the probe's points."""
-    unit = quantities.table[name].unit
-    if name in side.block.free and not quantities.per_area(name):
-        return list(verdicts.variables.values())[side.block.free[name]]
-    if values is None:
-        return Estimate(unit)
-    with np.errstate(all="ignore"):
-        found = verdicts.quantity(probe.spread(values), unit, side.block.all_columns)
-    return _without_false_bound(found)
+    def _values(self, spectrum: CellSpectrum) -> dict[str, Value]:
+        """At the probe's points. Kinetics are at the first cell's oxygen concentration."""
+        block, model, x = spectrum.block, spectrum.block.model, self._probe.points
+        found = block.values(x[:, block.columns])
+        if block.kinetic is not None:
+            found[model.kinetic] = np.exp(x[:, block.kinetic, None])
+        if model.kinetic in found:
+            scale = self._pair.a.kinetic_concentration / spectrum.kinetic_concentration
+            found[model.kinetic] = found[model.kinetic] * scale
+        found |= model.derived_values(found)
+        found |= model.compared_values(found, self._overpotential, spectrum.cell.pt_loading)
+        return {
+            name: each * found[THICKNESS] ** power if (power := self._per_area(name)) else each
+            for name, each in found.items()
+        }
 
+    @cached_property
+    def _overpotential(self) -> float | None:
+        """In V, midway between the two spectra's, so that neither Tafel line is followed far."""
+        peak, found = self._verdicts.solution.modes.x[0], []
+        for block in (spectrum.block for spectrum in self._pair):
+            if block.potential is None:
+                return None
+            ohmic = block.model.ohmic_loss(block.values_at(peak))
+            found.append(block.potential.loss - block.potential.includes_ohmic * ohmic)
+        return round(float(np.mean(found)), 3)
 
-def _without_false_bound(estimate: Estimate) -> Estimate:
-    """A bound at the likelihood's very peak is where another variable's range ended."""
-    bound, peak = estimate.bound, estimate.likeliest
-    if bound is not None and peak is not None and math.isclose(bound, peak, rel_tol=_AT_THE_PEAK):
-        return replace(estimate, verdict="unidentified", bound=None)
-    return estimate
+    def _per_area(self, name: str) -> int:
+        """The power of the unknown thickness that a parameter's value includes; mostly zero."""
+        known = self._pair.thickness_known or name not in self._model.table
+        return 0 if known else self._model.table[name].thickness_power
+
+    def _estimate(
+        self, quantity: Derived, spectrum: CellSpectrum, values: Value | None
+    ) -> Estimate:
+        """One cell's quantity, from its `values` at the probe's points."""
+        verdicts, block = self._verdicts, spectrum.block
+        if quantity.name in block.free and not self._per_area(quantity.name):
+            return list(verdicts.variables.values())[block.free[quantity.name]]
+        if values is None:
+            return Estimate(quantity.unit)
+        with np.errstate(all="ignore"):
+            found = verdicts.quantity(self._probe.spread(values), quantity.unit, block.all_columns)
+        # A bound at the likelihood's very peak is only where another variable's range ended.
+        bound, peak = found.bound, found.likeliest
+        if (
+            bound is not None
+            and peak is not None
+            and math.isclose(bound, peak, rel_tol=_AT_THE_PEAK)
+        ):
+            return replace(found, verdict="unidentified", bound=None)
+        return found
+
+    def _conditions(self, quantity: Derived) -> str:
+        """What a reader has to know to quote a ratio."""
+        notes = []
+        if self._per_area(quantity.name):
+            notes.append("Per electrode area, because a catalyst layer thickness is not known.")
+        if self._model.kinetic in quantity.of:
+            where = (
+                f"At an oxygen concentration of {self._pair.a.kinetic_concentration:.3g} mol/cm3"
+            )
+            if len(quantity.of) > 1:  # It follows the Tafel line, too.
+                where += f" and an overpotential of {self._overpotential} V"
+            notes.append(f"{where}.")
+        return " ".join(notes)
 
 
 def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: float) -> Ratio:
-    """`first` and `second` are the logarithms of the quantity at the probe's points."""
+    """Give a ratio its numbers and its verdict.
+
+    `first` and `second` are the logarithms of the quantity at the probe's points. A difference
+    counts only where the logarithm of the ratio exceeds `margin`.
+    """
     own, spread = (probe.spread(first), probe.spread(second)), probe.spread(second - first)
     a, b = map(partial(_with_interval, probe), (ratio.a, ratio.b), own)
     ratio = replace(ratio, a=a, b=b)
-    if np.ptp(second - first) < 1e-9:
+    if np.ptp(second - first) < 1e-9:  # Fixed or shared: no variable changes the ratio.
         value = math.exp(spread.peak)
         return replace(
             ratio, verdict="assumed", identifiability="fixed", median=value, low=value, high=value
@@ -161,18 +231,5 @@ def _with_interval(probe: Probe, estimate: Estimate, spread: Spread) -> Estimate
 
 
 def _above(spread: Spread) -> float | None:
+    """The posterior probability that a ratio is above one, from the spread of its logarithm."""
     return float(np.mean(spread.draws > 0)) if len(spread.draws) else None
-
-
-def _basis(quantities: Quantities, name: str) -> str:
-    """What a reader has to know to quote a ratio."""
-    notes = []
-    if quantities.per_area(name):
-        notes.append("Per electrode area, because a catalyst layer thickness is not known.")
-    if quantities.model.kinetic in (behind := quantities.table[name].of):
-        concentration = quantities.pair.a.kinetic_concentration
-        where = f"At an oxygen concentration of {concentration:.3g} mol/cm3"
-        if len(behind) > 1:  # It follows the Tafel line, too.
-            where += f" and an overpotential of {quantities.overpotential} V"
-        notes.append(f"{where}.")
-    return " ".join(notes)

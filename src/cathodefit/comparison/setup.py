@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from string import ascii_uppercase
-from typing import Any, cast
+from typing import Any, Final, cast
 
-from cathodefit.comparison.pairing import SAME_LOAD, Side
+from cathodefit.comparison.pairing import SAME_LOAD, fitted_spectra
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.inference.problem import Variable
 from cathodefit.models.cathode import Cathode
@@ -20,6 +20,8 @@ from cathodefit.study.options import Entry, Options, Scope, Settings
 from cathodefit.units import to_number
 
 _HOW = "Give two spectra, or a study file in which each spectrum names its cell (key cell)."
+_STATING: Final = ("set", "free", "bounds")
+"""The keys under which a study says something of a parameter."""
 
 
 def gather_cells(
@@ -75,7 +77,11 @@ def _entries(cell: str, source: Source | Entry) -> list[Any]:
 
 
 def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope], list[Notice]]:
-    """The sharing that makes a common uncertain input one variable, and what that assumes."""
+    """The sharing that makes a common uncertain input one variable, and what that assumes.
+
+    An error in the area of the test stand is the same error in every cell. Taking it as independent
+    would widen the ratios for no reason.
+    """
     share, assumed = dict(options.get("share", {})), []
     for name, entry in assembly.members[0].model.table.items():
         if not (entry.hardware or name == THICKNESS):
@@ -96,42 +102,32 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     return share, assumed
 
 
-def with_several_currents(model: Model, assembly: Assembly) -> tuple[list[Member], list[Notice]]:
-    """Free what one current cannot tell from the rest, where every cell has several."""
-    members, loads = list(assembly.members), dict[str, list[float]]()
-    for member, point in zip(members, assembly.points, strict=True):
-        loads.setdefault(member.cell, []).append(point.current_density)
-    several = all(max(each) > (1 + SAME_LOAD) * min(each) for each in loads.values())
-    stated = {
-        name
-        for x in members
-        for name in (*x.settings["set"], *x.settings["free"], *x.settings["bounds"])
-    }
-    assumed = []
-    for name in (each for each in model.parameters if each not in (*model.fitted, *stated)):
-        if several and model.table[name].needs_currents:
+def free_more(
+    model: Model, assembly: Assembly, cells: Sequence[Cell]
+) -> tuple[list[Member], list[Notice]]:
+    """Free what a plain fit holds fixed, where a wrong value of it would bias the ratios."""
+    members, assumed = list(assembly.members), []
+    by_cell = ([x.current_density for x in fitted_spectra(assembly, cell)] for cell in cells)
+    several = all(max(each) > (1 + SAME_LOAD) * min(each) for each in by_cell)
+    stated = {name for x in members for key in _STATING for name in x.settings[key]}
+    for name in model.parameters:
+        if several and model.table[name].needs_currents and name not in (*model.fitted, *stated):
             members = [freed(member, name) for member in members]
             message = f"Each cell has several currents, so {name} is fitted"
             assumed.append(Notice(name, f"{message} (--set {name}=0 leaves it out)."))
+    unknown = {cell.name for cell in cells if not cell.thickness_known}
+    if model.thickness_matters and unknown:
+        members = [freed(x, THICKNESS) if x.cell in unknown else x for x in members]
+        message = (
+            f"The {model.name} model {model.thickness_matters}, so a thickness that is not known "
+            "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
+        )
+        assumed.append(Notice("free-thickness", message))
     return members, assumed
 
 
-def with_thickness(
-    model: Model, members: Sequence[Member], cells: Sequence[Cell]
-) -> tuple[list[Member], list[Notice]]:
-    """Free the unknown thicknesses where a wrong one would bias the rest."""
-    unknown = {cell.name for cell in cells if not cell.thickness_known}
-    if not (model.thickness_matters and unknown):
-        return list(members), []
-    message = (
-        f"The {model.name} model {model.thickness_matters}, so a thickness that is not known "
-        "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
-    )
-    members = [freed(member, THICKNESS) if member.cell in unknown else member for member in members]
-    return members, [Notice("free-thickness", message)]
-
-
 def freed(member: Member, name: str) -> Member:
+    """The member with the parameter `name` fitted, unless its value is stated."""
     if name in (*member.settings["free"], *member.settings["set"]):
         return member
     settings = {**member.settings, "free": [*member.settings["free"], name]}
@@ -162,6 +158,7 @@ def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
 
 
 def _loading(member: Member) -> float | None:
+    """The cathode's Pt loading in mg/cm2, if it is stated."""
     if "pt_loading" not in member.settings:
         return None
     loading = to_number("pt_loading", member.settings["pt_loading"], "mg/cm2")
@@ -171,18 +168,3 @@ def _loading(member: Member) -> float | None:
             "0.4 or 400ug/cm2, or leave it out."
         )
     return loading
-
-
-def sides(assembly: Assembly, cell: Cell) -> list[Side]:
-    """A cell's spectra, as the assembly fits them."""
-    found = []
-    for block, point, own in zip(
-        assembly.problem.blocks, assembly.points, assembly.names, strict=True
-    ):
-        if block.label in cell.spectra:
-            role = assembly.roles[own["c_ref"]]
-            c_ref = (role.mean if isinstance(role, Variable) else role) or point.inputs[
-                "c_ref"
-            ].value
-            found.append(Side(cell, block, point.current_density, c_ref))
-    return found

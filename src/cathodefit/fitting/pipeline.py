@@ -21,6 +21,9 @@ from cathodefit.study.members import Member, Source, gather
 from cathodefit.study.options import Options
 from cathodefit.study.provenance import record_provenance
 
+Fitted = tuple[Assembly, Verdicts]
+"""A problem, and what its solution determines."""
+
 
 def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
     """Fit a cathode model to one spectrum, or to several together.
@@ -69,10 +72,18 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     chosen, members = gather(source, options)
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
-        assembly, solution = run(chosen, members, progress)
-        other = cross_check(chosen, fit_better(chosen, assembly))
-        provenance = record_provenance(source, chosen, members)
-        return summary.summarize(assembly, Verdicts(solution), chosen, other, provenance)
+        return fit_members(source, chosen, members, progress)[0]
+
+
+def fit_members(
+    source: Source, options: Options, members: Sequence[Member], progress: Progress | None
+) -> tuple[Result, Fitted, Fitted | None]:
+    """The result, and the fits behind it: that of the model, and of the better one if any."""
+    assembly, solution = run(options, members, progress)
+    verdicts, better = Verdicts(solution), fit_better(options, assembly)
+    other, provenance = cross_check(options, better), record_provenance(source, options, members)
+    result = summary.summarize(assembly, verdicts, options, other, provenance)
+    return result, (assembly, verdicts), better
 
 
 def run(
@@ -97,7 +108,7 @@ def _under_load(assembly: Assembly) -> bool:
     return not any(x.model.objection(x.spectrum, point.current_density) for x, point in pairs)
 
 
-def fit_better(options: Options, assembly: Assembly) -> tuple[Assembly, Verdicts] | None:
+def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
     """The better model on the same points, if there is one and it has a solution for them."""
     model = find_model(options.get("model"))
     if not (model.better and options.get("cross_check", True) and _under_load(assembly)):
@@ -113,7 +124,7 @@ def fit_better(options: Options, assembly: Assembly) -> tuple[Assembly, Verdicts
     return other, Verdicts(solution)
 
 
-def cross_check(options: Options, better: tuple[Assembly, Verdicts] | None) -> CrossCheck | None:
+def cross_check(options: Options, better: Fitted | None) -> CrossCheck | None:
     """What a result keeps of `fit_better`."""
     if better is None:
         return None
