@@ -4,7 +4,7 @@ import pytest
 
 from cathodefit.inference.mcmc.diagnostics import diagnose
 from cathodefit.inference.mcmc.sampling import sample
-from cathodefit.inference.mcmc.straightening import Transport
+from cathodefit.inference.mcmc.straightening import Straightening
 
 
 def run(make, seed=0, **options):
@@ -75,11 +75,13 @@ def test_diagnostics_pass_white_noise_and_catch_faults():
     assert diagnose(apart).rhat > 1.1
 
 
-def test_a_few_stuck_points_far_away_leave_the_transport_finite():
+def test_a_few_stuck_points_far_away_leave_the_straightening_finite():
     rng = np.random.default_rng(0)
     stuck = np.repeat(rng.normal(size=(3, 6)) * 0.01 + 8, 30, axis=0)
     samples = np.vstack([rng.normal(size=(2000, 6)), stuck])
     box = known.target(lambda x: -np.square(x).sum(axis=1) / 2, [-10] * 6, [10] * 6)
-    transport = Transport.fit(box, samples, np.array([2000]))
-    assert all(step.gap is None for step in transport.steps)
-    assert transport.restore(transport.straighten(samples))[0] == pytest.approx(samples, abs=1e-6)
+    straightening = Straightening.fit(box, samples, np.array([2000]))
+    assert all(step.gap is None for step in straightening.steps)
+    assert straightening.restore(straightening.straighten(samples))[0] == pytest.approx(
+        samples, abs=1e-6
+    )

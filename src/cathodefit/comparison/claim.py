@@ -5,7 +5,7 @@ than the p-value: a rejection must not be the model's fault, and an acceptance m
 that had the power to reject.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +18,20 @@ from cathodefit.comparison.pairing import Pair
 from cathodefit.display import listing
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.models.parameter import THICKNESS
+from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.notices import doubted
 from cathodefit.results.comparison_records import Claim
 from cathodefit.rounding import rounded
 
 FACTOR = 2.0
-"""It is accepted only if this factor in each essential parameter would have been rejected."""
+"""It is accepted only if this factor in each `essential` parameter would have been rejected."""
 BEYOND_MISFIT = 2.0
 """Where the model misses the data, rejection needs the claim to raise the rms by this factor."""
+
+
+def essential(table: Mapping[str, Parameter]) -> list[str]:
+    """The headline parameters of the material for which no thickness can stand in."""
+    return [k for k, x in table.items() if x.material and x.headline and not x.thickness_power]
 
 
 def cannot_tell(reason: str, test: Claim | None = None) -> Claim:
@@ -47,10 +52,8 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
         return cannot_tell("Even with all parameters free, the model does not describe the data.")
     limits = worst_limits(pairs, best)
     for far in (each for each in limits if each.rough):
-        return cannot_tell(
-            f"{far.measure} reaches {far.value:.3g}, far outside the model. "
-            "Measure at a lower current."
-        )
+        reason = f"{far.measure} reaches {far.value:.3g}, far outside the model."
+        return cannot_tell(f"{reason} Measure at a lower current.")
     table = pairs[0].a.block.model.table
     scaled_names = [name for name, entry in table.items() if entry.thickness_power]
     absorbed = scaled_names if _thickness_is_open(verdicts, pairs[0]) else []
@@ -64,19 +67,13 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
     if p_value >= LEVEL:
         return _not_rejected(claim, test, pairs, x)
     if MISFIT in codes and (growth := test.rms_growth()) < BEYOND_MISFIT:
-        reason = (
-            f"The test fails ({_figures(claim)}), but the model misses the data as it is, and "
-            f"the claim raises the rms residual by a factor of only {growth:.2f}."
-        )
-        return cannot_tell(reason, claim)
+        slight = f"the claim raises the rms residual by a factor of only {growth:.2f}"
+        return _inconclusive(claim, f"the model misses the data as it is, and {slight}.")
     groups = list(test.breaking(names))
     for limit in (each for each in limits if each.uneven):
         if all(any(doubted(limit.notice.code, name) for name in group) for group in groups):
-            reason = (
-                f"The test fails ({_figures(claim)}), but only in the kinetics, and "
-                f"{uneven_bias(limit)}. Measure at a lower current."
-            )
-            return cannot_tell(reason, claim)
+            bias = f"{uneven_bias(limit)}. Measure at a lower current."
+            return _inconclusive(claim, f"only in the kinetics, and {bias}")
     message = (
         f"Rejected ({_figures(claim)}): besides the thickness, the cells differ in "
         f"{listing([' or '.join(group) for group in groups])}."
@@ -93,11 +90,13 @@ def confirmed(rejected: Claim, model: str, other: Claim) -> Claim:
     passes = other.p_value is not None and other.p_value >= LEVEL
     if not passes or set(rejected.breaking) <= set(other.untested):
         return rejected
-    reason = (
-        f"The test fails ({_figures(rejected)}), but passes with the {model} model, which fits "
-        f"as well. Run --model {model}."
-    )
-    return cannot_tell(reason, replace(rejected, breaking=()))
+    reason = f"passes with the {model} model, which fits as well. Run --model {model}."
+    return _inconclusive(replace(rejected, breaking=()), reason)
+
+
+def _inconclusive(failed: Claim, reason: str) -> Claim:
+    """A failed test that may be the model's fault."""
+    return cannot_tell(f"The test fails ({_figures(failed)}), but {reason}", failed)
 
 
 def _thickness_is_open(verdicts: Verdicts, pair: Pair) -> bool:
@@ -116,9 +115,7 @@ def _not_rejected(claim: Claim, test: EqualityTest, pairs: Sequence[Pair], x: Ar
     untested = tuple(name for name in names if not test.would_show(name, FACTOR, rise))
     claim = replace(claim, untested=untested)
     unseen = f"factor of {FACTOR:g} in {' or '.join(untested)} could have passed unseen."
-    # Essential are the headline parameters for which no thickness can stand in.
-    essential = {k for k, x in model.table.items() if x.headline and not x.thickness_power}
-    if untested == names or essential.intersection(untested):
+    if untested == names or set(untested) & set(essential(model.table)):
         reason = f"The claim is not rejected ({_figures(claim)}), but a {unseen}"
         return cannot_tell(reason, claim)
     tested = listing([name for name in names if name not in untested])

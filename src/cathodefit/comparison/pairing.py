@@ -1,10 +1,14 @@
-"""Like with like: which spectrum of one cell is compared with which of another."""
+"""Like with like: which spectra of two cells are compared, and warnings where that fails."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
+from cathodefit.display import listing
+from cathodefit.errors import Notice
 from cathodefit.inference.problem import Block, Variable
 from cathodefit.results.comparison_records import Cell
 from cathodefit.study.assembly import Assembly
@@ -12,6 +16,8 @@ from cathodefit.study.options import Settings
 
 SAME_LOAD = 0.02
 """Two spectra are at one load if their current densities are this close."""
+_SAME_GAS = 0.01
+"""Two oxygen concentrations are the same if their logarithms are this close."""
 
 
 class CellSpectrum(NamedTuple):
@@ -84,3 +90,58 @@ def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
             pairs.append(pair)
     nearest = min(candidates, key=lambda each: each.mismatch)
     return sorted(pairs, key=lambda each: each.a.current_density) or [nearest]
+
+
+def pair_warnings(pairs: Sequence[Pair]) -> Iterator[Notice]:
+    """Reasons to doubt that two cells were compared like with like."""
+    first, second = (spectrum.cell for spectrum in pairs[0])
+    both = f"{first.name} and {second.name}"
+    paired = {spectrum.block.label for pair in pairs for spectrum in pair}
+    if not pairs[0].alike:
+        loads = " and ".join(f"{spectrum.current_density:.3g}" for spectrum in pairs[0])
+        yield Notice(
+            "unlike-loads",
+            f"{both} have no current density (or segment position) in common; the nearest are "
+            f"{loads} A/cm2. Only what the study takes to be the same at every load is compared "
+            "(key share), and a real cell may not keep to that. Measure both at one current.",
+        )
+    elif alone := [name for name in (*first.spectra, *second.spectra) if name not in paired]:
+        yield Notice(
+            "unpaired-spectra",
+            f"Between {both}, no spectrum at the same current is left for {listing(alone)}. "
+            "Such a spectrum informs what its cell's spectra share, and has no ratios of its own.",
+        )
+    if (gas := max(pair.gas_mismatch for pair in pairs)) > _SAME_GAS:
+        yield Notice(
+            "unlike-gas",
+            f"The oxygen concentrations of {both} differ by a factor of {np.exp(gas):.2f}. The "
+            "model allows for that, but resistances, frequencies and any parameter that changes "
+            "with temperature, pressure or humidity can differ for this reason alone.",
+        )
+    if any(
+        np.array_equal(a.block.spectrum.impedance, b.block.spectrum.impedance) for a, b in pairs
+    ):
+        yield Notice(
+            "same-data",
+            f"{both} hold the very same spectrum, so their agreement means nothing. "
+            "Check the file names.",
+        )
+    elif any(map(_one_potential, pairs)):
+        yield Notice(
+            "same-potential",
+            f"{both} were given the same voltage or overpotential, and the ratios of i_star and "
+            "activity follow from that. Give each its own: --set-a voltage=V --set-b voltage=V.",
+        )
+    # l_b is named because its default differs from a real GDL by enough to fake a ratio of D_b.
+    if len({"l_b" in spectrum.settings["set"] for pair in pairs for spectrum in pair}) > 1:
+        yield Notice(
+            "one-gdl-thickness",
+            f"The GDL thickness is stated for only one of {both}, so the ratio of D_b rests on "
+            "the default for the other. Give l_b for both.",
+        )
+
+
+def _one_potential(pair: Pair) -> bool:
+    keys = "voltage", "overpotential", "polarization"
+    a, b = ([spectrum.settings.get(key) for key in keys] for spectrum in pair)
+    return any(a) and a == b

@@ -6,10 +6,9 @@ from typing import Unpack
 from threadpoolctl import threadpool_limits
 
 from cathodefit.comparison import setup
-from cathodefit.comparison.cautions import cell_assumptions, pair_warnings
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.comparison.model_doubts import cross_checked, within_validity
-from cathodefit.comparison.pairing import pair_up
+from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
 from cathodefit.fitting import pipeline
 from cathodefit.fitting.cautions import cross_check_lead
@@ -97,7 +96,7 @@ def compare(
             claims[cell.name] = claim
     paired = [pair_up(main[0], first, cell) for cell in others]
     warnings = [notice for pairs in paired for notice in pair_warnings(pairs)]
-    assumed = (*cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
+    assumed = (*setup.cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
     return Comparison(cells, ratios, claims, (*warnings, *fit.warnings), assumed, fit)

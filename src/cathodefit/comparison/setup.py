@@ -1,13 +1,14 @@
 """What a comparison adds to a study: cells, loadings, and the inputs that cells have in common."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any, Final, cast
 
-from cathodefit.comparison.pairing import SAME_LOAD, fitted_spectra
+from cathodefit.comparison.pairing import SAME_LOAD, Pair, fitted_spectra
+from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.inference.problem import Variable
 from cathodefit.models.cathode import Cathode
@@ -28,14 +29,12 @@ def gather_cells(
     sources: Sequence[Source | Entry], given: Mapping[str, Any]
 ) -> tuple[Source, Options, list[Member]]:
     """Read the cells' spectra. Several sources are the cells A, B, C and so on."""
-    if len(sources) == 1 and _is_study(sources[0]):
-        if given.get("cell"):
-            raise InputError(
-                f"{sources[0]} is a study. State what belongs to one cell in its [cell.NAME] table."
-            )
+    if len(sources) == 1 and (_is_study(sources[0]) or isinstance(sources[0], list | tuple)):
         source = cast(Source, sources[0])
-    elif len(sources) == 1 and isinstance(sources[0], list | tuple):
-        source = sources[0]
+        if _is_study(source) and given.get("cell"):
+            raise InputError(
+                f"{source} is a study. State what belongs to one cell in its [cell.NAME] table."
+            )
     elif 1 < len(sources) <= len(ascii_uppercase):
         names = ascii_uppercase[: len(sources)]
         source = entries = [e for pair in zip(names, sources, strict=True) for e in _entries(*pair)]
@@ -168,3 +167,34 @@ def _loading(member: Member) -> float | None:
             "0.4 or 400ug/cm2, or leave it out."
         )
     return loading
+
+
+def cell_assumptions(
+    cells: Sequence[Cell], paired: Sequence[Sequence[Pair]], *, sampled: bool
+) -> Iterator[Notice]:
+    """What the ratios take for granted. `paired` holds the pairs of each cell but the first."""
+    for first, *further in paired:
+        if further:
+            yield Notice(
+                "several-currents",
+                f"For {first.b.cell.name}, what changes with the load is compared at "
+                f"{first.a.current_density:.3g} A/cm2, unless its name holds another spectrum's.",
+            )
+    if unknown := [cell.name for cell in cells if not cell.thickness_known]:
+        yield Notice(
+            "per-area",
+            f"The catalyst layer thickness of {listing(unknown)} is not known, so the ratios of "
+            "C_dl, i_star, sigma_p and D_ox are those of C_dl l_t, i_star l_t, sigma_p / l_t and "
+            "D_ox / l_t, per electrode area (--thickness A B, or l_t under set).",
+        )
+    missing = [cell.name for cell in cells if cell.pt_loading is None]
+    if len(missing) < len(cells):
+        lacking = f"; {listing(missing)} has none, and no ratios per mass" if missing else ""
+        yield Notice("pt-loading", f"The Pt loadings are taken as exact{lacking} (--pt-loading).")
+    if not sampled:
+        yield Notice(
+            "not-sampled",
+            "The posterior was not sampled. Each ratio is that at the likelihood's peak, and its "
+            "interval is approximate: the wider of what the profiles and the Fisher information "
+            "give. There are no probabilities.",
+        )

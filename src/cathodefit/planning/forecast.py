@@ -1,4 +1,9 @@
-"""What a fit will say, from the profiles of spectra that hold the planning values exactly."""
+"""What a fit will say, from the profiles of spectra that hold the planning values exactly.
+
+Profiles of such noiseless data give the typical interval without fitting many noisy spectra (the
+Asimov data set of Cowan, Cranmer, Gross and Vitells 2011, Eur. Phys. J. C 71, 1554). Unlike the
+Fisher information, they also show where an interval will stay open.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,41 +18,42 @@ from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.solution import Solution, solve_from
 from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.planning.planned_spectrum import PlannedSpectrum
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.scatter import equivalent_noise
-from cathodefit.planning.state import State
+from cathodefit.study.assembly import assemble
+from cathodefit.study.options import Scope
 
 _BENT = 1.35
 """A profile is bent if it rises to CLEAR this factor nearer or further than a parabola would."""
-_TIED = 0.3
+_CORRELATED = 0.3
 """From this correlation on, a variable widens by 30 % when the other one widens threefold."""
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """The solved problem of some states; `stretch` widens each variable's profile interval."""
+    """The solved problem of some spectra; `stretch` widens each variable's profile interval."""
 
-    states: Sequence[State]
+    spectra: Sequence[PlannedSpectrum]
     solution: Solution
     stretch: Array
 
     @cached_property
     def forecasts(self) -> dict[str, Forecast]:
+        """By the full name of each variable."""
         solution, found = self.solution, {}
         for column, (name, estimate) in enumerate(Verdicts(solution).variables.items()):
-            found[name] = Forecast(estimate.unit, estimate.best, estimate.verdict)
+            found[name] = shown = Forecast(estimate.unit, estimate.best, estimate.verdict)
             if estimate.verdict == "identified":
                 trace, variable = solution.traces[column], solution.problem.variables[column]
                 ends = crossings(trace.x[:, column], trace.rise / self.stretch[column] ** 2)
                 low, high = variable.value(np.array(ends)).tolist()
                 rough = bool(self._rough[column])
-                found[name] = replace(
-                    found[name], low=low, high=high, width=high - low, rough=rough
-                )
-        state, kinetic = self.states[0], self.states[0].model.kinetic
-        known = kinetic in state.values.keys() - state.fitted.keys()
+                found[name] = replace(shown, low=low, high=high, width=high - low, rough=rough)
+        planned, kinetic = self.spectra[0], self.spectra[0].model.kinetic
+        known = kinetic in planned.values.keys() - planned.fitted.keys()
         if not known and all(block.kinetic is None for block in solution.problem.blocks):
-            found[kinetic] = Forecast(state.model.table[kinetic].unit, None)
+            found[kinetic] = Forecast(planned.model.table[kinetic].unit, None)
         return found
 
     @cached_property
@@ -59,8 +65,8 @@ class Prediction:
             ends = np.array(crossings(trace.x[:, column], trace.rise * THRESHOLD / CLEAR))
             reach = np.abs(ends - solution.best[column]) / (CLEAR**0.5 * spread[column])
             bent.append(not all(trace.closed) or reach.max() > _BENT or reach.min() < 1 / _BENT)
-        tied = np.abs(covariance) > _TIED * np.outer(spread, spread)
-        return np.asarray(tied[:, bent].any(axis=1))
+        correlated = np.abs(covariance) > _CORRELATED * np.outer(spread, spread)
+        return np.asarray(correlated[:, bent].any(axis=1))
 
     def forecast(self, name: str, label: str | None) -> Forecast:
         """That of a parameter of the spectrum `label`, or of the first that has it."""
@@ -68,7 +74,7 @@ class Prediction:
         for block in problem.blocks:
             if label in (None, block.label) and name in (columns := _columns(block)):
                 return self.forecasts[problem.variables[columns[name]].name]
-        return Forecast(self.states[0].model.table[name].unit, None)
+        return Forecast(self.spectra[0].model.table[name].unit, None)
 
     def plausible(self, index: int) -> list[dict[str, float]]:
         """One spectrum's fitted values at the ends of each 95 % profile interval."""
@@ -81,30 +87,33 @@ class Prediction:
         ]
 
 
-def look_ahead(
-    problem: Problem, states: Sequence[State], earlier: Prediction | None = None
+def predict(
+    spectra: Sequence[PlannedSpectrum],
+    share: Mapping[str, Scope],
+    earlier: Prediction | None = None,
 ) -> Prediction:
-    """Solve the problem of `states`, of which an `earlier` prediction holds the first ones."""
-    x = _coordinates(problem, states)
-    pairs = zip(problem.blocks, states, strict=True)
+    """Solve the study of `spectra`, of which an `earlier` prediction holds the first ones."""
+    problem = assemble([each.member() for each in spectra], share).problem
+    x = _coordinates(problem, spectra)
+    pairs = zip(problem.blocks, spectra, strict=True)
     problem = Problem(problem.variables, tuple(_with_potential(*pair, x) for pair in pairs))
-    noise, stretch = equivalent_noise(problem, x, [state.residuals for state in states])
+    noise, stretch = equivalent_noise(problem, x, [planned.residuals for planned in spectra])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
-    return Prediction(states, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
+    return Prediction(spectra, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
 
 
 def _columns(block: Block) -> Mapping[str, int]:
-    return (
-        block.free if block.kinetic is None else {**block.free, block.model.kinetic: block.kinetic}
-    )
+    """The column of each fitted parameter, the kinetic one included."""
+    return dict(zip([*block.free, block.model.kinetic], block.all_columns.tolist(), strict=False))
 
 
-def _coordinates(problem: Problem, states: Sequence[State]) -> Array:
+def _coordinates(problem: Problem, spectra: Sequence[PlannedSpectrum]) -> Array:
+    """The planning values as a point of the problem."""
     found: dict[int, float] = {}
-    for block, state in zip(problem.blocks, states, strict=True):
+    for block, planned in zip(problem.blocks, spectra, strict=True):
         for name, column in _columns(block).items():
-            variable, value = problem.variables[column], state.values[name]
+            variable, value = problem.variables[column], planned.values[name]
             if not variable.low * (1 - 1e-9) <= value <= variable.high * (1 + 1e-9):
                 raise InputError(
                     f"{name} = {value:g} is outside the range that a fit searches, "
@@ -119,13 +128,13 @@ def _coordinates(problem: Problem, states: Sequence[State]) -> Array:
     return np.array([each.coordinate(found[k]) for k, each in enumerate(problem.variables)])
 
 
-def _with_potential(block: Block, state: State, x: Array) -> Block:
+def _with_potential(block: Block, planned: PlannedSpectrum, x: Array) -> Block:
     """Give the spectrum the potential that the planning values imply."""
-    if not (block.potential and state.potential):
+    if not (block.potential and planned.potential):
         return block
-    potential = block.potential._replace(includes_ohmic=state.potential[0] == "voltage")
+    potential = block.potential._replace(includes_ohmic=planned.potential[0] == "voltage")
     implied, sd = replace(block, potential=potential).implied_kinetics(x[block.columns])
-    excess = float((implied - np.log(state.values[block.model.kinetic])) / sd) * potential.sd
+    excess = float((implied - np.log(planned.values[block.model.kinetic])) / sd) * potential.sd
     return replace(block, potential=potential._replace(loss=potential.loss + excess))
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, Unpack, cast
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, with_config
@@ -12,22 +12,24 @@ from typing_extensions import TypedDict
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.registry import find_model
-from cathodefit.planning import choices, ranking
-from cathodefit.planning.basis import Basis, from_assumptions, from_result
-from cathodefit.planning.forecast import Prediction, look_ahead
-from cathodefit.planning.records import TIME_RULE, Measurement, Plan, with_caveat
-from cathodefit.planning.state import State
+from cathodefit.planning import ranking
+from cathodefit.planning.forecast import Prediction, predict
+from cathodefit.planning.planned_spectrum import HEADROOM, PlannedSpectrum
+from cathodefit.planning.records import TIME_RULE, Forecast, Measurement, Plan, Step, sweep
+from cathodefit.planning.starting_point import (
+    PROPOSING,
+    StartingPoint,
+    from_assumptions,
+    from_result,
+)
 from cathodefit.results.result import Result
-from cathodefit.results.storage import load
-from cathodefit.study.assembly import assemble
-from cathodefit.study.members import Member
-from cathodefit.study.options import Quantity, Scope, Settings, validate
+from cathodefit.study.options import Quantity, Scope, validate
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number
 
 
 def _listed(given: Any) -> Any:
+    """A list, from one value, from several, or from text with commas."""
     if isinstance(given, str):
         return [each.strip() for each in given.split(",")]
     return list(given) if np.iterable(given) else [given]
@@ -36,6 +38,13 @@ def _listed(given: Any) -> Any:
 _Several = Annotated[Sequence[Quantity] | Quantity, BeforeValidator(_listed)]
 _Names = Annotated[Sequence[str] | str, BeforeValidator(_listed)]
 _SWEEP = {"fmin": "Hz", "fmax": "Hz", "points_per_decade": "", "noise": "", "misfit": ""}
+"""The keywords that describe every sweep, with their units."""
+_ROUGH = Notice(
+    "rough-widths",
+    "A width marked rough depends on a parameter that is barely determined, or not at all. "
+    "The real interval can be several times wider or narrower, or stay open, as the noise "
+    "falls. Prefer a measurement whose widths are not rough.",
+)
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -75,9 +84,36 @@ def plan(
     progress
         Called during the ranking with the stage, the measurements judged and their number.
     **options
-        The measurement: `current_density` (or `current` and `area`) and `stoichiometry`, each one
-        value or a list; `fmin`, `fmax`, `points_per_decade`, `noise` and `misfit`. The fit to
-        come: the names to `free`, to `fix` and to `share`. And `target`, the parameter to narrow.
+        Those below. A quantity is a number in the unit given here, or text with its own unit.
+        With a result, each default is the result's own, and the current is its highest.
+    model : str
+        The model whose base case gives the planning values.
+    set : dict
+        Planning values, each in its parameter's unit. Unlike in `fit`, this fixes nothing. A value
+        with an uncertainty, like ``"10um+-2um"``, also gives the coming fit that prior.
+    free, fix : str or list of str
+        Parameters that the coming fit will fit too, or will know.
+    share : str or list of str
+        Parameters that have one value in all spectra.
+    current_density, current : quantity or list
+        In A/cm2, or in A. One sweep is proposed at each. By default 0.1 A/cm2.
+    area : quantity
+        The active area in cm2, which `current` needs.
+    stoichiometry : quantity or list
+        Of the air: one value, or one for each current. By default 2.
+    fmin, fmax, points_per_decade : quantity
+        The sweep, in Hz. By default 0.1 Hz to 10 kHz, with 10 points in a decade.
+    noise : quantity
+        White noise on each part of Z, as a fraction of |Z|. By default 0.005, or ``"0.5%"``.
+    misfit : quantity
+        What the model will leave unexplained, as a fraction of |Z|. By default 0.
+    target : str
+        Rank next measurements by how they narrow this parameter, like "b" or "D_b[20A]".
+
+    Returns
+    -------
+    Plan
+        The 95 % width that a fit will give for each parameter, and the ranking.
 
     Raises
     ------
@@ -85,88 +121,59 @@ def plan(
         If the input cannot be used, or the measurement lies outside the model's validity.
     """
     given: dict[str, Any] = dict(validate(PlanOptions, options))
-    basis = _basis(result, given)
-    sweeps = _sweeps(basis, given)
-    asked = given.keys() & {"current_density", "current", "stoichiometry"}
-    proposed = sweeps if asked or result is None or "target" not in given else []
-    coming = _coming(basis, proposed)
-    target = ranking.find_target(given["target"], basis, coming) if "target" in given else None
-    share: dict[str, Scope] = {**basis.share, **dict.fromkeys(given.get("share", []), "all")}
-    share |= {target.name: "all"} if target and target.shared else {}
+    start = from_assumptions(given) if result is None else from_result(result, given)
+    model, sweeps = start.spectra[0].model, _sweeps(start, given)
+    usual = max(sweeps, key=lambda each: each.current_density)
+    # A result with only a target asks what to add to the data in hand, and proposes nothing.
+    asked = given.keys() & PROPOSING.keys() or result is None or "target" not in given
+    proposed, coming = sweeps if asked else [], []
+    for number, each in enumerate(proposed, start=1):
+        coming.append(start.coming(each, "new" if len(proposed) == 1 else f"new {number}", number))
+        coming[-1].require_valid()
+    counted = [*start.in_hand, *coming]
+    target = ranking.find_target(given["target"], start, counted) if "target" in given else None
+    shared = [*given.get("share", []), *([target.name] if target and target.label is None else [])]
+    share: dict[str, Scope] = {**start.share, **dict.fromkeys(shared, "all")}
 
-    def solve(states: Sequence[State], earlier: Prediction | None = None) -> Prediction:
-        members = [
-            Member(each.label, "", each.spectrum(), cast(Settings, each.settings()), each.model)
-            for each in states
-        ]
-        return look_ahead(assemble(members, share).problem, states, earlier)
-
+    warnings = [*start.warnings, *_unusual(start, given, sweeps), *_cautions(coming, usual)]
+    baseline, steps = None, tuple[Step, ...]()
     with threadpool_limits(1):
-        alone = solve(coming) if coming else None
-        whole = solve([*basis.in_hand, *coming]) if basis.in_hand else alone
-        usual = max(sweeps, key=lambda each: each.current_density)
-        ranked = target and ranking.rank(
-            basis,
-            target,
-            usual,
-            whole,
-            solve,
-            progress,
-            keep_air=share.get("lam", "none") != "none",
-        )
-    joint = ranked.joint if ranked else whole
-    found = Plan(
-        model=basis.states[0].model.name,
+        alone = predict(coming, share) if coming else None
+        joint = whole = predict(counted, share) if start.in_hand else alone
+        if target:
+            unknown = Forecast(model.table[target.name].unit, start.spectra[0].values[target.name])
+            baseline = whole.forecast(*target) if whole else unknown
+            steps, joint = ranking.rank(start, target, usual, share, whole, progress)
+            warnings += ranking.cautions(model, target.name, baseline, steps)
+    parameters = alone.forecasts if alone else {}
+    combined = whole.forecasts if whole and coming and start.in_hand else {}
+    shown = (*parameters.values(), *combined.values(), baseline, *(x.forecast for x in steps))
+    if any(each and each.rough for each in shown):
+        warnings.append(_ROUGH)
+    return Plan(
+        model=model.name,
         proposed=tuple(proposed),
-        parameters=alone.forecasts if alone else {},
-        combined=whole.forecasts if whole and coming and basis.in_hand else {},
+        parameters=parameters,
+        combined=combined,
         target=given.get("target"),
-        baseline=ranked.baseline if ranked else None,
-        ranking=ranked.steps if ranked else (),
-        warnings=(
-            *basis.warnings,
-            *_unusual(basis, given, sweeps),
-            *_cautions(basis, proposed, usual),
-            *(ranked.warnings if ranked else ()),
-        ),
-        assumptions=(*basis.assumptions, *_assumptions(usual, joint)),
+        baseline=baseline,
+        ranking=steps,
+        warnings=tuple(warnings),
+        assumptions=(*start.assumptions, *_assumptions(usual, joint)),
     )
-    return with_caveat(found)
 
 
-def _basis(result: Result | str | os.PathLike[str] | None, given: Mapping[str, Any]) -> Basis:
-    changes = given.get("set", {}), given.get("free", []), given.get("fix", [])
-    if result is None:
-        keys = {"current_density": "J", "current": "J", "stoichiometry": "lam"}
-        proposed = {name: key for key, name in keys.items() if key in given}
-        for name in proposed.keys() & {"J"} & changes[0].keys():
-            raise InputError(f"{proposed[name]} is given twice, once as {name}. Give it once.")
-        model = find_model(given.get("model"), to_fit=True)
-        return from_assumptions(model, *changes, proposed)
-    fitted = load(result) if isinstance(result, str | os.PathLike) else result
-    if not isinstance(fitted, Result):
-        raise InputError("That is a comparison of cells. Fit one cell alone, and plan from that.")
-    if given.get("model", fitted.model) != fitted.model:
-        raise InputError(
-            f"The result was fitted with the {fitted.model} model, and its values do not carry "
-            f"over. Fit it again with --model {given['model']}, and plan from that."
-        )
-    return from_result(fitted, *changes)
-
-
-def _sweeps(basis: Basis, given: Mapping[str, Any]) -> list[Measurement]:
+def _sweeps(start: StartingPoint, given: Mapping[str, Any]) -> list[Measurement]:
     """One for each current and stoichiometry. What is not given stays as it was."""
     stated = {key: to_number(key, given[key], unit) for key, unit in _SWEEP.items() if key in given}
-    usual = {**basis.usual, **stated}
+    usual = {**start.usual, **stated}
     if not (0 < usual["noise"] <= 0.2 and 0 <= usual["misfit"] <= 0.2):
         raise InputError("Give a --noise above 0 and a --misfit, each at most 20 %, like 0.5%.")
-    basis.require_band(usual["fmin"], usual["fmax"])
-    currents = _currents(basis, given)
-    air: list[float | None] = [
-        PARAMETERS["lam"].check(to_number("stoichiometry", each, ""))
-        for each in given.get("stoichiometry", [])
-    ]
-    if air and "lam" not in basis.states[0].values:
+    start.require_band(usual["fmin"], usual["fmax"])
+    currents = _currents(start, given)
+    numbers = (to_number("stoichiometry", each, "") for each in given.get("stoichiometry", []))
+    air: list[float | None] = [PARAMETERS["lam"].check(each) for each in numbers]
+    if air and "lam" not in start.spectra[0].values:
         raise InputError("This model has no air channel. Leave --stoichiometry out.")
     count = max(len(currents), len(air))
     if {len(currents), len(air) or 1} - {1, count}:
@@ -174,64 +181,50 @@ def _sweeps(basis: Basis, given: Mapping[str, Any]) -> list[Measurement]:
             f"There are {len(currents)} currents and {len(air)} stoichiometries. "
             "Give one stoichiometry, or one for each current."
         )
-    band = usual.pop("fmin"), usual.pop("fmax"), usual.pop("points_per_decade")
+    band = sweep(usual["fmin"], usual["fmax"], usual["points_per_decade"])
+    common = {**band, "noise": usual["noise"], "misfit": usual["misfit"]}
     return [
-        choices.sweep(
-            *band,
-            current_density=J,
-            stoichiometry=lam or basis.nearest(J).values.get("lam"),
-            **usual,
-        )
+        Measurement(J, lam or start.nearest(J).values.get("lam"), **common)
         for J, lam in zip((currents * count)[:count], (air or [None]) * count, strict=False)
     ]
 
 
-def _currents(basis: Basis, given: Mapping[str, Any]) -> list[float]:
+def _currents(start: StartingPoint, given: Mapping[str, Any]) -> list[float]:
+    """The proposed current densities in A/cm2, or else the highest so far."""
     if "current" in given and "current_density" in given:
         raise InputError("current and current_density are both given. Give only one of them.")
     found = to_numbers("current_density", given.get("current_density", []), "A/cm2")
     if "current" in given:
-        area = to_number("area", given["area"], "cm2") if "area" in given else basis.area
+        area = to_number("area", given["area"], "cm2") if "area" in given else start.area
         if area is None:
             raise InputError("The area is missing. Give --area (cm2), or --current-density.")
         area = PARAMETERS["area"].check(area)
         found = [each / area for each in to_numbers("current", given["current"], "A")]
-    usual = max(state.values["J"] for state in basis.in_hand or basis.states)
+    usual = max(planned.values["J"] for planned in start.in_hand or start.spectra)
     return [PARAMETERS["J"].check(each) for each in found or [usual]]
 
 
-def _coming(basis: Basis, proposed: Sequence[Measurement]) -> list[State]:
-    states = []
-    for number, each in enumerate(proposed, start=1):
-        label = basis.unused_label("new" if len(proposed) == 1 else f"new {number}")
-        states.append(basis.nearest(each.current_density).moved(each, label, seed=number))
-        choices.require_valid(states[-1])
-    return states
-
-
-def _unusual(basis: Basis, given: Mapping[str, Any], sweeps: Sequence[Measurement]) -> list[Notice]:
+def _unusual(
+    start: StartingPoint, given: Mapping[str, Any], sweeps: Sequence[Measurement]
+) -> list[Notice]:
     """Stated values that look like a slip of the unit."""
-    state = basis.states[0]
-    stated = [(name, state.values[name], state.sd.get(name)) for name in given.get("set", {})]
+    planned = start.spectra[0]
+    stated = [(name, planned.values[name], planned.sd.get(name)) for name in given.get("set", {})]
     stated += [("J", each.current_density, None) for each in sweeps]
     for key, name in (("area", "area"), ("fmin", "frequency"), ("fmax", "frequency")):
         if key in given:
-            stated.append(
-                (name, to_uncertain(key, given[key], quantities()[name].unit).value, None)
-            )
+            value = to_uncertain(key, given[key], quantities()[name].unit).value
+            stated.append((name, value, None))
     doubts = (doubt for name, x, sd in stated for doubt in quantities()[name].doubts(x, sd))
     return list(dict.fromkeys(doubts))
 
 
-def _cautions(
-    basis: Basis, proposed: Sequence[Measurement], usual: Measurement
-) -> Iterator[Notice]:
-    for each in proposed:
-        state = basis.nearest(each.current_density).moved(each, "", seed=0)
-        if not choices.is_safe(state, [{}]):
+def _cautions(coming: Sequence[PlannedSpectrum], usual: Measurement) -> Iterator[Notice]:
+    for planned in coming:
+        if not planned.is_safe():
             yield Notice(
                 "near-limiting-current",
-                f"{each.current_density:.3g} A/cm2 is above {choices.HEADROOM:.0%} of the limiting "
+                f"{planned.values['J']:.3g} A/cm2 is above {HEADROOM:.0%} of the limiting "
                 "current. The widths there change quickly with the planning values.",
             )
     if usual.misfit > usual.noise:
@@ -251,7 +244,7 @@ def _assumptions(usual: Measurement, joint: Prediction | None) -> Iterator[Notic
         + " Measured spectra often leave a misfit of 0.5 to 2 %, which widens every interval."
         * (not usual.misfit),
     )
-    if joint and len(joint.states) > 1:
+    if joint and len(joint.spectra) > 1:
         problem = joint.solution.problem
         pairs = zip(problem.variables, problem.users, strict=True)
         shared = ", ".join(dict.fromkeys(each.parameter.name for each, users in pairs if users > 1))

@@ -1,20 +1,30 @@
-"""Ranking further measurements by how much each narrows one parameter."""
+"""Ranking further measurements by how much each narrows one parameter.
+
+This is a greedy, locally optimal design: each candidate changes one thing, is added alone to the
+spectra so far, and is judged at the planning values.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.model import Model
-from cathodefit.planning import choices
-from cathodefit.planning.basis import Basis
-from cathodefit.planning.forecast import Prediction
-from cathodefit.planning.records import Forecast, Measurement, Step
-from cathodefit.planning.state import State
+from cathodefit.planning.forecast import Prediction, predict
+from cathodefit.planning.planned_spectrum import HEADROOM, PlannedSpectrum
+from cathodefit.planning.records import Forecast, Measurement, Step, sweep
+from cathodefit.planning.starting_point import StartingPoint
+from cathodefit.rounding import rounded_outwards
+from cathodefit.study.options import Scope
 
-Solver = Callable[[Sequence[State], Prediction | None], Prediction]
-
+_HIGHER = "higher current"
+_LOWEST, _HIGHEST = 0.01, 1e4
+"""Suggested sweeps stay within these Hz: cells drift below, and cables dominate above."""
+_LEAN = 1.5
+"""The lowest stoichiometry to suggest."""
 _FURTHEST = 3.0
 """No suggested current is more than this many times the highest one so far."""
 _SEED = 0
@@ -27,31 +37,17 @@ class Target(NamedTuple):
     name: str
     label: str | None
 
-    @property
-    def shared(self) -> bool:
-        return self.label is None
 
-
-class Ranking(NamedTuple):
-    """`joint` is the prediction with the best step, or without any."""
-
-    baseline: Forecast
-    steps: tuple[Step, ...]
-    warnings: tuple[Notice, ...]
-    joint: Prediction | None
-
-
-def find_target(given: str, basis: Basis, coming: Sequence[State]) -> Target:
-    """From a name such as `b` or `D_b[20A]`."""
+def find_target(given: str, start: StartingPoint, counted: Sequence[PlannedSpectrum]) -> Target:
+    """From a name such as `b` or `D_b[20A]`. `counted` are the spectra in hand and proposed."""
     name, bracket, rest = given.partition("[")
-    counted = [*basis.in_hand, *coming]
-    states = counted or basis.states
-    states[0].require(name)
-    if not any(name in state.fitted for state in states):
+    spectra = counted or start.spectra
+    spectra[0].require(name)
+    if not any(name in planned.fitted for planned in spectra):
         raise InputError(f"{name} is fixed, so nothing narrows it. Add --free {name}.")
-    if not bracket and len({state.values.get(name) for state in states}) == 1:
+    if not bracket and len({planned.values.get(name) for planned in spectra}) == 1:
         return Target(name, None)
-    labels = [state.label for state in counted if name in state.fitted]
+    labels = [planned.label for planned in counted if name in planned.fitted]
     if bracket and rest.removesuffix("]") in labels:
         return Target(name, rest.removesuffix("]"))
     known = ", ".join(f"{name}[{label}]" for label in labels)
@@ -62,79 +58,103 @@ def find_target(given: str, basis: Basis, coming: Sequence[State]) -> Target:
 
 
 def rank(
-    basis: Basis, target: Target, usual: Measurement, earlier: Prediction | None, solve: Solver,
-    progress: Progress | None, *, keep_air: bool,
-) -> Ranking:  # fmt: skip
-    """Add each candidate in turn to the `earlier` spectra."""
-    before = list(earlier.states) if earlier else []
-    unknown = Forecast(
-        basis.states[0].model.table[target.name].unit, basis.states[0].values[target.name]
-    )
-    baseline = earlier.forecast(*target) if earlier else unknown
-    candidates = [
-        each
-        for each in _candidates(basis, usual, earlier)
-        if not (keep_air and each[1].stoichiometry != usual.stoichiometry)
-    ]
-    judged = []
-    for done, (change, measurement, state) in enumerate(candidates):
+    start: StartingPoint, target: Target, usual: Measurement, share: Mapping[str, Scope],
+    earlier: Prediction | None, progress: Progress | None,
+) -> tuple[tuple[Step, ...], Prediction | None]:  # fmt: skip
+    """The variations of the `usual` sweep, the best first, and the prediction with that one."""
+    candidates, judged = list(_candidates(start, usual, earlier)), []
+    if share.get("lam", "none") != "none":  # One value in all spectra: the air must stay as it is.
+        candidates = [each for each in candidates if each[1].stoichiometry == usual.stoichiometry]
+    for done, (change, measurement, planned) in enumerate(candidates):
         if progress:
             progress("ranking", done, len(candidates))
-        prediction = solve([*before, state], earlier)
+        prediction = predict([*(earlier.spectra if earlier else ()), planned], share, earlier)
         judged.append((Step(change, measurement, prediction.forecast(*target)), prediction))
     judged.sort(key=lambda pair: _order(pair[0]))
-    steps = tuple(step for step, _ in judged)
-    warnings = tuple(_verdict(basis.states[0].model, target.name, baseline, steps))
-    return Ranking(baseline, steps, warnings, judged[0][1] if judged else earlier)
+    return tuple(step for step, _ in judged), judged[0][1] if judged else earlier
 
 
 def _candidates(
-    basis: Basis, usual: Measurement, earlier: Prediction | None
-) -> Iterator[tuple[str, Measurement, State]]:
+    start: StartingPoint, usual: Measurement, earlier: Prediction | None
+) -> Iterator[tuple[str, Measurement, PlannedSpectrum]]:
     """A load beyond those in hand must be safe for all values that the data in hand allow."""
-    label = basis.unused_label("next")
-
-    def state_of(measurement: Measurement) -> State:
-        return basis.nearest(measurement.current_density).moved(measurement, label, _SEED)
-
+    spectrum_of = partial(start.coming, label="next", seed=_SEED)
     plausible: list[dict[str, float]] = [{}]
-    if earlier and basis.in_hand:
-        top = max(range(len(basis.in_hand)), key=lambda k: basis.in_hand[k].values["J"])
+    if earlier and start.in_hand:
+        top = max(range(len(start.in_hand)), key=lambda k: start.in_hand[k].values["J"])
+        # The load and the air are the candidate's own.
         for values in earlier.plausible(top):
             plausible.append({k: x for k, x in values.items() if k not in ("J", "lam")})
-    currents = [each.values["J"] for each in (earlier.states if earlier else basis.states)]
-    highest = choices.highest_current(state_of(usual), plausible, _FURTHEST * max(currents))
-    highest = max([highest, *(each.values["J"] for each in basis.in_hand)])
-    for change, measurement in choices.variations(usual, currents, highest, basis.band):
-        state = state_of(measurement)
-        tried = any(_no_harder(state, each) for each in basis.in_hand)
-        if not choices.objection(state) and (tried or choices.is_safe(state, plausible)):
-            yield change, measurement, state
+    currents = [each.values["J"] for each in (earlier.spectra if earlier else start.spectra)]
+    highest = spectrum_of(usual).highest_current(plausible, _FURTHEST * max(currents), HEADROOM)
+    highest = max([highest, *(each.values["J"] for each in start.in_hand)])
+    for change, measurement in _variations(usual, currents, highest, start.band):
+        planned = spectrum_of(measurement)
+        tried = any(_no_harder(planned, each) for each in start.in_hand)
+        safe = (planned.at(**values).is_safe() for values in plausible)
+        if not planned.objection() and (tried or all(safe)):
+            yield change, measurement, planned
 
 
-def _no_harder(state: State, measured: State) -> bool:
-    new, old = state.values, measured.values
+def _variations(
+    usual: Measurement, currents: Sequence[float], highest: float, band: tuple[float, float]
+) -> Iterator[tuple[str, Measurement]]:
+    """Change one thing at a time, within the `band` that the model is trusted in.
+
+    `currents` are those that have been used, and `highest` is the most that is safe, in A/cm2.
+    """
+    yield "same again", usual
+    per_decade = (usual.points - 1) / math.log10(usual.fmax / usual.fmin)
+    denser = sweep(usual.fmin, usual.fmax, min(2 * per_decade, 100))
+    yield "twice the points", replace(usual, **denser)
+    if (fmin := max(usual.fmin / 10, _LOWEST, band[0])) < usual.fmin / 1.5:
+        yield "lower frequencies", replace(usual, **sweep(fmin, usual.fmax, per_decade))
+    if (fmax := min(usual.fmax * 10, _HIGHEST, band[1])) > usual.fmax * 1.5:
+        yield "higher frequencies", replace(usual, **sweep(usual.fmin, fmax, per_decade))
+    low, high = min(currents), max(currents)
+    others = low / 4, low / 2, min((high * highest) ** 0.5, highest), highest
+    for J in sorted({_round(each) for each in others if each}):
+        if not low / 1.1 < J < high * 1.1:
+            yield "lower current" if low > J else _HIGHER, replace(usual, current_density=J)
+    if low < high:
+        yield "lowest current again", replace(usual, current_density=low)
+    if lam := usual.stoichiometry:
+        if (lean := max(_round(lam / 2), _LEAN)) < lam / 1.1:
+            yield "less air", replace(usual, stoichiometry=lean)
+        if lam < 10:
+            yield "more air", replace(usual, stoichiometry=_round(2.01 * lam))
+
+
+def _round(value: float) -> float:
+    """Down, to two digits."""
+    return float(rounded_outwards(value, up=False))
+
+
+def _no_harder(planned: PlannedSpectrum, measured: PlannedSpectrum) -> bool:
+    """No more current and no less air than the cell has already been measured at."""
+    new, old = planned.values, measured.values
     return new["J"] <= old["J"] and new.get("lam", 0) >= old.get("lam", 0)
 
 
 def _order(step: Step) -> tuple[float, bool, float]:
+    """The narrowest first, then those that give a bound, and among equals the quickest."""
     width = step.forecast.width
     return width or math.inf, step.forecast.verdict == "unidentified", step.measurement.seconds
 
 
-def _verdict(
+def cautions(
     model: Model, name: str, baseline: Forecast, steps: Sequence[Step]
 ) -> Iterator[Notice]:
+    """Warnings about what the ranking for the parameter `name` could not offer."""
     if not steps:
+        other = f", or use --model {model.better}" if model.better else ""
         yield Notice(
             "nothing-valid",
             "No measurement near these conditions lies within the model's limits. "
-            "Check the planning values"
-            + f", or use --model {model.better}" * bool(model.better)
-            + ".",
+            f"Check the planning values{other}.",
         )
         return
-    if all(step.change != choices.HIGHER for step in steps):
+    if all(step.change != _HIGHER for step in steps):
         yield Notice(
             "no-higher-current",
             "No higher current is suggested: for some of the values that are still possible, it "

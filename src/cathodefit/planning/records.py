@@ -1,14 +1,16 @@
 """A plan, as an immutable value. The fields are the keys of `cathodefit plan --json`."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cathodefit._frozen import Frozen
 from cathodefit._types import Floats
 from cathodefit.display import aligned, bullets, printable, terminal_page
-from cathodefit.errors import Notice
+from cathodefit.errors import InputError, Notice
 from cathodefit.results.estimate import Verdict
 from cathodefit.rounding import rounded
 
@@ -17,6 +19,7 @@ TIME_RULE = (
     f"Each point takes {PERIODS} periods and at least {LEAST_SECONDS:g} s, and the cell takes "
     f"{SETTLING / 60:g} min to settle before each sweep."
 )
+_MOST_POINTS = 2000
 _OPEN = {"lower_bound": "lower bound only", "upper_bound": "upper bound only"}
 
 
@@ -121,47 +124,36 @@ class Plan(Frozen):
                 [name, "" if each.value is None else rounded(each.value), str(each), each.unit]
                 for name, each in forecasts.items()
             ]
-            yield from _table(title, ["parameter", "planning value", "95 % width", "unit"], rows)
-        rows = [
-            [
-                step.change,
-                str(step.measurement),
-                _duration(step.measurement.seconds),
-                str(step.forecast),
-            ]
-            for step in self.ranking
-        ]
+            if rows:
+                headings = ["parameter", "planning value", "95 % width", "unit"]
+                yield f"{title}\n{aligned([headings, *rows])}"
         if self.baseline:
             unit = self.baseline.unit and f" ({self.baseline.unit})"
-            headings = ["add", "sweep", "time", f"95 % width{unit}"]
-            rows.insert(0, ["nothing", "", "", str(self.baseline)])
-            yield from _table(f"Next measurements for {self.target}", headings, rows)
+            rows = [["add", "sweep", "time", f"95 % width{unit}"]]
+            rows.append(["nothing", "", "", str(self.baseline)])
+            for step in self.ranking:
+                time = _duration(step.measurement.seconds)
+                rows.append([step.change, str(step.measurement), time, str(step.forecast)])
+            yield f"{printable(f'Next measurements for {self.target}')}\n{aligned(rows)}"
 
 
-def with_caveat(plan: Plan) -> Plan:
-    """Say what a rough width is, if the plan holds one."""
-    ranked = (plan.baseline, *(step.forecast for step in plan.ranking))
-    forecasts = (*plan.parameters.values(), *plan.combined.values(), *ranked)
-    if not any(each and each.rough for each in forecasts):
-        return plan
-    caveat = Notice(
-        "rough-widths",
-        "A width marked rough depends on a parameter that is barely determined, or not at all. "
-        "The real interval can be several times wider or narrower, or stay open, as the noise "
-        "falls. Prefer a measurement whose widths are not rough.",
-    )
-    return replace(plan, warnings=(*plan.warnings, caveat))
-
-
-def measuring_time(frequency: Floats) -> float:
-    """In seconds, by `TIME_RULE`."""
-    return SETTLING + float(np.maximum(PERIODS / frequency, LEAST_SECONDS).sum())
+def sweep(fmin: float, fmax: float, points_per_decade: float) -> dict[str, Any]:
+    """The fields of a `Measurement` with evenly spaced points from `fmin` to `fmax`, in Hz."""
+    if not 1e-6 <= fmin < fmax <= 1e8:
+        raise InputError(
+            f"Cannot sweep from {fmin:g} to {fmax:g} Hz. "
+            "Give an --fmin below --fmax, both between 1e-6 and 1e8 Hz."
+        )
+    points = points_per_decade * math.log10(fmax / fmin) + 1
+    if not 2.5 < points <= _MOST_POINTS:
+        raise InputError(
+            f"That sweep has {max(points, 0):.0f} points, and 3 to {_MOST_POINTS} can be planned. "
+            "Change --points-per-decade, --fmin or --fmax."
+        )
+    each = np.maximum(PERIODS / np.geomspace(fmin, fmax, round(points)), LEAST_SECONDS)
+    seconds = SETTLING + float(each.sum())
+    return {"fmin": fmin, "fmax": fmax, "points": round(points), "seconds": seconds}
 
 
 def _duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
-
-
-def _table(title: str, headings: list[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    if rows:
-        yield f"{printable(title)}\n{aligned([headings, *rows])}"

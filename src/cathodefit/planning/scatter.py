@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr, softmax
 
 from cathodefit._types import Array
+from cathodefit.inference.laplace import log_evidence
 from cathodefit.inference.noise import FLOOR, Correlated, Noise
 from cathodefit.inference.optimize.descent import differentiate, linearize
 from cathodefit.inference.optimize.profiles import THRESHOLD
@@ -23,6 +24,8 @@ MISFIT_LENGTH = 1.0
 
 
 class _FineCorrelated(Correlated):
+    """The default noise model, on a grid of shapes fine enough to sum over."""
+
     points = (18, 4)
 
 
@@ -47,7 +50,11 @@ class Known(Noise):
 
 
 class _Fits(NamedTuple):
-    """Linear fits under one noise shape, with a row for each draw."""
+    """Linear fits under one noise shape, with a row for each draw.
+
+    `centre` and `spread` are the mean and SD of each coordinate's error, and `levels` each
+    spectrum's noise.
+    """
 
     evidence: Array
     centre: Array
@@ -56,22 +63,29 @@ class _Fits(NamedTuple):
 
 
 def draw_residuals(frequency: Array, noise: float, misfit: float, seed: int) -> Array:
-    """Relative residuals of a coming spectrum in rising frequency, one draw in each row."""
+    """Relative residuals of a coming spectrum at rising `frequency` in Hz, a draw in each row.
+
+    They are white `noise` plus a smooth `misfit`, both fractions of |Z|. The misfit is an
+    Ornstein-Uhlenbeck process in log frequency.
+    """
     rng, size = np.random.default_rng(seed), (2, DRAWS, len(frequency), 2)
     white, smooth = rng.normal(size=size).view(complex)[..., 0]
-    for index, carried in enumerate(np.exp(-np.diff(np.log10(frequency)) / MISFIT_LENGTH), 1):
-        smooth[:, index] = (
-            carried * smooth[:, index - 1] + (1 - carried**2) ** 0.5 * smooth[:, index]
-        )
+    for k, kept in enumerate(np.exp(-np.diff(np.log10(frequency)) / MISFIT_LENGTH), 1):
+        smooth[:, k] = kept * smooth[:, k - 1] + (1 - kept**2) ** 0.5 * smooth[:, k]
     return np.asarray(noise * white + misfit * smooth)
 
 
 def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> tuple[Known, Array]:
-    """One fixed noise that stands in for the mixture, and the factor that each width lacks."""
+    """One fixed noise that stands in for the mixture, and the factor that each width lacks.
+
+    `x` holds the planning values, and `residuals` each spectrum's: measured, or drawn. The profiles
+    need one fixed noise, so the shape whose widths come nearest to the mixture's is taken.
+    """
     slopes = [
         np.ascontiguousarray(differentiate(block.term(scaled(1.0)), x)[1]).view(complex)
         for block in problem.blocks
     ]
+    # What is known besides the spectra: the potentials and the stated priors.
     stated = problem.terms([scaled(1.0)] * len(slopes))[len(slopes) :]
     prior = linearize(stated, x).fisher + problem.range_precision
     drawn = [each + np.zeros((DRAWS, 1)) for each in residuals]
@@ -117,10 +131,13 @@ def _fit(
             levels.append(np.sqrt(variance))
         covariance = np.linalg.inv(precision)
         step = -(covariance @ gradient[..., None])[..., 0]
-    evidence = -(np.linalg.slogdet(precision)[1] + (step @ prior * step).sum(axis=1)) / 2
-    for block, rows, residuals in zip(problem.blocks, slopes, drawn, strict=True):
-        left = residuals + step[:, block.columns] @ rows
-        evidence += _NOISE.log_likelihood(block, left, np.tile(shape, (DRAWS, 1)))
+    likelihood = sum(
+        _NOISE.log_likelihood(
+            block, own + step[:, block.columns] @ rows, np.tile(shape, (DRAWS, 1))
+        )
+        for block, rows, own in zip(problem.blocks, slopes, drawn, strict=True)
+    )
+    evidence = log_evidence(likelihood, (step @ prior * step).sum(axis=1), precision)
     spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
     return _Fits(evidence, step, spread, np.transpose(levels))
 

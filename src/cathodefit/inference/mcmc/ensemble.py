@@ -1,4 +1,11 @@
-"""emcee's ensemble, walking in straightened coordinates with proposals fitted to past samples."""
+"""emcee's ensemble, walking in straightened coordinates with proposals fitted to past samples.
+
+emcee (Foreman-Mackey, Hogg, Lang and Goodman 2013, PASP 125, 306) runs the walkers. Its default
+stretch move is slow on curved ridges, so each step takes one of four others: a fresh draw from a
+`Mixture`, which forgets the past at once where the mixture fits; a short step within it, for where
+it does not; differential evolution (ter Braak 2006, Stat. Comput. 16, 239), which needs no fit; and
+a `_leap` across plateaus. Each is a Metropolis-Hastings move, so the density stays exact.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,11 +16,12 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.mixture import Mixture
-from cathodefit.inference.mcmc.straightening import Target, Transport
+from cathodefit.inference.mcmc.straightening import Straightening, Target
 
 Proposal = Callable[[Array, np.random.RandomState], tuple[Array, Array]]
 
 _LEAPS = 0.1
+"""The weight of leaps among the moves, where the others sum to one."""
 _TESTED = 1500
 """How many samples are searched for places that the mixture covers badly."""
 
@@ -37,29 +45,33 @@ class Ensemble:
         thin: int = 1,
     ) -> None:  # fmt: skip
         samples, independent, _ = history
-        self._transport = Transport.fit(target, samples, independent)
-        straight, groups = self._transport.straighten(samples), target.groups
+        self._straightening = Straightening.fit(target, samples, independent)
+        straight, groups = self._straightening.straighten(samples), target.groups
         mixtures = [
             Mixture.fit(straight[:, group], _components(len(group), count), rng)
             for group, count in zip(groups, independent, strict=True)
         ]
         if len(groups) == 1 and len(samples) >= _TESTED:
             pieces = np.array_split(straight[:_TESTED], 8)
-            density = np.concatenate([self._transport.log_density(each)[:, 0] for each in pieces])
+            density = np.concatenate(
+                [self._straightening.log_density(each)[:, 0] for each in pieces]
+            )
             mixtures = [mixtures[0].patched(straight[:_TESTED], density)]
         self._fresh = _Sweep(groups, [each.draw for each in mixtures])
         fresh = float(np.clip(0.25 + history.acceptance, 0.4, 0.8))
         # Differential evolution moves all coordinates at once, which fails with many spectra.
         evolving = (1 - fresh) * (0.6 if len(groups) == 1 else 0.1)
         moves = [
-            (emcee.moves.MHMove(partial(_leap, self._transport, samples.std(axis=0))), _LEAPS),
+            (emcee.moves.MHMove(partial(_leap, self._straightening, samples.std(axis=0))), _LEAPS),
             (self._fresh, fresh),
             (_Sweep(groups, [each.nudge for each in mixtures]), 1 - fresh - evolving),
             (emcee.moves.DEMove(live_dangerously=True), evolving),
         ]
-        sampler = _Sampler(*walkers.shape, self._transport.log_density, moves=moves, vectorize=True)
+        sampler = _Sampler(
+            *walkers.shape, self._straightening.log_density, moves=moves, vectorize=True
+        )
         seeded = np.random.RandomState(rng.randint(2**32, dtype=np.int64)).get_state()
-        state = emcee.State(self._transport.straighten(walkers), random_state=seeded)
+        state = emcee.State(self._straightening.straighten(walkers), random_state=seeded)
         self._states = sampler.sample(
             state, iterations=None, store=False, skip_initial_state_check=True
         )
@@ -68,6 +80,7 @@ class Ensemble:
         self.thin, self.steps = thin, 0
 
     def step(self) -> None:
+        """Move every walker once, and store every `thin`th step."""
         with np.errstate(invalid="ignore"):  # -inf less -inf rejects, as it should
             coords = next(self._states).coords
         if self.steps % self.thin == 0:
@@ -77,9 +90,12 @@ class Ensemble:
     @property
     def chain(self) -> Array:
         """The stored steps in the target's coordinates: step, walker, coordinate."""
+        # Only new steps are restored, and a few at a time to keep the features small.
         pieces = [self._chain]
         for start in range(len(self._chain), len(self._stored), 16):
-            points, _ = self._transport.restore(np.concatenate(self._stored[start : start + 16]))
+            points, _ = self._straightening.restore(
+                np.concatenate(self._stored[start : start + 16])
+            )
             pieces.append(points.reshape(-1, *self._chain.shape[1:]))
         self._chain = np.concatenate(pieces)
         return self._chain
@@ -87,29 +103,30 @@ class Ensemble:
     @property
     def acceptance(self) -> Array:
         """The share of independent proposals accepted, in each group."""
-        return self._fresh.acceptance
+        return self._fresh.accepted / max(self._fresh.sweeps, 1)
 
 
 def _leap(
-    transport: Transport, spread: Array, straight: Array, rng: np.random.RandomState
+    straightening: Straightening, spread: Array, straight: Array, rng: np.random.RandomState
 ) -> tuple[Array, Array]:
     """Move one of the target's own coordinates, by up to its whole range.
 
-    This crosses plateaus whatever the transport has or has not learned about them.
+    This crosses plateaus whatever the straightening has or has not learned about them.
     """
-    target, count = transport.target, len(straight)
+    target, count = straightening.target, len(straight)
     width = target.upper - target.lower
     weights = np.sqrt(spread / width) * np.where(target.owner, 1, target.owner.max() + 1)
     columns = rng.choice(len(width), count, p=weights / weights.sum())
     scales = np.exp(rng.uniform(np.log(0.5 * spread[columns]), np.log(width[columns])))
-    points, before = transport.restore(straight)
+    points, before = straightening.restore(straight)
     points = points.copy()
     points[np.arange(count), columns] += scales * rng.standard_normal(count)
-    proposed = transport.straighten(target.reflect(points))
-    return proposed, (before - transport.restore(proposed)[1]).sum(axis=1)
+    proposed = straightening.straighten(target.reflect(points))
+    return proposed, (before - straightening.restore(proposed)[1]).sum(axis=1)
 
 
 def _components(size: int, independent: float) -> int:
+    """As many components as the `independent` samples can determine in `size` dimensions."""
     return int(np.clip(independent // (3 * size * size + 30), 1, 6))
 
 
@@ -125,28 +142,24 @@ class _Sweep(emcee.moves.Move):  # type: ignore[misc]
     """Metropolis-Hastings on the shared coordinates, then on all other groups at once.
 
     Given the shared ones the groups are independent, so each is accepted on its own and the
-    acceptance does not fall as spectra are added.
+    acceptance does not fall as spectra are added (Metropolis within Gibbs).
     """
 
     def __init__(self, groups: Sequence[Array], proposals: Sequence[Proposal]) -> None:
         self._groups, self._proposals = groups, proposals
-        self._shared = emcee.moves.MHMove(partial(self._propose, groups[0], proposals[0]))
-        self._accepted, self._sweeps = np.zeros(len(groups)), 0
-
-    @property
-    def acceptance(self) -> Array:
-        return self._accepted / max(self._sweeps, 1)
+        self._shared = emcee.moves.MHMove(partial(_in_group, groups[0], proposals[0]))
+        self.accepted, self.sweeps = np.zeros(len(groups)), 0
 
     def propose(self, model: Any, state: Any) -> tuple[Any, Array]:
         state, accepted = self._shared.propose(model, state)
-        self._sweeps += 1
-        self._accepted[0] += accepted.mean()
+        self.sweeps += 1
+        self.accepted[0] += accepted.mean()
         if len(self._groups) == 1:
             return state, accepted
         proposed, factors = state.coords, np.zeros(state.blobs.shape)
         for index in range(1, len(self._groups)):
             group, proposal = self._groups[index], self._proposals[index]
-            proposed, factors[:, index] = self._propose(group, proposal, proposed, model.random)
+            proposed, factors[:, index] = _in_group(group, proposal, proposed, model.random)
         parts = model.compute_log_prob_fn(proposed)[1]
         taken = np.log(model.random.rand(*parts.shape)) < parts - state.blobs + factors
         for index in range(1, len(self._groups)):
@@ -154,13 +167,14 @@ class _Sweep(emcee.moves.Move):  # type: ignore[misc]
             state.coords[moved] = proposed[moved]
         state.blobs[taken] = parts[taken]
         state.log_prob = state.blobs.sum(axis=1)
-        self._accepted[1:] += taken[:, 1:].mean(axis=0)
+        self.accepted[1:] += taken[:, 1:].mean(axis=0)
         return state, accepted
 
-    @staticmethod
-    def _propose(
-        group: Array, proposal: Proposal, coords: Array, rng: np.random.RandomState
-    ) -> tuple[Array, Array]:
-        proposed = coords.copy()
-        proposed[:, group], factors = proposal(coords[:, group], rng)
-        return proposed, factors
+
+def _in_group(
+    group: Array, proposal: Proposal, coords: Array, rng: np.random.RandomState
+) -> tuple[Array, Array]:
+    """Apply a proposal to one group's coordinates, and leave the others."""
+    proposed = coords.copy()
+    proposed[:, group], factors = proposal(coords[:, group], rng)
+    return proposed, factors

@@ -1,4 +1,8 @@
-"""One coordinate's distribution as a histogram, which maps it to a standard normal one."""
+"""One coordinate's distribution as a histogram, which maps it to a standard normal one.
+
+This is the probability integral transform. A parameter that the data only bound has a plateau that
+ends at the edge of its range, and no regression makes that normal.
+"""
 
 from dataclasses import dataclass
 
@@ -22,6 +26,7 @@ class Marginal:
 
     @classmethod
     def fit(cls, x: Array, low: float, high: float, independent: float) -> "Marginal":
+        """From samples `x` between `low` and `high`, of which `independent` are independent."""
         bins = int(np.clip(np.sqrt(independent) / 3, 4, 16))
         inner = np.quantile(x, ndtr(np.linspace(-1, 1, bins + 1) * min(2.6, 0.8 + bins / 6)))
         # Bins double in width outwards, so that the density falls off as a tail does.
@@ -37,6 +42,7 @@ class Marginal:
         return cls(edges, np.append(0, np.cumsum(shares)), np.log(shares / np.diff(edges)))
 
     def to_normal(self, x: Array) -> Array:
+        """The standard normal score that has the same cumulative probability as `x`."""
         return np.asarray(ndtri(np.clip(np.interp(x, self.edges, self.levels), _TINY, 1 - _TINY)))
 
     def from_normal(self, score: Array) -> tuple[Array, Array]:

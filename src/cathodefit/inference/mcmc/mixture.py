@@ -1,4 +1,9 @@
-"""A mixture of Student-t distributions, fitted to samples and used to propose new ones."""
+"""A mixture of Student-t distributions, fitted to samples and used to propose new ones.
+
+A proposal that resembles the posterior gives nearly independent draws. Several components follow
+what the straightening has left bent, and heavy tails keep a walker from sticking where the proposal
+is thinner than the posterior.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +22,8 @@ _SHORTEST_STRIDE = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
+    """A row for each component. `factors` are Cholesky factors, `freedom` degrees of freedom."""
+
     weights: Array
     means: Array
     factors: Array
@@ -24,30 +31,30 @@ class Mixture:
 
     @classmethod
     def fit(cls, samples: Array, components: int, rng: np.random.RandomState) -> "Mixture":
-        """Expectation-maximisation, from random centres."""
+        """Expectation-maximisation (Dempster, Laird and Rubin 1977), from random centres."""
         centres = samples[rng.choice(len(samples), components, replace=False)]
         nearest = (samples @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1)
         mixture = cls._from_shares(samples, np.eye(components)[nearest])
         for _ in range(12 if components > 1 else 0):
             mixture = cls._from_shares(samples, mixture._shares(samples)[0])
-        whole = cls._from_shares(samples, np.ones((len(samples), 1)))
-        return cls(
-            np.append((1 - _GUARD_WEIGHT) * mixture.weights, _GUARD_WEIGHT),
-            np.concatenate([mixture.means, whole.means]),
-            np.concatenate([mixture.factors, 1.2 * whole.factors]),
-            np.append(mixture.freedom, _GUARD_FREEDOM),
-        )
+        return mixture._with([samples], _GUARD_WEIGHT, _GUARD_FREEDOM, widening=1.2)
 
     def patched(self, samples: Array, log_density: Array) -> "Mixture":
         """Add components where the target most exceeds the mixture: walkers would stick there."""
         order = np.argsort(self._shares(samples)[1] - log_density)
         worst = [samples[order[: len(order) // share]] for share in (100, 20)]
-        patches = [self._from_shares(each, np.ones((len(each), 1))) for each in worst]
+        return self._with(worst, _PATCH_WEIGHT, _PATCH_FREEDOM)
+
+    def _with(
+        self, sets: list[Array], weight: float, freedom: float, widening: float = 1
+    ) -> "Mixture":
+        """Add a component of this `weight` around each of the `sets` of samples."""
+        added = [self._from_shares(each, np.ones((len(each), 1))) for each in sets]
         return Mixture(
-            np.append((1 - 2 * _PATCH_WEIGHT) * self.weights, [_PATCH_WEIGHT] * 2),
-            np.concatenate([self.means, *(each.means for each in patches)]),
-            np.concatenate([self.factors, *(each.factors for each in patches)]),
-            np.append(self.freedom, [_PATCH_FREEDOM] * 2),
+            np.append((1 - len(added) * weight) * self.weights, [weight] * len(added)),
+            np.concatenate([self.means, *(each.means for each in added)]),
+            np.concatenate([self.factors, *(widening * each.factors for each in added)]),
+            np.append(self.freedom, [freedom] * len(added)),
         )
 
     def draw(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
@@ -62,7 +69,8 @@ class Mixture:
     def nudge(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
         """Like `draw`, but a Crank-Nicolson step within the component that each point is in.
 
-        The step leaves the mixture invariant, so the Hastings factor is the same.
+        The step leaves the mixture invariant, so the Hastings factor is the same. For a normal
+        distribution it is that of Cotter, Roberts, Stuart and White 2013, Stat. Sci. 28, 424.
         """
         shares, before, distances = self._shares(points)
         chosen = (np.cumsum(shares[:, :-1], axis=1) < rng.rand(len(points), 1)).sum(axis=1)
@@ -91,6 +99,7 @@ class Mixture:
 
     @cached_property
     def _whitening(self) -> tuple[Array, Array, Array]:
+        """One matrix and offset that standardise for all components, and their log constants."""
         size, inverses = self.means.shape[1], np.linalg.inv(self.factors)
         constants = (
             np.log(self.weights)

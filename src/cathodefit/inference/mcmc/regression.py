@@ -1,4 +1,7 @@
-"""The mean and spread of one coordinate, given features of others."""
+"""The mean and spread of one coordinate, given features of others.
+
+The mean follows a ridge and the spread follows a funnel, so that `straightening` can remove both.
+"""
 
 from dataclasses import dataclass
 
@@ -25,10 +28,17 @@ class Regression:
         """`known` has one feature in each row, the first constant. `linear` marks plain scores."""
         independent = min(independent, len(np.unique(x)))
         mean = _regress(x, known, independent)
-        log_spread = _log_spread(np.square(x - mean @ known) + 1e-24, known, linear, independent)
+        squares, scores = np.square(x - mean @ known) + 1e-24, known[linear]
+        # The log spread is linear in the plain scores. Its constant makes the variance one.
+        slopes = _regress(np.log(squares + 0.2 * squares.mean()) / 2, scores, independent)
+        slopes[0] = 0
+        slopes[0] = logsumexp(np.log(squares / len(squares)) - 2 * slopes @ scores) / 2
+        log_spread = np.zeros(len(known))
+        log_spread[linear] = slopes
         return cls(np.array([mean, log_spread]), np.mean(log_spread @ known) + np.array(_REACH))
 
     def predict(self, known: Array) -> Array:
+        """Two rows, the mean and the log spread, with a column for each of `known`."""
         found = self.coefficients @ known
         np.minimum(np.maximum(found[1], self.limits[0]), self.limits[1], out=found[1])
         return np.asarray(found)
@@ -37,7 +47,9 @@ class Regression:
 def _regress(values: Array, known: Array, independent: float) -> Array:
     """Least squares on the constant first row of `known`, and on those others that matter.
 
-    A coefficient that is only noise would be extrapolated, and wall off unvisited regions.
+    This is forward stepwise selection: the feature that explains most of what is left joins, while
+    it is significant. A coefficient that is only noise would be extrapolated, and wall off
+    unvisited regions.
     """
     gram = known @ known.T
     shifted = values - values.mean()
@@ -57,15 +69,4 @@ def _regress(values: Array, known: Array, independent: float) -> Array:
     coefficients = np.zeros(len(known))
     coefficients[chosen] = np.linalg.solve(gram[np.ix_(chosen, chosen)], moments[chosen])
     coefficients[0] += values.mean()
-    return coefficients
-
-
-def _log_spread(squares: Array, known: Array, linear: Array, independent: float) -> Array:
-    """A log standard deviation that is linear in the earlier coordinates."""
-    coefficients = np.zeros(len(known))
-    scores = known[linear]
-    slopes = _regress(np.log(squares + 0.2 * squares.mean()) / 2, scores, independent)
-    slopes[0] = 0
-    slopes[0] = logsumexp(np.log(squares / len(squares)) - 2 * slopes @ scores) / 2
-    coefficients[linear] = slopes
     return coefficients

@@ -2,7 +2,8 @@
 
 Real posteriors are curved ridges that end at the edges of a box. Each coordinate in turn has its
 mean and spread regressed on those before it. The map is triangular, so its Jacobian is exact and
-a poor fit costs speed, never correctness.
+a poor fit costs speed, never correctness. In statistics this is a triangular "transport map" (Parno
+and Marzouk 2018, SIAM/ASA J. Uncertain. Quantif. 6, 645), which has nothing to do with oxygen.
 """
 
 from collections.abc import Callable
@@ -46,31 +47,32 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
-class Transport:
+class Straightening:
     """Maps the target's coordinates to straightened ones, and back."""
 
     target: Target
     steps: list["_Step"]
-    width: int
 
     @classmethod
-    def fit(cls, target: Target, samples: Array, independent: Array) -> "Transport":
+    def fit(cls, target: Target, samples: Array, independent: Array) -> "Straightening":
         """`independent` is roughly how many independent samples each group has."""
         spread = samples.std(axis=0) / (target.upper - target.lower)
+        # The shared group first, and in each the widest first: the narrow ones follow from those.
         order = np.lexsort((-spread, target.owner))
         features = np.ones((1 + len(order) * (_BENDING + 5), len(samples)))
         steps: list[_Step] = []
-        width = 1
         for column in order:
             earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
             count = independent[target.owner[column]]
-            step = _Step.fit(target, column, samples[:, column], features, earlier, width, count)
-            width = step.write_features(samples[:, column], features)
+            row = steps[-1].end if steps else 1  # Row 0 is the constant feature.
+            step = _Step.fit(target, column, samples[:, column], features, earlier, row, count)
+            step.write_features(samples[:, column], features)
             steps.append(step)
-        return cls(target, steps, width)
+        return cls(target, steps)
 
     def straighten(self, points: Array) -> Array:
-        features, straight = np.ones((self.width, len(points))), np.empty(points.shape)
+        """The straightened coordinates of the target's `points`, one in each row."""
+        features, straight = np.ones((self.steps[-1].end, len(points))), np.empty(points.shape)
         for step in self.steps:
             mean, log_spread = step.predict(features)
             x = points[:, step.column]
@@ -81,7 +83,7 @@ class Transport:
 
     def restore(self, straight: Array) -> tuple[Array, Array]:
         """The target's coordinates, and the log Jacobian by group."""
-        features, points = np.ones((self.width, len(straight))), np.empty(straight.T.shape)
+        features, points = np.ones((self.steps[-1].end, len(straight))), np.empty(straight.T.shape)
         jacobian = np.zeros((self.target.owner.max() + 1, len(straight)))
         for step in self.steps:
             mean, log_slope = step.predict(features)
@@ -133,10 +135,10 @@ class _Step:
         cls, target: Target, column: int, x: Array, features: Array, earlier: list["_Step"],
         row: int, independent: float,
     ) -> "_Step":  # fmt: skip
-        inputs = np.concatenate([[0], *(np.arange(s.row, s.row + s.size) for s in earlier)])
+        inputs = np.concatenate([[0], *(np.arange(s.row, s.end) for s in earlier)])
         known = features[inputs]
         linear = np.isin(inputs, [0, *(s.row for s in earlier)])
-        switch = next((s.row + s.size - 1 for s in earlier if s.gap is not None), None)
+        switch = next((s.end - 1 for s in earlier if s.gap is not None), None)
         side = np.zeros(len(x)) if switch is None else features[switch]
         sides = [side == each for each in np.unique(side)]
 
@@ -152,6 +154,7 @@ class _Step:
         normal = min(centre - low, high - centre) > 3 * spread and abs(np.mean(score**3)) < _SKEWED
         regressions = regress(x)
         left = np.std(x - _predict(regressions, known, side)[0]) / spread
+        # A histogram helps only a coordinate that is not normal, and that the others leave loose.
         marginal = None if normal or left < _LOOSE else Marginal.fit(x, low, high, independent)
         regressions = regress(marginal.to_normal(x)) if marginal else regressions
         benders = [s for s in earlier if s.bends]
@@ -164,15 +167,17 @@ class _Step:
         )  # fmt: skip
 
     @property
-    def size(self) -> int:
-        return (3 + len(self.partners) if self.bends else 1) + (self.gap is not None)
+    def end(self) -> int:
+        """The row after its last feature."""
+        return self.row + (3 + len(self.partners) if self.bends else 1) + (self.gap is not None)
 
     def predict(self, features: Array) -> Array:
         """The mean and the log spread."""
         return _predict(self.regressions, features[self.inputs], features[self.switch or 0])
 
-    def write_features(self, x: Array, features: Array) -> int:
-        own = features[self.row : self.row + self.size]
+    def write_features(self, x: Array, features: Array) -> None:
+        """Fill its rows of `features`, from its coordinate `x`."""
+        own = features[self.row : self.end]
         score = own[0] = (x - self.centre) / self.spread
         if self.bends:
             seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
@@ -181,7 +186,6 @@ class _Step:
             own[3 : 3 + len(self.partners)] = features[self.partners] * score
         if self.gap is not None:
             own[-1] = x > self.gap
-        return self.row + self.size
 
 
 def _predict(regressions: tuple[Regression, ...], known: Array, side: Array) -> Array:
@@ -190,6 +194,7 @@ def _predict(regressions: tuple[Regression, ...], known: Array, side: Array) -> 
 
 
 def _find_gap(x: Array) -> float | None:
+    """The middle of an empty stretch that parts the samples into two modes, if there is one."""
     distinct = np.unique(x)  # A stuck walker is no mode.
     fewest = max(int(_SMALLEST_MODE * len(distinct)), 30)
     inner = distinct[fewest:-fewest]

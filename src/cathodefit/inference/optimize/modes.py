@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.inference.laplace import log_evidence
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.optimize.descent import (
     descend,
@@ -91,7 +92,7 @@ def _calibrate(
             values, rows = differentiate(block.term(standardize), x)
             gradient, precision = (rows @ values + pull)[inside[own]], rows @ rows.T + stiffness
             gain = gradient @ np.linalg.solve(precision[inside[own]][:, inside[own]], gradient)
-            evidence[index] += (gain - np.linalg.slogdet(precision)[1]) / 2
+            evidence[index] = log_evidence(evidence[index], -gain, precision)
         shapes.append(grid[evidence.argmax()])
         standardizers.append(candidates[evidence.argmax()])
     return np.array(shapes), standardizers

@@ -1,0 +1,189 @@
+"""What a plan starts from: a fit's result or assumed values, and the doubts about either."""
+
+import math
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cathodefit.display import listing
+from cathodefit.errors import InputError, Notice
+from cathodefit.models.cathode import Cathode
+from cathodefit.models.registry import find_model
+from cathodefit.notices import codes_with
+from cathodefit.planning.planned_spectrum import (
+    PlannedSpectrum,
+    assumed_spectrum,
+    measured_spectrum,
+)
+from cathodefit.planning.records import Measurement
+from cathodefit.results.result import Result, model_of
+from cathodefit.results.storage import load
+from cathodefit.rounding import rounded
+from cathodefit.study.typed_values import to_uncertain
+
+PROPOSING = {"current_density": "J", "current": "J", "stoichiometry": "lam"}
+"""The keywords of `plan` that propose a sweep, and the parameter that each one sets."""
+_NO_BASIS = codes_with("grave")
+_CARRIED = codes_with("carried")
+
+
+@dataclass(frozen=True, eq=False)
+class StartingPoint:
+    """The cell to plan for.
+
+    Attributes
+    ----------
+    spectra, in_hand
+        The spectra that give the planning values, and those of them that count as data too.
+    usual
+        The defaults of a sweep, by the keywords of `plan`.
+    share
+        Which spectra have one value of a parameter, as in a study.
+    band
+        Where the model is not known to fail, in Hz.
+    area
+        In cm2, if it is known.
+    """
+
+    spectra: Sequence[PlannedSpectrum]
+    usual: Mapping[str, float]
+    assumptions: Sequence[Notice]
+    warnings: Sequence[Notice] = ()
+    in_hand: Sequence[PlannedSpectrum] = ()
+    share: Mapping[str, Any] = field(default_factory=dict)
+    band: tuple[float, float] = (0.0, math.inf)
+    area: float | None = None
+
+    def nearest(self, J: float) -> PlannedSpectrum:
+        """The spectrum nearest to `J` in A/cm2, whose values a sweep there takes over."""
+        return min(self.spectra, key=lambda planned: abs(math.log(planned.values["J"] / J)))
+
+    def coming(self, measurement: Measurement, label: str, seed: int) -> PlannedSpectrum:
+        """The spectrum that a measurement will give, under a label that is not yet taken."""
+        while any(planned.label == label for planned in self.spectra):
+            label += "'"
+        return self.nearest(measurement.current_density).moved(measurement, label, seed)
+
+    def require_band(self, fmin: float, fmax: float) -> None:
+        """A little beyond the last fitted point is allowed, so that round numbers pass."""
+        if fmin < self.band[0] / 1.3 or fmax > self.band[1] * 1.3:
+            raise InputError(
+                f"The result was cut to {self.usual['fmin']:.4g} to {self.usual['fmax']:.4g} Hz "
+                "by --fmin or --fmax, so the model is not known to hold beyond. Keep to that "
+                "band, or fit without the limit and plan from that."
+            )
+
+
+def from_assumptions(given: Mapping[str, Any]) -> StartingPoint:
+    """The base case of a model, changed by the keywords `given` to `plan`."""
+    stated = given.get("set", {})
+    proposed = {name: key for key, name in PROPOSING.items() if key in given}
+    if "J" in proposed and "J" in stated:
+        raise InputError(f"{proposed['J']} is given twice, once as J. Give it once.")
+    model, known = find_model(given.get("model"), to_fit=True), {*stated, *proposed}
+    base = assumed_spectrum(model, known)
+    taken = [f"{k} = {model.table[k].written(x)}" for k, x in base.values.items() if k not in known]
+    notice = Notice("base-case", f"From the base case: {', '.join(taken)} (--set).")
+    usual = {"fmin": 0.1, "fmax": 1e4, "points_per_decade": 10, "noise": 0.005, "misfit": 0}
+    return StartingPoint([base.restated(given)], usual, [notice] if taken else [])
+
+
+def from_result(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -> StartingPoint:
+    """The best fit of a result, changed by the keywords `given` to `plan`."""
+    result = _usable(source, given)
+    study, entries = result.provenance.study, result.provenance.study["spectra"]
+    spectra = [measured_spectrum(result, k).restated(given) for k in range(len(entries))]
+    reasons = {planned.label: planned.objection() for planned in spectra}
+    f = spectra[0].frequency
+    usual = {
+        "fmin": min(float(planned.frequency[0]) for planned in spectra),
+        "fmax": max(float(planned.frequency[-1]) for planned in spectra),
+        "points_per_decade": (len(f) - 1) / math.log10(f[-1] / f[0]),
+        "noise": float(np.median([each.noise for each in result.spectra])),
+        "misfit": float(np.median([each.misfit for each in result.spectra])),
+    }
+    # A misfit that the fit does not warn of is indistinguishable from noise.
+    if not any(each.code == "structured-residuals" for each in result.warnings):
+        usual["noise"], usual["misfit"] = math.hypot(usual["noise"], usual["misfit"]), 0.0
+    # Where the fit was cut off, the user has seen the model fail.
+    band = (
+        usual["fmin"] if any("fmin" in each for each in entries) else 0.0,
+        usual["fmax"] if any("fmax" in each for each in entries) else math.inf,
+    )
+    area = entries[0].get("area")
+    return StartingPoint(
+        spectra,
+        usual,
+        [Notice("planning-values", "The planning values are the best fit of the result (--set).")],
+        warnings=list(_doubts(result, reasons, given.get("set", {}))),
+        in_hand=[planned for planned in spectra if not reasons[planned.label]],
+        share=study.get("share", {}),
+        band=band,
+        area=None if area is None else to_uncertain("area", area, "cm2").value,
+    )
+
+
+def _usable(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -> Result:
+    """The result, unless its values cannot be planned with."""
+    result = load(source) if isinstance(source, str | os.PathLike) else source
+    if not isinstance(result, Result):
+        raise InputError("That is a comparison of cells. Fit one cell alone, and plan from that.")
+    if given.get("model", result.model) != result.model:
+        raise InputError(
+            f"The result was fitted with the {result.model} model, and its values do not carry "
+            f"over. Fit it again with --model {given['model']}, and plan from that."
+        )
+    if not all(isinstance(model_of(result, each.name), Cathode) for each in result.spectra):
+        raise InputError(f"Nothing can be planned with {result.model}. Fit a built-in model first.")
+    for notice in result.warnings:
+        if notice.code in _NO_BASIS:
+            raise InputError(
+                "The model does not describe the data of this result, so it gives no values to "
+                f"plan with. {notice.message}"
+            )
+    if len({each.cell for each in result.spectra}) > 1:
+        raise InputError("The result holds several cells. Fit one cell alone, and plan from that.")
+    if facts := {"J", "current", "area"} & {*given.get("set", {})}:
+        raise InputError(
+            f"{min(facts)} is a fact of the data in hand. Propose another load with "
+            "--current-density or --current."
+        )
+    return result
+
+
+def _doubts(
+    result: Result, reasons: Mapping[str, str], stated: Collection[str]
+) -> Iterator[Notice]:
+    """Why the planning values may be wrong. `reasons` says why the model fails for a spectrum."""
+    for label in filter(reasons.get, reasons):
+        yield Notice(
+            "outside-validity",
+            f"{label} lies outside the model's limits, so it does not count as data in hand, and "
+            f"the planning values that it gives may be biased. {reasons[label]}",
+        )
+    plain = {name: key for each in result.spectra for key, name in each.parameters.items()}
+    guessed = [
+        f"{name} = {rounded(each.best)}"
+        for name, each in result.parameters.items()
+        if each.verdict not in ("identified", "fixed") and not each.from_prior
+        and each.best and plain[name] not in stated
+    ]  # fmt: skip
+    if guessed:
+        yield Notice(
+            "planning-values-not-identified",
+            f"The data in hand do not identify these planning values: {listing(guessed)}. Other "
+            "values fit as well and may give another plan. Try some with --set NAME=VALUE.",
+        )
+    for notice in result.warnings:
+        if notice.code in _CARRIED:
+            message = f"The plan rests on a fit with this warning: {notice.message}"
+            yield Notice(notice.code, message)
+    if result.noise != "correlated":
+        yield Notice(
+            "other-noise-model",
+            f"The result was fitted with --noise {result.noise}, but every width here is that of "
+            "the default, correlated noise model.",
+        )
