@@ -1,13 +1,21 @@
 PYTHON ?= python3
+INSTALLER ?= pip
 BIN := .venv/bin
+
+with_pip = $(BIN)/python -m pip install --quiet --editable ".[dev]"
+# uv is several times faster. It does not read pip's settings, such as a mirror, so pip stands by.
+with_uv = $(BIN)/python -m pip install --quiet uv \
+	&& $(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" || $(with_pip)
 
 .PHONY: demo test lint
 
+# The README's first command, which the tests run.
 demo: .venv/installed
-	$(BIN)/cathodefit fit data/simulated_cell.csv --area 25 --current 2.5 --overpotential 0.30 \
+	$(BIN)/cathodefit fit data/simulated_cell.csv --area 25 --current 2.5 --voltage 0.863 \
 		--temperature 80degC --pressure 1atm --humidity 0% --out results
 
-test: demo
+test: .venv/installed
+	$(BIN)/cathodefit --version
 	$(BIN)/pytest -n auto
 
 lint: .venv/installed
@@ -17,5 +25,5 @@ lint: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(with_$(INSTALLER))
 	touch $@

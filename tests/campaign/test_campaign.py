@@ -158,6 +158,7 @@ def test_nothing_foreign_is_replaced(tmp_path, write, run):
     assert edited.read_text() == summary.read_text() == "mine"
 
 
+@pytest.mark.usefixtures("one_figure")
 def test_a_report_on_request_can_repeat_its_fit(tmp_path, write, run):
     file = write("a.csv", 1.0, 2.0)
     folder = tmp_path / "out" / run(file, sweep=2).summary().result[0]

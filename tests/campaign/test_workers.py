@@ -52,7 +52,9 @@ def test_a_killed_batch_goes_on_to_the_summary_of_an_unbroken_one(tmp_path, file
     assert (out / "summary.csv").read_bytes() == unbroken
 
 
-def test_a_task_that_kills_its_process_fails_alone():
+def test_a_task_that_kills_its_process_fails_alone(monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")  # The pool must set it, not inherit it.
+
     def square(number):
         return os._exit(1) if number == 2 else (number**2, os.environ["OPENBLAS_NUM_THREADS"])
 

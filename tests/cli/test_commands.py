@@ -44,6 +44,7 @@ def test_fit_writes_the_documented_result(run, tmp_path):
     assert CELL.read_bytes() == before
 
 
+@pytest.mark.usefixtures("one_figure")
 def test_the_band_includes_its_ends(run, tmp_path):
     band = "--fmin", "0.1", "--fmax", "1kHz"
     assert run("fit", CELL, "--area", "25", *band, "--no-sample", "--figures", "none")[0] == 0

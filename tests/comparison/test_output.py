@@ -86,6 +86,7 @@ def test_an_unconverged_run_is_not_final():
     assert any("NOT CONVERGED" in each.get_text() for each in axes.texts)
 
 
+@pytest.mark.usefixtures("one_figure")
 def test_two_files_of_one_name_each_with_its_own_settings(tmp_path, capsys):
     files = [tmp_path / each / "eis.csv" for each in "ab"]
     for source, file in zip((HIGH, LOW), files, strict=True):

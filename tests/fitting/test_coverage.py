@@ -4,21 +4,24 @@ Of 100 intervals with 95 % coverage, fewer than 87 hold the truth once in 2,000 
 The chains are cut short, which adds a little noise to the intervals' ends and no bias.
 """
 
+from itertools import accumulate
+
 import numpy as np
 import pytest
 from known_truths import trial
 
 
-def coverage(correlation, **options):
-    return np.mean(
-        [trial(seed, correlation, max_steps=260, **options).covered for seed in range(20)]
-    )
+def covered(correlation, **options):
+    """For each of 20 cells in turn, which of its five intervals hold the truth."""
+    return (trial(seed, correlation, max_steps=260, **options).covered for seed in range(20))
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.8])
 def test_intervals_hold_the_truth(correlation):
-    assert coverage(correlation) >= 0.87
+    assert np.mean(list(covered(correlation))) >= 0.87
 
 
 def test_taking_correlated_noise_as_independent_does_not():
-    assert coverage(0.8, noise="independent") < 0.8
+    """Coverage is below 80 % once 21 of the 100 have missed, whatever the other cells give."""
+    misses = accumulate(5 - sum(each) for each in covered(0.8, noise="independent"))
+    assert any(count > 20 for count in misses)

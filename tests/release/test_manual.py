@@ -18,7 +18,7 @@ EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```|\| `(cathodefit .*?)` \|$
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
+def desk(tmp_path, monkeypatch, shared_chains):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
@@ -53,6 +53,12 @@ def test_the_examples_of_a_page_run_in_order(page, desk, capsys):
                 run(line)
 
 
+def test_the_demo_is_a_command_of_the_readme():
+    recipe = (ROOT / "Makefile").read_text().replace("\\\n", " ")
+    (demo,) = re.findall(r"^demo:.*\n\t\$\(BIN\)/(.*)", recipe, re.M)
+    assert " ".join(demo.split()) in (ROOT / "README.md").read_text().splitlines()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_and_benchmarks_that_a_page_names_exist(page):
     text = page.read_text()
@@ -66,9 +72,15 @@ def test_links_and_benchmarks_that_a_page_names_exist(page):
 
 
 @pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
-def test_a_notebook_runs_and_draws(file, desk):
+def test_a_notebook_runs_and_draws(file, desk, shared_chains):
     (desk / "notebooks").mkdir()
     book = nbformat.read(file, as_version=4)
+    # The kernel is another process, and so must be told of the chains itself.
+    sharing = (
+        f"import sys; sys.path.append({str(ROOT / 'tests')!r})\n"
+        f"from chains import share_chains; share_chains({str(shared_chains)!r})"
+    )
+    book.cells.insert(0, nbformat.v4.new_code_cell(sharing))
     NotebookClient(book, resources={"metadata": {"path": desk / "notebooks"}}).execute()
     outputs = [each for cell in book.cells for each in cell.get("outputs", [])]
     assert any("image/png" in each.get("data", {}) for each in outputs)

@@ -11,7 +11,6 @@ from support import ROOT, SERIES
 
 import cathodefit as cf
 from cathodefit.cli import main
-from cathodefit.report.figures import gallery
 
 FIGURES = {
     "nyquist", "bode", "residuals", "kramers_kronig", "corner", "profiles", "correlations",
@@ -26,13 +25,6 @@ OPTIONS = {"area": 25, "set": {"h": "1mm", **SERIES}, "sample": False, "cross_ch
 
 def names(folder):
     return {each.name for each in folder.glob("[!.]*")}
-
-
-@pytest.fixture
-def one_figure(monkeypatch):
-    """Stand one small image in for all, in the tests that are about other files."""
-    image = gallery.render(lambda sheet: sheet.set_size_inches(0.1, 0.1))
-    monkeypatch.setattr(gallery, "render", lambda *_: image)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ import cathodefit as cf
 TRUTH = json.loads((ROOT / "data" / "truth.json").read_text())
 
 
+@pytest.mark.usefixtures("shared_chains")
 def test_four_currents_separate_the_film_from_the_tafel_slope():
     joint = cf.fit(ROOT / "data" / "four_currents.toml")
     assert joint.sampling.converged
