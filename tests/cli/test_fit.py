@@ -1,5 +1,4 @@
 import json
-import subprocess
 import sys
 
 import numpy as np
@@ -7,21 +6,8 @@ import pytest
 from support import ROOT, simulated
 
 import cathodefit as cf
-from cathodefit.cli import main
 
 CELL = ROOT / "data" / "simulated_cell.csv"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(each) for each in arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_fit_writes_the_documented_result(run, tmp_path):
@@ -118,56 +104,6 @@ def test_foreign_output_is_refused(run, tmp_path):
     for out in (".", "result.json"):
         assert run("fit", CELL, "--area", "25", "--out", out)[0] == 2
     assert (tmp_path / "result.json").read_text() == "mine"
-
-
-def test_simulate_leaves_unset_series_terms_out(run):
-    def impedance(*settings):
-        _, out, _ = run(
-            "simulate", "--model", "zf", "--frequencies", "0.1,1kHz", "--json", *settings
-        )
-        (spectrum,) = json.loads(out)["spectra"]
-        assert (spectrum["frequency"], spectrum["unit"]) == ([0.1, 1000], "ohm cm2")
-        return np.array(spectrum["z_real"]) + 1j * np.array(spectrum["z_imag"])
-
-    expected = 1 / (2j * np.pi * np.array([0.1, 1000]) * 0.02 + 0.75 * 0.2 * np.log(2) / 0.03)
-    assert impedance() == pytest.approx(expected)
-    assert impedance("--set", "R_ohm=60mohm cm2") == pytest.approx(expected + 0.06)
-
-
-def test_simulated_files_say_so_and_read_back(run, tmp_path):
-    assert run("simulate", "--noise", "1%", "--out", "z.csv")[0] == 0
-    assert "Simulated" in (tmp_path / "z.csv").read_text()
-    assert np.array_equal(cf.read("z.csv").impedance, cf.simulate(noise=0.01).impedance)
-    (tmp_path / "piped.csv").write_text(run("simulate", "--set", "J=0.2")[1])
-    assert cf.read("piped.csv").impedance == pytest.approx(
-        cf.simulate("ztot", {"J": 0.2}).impedance
-    )
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    ["--set lam=0.9", "--frequencies 0,1", "--frequencies 1,,2", "--model extended --set J=2"],
-)
-def test_simulate_refuses(run, arguments):
-    assert run("simulate", *arguments.split())[0] == 2
-
-
-@pytest.mark.parametrize("arguments", [["--help"], ["--version"], ["read", str(CELL)]])
-def test_quick_commands_import_nothing_heavy(arguments):
-    command = [sys.executable, "-X", "importtime", "-m", "cathodefit", *arguments]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"scipy", "pandas", "matplotlib", "lmfit", "pint"}
-
-
-def test_example_copies_the_data_and_keeps_edited_files(run, tmp_path):
-    assert run("example", "mine")[0] == run("example", "mine")[0] == 0
-    assert (tmp_path / "mine" / CELL.name).read_bytes() == CELL.read_bytes()
-    (tmp_path / "mine" / CELL.name).write_text("edited")
-    status, _, error = run("example", "mine")
-    assert (status, CELL.name in error) == (2, True)
-    assert (tmp_path / "mine" / CELL.name).read_text() == "edited"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
