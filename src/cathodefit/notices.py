@@ -133,3 +133,7 @@ def doubted(code: str, quantity: str) -> bool:
 def codes_with(mark: Severity | Effect) -> frozenset[str]:
     """The codes that have `mark` as their severity or among their effects."""
     return frozenset(code for code, kind in KINDS.items() if mark in (kind.severity, *kind.effects))
+
+
+FILE_FAULTS = codes_with("file")
+"""The readers' notices that a fit lists as warnings. The others go with its assumptions."""

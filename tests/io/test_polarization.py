@@ -37,6 +37,8 @@ def test_units_are_converted_and_signs_kept(saved, headings):
 def test_rows_without_a_number_are_left_out(saved):
     curve = read_polarization(saved(w.table("I (A),U (V)", J, [0.85, np.nan, 0.6])))
     assert (curve.current.tolist(), curve.voltage.tolist()) == ([0.1, 1.0], [0.85, 0.6])
+    (notice,) = curve.notices
+    assert (notice.code, notice.message[:16]) == ("ignored-table", "Left out line 3:")
 
 
 REFUSALS = {

@@ -22,9 +22,13 @@ NAMED = [
     ("notices.py", "b i_star D_b", "a warning names the quantities that it casts doubt on"),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
-    ("comparison/", "J c_ref z l_b", "cells are compared at one load, gas, place and GDL"),
-    ("planning/", "J lam z", "a plan varies the current and the air"),
-    ("report/", "J", "spectra are told apart by their load"),
+    ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
+    ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),
+    ("planning/", "J lam z", "a plan varies the current and the air, at a segment's place"),
+    ("report/figures/comparison_plots.py", "J", "spectra are told apart by their load"),
+    ("report/pages/comparison_page.py", "J", "spectra are told apart by their load"),
+    ("report/pages/comparison_page.py", "b", "not the Tafel slope: cell B's column in ratios.csv"),
+    ("cli/compare.py", "l_t", "--thickness is a short way to set it"),
 ]
 
 
@@ -73,10 +77,14 @@ def test_no_code_outside_models_names_a_model():
 def test_parameters_are_named_outside_models_only_with_a_reason():
     # area and current are also options, and attributes of a Spectrum.
     names = all_parameters().keys() - {"area", "current"}
+    allowed = {(start, name) for start, listed, _ in NAMED for name in listed.split()}
+    needed = set()
     for file, text in literals():
         if text in names:
-            allowed = (each for start, each, _ in NAMED if file.startswith(start))
-            assert any(text in each.split() for each in allowed), (file, text)
+            reasons = {(start, x) for start, x in allowed if x == text and file.startswith(start)}
+            assert reasons, (file, text)
+            needed |= reasons
+    assert needed == allowed, "NAMED lists a name that is no longer used there."
 
 
 def test_the_manual_lists_every_public_name():

@@ -41,6 +41,16 @@ def test_a_polarization_curve_gives_i_star(tmp_path):
     assert low < TRUTH["simulated_film_5A"]["i_star"] < high < 2 * low
 
 
+@pytest.mark.parametrize("row", ["2.4,0.8o", "2.4,", "# 2.4,0.80", None])
+def test_a_row_left_out_of_a_polarization_curve_is_a_warning_of_the_fit(tmp_path, row):
+    curve = tmp_path / "curve.csv"
+    curve.write_text(f"I (A),U (V)\n1,0.89\n{row or '2,0.87'}\n3,0.86\n5,0.84\n")
+    result = quick_fit(ROOT / "data" / "simulated_cell.csv", area=25, polarization=curve)
+    said = [each.message for each in result.warnings if each.code == "ignored-table"]
+    assert [each.startswith("curve.csv: Left out line 3:") for each in said] == [True] * bool(row)
+    assert "ignored-table" not in {each.code for each in result.assumptions}
+
+
 def test_sharing_by_all_by_cell_and_by_none():
     entries = [
         {"spectrum": simulated(J=J, C_dl=C_dl, noise=0), "cell": cell, "name": f"{cell}{J}"}

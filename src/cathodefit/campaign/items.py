@@ -23,8 +23,8 @@ from cathodefit.io.source import load
 from cathodefit.models.registry import find_model
 from cathodefit.report.folder import FITS
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import READING, Member, list_spectra, merge
-from cathodefit.study.options import Options, Settings, validate
+from cathodefit.study.members import Member, list_spectra, merge
+from cathodefit.study.options import READING, Options, Settings, validate
 from cathodefit.study.provenance import record_provenance
 from cathodefit.study.typed_values import to_uncertain
 

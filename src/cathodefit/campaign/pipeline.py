@@ -27,8 +27,7 @@ from cathodefit.models.registry import CUSTOM, all_parameters, find_model
 from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder
 from cathodefit.report.replacement import replaced_result
 from cathodefit.results import storage
-from cathodefit.study.members import READING
-from cathodefit.study.options import Options
+from cathodefit.study.options import READING, Options
 
 if TYPE_CHECKING:
     import pandas as pd

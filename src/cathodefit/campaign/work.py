@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from cathodefit._version import __version__
 from cathodefit.errors import InputError
-from cathodefit.models.cathode import NOT_UNDER_LOAD
+from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.results import storage
 from cathodefit.results.records import Provenance
 from cathodefit.results.result import Result
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import READING
+from cathodefit.study.options import READING
 
 Answer = Mapping[str, bytes] | str
 """A result's files by name, or the reason that there is none."""

@@ -1,8 +1,8 @@
 """The likelihood-ratio test of whether two cells have equal material parameters.
 
 The fit is repeated with the parameters made equal. If they truly are, the rise in chi-square
-follows a chi-square distribution with a degree of freedom for each equality (Wilks 1938, Ann. Math.
-Stat. 9, 60). Separate ratios cannot replace this, since parameters trade against each other.
+follows a chi-square distribution with a degree of freedom for each equality (Wilks 1938).
+Separate ratios cannot replace this, since parameters trade against each other.
 """
 
 import math

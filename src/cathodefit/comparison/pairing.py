@@ -74,7 +74,7 @@ def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
     for member, block, point, names in zip(*parts, strict=True):
         if member.cell == cell.name:
             # c_ref is named because the gas, like the current, has to be alike in a pair.
-            role = assembly.roles[names["c_ref"]]
+            role = assembly.parameters[names["c_ref"]]
             stated = role.mean if isinstance(role, Variable) else role
             c_ref = stated or point.inputs["c_ref"].value
             yield CellSpectrum(cell, block, member.settings, point.current_density, c_ref)

@@ -85,7 +85,7 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     for name, entry in assembly.members[0].model.table.items():
         if not (entry.hardware or name == THICKNESS):
             continue
-        roles = [assembly.roles.get(own.get(name, "")) for own in assembly.names]
+        roles = [assembly.parameters.get(own.get(name, "")) for own in assembly.names]
         priors = {replace(each, name="") if isinstance(each, Variable) else None for each in roles}
         if name in share or len(priors) > 1 or not (prior := priors.pop()) or not prior.sd:
             continue

@@ -10,7 +10,7 @@ from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.notices import codes_with
+from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.loop import check_loop
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
@@ -18,8 +18,6 @@ from cathodefit.rounding import rounded
 from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options
 
-_FAULTS = codes_with("file")
-"""The readers' notices that are warnings. The others are listed with the assumptions."""
 _CLEARLY_BETTER = 0.8
 
 
@@ -32,7 +30,7 @@ def collect_warnings(
             *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
             *validity.check_spectrum(block, verdicts.solution.best),
             *_data(fitted, block),
-            *(each for each in member.spectrum.notices if each.code in _FAULTS),
+            *(each for each in member.spectrum.notices if each.code in FILE_FAULTS),
         ]
         for block, point, member, fitted in zip(
             blocks, assembly.points, assembly.members, result.spectra, strict=True
@@ -51,7 +49,7 @@ def collect_warnings(
 
 def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
     decided = [
-        [each for each in member.spectrum.notices if each.code not in _FAULTS]
+        [each for each in member.spectrum.notices if each.code not in FILE_FAULTS]
         for member in assembly.members
     ]
     return merge_notices([member.label for member in assembly.members], decided)

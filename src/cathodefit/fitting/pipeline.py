@@ -51,11 +51,24 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
         voltage, overpotential, polarization
             One of these gives i_star: the stack's voltage or one cathode's overpotential, in V,
             or the file of a polarization curve.
+        position, pt_loading
+            Of a segment, from 0 at the air inlet to 1 at the outlet; and the platinum in mg/cm2,
+            which only `compare` uses, for the mass activity.
         set, free, bounds
             Fix parameters, or with an uncertainty give them a prior, as ``{"l_t": "10um"}``; fit
             further ones, as ``["R_film"]``; or give their range, as ``{"lam": (1.5, 6)}``.
         fmin, fmax, robust
             The band to fit, in Hz, and whether to set outliers aside.
+        weights, noise
+            The relative size of each point's error: "modulus", "unit" or "sigma". And how the
+            errors behave: "correlated" (the default), "independent" or "heavy-tailed".
+        cross_check
+            Whether to fit a fuller model too, and warn if it is better. By default True.
+        share, cell
+            For several spectra: which have one value of a parameter ("all", "cell" or "none"), as
+            ``{"b": "all"}``; and settings for each cell, by its name.
+        sweep, columns, imag_sign, unit, phase_unit, skip_invalid
+            How to read the file, as in `read`; and whether to fit although some rows hold NaN.
         sample, seed, max_steps
             Whether to sample the posterior, and how. Without it, intervals come from profiles.
 

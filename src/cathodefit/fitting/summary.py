@@ -14,8 +14,8 @@ from cathodefit.interpretation import advice, validity
 from cathodefit.interpretation.combinations import find_combinations
 from cathodefit.interpretation.derived import derive
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.models.cathode import NOT_UNDER_LOAD
 from cathodefit.models.registry import CUSTOM, find_model
+from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
@@ -86,7 +86,7 @@ def estimates(
     found = {}
     for member, names in zip(assembly.members, assembly.names, strict=True):
         for plain, name in names.items():
-            role, unit = assembly.roles[name], member.model.table[plain].unit
+            role, unit = assembly.parameters[name], member.model.table[plain].unit
             if isinstance(role, float):
                 found[name] = Estimate(unit, role, verdict="fixed")
             elif name in verdicts.variables:
@@ -94,7 +94,7 @@ def estimates(
             else:
                 note = advice.without_potential(name, member.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
-    return {name: found[name] for name in assembly.roles}
+    return {name: found[name] for name in assembly.parameters}
 
 
 def rms_residual(problem: Problem, x: Array) -> float:

@@ -1,9 +1,8 @@
 """Laplace's approximation to the evidence, by which noise shapes are weighed against each other.
 
 The evidence is the likelihood integrated over the fitted variables. Near its peak the posterior is
-taken as normal, so the integral is the peak's height times its width (Kass and Raftery 1995,
-J. Am. Stat. Assoc. 90, 773). The height alone would favour too small a misfit, because the fit
-absorbs part of it.
+taken as normal, so the integral is the peak's height times its width (Kass and Raftery 1995).
+The height alone would favour too small a misfit, because the fit absorbs part of it.
 """
 
 import numpy as np

@@ -9,8 +9,8 @@ import numpy as np
 
 from cathodefit._types import Complexes, Floats
 from cathodefit.display import listing
-from cathodefit.models.cathode import NOT_UNDER_LOAD
 from cathodefit.models.model import as_measured, with_current_density
+from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of

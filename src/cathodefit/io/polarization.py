@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.io.reading import naming
 from cathodefit.io.source import NoSpectrumError, Source, load
-from cathodefit.io.table import Numbers, Table
+from cathodefit.io.table import Numbers, Table, left_out
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings
 from cathodefit.io.tables.headings import STACK_VOLTAGES
 from cathodefit.io.tables.suffixes import apply_suffixes
@@ -40,18 +40,22 @@ class PolarizationCurve:
         In A and A/cm2, with the sign that the instrument logged.
     source
         The name of the file.
+    notices
+        What the reader left out, or doubts.
     """
 
     voltage: Floats
     current: Floats | None
     current_density: Floats | None
     source: str
+    notices: tuple[Notice, ...] = ()
 
 
 def read_polarization(path: str | os.PathLike[str]) -> PolarizationCurve:
     """Read the one table of a file that has a voltage and a current or current density.
 
-    The headings or numbers must state the units. Rows that lack one of the numbers are left out.
+    The headings or numbers must state the units. Rows that lack one of the numbers are left out,
+    with a notice.
 
     Parameters
     ----------
@@ -66,9 +70,9 @@ def read_polarization(path: str | os.PathLike[str]) -> PolarizationCurve:
     path = Path(path)
     with naming(path), np.errstate(all="ignore"):
         table = _only_table(sheets_of(load(path)))
-        values = _values(table, _layout(table.headings))
+        values, notices = _values(table, _layout(table.headings))
     return PolarizationCurve(
-        values["voltage"], values.get("current"), values.get("current_density"), path.name
+        values["voltage"], values.get("current"), values.get("current_density"), path.name, notices
     )
 
 
@@ -136,7 +140,8 @@ def _in_base_unit(column: Column, numbers: Numbers) -> Floats:
     return column.convert(values, column.meaning.scale)
 
 
-def _values(table: Table, layout: Layout) -> dict[str, Floats]:
+def _values(table: Table, layout: Layout) -> tuple[dict[str, Floats], tuple[Notice, ...]]:
+    """The whole rows by role, and the table's notices with one for the other rows."""
     written = table.grid.numbers([column.index for column in layout.values()])
     values = {
         role: _in_base_unit(column, numbers)
@@ -157,4 +162,7 @@ def _values(table: Table, layout: Layout) -> dict[str, Floats]:
     values = {role: numbers[good] for role, numbers in values.items()}
     for numbers in values.values():
         numbers.flags.writeable = False
-    return values
+    if good.all():
+        return values, table.notices
+    reason = "the voltage or the current is missing, unreadable or out of its column."
+    return values, (*table.notices, left_out(table.where(~good), reason))

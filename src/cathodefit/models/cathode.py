@@ -10,7 +10,7 @@ from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models.characteristic import f_chan, f_gdl
 from cathodefit.models.model import Derived, Model, Point, Potential, Values, call
-from cathodefit.notices import NOT_UNDER_LOAD as NOT_UNDER_LOAD
+from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.spectrum import Spectrum
 
 _LEAST_CURRENT = 1e-3

@@ -1,7 +1,7 @@
 """What a fit will say, from the profiles of spectra that hold the planning values exactly.
 
 Profiles of such noiseless data give the typical interval without fitting many noisy spectra (the
-Asimov data set of Cowan, Cranmer, Gross and Vitells 2011, Eur. Phys. J. C 71, 1554). Unlike the
+Asimov data set of Cowan, Cranmer, Gross and Vitells 2011). Unlike the
 Fisher information, they also show where an interval will stay open.
 """
 

@@ -2,12 +2,9 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, Unpack
+from typing import Any, Unpack
 
-import numpy as np
-from pydantic import BeforeValidator, ConfigDict, with_config
 from threadpoolctl import threadpool_limits
-from typing_extensions import TypedDict
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
@@ -23,20 +20,10 @@ from cathodefit.planning.starting_point import (
     from_result,
 )
 from cathodefit.results.result import Result
-from cathodefit.study.options import Quantity, Scope, validate
+from cathodefit.study.options import PlanOptions, Scope, validate
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number
 
-
-def _listed(given: Any) -> Any:
-    """A list, from one value, from several, or from text with commas."""
-    if isinstance(given, str):
-        return [each.strip() for each in given.split(",")]
-    return list(given) if np.iterable(given) else [given]
-
-
-_Several = Annotated[Sequence[Quantity] | Quantity, BeforeValidator(_listed)]
-_Names = Annotated[Sequence[str] | str, BeforeValidator(_listed)]
 _SWEEP = {"fmin": "Hz", "fmax": "Hz", "points_per_decade": "", "noise": "", "misfit": ""}
 """The keywords that describe every sweep, with their units."""
 _ROUGH = Notice(
@@ -45,27 +32,6 @@ _ROUGH = Notice(
     "The real interval can be several times wider or narrower, or stay open, as the noise "
     "falls. Prefer a measurement whose widths are not rough.",
 )
-
-
-@with_config(ConfigDict(extra="forbid"))
-class PlanOptions(TypedDict, total=False):
-    """The keywords of `plan`."""
-
-    model: str
-    set: Mapping[str, Quantity]
-    free: _Names
-    fix: _Names
-    share: _Names
-    current_density: _Several
-    current: _Several
-    area: Quantity
-    stoichiometry: _Several
-    fmin: Quantity
-    fmax: Quantity
-    points_per_decade: Quantity
-    noise: Quantity
-    misfit: Quantity
-    target: str
 
 
 def plan(

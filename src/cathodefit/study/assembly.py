@@ -11,6 +11,7 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_parameter
+from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.band import select_band
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.fixed_and_free import FixedOrFree, fix_or_free
@@ -48,11 +49,6 @@ class Assembly:
     bands: Sequence[Spectrum]
     outliers: Sequence[Array]
 
-    @property
-    def roles(self) -> Mapping[str, FixedOrFree]:
-        """Another name for `parameters`."""
-        return self.parameters
-
     def without(self, outliers: Sequence[Array]) -> "Assembly":
         """Leave the marked points of each band out of the problem."""
         blocks = tuple(
@@ -70,9 +66,10 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         with _naming(member, members):
             points.append(operating_point(member.model, member.spectrum, member.settings))
             found, notices = fix_or_free(member.model, member.settings, points[-1])
-            doubts.append(list(check_inputs(member, points[-1], found)))
+            faults = [each for each in points[-1].notices if each.code in FILE_FAULTS]
+            doubts.append([*check_inputs(member, points[-1], found), *faults])
         unshared.append(found)
-        assumed.append([*points[-1].assumptions, *notices])
+        assumed.append([each for each in points[-1].notices if each not in faults] + [*notices])
     # Only the segments of a cell, each at its position z, are measured at one and the same load.
     loads = [
         x.current_density if "z" in own else None for x, own in zip(points, unshared, strict=True)

@@ -13,8 +13,7 @@ from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.options import READING as READING
-from cathodefit.study.options import Entry, Options, Settings, Study, validate
+from cathodefit.study.options import READING, Entry, Options, Settings, Study, validate
 
 Single = Spectrum | str | os.PathLike[str]
 Source = Single | Sequence[Single | Entry]

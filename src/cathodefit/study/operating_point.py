@@ -40,6 +40,8 @@ class OperatingPoint:
         The parameters that the conditions set: J, or current and area; c_ref; maybe lam.
     potential
         The voltage loss that ties down the kinetics, if a voltage or an overpotential was given.
+    notices
+        What was assumed, and what the reader says of the polarization curve.
     """
 
     spectrum: Spectrum
@@ -47,7 +49,7 @@ class OperatingPoint:
     nominal_area: float | None
     inputs: dict[str, Uncertain]
     potential: Potential | None
-    assumptions: tuple[Notice, ...]
+    notices: tuple[Notice, ...]
     current: float | None
     cell_voltage: float | None
 
@@ -202,7 +204,7 @@ def _potential(
         voltage = to_uncertain("voltage", settings["voltage"], "V")
         sd = _sd("voltage", voltage, cells, assumed)
     elif "polarization" in settings:
-        voltage = voltage_at(settings["polarization"], J, area.value if area else None)
+        voltage = voltage_at(settings["polarization"], J, area.value if area else None, assumed)
         sd = math.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells)
         message = (
             f"The polarization curve gives {voltage.value:.4g} V at {J:.4g} A/cm2, "

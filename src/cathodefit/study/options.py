@@ -8,7 +8,7 @@ pydantic, NumPy and the models only when there is something to check.
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from numbers import Real
 from typing import Annotated, Any, Literal, TypeVar, cast
 
@@ -268,10 +268,10 @@ def validate(kind: type[Validated], given: Mapping[str, Any], where: str = "") -
     where
         What the error says before the key, such as the study file's name.
     """
-    from pydantic import TypeAdapter, ValidationError
+    from pydantic import ValidationError
 
     try:
-        return TypeAdapter(kind).validate_python(_without_none(given))
+        return cast(Validated, _adapter(cast(type, kind)).validate_python(_without_none(given)))
     except ValidationError as error:
         fault = error.errors()[0]
         path = fault["loc"]
@@ -282,6 +282,14 @@ def validate(kind: type[Validated], given: Mapping[str, Any], where: str = "") -
         else:
             reason = f"{fault['msg'].removeprefix('Value error, ')}; found {fault['input']!r}."
         raise InputError(f"{where}{key}: {reason}") from error
+
+
+@cache
+def _adapter(kind: type) -> Any:
+    """Building a validator costs far more than using it, and a batch validates each file."""
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
 
 
 def _without_none(given: Any) -> Any:

@@ -4,18 +4,31 @@ import os
 
 import numpy as np
 
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.study.typed_values import Uncertain
 
 _WINDOW = 0.03
 """Points within this fraction of the wanted current count as measured at it."""
 
 
-def voltage_at(path: str | os.PathLike[str], J: float, area: float | None) -> Uncertain:
-    """A straight line in ln J through the nearby points; its scatter includes any hysteresis."""
+def voltage_at(
+    path: str | os.PathLike[str], J: float, area: float | None, notices: list[Notice]
+) -> Uncertain:
+    """A straight line in ln J through the nearby points; its scatter includes any hysteresis.
+
+    Parameters
+    ----------
+    path
+        The file of the curve.
+    J, area
+        The current density in A/cm2 at which the voltage is wanted, and the area in cm2 if known.
+    notices
+        What the reader says of the file is added to these.
+    """
     from cathodefit.io.polarization import read_polarization
 
     curve = read_polarization(path)
+    notices += (Notice(each.code, f"{curve.source}: {each.message}") for each in curve.notices)
     if curve.current is not None and area:
         density = curve.current / area
     elif curve.current_density is not None:

@@ -1,9 +1,9 @@
 """Whether a chain can be trusted.
 
 R-hat shows walkers that disagree, and the effective sample size (ESS) how precise the quantiles
-are. Both, and the limit on R-hat, follow Vehtari, Gelman, Simpson, Carpenter and Buerkner 2021,
-Bayesian Anal. 16, 667. Walkers are not independent chains, so each must also be many
-autocorrelation times long, as emcee advises.
+are. Both, and the limit on R-hat, follow Vehtari, Gelman, Simpson, Carpenter and Buerkner 2021.
+Walkers are not independent chains, so each must also be many autocorrelation times long, as
+emcee advises.
 """
 
 from dataclasses import dataclass

@@ -1,9 +1,9 @@
 """emcee's ensemble, walking in straightened coordinates with proposals fitted to past samples.
 
-emcee (Foreman-Mackey, Hogg, Lang and Goodman 2013, PASP 125, 306) runs the walkers. Its default
+emcee (Foreman-Mackey, Hogg, Lang and Goodman 2013) runs the walkers. Its default
 stretch move is slow on curved ridges, so each step takes one of four others: a fresh draw from a
 `Mixture`, which forgets the past at once where the mixture fits; a short step within it, for where
-it does not; differential evolution (ter Braak 2006, Stat. Comput. 16, 239), which needs no fit; and
+it does not; differential evolution (ter Braak 2006), which needs no fit; and
 a `_leap` across plateaus. Each is a Metropolis-Hastings move, so the density stays exact.
 """
 

@@ -70,7 +70,7 @@ class Mixture:
         """Like `draw`, but a Crank-Nicolson step within the component that each point is in.
 
         The step leaves the mixture invariant, so the Hastings factor is the same. For a normal
-        distribution it is that of Cotter, Roberts, Stuart and White 2013, Stat. Sci. 28, 424.
+        distribution it is that of Cotter, Roberts, Stuart and White 2013.
         """
         shares, before, distances = self._shares(points)
         chosen = (np.cumsum(shares[:, :-1], axis=1) < rng.rand(len(points), 1)).sum(axis=1)

@@ -3,7 +3,7 @@
 Real posteriors are curved ridges that end at the edges of a box. Each coordinate in turn has its
 mean and spread regressed on those before it. The map is triangular, so its Jacobian is exact and
 a poor fit costs speed, never correctness. In statistics this is a triangular "transport map" (Parno
-and Marzouk 2018, SIAM/ASA J. Uncertain. Quantif. 6, 645), which has nothing to do with oxygen.
+and Marzouk 2018), which has nothing to do with oxygen.
 """
 
 from collections.abc import Callable

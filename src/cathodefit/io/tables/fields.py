@@ -48,11 +48,14 @@ def is_blank(line: str) -> bool:
     return not line.strip(' \t,;|"\u00a0')
 
 
-def looks_like_data(line: str) -> bool:
-    """Tell whether a line is mostly numbers, whatever its delimiter and however they are spelt."""
+def looks_like_data(line: str, least: int = 3) -> bool:
+    """Tell whether a line is mostly numbers, whatever its delimiter and however they are spelt.
+
+    It takes `least` of them: three for a point of a spectrum, two for one of a polarization curve.
+    """
     words = re.findall(r"[^\s,;|]*\w[^\s,;|]*", _DATE_OR_TIME.sub("", join_units(line[:2000])))
     numbers = sum(re.match(r"\W*\d", word) is not None for word in words)
-    return numbers >= max(3, len(words) / 2)
+    return numbers >= max(least, len(words) / 2)
 
 
 def delimiter_of(line: str) -> str | None:

@@ -89,7 +89,8 @@ def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delim
     table = Table(tuple(headings), grid)
     if kept and kept[-1] == len(lines) - 1:
         table = _check_last_field(replace(table, unterminated=True), grid)
-    if data := [index + 1 for index in ignored if _may_be_point(lines[index], delimiter)]:
+    least = 2 if len(headings) == 2 else 3
+    if data := [index + 1 for index in ignored if _may_be_point(lines[index], delimiter, least)]:
         reason = (
             "numbers that are marked as a comment or follow a label. Check that they are no points."
         )
@@ -150,10 +151,10 @@ def _is_text(fields: Sequence[str]) -> bool:
     return any(map(is_word, fields)) and numbers < (2 if is_word(fields[0]) else 1)
 
 
-def _may_be_point(line: str, delimiter: str) -> bool:
+def _may_be_point(line: str, delimiter: str, least: int) -> bool:
     """Tell whether an ignored line has the numbers of a point, and is no mean or total."""
     numbers = 0 if _COMMENT.match(line) else sum(map(is_number, split(line, delimiter)))
-    return (numbers > 1 or looks_like_data(line)) and not _SUMMARY.match(line)
+    return (numbers > 1 or looks_like_data(line, least)) and not _SUMMARY.match(line)
 
 
 def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) -> TextGrid:
