@@ -3,9 +3,12 @@
 import html
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 _BULLET = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False, break_long_words=False)
 
+Key = TypeVar("Key")
+Item = TypeVar("Item")
 Sections = Iterable[tuple[str, Sequence[str]]]
 """Titles, each with the items under it. One without items is not shown."""
 
@@ -18,6 +21,14 @@ def printable(text: str) -> str:
 def listing(items: Sequence[str]) -> str:
     """Like `a, b and c`."""
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
+    """The items under each key, in the order met: to say a thing once, with all it is about."""
+    groups: dict[Key, list[Item]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
 
 
 def bullets(title: str, items: Iterable[str]) -> str:

@@ -1,8 +1,11 @@
 """How the library says that something is wrong: an error stops the work, a notice does not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+from cathodefit.display import printable
 
 
 class InputError(ValueError):
@@ -24,3 +27,14 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     hint = f" Did you mean {by_lower_case[close[0]]}?" if close else ""
     choices = ", ".join(by_lower_case.values())
     return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {choices}.")
+
+
+@contextmanager
+def naming(subject: object | None) -> Iterator[None]:
+    """Say which file or spectrum any InputError is about. With None it stays as it is."""
+    try:
+        yield
+    except InputError as error:
+        if subject is None:
+            raise
+        raise InputError(printable(f"{subject}: {error}")) from error

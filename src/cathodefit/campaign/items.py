@@ -17,8 +17,7 @@ from cathodefit.campaign.pattern import Pattern
 from cathodefit.campaign.summary import Row
 from cathodefit.campaign.table import Table
 from cathodefit.campaign.work import Task, reason_for
-from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.io.reading import naming
+from cathodefit.errors import InputError, Notice, naming, unknown_name
 from cathodefit.io.source import load
 from cathodefit.models.registry import find_model
 from cathodefit.report.folder import FITS

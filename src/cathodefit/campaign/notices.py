@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
 from cathodefit.campaign.summary import Row, by_warning
+from cathodefit.display import grouped
 from cathodefit.errors import Notice
 from cathodefit.report.folder import SUMMARY, TRENDS
-from cathodefit.results.printing import grouped
 
 _MOST_LISTED = 10
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from cathodefit.display import grouped
 from cathodefit.errors import Notice
 from cathodefit.interpretation.explanation import quotable
 from cathodefit.models.registry import all_parameters
 from cathodefit.report.tables.escaping import Cell, csv_file
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.printing import grouped
 
 _FIRST = ("file", "sweep", "status")
 _LAST = ("model", "converged", "rms_residual", "warnings", "reason", "result")

@@ -9,10 +9,9 @@ from pathlib import Path
 
 from cathodefit.campaign.conditions import NUMBER
 from cathodefit.campaign.headings import Field, field, rename, without_rivals
-from cathodefit.errors import InputError, Notice
-from cathodefit.io.reading import naming
+from cathodefit.display import grouped
+from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import load
-from cathodefit.results.printing import grouped
 
 _DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")

@@ -10,6 +10,7 @@ import typer
 
 from cathodefit.cli.options import DataFile, option, with_options
 from cathodefit.display import printable
+from cathodefit.errors import naming
 from cathodefit.study.options import READING, Settings
 
 if TYPE_CHECKING:
@@ -25,7 +26,6 @@ def check(
 ) -> None:
     """Test a spectrum for drift, noise and outliers, and find its relaxation times."""
     from cathodefit import io
-    from cathodefit.io.reading import naming
     from cathodefit.quality import check as quality
 
     fmin, fmax = options.pop("fmin", None), options.pop("fmax", None)

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cathodefit.cli.options import DataFile, option, with_options
-from cathodefit.display import printable
-from cathodefit.errors import Notice
+from cathodefit.display import grouped, printable
 from cathodefit.study.options import READING, Settings
 
 if TYPE_CHECKING:
@@ -72,10 +71,7 @@ def _notes(spectra: Sequence["Spectrum"], first: int) -> Iterator[str]:
     """Yield each notice once, naming its sweeps unless it holds for all."""
     from cathodefit.io.table import list_rows
 
-    sweeps: dict[Notice, list[int]] = {}
-    for number, spectrum in enumerate(spectra, start=first):
-        for notice in spectrum.notices:
-            sweeps.setdefault(notice, []).append(number)
+    sweeps = grouped((notice, n) for n, x in enumerate(spectra, first) for notice in x.notices)
     for notice, numbers in sweeps.items():
         where = "" if len(numbers) == len(spectra) else f", {list_rows('sweep', numbers)}"
         yield f"Note ({notice.code}{where}): {notice.message}"

@@ -20,7 +20,7 @@ from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.notices import doubted
-from cathodefit.results.comparison_records import Claim
+from cathodefit.results.comparison import Claim
 from cathodefit.rounding import rounded
 
 FACTOR = 2.0

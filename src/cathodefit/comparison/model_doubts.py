@@ -13,7 +13,7 @@ from cathodefit.comparison.ratios import SAME
 from cathodefit.interpretation import validity
 from cathodefit.models.model import Limit
 from cathodefit.notices import doubted
-from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.comparison import Ratio
 
 MISFIT = "structured-residuals"
 _UNCONFIRMED = "The {} model fits clearly better, and does not confirm what this one finds."

@@ -10,7 +10,7 @@ import numpy as np
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.problem import Block, Variable
-from cathodefit.results.comparison_records import Cell
+from cathodefit.results.comparison import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Settings
 

@@ -18,8 +18,7 @@ from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.comparison_records import Cell, Claim, Ratio
+from cathodefit.results.comparison import Cell, Claim, Comparison, Ratio
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import Source
 from cathodefit.study.options import Entry, Options

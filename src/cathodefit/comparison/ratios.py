@@ -19,7 +19,7 @@ from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import THICKNESS
-from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.comparison import Ratio
 from cathodefit.results.estimate import Estimate
 
 LEVEL = 0.01

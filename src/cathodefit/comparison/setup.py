@@ -14,7 +14,7 @@ from cathodefit.inference.problem import Variable
 from cathodefit.models.cathode import Cathode
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import THICKNESS
-from cathodefit.results.comparison_records import Cell
+from cathodefit.results.comparison import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.members import Member, Source, gather
 from cathodefit.study.options import Entry, Options, Scope, Settings

@@ -9,6 +9,8 @@ from cathodefit.inference.propagation import Probe
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.results.estimate import Estimate
 
+_UNSEEN = ("upper_bound", "unidentified")
+
 
 def derive(verdicts: Verdicts, block: Block) -> dict[str, Estimate]:
     """Those of one spectrum, by name."""
@@ -20,9 +22,7 @@ def derive(verdicts: Verdicts, block: Block) -> dict[str, Estimate]:
             for name, each in values.items()
         }
     for name in found:
-        if rows[name].needs_arc and found[rows[name].arc].verdict in (
-            "upper_bound",
-            "unidentified",
-        ):
+        # An arc that may not be there at all has no frequency to quote.
+        if rows[name].needs_arc and found[rows[name].arc].verdict in _UNSEEN:
             found[name] = replace(found[name], verdict="unidentified", bound=None)
     return found

@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.errors import InputError, Notice
-from cathodefit.io.reading import naming
+from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import NoSpectrumError, Source, load
 from cathodefit.io.table import Numbers, Table, left_out
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings

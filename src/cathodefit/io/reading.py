@@ -1,8 +1,7 @@
 """The entry points: a path in, spectra out."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, get_args
@@ -10,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from cathodefit.display import printable
-from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.errors import InputError, Notice, naming, unknown_name
 from cathodefit.io.assembly import spectra_of
 from cathodefit.io.formats import tables_of
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
@@ -130,15 +129,6 @@ def describe(spectrum: Spectrum) -> str:
     for value, form in (*conditions, (spectrum.time, "at {:.6g} s")):
         parts += [] if value is None else [form.format(value)]
     return ", ".join(parts)
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before the message of any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(printable(f"{path}: {error}")) from error
 
 
 def _given_units(

@@ -2,15 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Key = TypeVar("Key")
-Item = TypeVar("Item")
 
 
 class Printed(ABC):
@@ -51,11 +48,3 @@ class Printed(ABC):
 
     def _repr_html_(self) -> str:
         return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
-
-
-def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
-    """The items under each key, in the order met: to say a thing once, with all it is about."""
-    groups: dict[Key, list[Item]] = {}
-    for key, item in pairs:
-        groups.setdefault(key, []).append(item)
-    return groups

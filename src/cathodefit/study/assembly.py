@@ -1,13 +1,13 @@
 """From a study's members to one Problem, with shared parameters as single variables."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.errors import InputError, Notice
+from cathodefit.display import grouped
+from cathodefit.errors import InputError, Notice, naming
 from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_parameter
@@ -63,7 +63,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     table = {name: each for member in members for name, each in member.model.table.items()}
     points, unshared, assumed, doubts = [], [], [], []
     for member in members:
-        with _naming(member, members):
+        with naming(member.label if len(members) > 1 else None):
             points.append(operating_point(member.model, member.spectrum, member.settings))
             found, notices = fix_or_free(member.model, member.settings, points[-1])
             faults = [each for each in points[-1].notices if each.code in FILE_FAULTS]
@@ -104,7 +104,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         if potential:
             ratio = point.inputs["c_ref"].value / reference[own[model.kinetic]]
             potential = potential._replace(concentration=ratio)
-        with _naming(member, members):
+        with naming(member.label if len(members) > 1 else None):
             spectrum = _band(point.spectrum, member.settings, len(free))
             sigma = _sigma(spectrum, member.settings)
         kinetic = kinetic if potential else None
@@ -122,27 +122,14 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
 
 def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:
     """Say each thing once, and name the spectra that it is about unless it is about all."""
-    about: dict[Notice, list[str]] = {}
-    for label, own in zip(labels, notices, strict=True):
-        for notice in dict.fromkeys(own):
-            about.setdefault(notice, []).append(label)
+    pairs = zip(labels, notices, strict=True)
+    about = grouped((notice, label) for label, own in pairs for notice in dict.fromkeys(own))
     return tuple(
         notice
         if len(some) == len(labels)
         else Notice(notice.code, f"{', '.join(some)}: {notice.message}")
         for notice, some in about.items()
     )
-
-
-@contextmanager
-def _naming(member: Member, members: Sequence[Member]) -> Iterator[None]:
-    """In a study of several spectra, say which one an error is about."""
-    try:
-        yield
-    except InputError as error:
-        if len(members) == 1:
-            raise
-        raise InputError(f"{member.label}: {error}") from error
 
 
 def _share(
@@ -189,9 +176,7 @@ def _groups(
         scopes.setdefault(key, []).append(index)
     groups: list[list[int]] = []
     for indices in scopes.values():
-        alike: dict[FixedOrFree, list[int]] = {}
-        for index in indices:
-            alike.setdefault(held[index], []).append(index)
+        alike = grouped((held[index], index) for index in indices)
         if asked and len(alike) > 1:
             differing = " and ".join(members[each[0]].label for each in alike.values())
             raise InputError(

@@ -15,8 +15,7 @@ from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import NO_DRT, Part, label_drt, parts_of
 from cathodefit.report.notation import NOT_FINAL
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.comparison import Comparison, Ratio
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import model_of
 

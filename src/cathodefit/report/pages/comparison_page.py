@@ -8,8 +8,7 @@ from cathodefit.report.figures import comparison_plots
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell
-from cathodefit.results.comparison import Comparison, probability_text
-from cathodefit.results.comparison_records import Ratio
+from cathodefit.results.comparison import Comparison, Ratio, probability_text
 from cathodefit.results.result import model_of
 
 RATIOS = "ratios.csv"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from cathodefit.display import grouped
 from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD
 from cathodefit.interpretation.explanation import REACH, Assignment, assign_peaks
 from cathodefit.models.model import TOTAL
@@ -13,7 +14,6 @@ from cathodefit.report.figures.parameter_plots import MOST
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
-from cathodefit.results.printing import grouped
 from cathodefit.results.result import Result, model_of, parameter_of
 
 _MOST_CARDS = 9
