@@ -65,12 +65,10 @@ def simulate(
 def _values(
     spec: Model, given: Mapping[str, Quantity]
 ) -> tuple[dict[str, float], tuple[Notice, ...]]:
-    stated = {
-        name: find_parameter(name, spec).check(
-            to_number(name, each, find_parameter(name, spec).unit)
-        )
-        for name, each in given.items()
-    }
+    stated = {}
+    for name, each in given.items():
+        parameter = find_parameter(name, spec)
+        stated[name] = parameter.check(to_number(name, each, parameter.unit))
     if misplaced := stated.keys() & {"area", "current"}:
         raise InputError(f"{min(misplaced)} plays no part in ohm cm2. Set J, in A/cm2, instead.")
     needed = {*spec.parameters, *spec.optional}

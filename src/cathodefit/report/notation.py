@@ -17,12 +17,6 @@ _GREEK = {
 """By their names in TeX, those in Unicode."""
 
 
-def split_name(name: str) -> tuple[str, str]:
-    """`D_b[20A]` as the parameter, and the user's name for the spectrum or cell."""
-    key, _, rest = name.partition("[")
-    return key, rest.removesuffix("]")
-
-
 def symbol(entry: Parameter) -> tuple[str, str]:
     """A parameter's letter and subscript."""
     letter, subscript = _parts(entry)

@@ -251,7 +251,13 @@ def model_of(result: Result, spectrum: int | str = 0) -> Model:
     return model
 
 
+def split_name(name: str) -> tuple[str, str]:
+    """`D_b[20A]` as the parameter, and the user's name for the spectrum or cell."""
+    key, _, rest = name.partition("[")
+    return key, rest.removesuffix("]")
+
+
 def parameter_of(result: Result, name: str) -> Parameter:
     """The description of a parameter that the result names like `D_b` or `D_b[20A]`."""
-    key = name.partition("[")[0]
+    key = split_name(name)[0]
     return next(model_of(result, x.name).table[key] for x in result.spectra if key in x.parameters)

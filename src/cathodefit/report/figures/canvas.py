@@ -15,8 +15,8 @@ from cathodefit._types import Array
 from cathodefit.display import printable
 from cathodefit.errors import InputError
 from cathodefit.report.figures.palette import GREY, INK, RED
-from cathodefit.report.notation import in_brackets, split_name, tex_symbol
-from cathodefit.results.result import Result, parameter_of
+from cathodefit.report.notation import in_brackets, tex_symbol
+from cathodefit.results.result import Result, parameter_of, split_name
 
 Target = Axes | Sequence[Axes] | Array | FigureBase | None
 """Axes to draw in, or an empty figure to put them in; None makes a pyplot figure."""

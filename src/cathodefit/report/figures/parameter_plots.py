@@ -14,9 +14,9 @@ from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.ticks import MINUS
-from cathodefit.report.notation import NO_MODEL, split_name, unconverged, verdict
+from cathodefit.report.notation import NO_MODEL, unconverged, verdict
 from cathodefit.results.records import Profile
-from cathodefit.results.result import Result, parameter_of
+from cathodefit.results.result import Result, parameter_of, split_name
 
 MOST = {"corner": 7, "profiles": 12, "correlations": 14}
 """The parameters that each plot shows unless it is told which."""

@@ -14,7 +14,7 @@ from cathodefit.report.figures.parameter_plots import MOST
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
-from cathodefit.results.result import Result, model_of, parameter_of
+from cathodefit.results.result import Result, model_of, parameter_of, split_name
 
 _MOST_CARDS = 9
 
@@ -87,7 +87,7 @@ def _cross_checked(result: Result) -> Iterator[Row]:
     if other := result.cross_check:
         for name, estimate in other.parameters.items():
             if estimate.verdict != "fixed":
-                entry = find_parameter(notation.split_name(name)[0])
+                entry = find_parameter(split_name(name)[0])
                 yield tables.parameter_row(name, entry, estimate)
 
 

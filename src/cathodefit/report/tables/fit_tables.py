@@ -6,12 +6,12 @@ from typing import NamedTuple
 from cathodefit.interpretation.explanation import model_applies, quotable
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import curves
-from cathodefit.report.notation import split_name, tex_symbol, unconverged, verdict
+from cathodefit.report.notation import tex_symbol, unconverged, verdict
 from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, model_of, parameter_of
+from cathodefit.results.result import Result, model_of, parameter_of, split_name
 
 _ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text")
 _CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
