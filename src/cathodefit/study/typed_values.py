@@ -89,7 +89,8 @@ def to_numbers(
     """Convert a list, or the ends of a range, in which one unit may stand for all: `100,200mA`.
 
     A number that is not text is always in `unit`. A range must rise, and a list is expected to
-    rise or to fall. Bare numbers are in the unit `in_doubt` if nothing speaks against that.
+    rise or to fall. Bare numbers that are all below 1 are in the unit `in_doubt` if nothing speaks
+    against that: `0.1,1kHz` starts at 0.1 Hz, since people write 100 for 0.1 kHz.
     """
     values = [to_number(name, each, unit) for each in given]
     units = [split_unit(name, each)[1] if isinstance(each, str) else None for each in given]
@@ -107,7 +108,7 @@ def to_numbers(
         found[reading] = read
         judged = [x for x, own in zip(read, units, strict=True) if own == "" and x]
         faults[reading] = _faults(name, judged) | disorder
-        if bare == in_doubt and not faults[reading]:
+        if bare == in_doubt and not faults[reading] and all(x < 1 for x in judged):
             return read
     return found[_choose(name, (":" if is_range else ",").join(map(str, given)), faults)]
 
