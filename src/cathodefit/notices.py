@@ -69,7 +69,9 @@ _ROWS = {
     "unusual-input current-differs": Kind("warning", "all", "Check the value", ("hollow",)),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
     f"{PARAMETER} base-case series-terms planning-values": Kind("note", "none", "Give --set"),
-    "area cells current voltage noise share": Kind("note", "none", "Give that option"),
+    "area cells current voltage noise share typical-priors": Kind(
+        "note", "none", "Give that option"
+    ),
     "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
     "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
     "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
@@ -77,18 +79,22 @@ _ROWS = {
     NOT_UNDER_LOAD: Kind("grave", "all", "Measure under load"),
     "poor-fit": Kind("grave", "all", "Try another model or band", ("hollow",)),
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
-    "near-limiting-current": Kind("warning", "all", "Use --model extended", ("hollow",)),
-    "high-proton-resistance": Kind("warning", _KINETICS, "Lower the current", ("hollow",)),
+    "near-limiting-current": Kind("warning", "all", "Use --model resolved", ("hollow",)),
+    "high-proton-resistance": Kind("warning", _KINETICS, "Use --model resolved", ("hollow",)),
     "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current", ("hollow",)),
     "no-overpotential": Kind("warning", _ACTIVITY, "Check --voltage and --cells", ("hollow",)),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value", ("hollow",)),
+    "atypical-cell": Kind("warning", "none", "Give --set or --bound"),
+    "mesh-too-coarse": Kind("warning", "all", "Check the values", ("hollow",)),
     "second-optimum": Kind("warning", "all", "Give --set or --bound", ("hollow", "carried")),
     "better-model": Kind("warning", "all", "Fit that model", ("carried",)),
     "not-converged": Kind("warning", "all", "Raise --max-steps"),
     "at-bound": Kind("warning", "none", "Widen --bound"),
     "best-outside-interval": Kind("warning", "none", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),
-    "combination not-identified needs-potential": Kind("note", "none", "Measure what it names"),
+    "combination valley not-identified needs-potential": Kind(
+        "note", "none", "Measure what it names"
+    ),
     # Comparing cells
     "unlike-loads unlike-gas unpaired-spectra": Kind("warning", "none", "Measure the cells alike"),
     "same-data": Kind("warning", "all", "Check the file names"),

@@ -85,3 +85,18 @@ def test_a_few_stuck_points_far_away_leave_the_straightening_finite():
     assert straightening.restore(straightening.straighten(samples))[0] == pytest.approx(
         samples, abs=1e-6
     )
+
+
+@pytest.mark.parametrize("strays", [1, 3, 20, 64])
+def test_walkers_that_keep_to_another_mode_are_caught_however_long_the_run(strays):
+    chain = np.random.default_rng(0).normal(size=(1500, 128, 2))
+    assert diagnose(chain).converged
+    chain[:, :strays, 1] += 10
+    assert not diagnose(chain).converged
+
+
+def test_walkers_that_remember_their_start_or_all_drift_are_caught():
+    rng = np.random.default_rng(0)
+    chain = rng.normal(size=(300, 128, 1))
+    assert not diagnose(chain + 0.5 * rng.normal(size=(1, 128, 1))).converged
+    assert not diagnose(chain + np.linspace(0, 0.7, 300)[:, None, None]).converged

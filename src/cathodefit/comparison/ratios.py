@@ -20,7 +20,7 @@ from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.results.comparison import Ratio
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, repeats_input
 
 LEVEL = 0.01
 """A ratio differs if its 99 % interval excludes one. At 95 %, most tables would hold a fluke."""
@@ -162,7 +162,7 @@ def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: flo
         return replace(
             ratio, verdict="assumed", identifiability="fixed", median=value, low=value, high=value
         )
-    stated = all(each.from_prior or each.verdict == "fixed" for each in (a, b))
+    stated = repeats_input(a) and repeats_input(b)
     determined = all(each.verdict in ("identified", "fixed") for each in (a, b))
     numbers = np.exp(np.quantile(spread.draws, (0.5, 0.025, 0.975))) if len(spread.draws) else None
     if numbers is None and (stated or determined):

@@ -3,6 +3,7 @@
 import inspect
 import operator
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import lmfit
@@ -109,6 +110,8 @@ class CathodeModel(WeightedModel):
         variables = tuple(
             _variable(spec.table[name], own[name], name in spec.fitted) for name in free
         )
+        if spec.priors == "typical":  # Without them, the best of so many parameters is absurd.
+            variables = tuple(replace(each, typical=each.parameter.prior) for each in variables)
         spectrum = spectrum[np.argsort(spectrum.frequency)]
         if len(spectrum) < len(free):
             raise InputError(f"{len(free)} parameters need as many points. Fix some, as h=0.1.")

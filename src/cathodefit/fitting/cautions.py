@@ -9,6 +9,7 @@ from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
+from cathodefit.interpretation.priors import check_typical
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.loop import check_loop
@@ -43,6 +44,7 @@ def collect_warnings(
         *merge_notices([block.label for block in blocks], each_spectrum),
         *_alternatives(result),
         *validity.check_stated(verdicts),
+        *check_typical(verdicts.solution),
         *validity.check_solution(verdicts),
     )
 
@@ -96,13 +98,15 @@ def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
     checked = fitted.quality.notices if fitted.quality else ()
     # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
     if block.model.whole:
-        yield from (each for each in checked if each.code not in ("weak-test", "drt-misfit"))
-        if all(each.code != "inductive-loop" for each in checked):
+        harmless = ["weak-test", "drt-misfit", *["inductive-loop"] * block.model.inductive_loop]
+        yield from (each for each in checked if each.code not in harmless)
+        if "inductive-loop" not in (*harmless, *(each.code for each in checked)):
             yield from check_loop(block.spectrum)
 
 
 def _alternatives(result: Result) -> Iterator[Notice]:
-    if second := result.second_optimum:
+    # The intervals along a valley cover its optima, and the finding says how to choose.
+    if (second := result.second_optimum) and all(x.code != "valley" for x in result.findings):
         moved = [
             f"{name} = {rounded(value)}"
             for name, value in second.values.items()

@@ -54,6 +54,8 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
         position, pt_loading
             Of a segment, from 0 at the air inlet to 1 at the outlet; and the platinum in mg/cm2,
             which only `compare` uses, for the mass activity.
+        priors
+            ``"typical"`` or ``"flat"``, for what is not set or bounded. The model has a default.
         set, free, bounds
             Fix parameters, or with an uncertainty give them a prior, as ``{"l_t": "10um"}``; fit
             further ones, as ``["R_film"]``; or give their range, as ``{"lam": (1.5, 6)}``.

@@ -16,6 +16,7 @@ import numpy as np
 from cathodefit._types import Array, Value
 from cathodefit.models.model import Model, Potential, with_current_density
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.typical import Typical
 from cathodefit.spectrum import Spectrum
 
 IMPOSSIBLE = 1e6
@@ -29,7 +30,7 @@ Standardizer = Callable[[Array], Array]
 
 @dataclass(frozen=True)
 class Variable:
-    """A free parameter. Its prior is log-uniform, or normal if `sd` is stated.
+    """A free parameter. Its prior is log-uniform, normal if `sd` is stated, or `typical`.
 
     A `mean` without `sd` is a nominal value, which only guides the search.
     """
@@ -40,6 +41,7 @@ class Variable:
     high: float
     mean: float | None = None
     sd: float | None = None
+    typical: Typical | None = None
 
     def value(self, x: Value) -> Array:
         return self.parameter.value(x)
@@ -48,7 +50,9 @@ class Variable:
         return self.parameter.coordinate(np.clip(value, self.low, self.high))
 
     def deviation(self, x: Array) -> Array:
-        """Distance from the stated mean, in standard deviations."""
+        """Distance from the prior's centre, in standard deviations."""
+        if self.typical:
+            return self.typical.deviation(x)
         assert self.mean is not None
         assert self.sd is not None
         return (self.value(x) - self.mean) / self.sd
@@ -206,11 +210,16 @@ class Problem:
         return [
             Term(np.array([column]), variable.deviation)
             for column, variable in enumerate(self.variables)
-            if variable.sd is not None
+            if variable.sd is not None or variable.typical
         ]
 
+    @cached_property
+    def typical(self) -> Array:
+        """Marks the variables that have a typical prior."""
+        return np.array([each.typical is not None for each in self.variables])
+
     def terms(self, standardizers: Sequence[Standardizer]) -> list[Term]:
-        """Chi-square as a list of terms: spectra, potentials and stated priors."""
+        """Chi-square as a list of terms: spectra, potentials and priors."""
         spectra = [block.term(each) for block, each in zip(self.blocks, standardizers, strict=True)]
         potentials = [block.potential_term() for block in self.blocks if block.potential]
         return spectra + potentials + self.prior_terms

@@ -27,6 +27,10 @@ class Spread(NamedTuple):
         How far it moves from `peak` when one variable rises by about a standard deviation.
     sd
         Its standard deviation by the Fisher information.
+    prior_share
+        The share of that variance which comes from typical priors.
+    as_good
+        Its values at the peaks that fit about as well.
     along
         Its values along each variable's profile.
     draws, quantiles
@@ -39,6 +43,8 @@ class Spread(NamedTuple):
     peak: float
     pulls: dict[int, float]
     sd: float
+    prior_share: float
+    as_good: Array
     along: dict[int, Array]
     draws: Array
     quantiles: Array | None
@@ -55,6 +61,7 @@ class Probe:
         self._solution, self._groups, self._columns = solution, groups, np.concatenate(groups)
         columns, peak = self._columns, solution.modes.x[0]
         self._covariance = solution.modes.covariance[0][np.ix_(columns, columns)]
+        self._from_priors = solution.prior_covariance[np.ix_(columns, columns)]
         axes, steps = np.eye(len(peak))[columns], np.sqrt(np.diag(self._covariance)).clip(max=0.1)
         # A function of one variable shares its quantiles exactly, which some draws would not.
         at_quantiles = np.tile(peak, (len(columns), len(QUANTILES), 1))
@@ -65,6 +72,7 @@ class Probe:
             peak + steps[:, None] * axes,
             peak + _STEP * axes,
             at_quantiles.reshape(-1, len(peak)),
+            solution.as_good,
             solution.some_draws(_MOST_DRAWS),
             *(solution.traces[column].x for column in columns),
         ]
@@ -74,8 +82,9 @@ class Probe:
     def spread(self, values: Value) -> Spread:
         """Sort a function's `values`, one for each point or one for all."""
         values, columns = np.ravel(values) + np.zeros(len(self.points)), self._columns.tolist()
-        (best, peak), pulled, near, exact, draws, *along = np.split(values, self._splits)
+        (best, peak), pulled, near, exact, peaks, draws, *along = np.split(values, self._splits)
         gradient = (near - peak) / _STEP
+        variance = abs(gradient @ self._covariance @ gradient)
         quantiles = np.quantile(draws, QUANTILES) if len(draws) else None
         if len(draws) and np.count_nonzero(pulled - peak) == 1:
             quantiles = np.sort(exact.reshape(-1, len(QUANTILES))[pulled != peak][0])
@@ -83,7 +92,9 @@ class Probe:
             float(best),
             float(peak),
             dict(zip(columns, pulled - peak, strict=True)),
-            float(np.sqrt(abs(gradient @ self._covariance @ gradient))),
+            float(np.sqrt(variance)),
+            float(gradient @ self._from_priors @ gradient / variance) if variance else 0.0,
+            peaks,
             dict(zip(columns, along, strict=True)),
             draws,
             quantiles,

@@ -7,10 +7,11 @@ from itertools import count
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.posterior import first_guess, posterior
+from cathodefit.inference.mcmc.first_guess import first_guess
+from cathodefit.inference.mcmc.posterior import posterior
 from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress, Run, sample
 from cathodefit.inference.noise import Noise
-from cathodefit.inference.optimize.descent import chi_square
+from cathodefit.inference.optimize.descent import chi_square, linearize
 from cathodefit.inference.optimize.modes import Modes, climb, find_modes
 from cathodefit.inference.optimize.profiles import Trace, trace_profiles
 from cathodefit.inference.optimize.search import CLEARLY_LOWER, find_optima, improve_optimum
@@ -48,6 +49,22 @@ class Solution:
         """The posterior's `QUANTILES`, with a row for each variable."""
         return None if self.draws is None else np.quantile(self.draws, QUANTILES, axis=0).T
 
+    @cached_property
+    def as_good(self) -> Array:
+        """The peaks that fit about as well as the highest, one in each row."""
+        return np.asarray(self.modes.x[self.modes.chi2 < self.modes.chi2[0] + self.modes.as_good])
+
+    @cached_property
+    def prior_covariance(self) -> Array:
+        """The part of the peak's covariance C that the typical priors P account for: C P C.
+
+        It is how fast the covariance grows as those priors widen. Were they all that is known,
+        it would be the whole of C.
+        """
+        problem, covariance = self.problem, self.modes.covariance[0]
+        precision = linearize(problem.prior_terms, self.modes.x[0]).fisher + problem.range_precision
+        return np.asarray(covariance * (np.diag(precision) * problem.typical) @ covariance)
+
     def some_draws(self, most: int) -> Array:
         """Picked at random, since a fixed stride can hit only a few of the walkers."""
         if self.draws is None:
@@ -81,7 +98,7 @@ class Solution:
         """Start again if a better optimum lies below the lowest of `points`."""
         problem, modes = self.problem, self.modes
         lowest = points[np.argsort(chi_square(modes.terms, points))[:_DESCENTS]]
-        found = climb(problem, modes.terms, modes.shapes, np.vstack([modes.x, lowest]))
+        found = climb(problem, modes, np.vstack([modes.x, lowest]))
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             return self
         starts = np.vstack([found.x, modes.x])
@@ -102,7 +119,7 @@ def solve_from(problem: Problem, noise: Noise, best: Array, starts: Array) -> So
         dips = [each.x[each.rise.argmin()] for each in traces if each.rise.min() < -CLEARLY_LOWER]
         if not dips:
             break
-        found = climb(problem, modes.terms, modes.shapes, np.vstack([modes.x, *dips]))
+        found = climb(problem, modes, np.vstack([modes.x, *dips]))
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             break
         # Two peaks may each look better under the other's noise. Once it is held, chi-square

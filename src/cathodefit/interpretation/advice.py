@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from cathodefit.display import listing
 from cathodefit.errors import Notice
+from cathodefit.inference.optimize.profiles import crossings
 from cathodefit.inference.problem import Variable
 from cathodefit.interpretation.combinations import Combination
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameters import SEVERAL_CURRENTS
-from cathodefit.results.estimate import Estimate
-from cathodefit.rounding import rounded
+from cathodefit.results.estimate import Estimate, repeats_input
+from cathodefit.rounding import rounded, rounded_alike
 
+_MOSTLY_PRIOR = "mostly the typical prior, not a measurement"
 _TWO_OPTIMA = (
     "Separate optima fit about equally well; rule one out with --bound NAME=LOW:HIGH, or "
     f"{SEVERAL_CURRENTS}"
@@ -29,12 +33,25 @@ def explain(
         sentence = f"Only {subject} determined; {_break_tie(pivot, tied)}."
         notes |= dict.fromkeys([pivot.name, *(each.variable.name for each in tied)], sentence)
         findings.append(Notice("combination", sentence))
+    for pair, valley in verdicts.valleys.items():
+        names = [verdicts.solution.problem.variables[each].name for each in pair]
+        spans = [f"{name} from {_span(verdicts, k)}" for name, k in zip(names, pair, strict=True)]
+        sentence = (
+            f"{listing(names)} trade against each other along a valley of fits that are about "
+            f"equally good: {listing(spans)}. {valley.remedy}."
+        )
+        notes |= dict.fromkeys(names, sentence)
+        findings.append(Notice("valley", sentence))
     by_remedy: dict[str, dict[str, list[str]]] = {}
     for column, variable in enumerate(verdicts.solution.problem.variables):
         estimate = verdicts.variables[variable.name]
         if estimate.verdict != "identified" and variable.name not in notes:
             state, remedy = _state(estimate), _remedy(verdicts, column, estimate)
-            if estimate.verdict == "unidentified" and (two := verdicts.two_values(column)):
+            if (
+                estimate.verdict == "unidentified"
+                and not estimate.from_prior
+                and (two := verdicts.two_values(column))
+            ):
                 state = f"either {rounded(two[0])} or {rounded(two[1])} {estimate.unit}".rstrip()
                 remedy = _TWO_OPTIMA
             by_remedy.setdefault(remedy, {}).setdefault(state, []).append(variable.name)
@@ -67,6 +84,13 @@ def _break_tie(pivot: Variable, tied: Sequence[Combination]) -> str:
     )
 
 
+def _span(verdicts: Verdicts, column: int) -> str:
+    variable, trace = verdicts.solution.problem.variables[column], verdicts.solution.traces[column]
+    estimate = verdicts.variables[variable.name]
+    ends = estimate.interval or variable.value(np.array(crossings(trace.x[:, column], trace.rise)))
+    return f"{' to '.join(rounded_alike(list(ends), None, digits=2))} {estimate.unit}".rstrip()
+
+
 def _subject(names: Sequence[str]) -> str:
     return f"{listing(names)} {'is' if len(names) == 1 else 'are'}"
 
@@ -75,7 +99,7 @@ def _state(estimate: Estimate) -> str:
     if estimate.bound is not None:
         return f"only bounded ({estimate})"
     if estimate.from_prior:
-        return "known little better than you stated"
+        return "known little better than you stated" if repeats_input(estimate) else _MOSTLY_PRIOR
     if interval := estimate.text()[1]:
         return f"barely narrowed ({f'{interval} {estimate.unit}'.rstrip()})"
     return "not determined"
@@ -85,7 +109,7 @@ def _remedy(verdicts: Verdicts, column: int, estimate: Estimate) -> str:
     solution = verdicts.solution
     variable = solution.problem.variables[column]
     name = variable.parameter.name
-    if estimate.from_prior:
+    if repeats_input(estimate):
         return "That uncertainty is carried into the other intervals"
     if verdicts.is_pressed(column):
         return (

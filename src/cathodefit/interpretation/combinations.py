@@ -8,7 +8,7 @@ import numpy as np
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Probe
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, repeats_input
 
 _NARROWER = 0.5
 """A combination must be this much narrower than the variable in it."""
@@ -38,9 +38,12 @@ def find_combinations(verdicts: Verdicts) -> Iterator[Combination]:
         column
         for column, estimate in enumerate(verdicts.variables.values())
         if estimate.verdict != "identified"
-        and not (estimate.from_prior or verdicts.is_pressed(column) or verdicts.two_values(column))
+        and not (
+            repeats_input(estimate) or verdicts.is_pressed(column) or verdicts.two_values(column)
+        )
     ]
-    loose = [each for each in loose if not variables[each].parameter.step]
+    # A typical prior closes every ridge. What trades there is told as the model's valleys.
+    loose = [k for k in loose if not (variables[k].parameter.step or variables[k].typical)]
     # The pivot is what the advice says to measure, so what is easily measured comes first.
     loose.sort(key=lambda each: (-variables[each].parameter.ease, -spread[each]))
     while loose:

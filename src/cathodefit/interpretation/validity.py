@@ -8,7 +8,7 @@ from cathodefit._types import Array
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
-from cathodefit.inference.problem import Block
+from cathodefit.inference.problem import Block, Variable
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.rounding import rounded
 
@@ -58,7 +58,8 @@ def check_solution(verdicts: Verdicts) -> Iterator[Notice]:
     sitting = [
         f"{name} = {estimate.best:.4g} {estimate.unit}".rstrip()
         for column, (name, estimate) in enumerate(estimates.items())
-        if on_bound[column] or verdicts.is_pressed(column)
+        if (on_bound[column] or verdicts.is_pressed(column))
+        and not _may_end_there(problem.variables[column], estimate.best or 0)
     ]
     if sitting:
         yield Notice(
@@ -82,12 +83,21 @@ def check_solution(verdicts: Verdicts) -> Iterator[Notice]:
         )
 
 
+def _may_end_there(variable: Variable, value: float) -> bool:
+    """Under a typical prior, a term that vanishes or a value at its physical limit is a result."""
+    if not variable.typical:
+        return False
+    absent = variable.typical.may_be_absent and value < variable.typical.median
+    return absent or variable.parameter.physical_range
+
+
 def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
     """Do the spectra contradict a stated prior or potential?"""
     problem, modes = verdicts.solution.problem, verdicts.solution.modes
     peak, pulled = modes.x[0], []
     for (column,), deviation in problem.prior_terms:
-        each = problem.variables[column]
+        if (each := problem.variables[column]).typical:
+            continue
         shift, slope = (
             deviation(peak[column]),
             np.exp(each.parameter.log_slope(peak[column])) / (each.sd or 1),

@@ -8,14 +8,19 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
-from cathodefit.results.estimate import Estimate, Prior, Verdict
+from cathodefit.interpretation.priors import MOSTLY, TypicalPriors, from_prior
+from cathodefit.interpretation.valleys import find_valleys
+from cathodefit.results.estimate import Estimate, Prior, Verdict, repeats_input
 
 WIDEST = float(np.log(100))
 """An identified quantity's 95 % interval spans less than a factor of 100."""
 _OF_THE_RANGE, _OF_THE_PRIOR = 0.25, 0.5
 """And less than these shares of its logarithmic range, and of a stated prior's interval."""
+_LONG_VALLEY = float(np.log(2.5))
+"""A parameter that moves further along a valley is not identified."""
 _DRIFT = 0.14
 """A quantity is open if it changes by this share over the last e-fold of an open profile."""
 _GAP = 0.03
@@ -35,7 +40,8 @@ class Verdicts:
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self._problem = solution, solution.problem
-        self._quantiles = solution.quantiles
+        self._quantiles, self.valleys = solution.quantiles, find_valleys(solution)
+        self._priors = TypicalPriors(solution) if self._problem.typical.any() else None
 
     @cached_property
     def variables(self) -> dict[str, Estimate]:
@@ -48,7 +54,15 @@ class Verdicts:
             return estimate
         along, pulls = {k: spread.along[k] for k in columns}, {k: spread.pulls[k] for k in columns}
         estimate = replace(estimate, likeliest=_finite(spread.peak))
-        return self._quantity(estimate, spread.quantiles, along, pulls)
+        quantiles = (
+            None if spread.quantiles is None else _covering(spread.quantiles, spread.as_good)
+        )
+        estimate = self._quantity(estimate, quantiles, along, pulls)
+        if not self._priors or estimate.from_prior or estimate.bound is not None:
+            return estimate
+        estimate = replace(estimate, prior_share=_finite(spread.prior_share))
+        several = np.count_nonzero(list(pulls.values())) > 1
+        return from_prior(estimate) if several and spread.prior_share > MOSTLY else estimate
 
     def is_pressed(self, column: int) -> bool:
         """Does the profile still fall where it meets the end of the variable's range?"""
@@ -104,12 +118,13 @@ class Verdicts:
 
     def _variable(self, column: int) -> Estimate:
         variable, trace = self._problem.variables[column], self.solution.traces[column]
-        profile = ends = crossings(trace.x[:, column], trace.rise)
+        peaks = self.solution.as_good[:, column]
+        profile = ends = _covering(np.array(crossings(trace.x[:, column], trace.rise)), peaks)
         posterior: list[float | None] = [None] * 3
         if self._quantiles is not None:
             low, _, high = self._quantiles[column]
-            ends = min(low, profile[0]), max(high, profile[1])
-            posterior = variable.value(self._quantiles[column]).tolist()
+            ends = np.array([min(low, profile[0]), max(high, profile[1])])
+            posterior = variable.value(_covering(self._quantiles[column], peaks)).tolist()
         closed = (bool(self.closed[column, 0]), bool(self.closed[column, 1]))
         verdict, profiled = _VERDICTS[closed], trace.closed
         entry = variable.parameter
@@ -121,7 +136,9 @@ class Verdicts:
         if verdict == "identified" and ends[1] - ends[0] > widest:
             verdict = "unidentified"
         if verdict == "identified" and self.two_values(column):
-            verdict, profiled = "unidentified", (False, False)
+            verdict, profiled = "unidentified", profiled if variable.typical else (False, False)
+        if verdict == "identified" and any(column in pair for pair in self.valleys):
+            verdict = "unidentified" if ends[1] - ends[0] > _LONG_VALLEY else verdict
         estimate = Estimate(
             entry.unit,
             best=float(variable.value(self.solution.best[column])),
@@ -133,12 +150,12 @@ class Verdicts:
             bound=_bound(verdict, *variable.value(np.array(ends))),
             profile_low=float(variable.value(profile[0])) if profiled[0] else None,
             profile_high=float(variable.value(profile[1])) if profiled[1] else None,
-            prior=Prior(variable.low, variable.high, variable.sd and variable.mean, variable.sd),
+            prior=_prior(variable),
         )
         width = np.ptp(variable.value(np.array(ends)))
         if variable.sd and width > _OF_THE_PRIOR * 2 * THRESHOLD**0.5 * variable.sd:
-            return _from_prior(estimate)
-        return estimate
+            return from_prior(estimate)
+        return self._priors.judge(estimate, column, ends, closed) if self._priors else estimate
 
     def _quantity(
         self,
@@ -157,8 +174,10 @@ class Verdicts:
             low, median, high = map(_finite, quantiles)
             estimate = replace(estimate, low=low, median=median, high=high)
             seen.append(np.array([low, high], dtype=float))
-        if all(each.from_prior for each in sources):
-            return _from_prior(estimate)
+        if all(each.from_prior for each in sources) and (
+            len(sources) == 1 or all(map(repeats_input, sources))
+        ):
+            return from_prior(replace(estimate, prior_share=sources[0].prior_share))
         low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
         if len(moving) == 1:
             closed = next(key for key, each in _VERDICTS.items() if each == sources[0].verdict)
@@ -185,8 +204,19 @@ class Verdicts:
                 yield int(end > inner)
 
 
-def _from_prior(estimate: Estimate) -> Estimate:
-    return replace(estimate, verdict="unidentified", bound=None, from_prior=True)
+def _covering(interval: Array, peaks: Array) -> Array:
+    """Widen an interval to hold the optima that fit about as well, however sharp they are."""
+    wider = interval.copy()
+    wider[0], wider[-1] = min(interval[0], peaks.min()), max(interval[-1], peaks.max())
+    return wider
+
+
+def _prior(variable: Variable) -> Prior:
+    stated = variable.low, variable.high, variable.sd and variable.mean, variable.sd
+    if not (typical := variable.typical):
+        return Prior(*stated)
+    median = typical.median + variable.parameter.floor
+    return Prior(*stated, median, typical.factor, typical.may_be_absent)
 
 
 def _bound(verdict: Verdict, low: float, high: float) -> float | None:

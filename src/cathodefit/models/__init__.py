@@ -3,6 +3,7 @@
 from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim, overpotential, r_chan
 from cathodefit.models.extended import z_extended
 from cathodefit.models.published import z_chan, z_f, z_gdl, z_gdlc, z_loc, z_tot
+from cathodefit.models.resolved.functions import loss_resolved, z_resolved
 from cathodefit.models.series import z_series
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "f_gdl",
     "f_warburg",
     "j_lim",
+    "loss_resolved",
     "overpotential",
     "r_chan",
     "z_chan",
@@ -18,6 +20,7 @@ __all__ = [
     "z_gdl",
     "z_gdlc",
     "z_loc",
+    "z_resolved",
     "z_series",
     "z_tot",
 ]

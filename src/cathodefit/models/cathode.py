@@ -17,7 +17,7 @@ _LEAST_CURRENT = 1e-3
 _BLOCKING, _CAPACITIVE = np.radians([-75, -60])
 _LARGEST_SLOPE = 0.25
 """J over the low-frequency conductance, in V, beyond which no loaded cell lies."""
-_HIGHEST_RATE = 1e6
+HIGHEST_RATE = 1e6
 """In A/cm2. It stands in past the limiting current, where the rate is infinite."""
 _IN_BAND = 2.0
 """An arc counts as measured if the sweep goes this far below its peak frequency."""
@@ -50,7 +50,7 @@ class Cathode(Model):
 
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         eta = potential.loss - (self.ohmic_loss(values) if potential.includes_ohmic else 0)
-        k = np.minimum(self.rate(values), _HIGHEST_RATE)
+        k = np.minimum(self.rate(values), HIGHEST_RATE)
         ln_i_star = np.log(k / (values["l_t"] * potential.concentration)) - eta / values["b"]
         return ln_i_star, potential.sd / values["b"]
 

@@ -63,6 +63,8 @@ class _Custom(Model):
                 hint.min, hint.max = -math.inf, math.inf  # or lmfit would clip what a fit tries
         self.parameters, self.new_parameters = tuple(described), tuple(described.values())
         self.stated = stated
+        for model in (each.func.model for each in cathodes):
+            self.priors, self.inductive_loop = model.priors, model.inductive_loop
 
     def _describe(self, name: str, hint: Any) -> tuple[Parameter, bool]:
         """A parameter, and whether its value is only the base case that a cathode came with."""
@@ -126,6 +128,7 @@ class _CathodeInSeries(_Custom):
         self._element, self._cathode = cathodes[0], cathodes[0].func.model
         self._added = [vectorised(each) for each in in_series(source) if each is not cathodes[0]]
         self.kinetic, self.whole = self._cathode.kinetic, self._cathode.whole
+        self.valleys = self._cathode.valleys
         self.transport_symbol = self._cathode.transport_symbol
         self.derived = (*self._cathode.derived, _ADDED, *self.derived)
 
@@ -173,8 +176,11 @@ def _within_hints(entry: Parameter, hint: Any) -> Parameter:
     """A cathode's parameter. An end that the hints leave at what is possible keeps its default."""
     low = hint.min if hint.min > entry.floor else entry.low
     high = hint.max if hint.max < entry.ceiling else entry.high
-    known = entry.physical_range or (low, high) != (entry.low, entry.high)
-    return replace(entry, low=low, high=high, physical_range=known, usual=entry.usual_range)
+    if (low, high) == (entry.low, entry.high):
+        return entry
+    return replace(
+        entry, low=low, high=high, physical_range=True, prior=None, usual=entry.usual_range
+    )
 
 
 def _from_hints(name: str, hint: Any) -> Parameter:

@@ -69,6 +69,14 @@ class Limit(NamedTuple):
     rough: tuple[str, ...] = ()
 
 
+class Valley(NamedTuple):
+    """Two parameters that one spectrum lets trade against each other, and what would part them."""
+
+    first: str
+    second: str
+    remedy: str
+
+
 class Potential(NamedTuple):
     """A measured voltage loss of one cell and its standard deviation, in V.
 
@@ -79,6 +87,29 @@ class Potential(NamedTuple):
     sd: float
     includes_ohmic: bool
     concentration: float = 1.0
+
+
+class Interior(NamedTuple):
+    """The steady state inside a cell. The tables have a row for each `z` and a column for each `x`.
+
+    Attributes
+    ----------
+    x, z
+        From the membrane at 0 to the GDL at 1, and from the air inlet at 0 to the outlet at 1.
+    rate, overpotential, oxygen
+        The tables: the reaction rate in A/cm2, whose mean over x is the current; the overpotential
+        in V, less that at the membrane at the inlet; and the concentration over c_ref.
+    current, channel_oxygen
+        At each z: the current density in A/cm2, and the channel's concentration over c_ref.
+    """
+
+    x: Array
+    z: Array
+    rate: Array
+    overpotential: Array
+    oxygen: Array
+    current: Array
+    channel_oxygen: Array
 
 
 class Model(ABC):
@@ -98,6 +129,12 @@ class Model(ABC):
         Values that count as set by the user, unless the options say otherwise.
     derived, compared
         The quantities of `resistances` and `characteristics`, and those of `compared_values`.
+    priors
+        `flat`, or `typical` for a model with more parameters than a spectrum determines.
+    valleys
+        The trades that are known to leave a long row of optima.
+    inductive_loop
+        It describes a low-frequency inductive loop, so that one is no reason for a warning.
     kinetic
         The parameter that cancels out of the impedance, and that a measured potential gives.
     whole
@@ -121,6 +158,9 @@ class Model(ABC):
     stated: Point = FrozenDict()
     derived: tuple[Derived, ...] = ()
     compared: tuple[Derived, ...] = ()
+    priors = "flat"
+    valleys: tuple[Valley, ...] = ()
+    inductive_loop = False
     kinetic = ""
     whole = True
     better = ""
@@ -195,6 +235,14 @@ class Model(ABC):
     def without_transport(self, f: ArrayLike, values: Values) -> Array:
         """The impedance with oxygen transport switched off, in ohm cm2."""
         raise NotImplementedError
+
+    def interior(self, values: Point) -> Interior | None:
+        """The steady state through the catalyst layer and along the channel, if it is resolved."""
+        return None
+
+    def refined(self) -> "Model":
+        """The same model on a mesh twice as fine. One without a mesh returns itself."""
+        return self
 
     # What follows is worked out from the above, and no model overrides it.
 

@@ -12,6 +12,7 @@ import numpy as np
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.clues import Clues
+from cathodefit.models.typical import Typical
 
 THICKNESS = "l_t"
 """That of the catalyst layer: the parameter in which two cells are claimed to differ alone."""
@@ -49,6 +50,8 @@ class Parameter:
         For a parameter that may change sign: it is fitted as value / step, not as a logarithm.
     typical
         A value to plan or start with, where there is no `base`.
+    prior
+        What real cells have, as the prior of --priors typical.
     symbol, quoted_in
         The symbol, if not the name (`lambda`, `i_*`); the unit that laboratories quote it in.
     usual, most, finest, example
@@ -97,6 +100,7 @@ class Parameter:
     physical_range: bool = False
     step: float = 0.0
     typical: float | None = None
+    prior: Typical | None = None
     symbol: str = ""
     quoted_in: str = ""
     usual: tuple[float, float] | None = None

@@ -12,6 +12,7 @@ from cathodefit.errors import Notice
 from cathodefit.models._gdl import charge_density
 from cathodefit.models.clues import Clues
 from cathodefit.models.parameter import Parameter, PerArea
+from cathodefit.models.typical import Typical
 
 SEVERAL_CURRENTS = "fit spectra at several currents together in a study"
 _HIGHER = "extend the sweep to higher frequencies"
@@ -57,17 +58,20 @@ _TABLE = (
     Parameter(
         "D_b", "GDL oxygen diffusivity", "cm2/s", 0.01, 1e-4, 1.0, start=_start_D_b, has_arc=True,
         shared="load", per_area=PerArea("l_b", -1, "GDL oxygen conductance, D_b / l_b", "cm/s"),
-        material=True, headline=True,
+        material=True, headline=True, prior=Typical(0.02, 2.5),
         advice="The GDL arc does not stand out; measure at a higher current or in diluted oxygen"),
     Parameter(
         "C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3, start=_start_C_dl,
         shared="cell", per_area=PerArea("l_t", 1, "capacitance per area, C_dl l_t", "F/cm2"),
-        material=True, headline=True, advice=f"The faradaic arc is not resolved; {_HIGHER}"),
+        material=True, headline=True, prior=Typical(20, 4),
+        advice=f"The faradaic arc is not resolved; {_HIGHER}"),
     Parameter(
         "lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0, symbol="lambda",
+        prior=Typical(2, 5),
         start=lambda c: 1 + c.between(0.04, 20), has_arc=True, shared="load", headline=True),
     Parameter(
         "b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5, quoted_in="mV/dec",
+        prior=Typical(0.035, 1.25),
         usual=(0.01, 0.1), most=2, example="70mV/dec", surprise=_unusual_tafel_slope,
         start=_start_b, shared="cell", material=True, headline=True, needs_currents=True,
         advice=f"The faradaic resistance is not told apart from the others; {SEVERAL_CURRENTS}"),
@@ -78,31 +82,36 @@ _TABLE = (
         advice="It depends exponentially on b; narrow b with a spectrum at a lower current"),
     Parameter(
         "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
+        prior=Typical(0.07, 1.7),
         usual=(5e-3, 0.25), most=10, example="1mm", start=lambda c: c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, hardware=True, measure="channel depth", ease=1),
     Parameter(
         "R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True, typical=0.06,
         quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", aside=2,
-        start=lambda c: c.ohmic * c.between(0.7, 1.05),
+        start=lambda c: c.ohmic * c.between(0.7, 1.05), prior=Typical(0.07, 4),
         advice=f"The real-axis intercept is not resolved; {_HIGHER}"),
     Parameter(
         "L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True, typical=2e-7,
         start=lambda c: c.inductance * c.between(0.7, 2), steady=True, aside=3,
+        prior=Typical(3e-7, 20),
         advice="The cables hardly show in this band, which does no harm"),
     Parameter(
         "sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3, typical=0.02,
         quoted_in="mS/cm", usual=(1e-4, 1), example="20mS/cm", has_arc=True, material=True,
         start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), aside=1,
+        prior=Typical(0.01, 3),
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
         advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
     Parameter(
         "D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1, start=_start_D_ox, has_arc=True,
         per_area=PerArea("l_t", -1, "CCL oxygen conductance, D_ox / l_t", "cm/s"), material=True,
+        prior=Typical(5e-4, 4),
         advice="Catalyst layer oxygen transport does not stand out; measure at a higher current"),
     Parameter(
         "R_film", "local oxygen resistance", "s/cm", 0.0, 1e-3, 100.0, may_vanish=True,
         start=lambda c: charge_density(c.known["c_ref"]) / c.known["J"] * c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, needs_currents=True,
+        prior=Typical(0.3, 3.5, may_be_absent=True),
         advice=f"At one current it trades against b; {SEVERAL_CURRENTS}, up to a high one"),
     Parameter(
         "eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_b",

@@ -43,6 +43,8 @@ class PlannedSpectrum:
         The key of a study that states the cell's potential, with its SD in V.
     in_ohm
         The data are in ohm, so an uncertain area scales them.
+    priors
+        As the option of a fit. By default, the model's.
     """
 
     label: str
@@ -54,6 +56,7 @@ class PlannedSpectrum:
     residuals: Array = field(default_factory=lambda: np.empty(0))
     potential: tuple[str, float | None] | None = None
     in_ohm: bool = False
+    priors: str = ""
 
     def member(self) -> Member:
         """As a study would state it: noiseless data, and the same free parameters and priors."""
@@ -63,6 +66,7 @@ class PlannedSpectrum:
             spectrum = Spectrum(self.frequency, np.asarray(z / self.values["area"], dtype=complex))
         bounds = {name: ends for name, ends in self.fitted.items() if ends}
         settings: dict[str, Any] = {"set": {}, "free": list(self.fitted), "bounds": bounds}
+        settings["priors"] = self.priors or self.model.priors
         for name, value in self.values.items():
             stated = f"{value!r}+-{self.sd[name]!r}" if name in self.sd else value
             if name in _OWN_KEYS:
@@ -197,12 +201,13 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
         spectrum.name,
         model_of(result, index),
         values,
-        fitted={name: (each.low, each.high) for name, each in priors.items()},
+        fitted={name: None if x.median else (x.low, x.high) for name, x in priors.items()},
         sd={name: each.sd for name, each in priors.items() if each.sd},
         frequency=np.array(spectrum.frequency)[kept],
         residuals=((result.predict(spectrum=index) - z) / np.abs(z))[kept],
         potential=_potential(entry),
         in_ohm=spectrum.nominal_area is not None,
+        priors=entry.get("priors", ""),
     )
 
 

@@ -19,6 +19,7 @@ from cathodefit.planning.planned_spectrum import (
     measured_spectrum,
 )
 from cathodefit.planning.records import Measurement
+from cathodefit.results.estimate import repeats_input
 from cathodefit.results.result import Result, model_of
 from cathodefit.results.storage import load
 from cathodefit.rounding import rounded
@@ -168,7 +169,7 @@ def _doubts(
     guessed = [
         f"{name} = {rounded(each.best)}"
         for name, each in result.parameters.items()
-        if each.verdict not in ("identified", "fixed") and not each.from_prior
+        if each.verdict != "identified" and not repeats_input(each)
         and each.best and plain[name] not in stated
     ]  # fmt: skip
     if guessed:

@@ -1,4 +1,4 @@
-"""The inductive loop at the low-frequency end, which no cathode model here describes.
+"""The inductive loop at the low-frequency end, which the closed-form models do not describe.
 
 The loop is found from the sine of the phase, Im Z / |Z|, summed from the lowest frequency up. The
 sum rises through a loop and falls through the capacitive arc above it, so its peak marks the end of
@@ -50,8 +50,8 @@ def loop_notice(fmin: float) -> Notice:
     return Notice(
         "inductive-loop",
         f"The spectrum is inductive below {exact(fmin)} Hz. That does not break the "
-        "Kramers-Kronig relations, but the cathode models and the DRT do not describe it. "
-        f"Leave it out with --fmin {exact(fmin)}.",
+        "Kramers-Kronig relations, but the closed-form models and the DRT do not describe it. "
+        f"Fit it with --model resolved, or leave it out with --fmin {exact(fmin)}.",
     )
 
 
@@ -69,6 +69,6 @@ def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
     yield Notice(
         "inductive-loop",
         f"There is a low-frequency inductive loop up to {f[count - 1]:.3g} Hz (Im Z reaches "
-        f"+{100 * sine[:count].max():.1f} % of |Z|), which no model here describes. "
-        f"Leave it out with --fmin {min(2 * f[count], f[apex]):.2g}.",
+        f"+{100 * sine[:count].max():.1f} % of |Z|), which this model does not describe. "
+        f"Use --model resolved, or leave it out with --fmin {min(2 * f[count], f[apex]):.2g}.",
     )

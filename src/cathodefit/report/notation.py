@@ -61,7 +61,9 @@ def unconverged(result: Result) -> bool:
 
 def verdict(estimate: Estimate) -> str:
     """The verdict in words. An interval that only repeats a stated prior is called so."""
-    return "prior only" if estimate.from_prior else estimate.verdict.replace("_", " ")
+    if estimate.from_prior:
+        return "prior only" if estimate.prior_share is None else "mostly prior"
+    return estimate.verdict.replace("_", " ")
 
 
 def subject(result: Result) -> str:

@@ -8,7 +8,9 @@ array of them.
 from cathodefit.report.figures.comparison_plots import ratios
 from cathodefit.report.figures.corner_plots import corner
 from cathodefit.report.figures.impedance_plots import bode, nyquist, residuals, transport
+from cathodefit.report.figures.interior_plots import interior
 from cathodefit.report.figures.parameter_plots import correlations, profiles
+from cathodefit.report.figures.prior_plots import priors
 from cathodefit.report.figures.process_plots import breakdown, drt, sensitivity
 
 __all__ = [
@@ -17,7 +19,9 @@ __all__ = [
     "corner",
     "correlations",
     "drt",
+    "interior",
     "nyquist",
+    "priors",
     "profiles",
     "ratios",
     "residuals",

@@ -10,12 +10,19 @@ Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "f
 
 @dataclass(frozen=True)
 class Prior:
-    """Uniform in the logarithm from `low` to `high`; or, with `mean` and `sd`, normal there."""
+    """Uniform in the logarithm from `low` to `high`; or, with `mean` and `sd`, normal there.
+
+    A typical prior is log-normal there, with a `median` and the `factor` of one sigma. If the
+    term `may_be_absent`, its lower tail levels off.
+    """
 
     low: float
     high: float
     mean: float | None = None
     sd: float | None = None
+    median: float | None = None
+    factor: float | None = None
+    may_be_absent: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,11 @@ class Estimate:
     profile_low, profile_high
         The 95 % interval of the profile likelihood; None where the data leave it open.
     from_prior
-        The data did not narrow a stated prior, so the interval is the user's own.
+        The interval comes mostly from a prior: the user's own, or the typical ones.
+    prior_share
+        The share of its variance that comes from typical priors; None where they play no part.
+    with_wider_priors
+        What `likeliest` becomes when the typical priors are twice as wide.
     note
         Why the quantity is not identified, and what would help.
     """
@@ -53,6 +64,8 @@ class Estimate:
     from_prior: bool = False
     prior: Prior | None = None
     note: str = ""
+    prior_share: float | None = None
+    with_wider_priors: float | None = None
 
     @property
     def value(self) -> float | None:
@@ -95,3 +108,8 @@ class Estimate:
         value, interval = self.text()
         unit = "" if value == "not determined" and not interval else self.unit
         return " ".join(filter(None, [value, interval and f"[{interval}]", unit]))
+
+
+def repeats_input(estimate: Estimate) -> bool:
+    """Is it only what the user stated, as a value or as a prior of their own?"""
+    return estimate.verdict == "fixed" or (estimate.from_prior and estimate.prior_share is None)

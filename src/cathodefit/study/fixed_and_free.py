@@ -49,6 +49,7 @@ def fix_or_free(
         _require_applicable("lam", model, point)
 
     parameters: dict[str, FixedOrFree] = {}
+    typical = settings.get("priors", model.priors) == "typical"
     assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
     for name, entry in model.table.items():
         given, bounds = nominal.get(name), settings["bounds"].get(name)
@@ -59,10 +60,13 @@ def fix_or_free(
         elif given and not given.sd and name in settings["set"]:
             raise InputError(f"{name} is fixed, so it cannot be bounded too. Give only one.")
         elif given or name in wanted or name in (*model.fitted, model.kinetic):
-            parameters[name] = _variable(entry, given, bounds)
+            parameters[name] = _variable(entry, given, bounds, typical and not (given or bounds))
         elif name in model.parameters and name != "J" and entry.base is not None:
             parameters[name] = entry.base
             assumed.append(_assumption(entry))
+    if any(isinstance(each, Variable) and each.typical for each in parameters.values()):
+        message = "What you did not set or bound has the prior of a typical cell (--priors flat)."
+        assumed.append(Notice("typical-priors", message))
     if not model.whole and (absent := [name for name in model.optional if name not in parameters]):
         message = f"The data hold no part of {', '.join(absent)} (--set or --free adds one)."
         assumed.append(Notice("series-terms", message))
@@ -112,7 +116,10 @@ def _require_applicable(name: str, model: Model, point: OperatingPoint) -> None:
 
 
 def _variable(
-    entry: Parameter, given: Uncertain | None, bounds: tuple[Quantity, Quantity] | None
+    entry: Parameter,
+    given: Uncertain | None,
+    bounds: tuple[Quantity, Quantity] | None,
+    typical: bool,
 ) -> Variable:
     """The range and the prior of a fitted parameter. A stated prior replaces the default range."""
     low, high = entry.low, entry.high
@@ -127,15 +134,15 @@ def _variable(
             f"{entry.name} has no usable range, so it cannot be searched. Give it both ends with "
             f'model.set_param_hint("{entry.name}", min=..., max=...), or fix it with vary=False.'
         )
-    if not low < high:
+    if not entry.floor < low < high and not (entry.step and low < high):
         raise InputError(
             f"The range of {entry.name}, {low:g} to {high:g}, is empty. "
-            "Give a lower bound that is below the upper one."
+            f"Give a lower bound that is above {entry.floor:g} and below the upper one."
         )
     if given and given.sd and not low - 3 * given.sd < given.value < high + 3 * given.sd:
         raise InputError(f"The prior of {entry.name} lies outside its bounds. Change one of them.")
     mean, sd = (given.value, given.sd or None) if given else (None, None)
-    return Variable(entry.name, entry, low, high, mean, sd)
+    return Variable(entry.name, entry, low, high, mean, sd, entry.prior if typical else None)
 
 
 def _bounds(

@@ -153,6 +153,10 @@ class Settings(Closed, total=False):
         Mapping[str, tuple[Quantity, Quantity]],
         _of_model("NAME=LOW:HIGH", "Fit a parameter in this range.", "--bound", "lam=1.5:6"),
     ]
+    priors: Annotated[
+        Literal["typical", "flat"],
+        _of_model("KIND", "typical (what real cells have; the default for resolved) or flat."),
+    ]
     weights: Annotated[
         Literal["modulus", "unit", "sigma"],
         _fit("KIND", "modulus, unit or sigma (default if the file has it)."),

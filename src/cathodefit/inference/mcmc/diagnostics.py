@@ -1,9 +1,8 @@
 """Whether a chain can be trusted.
 
 R-hat shows walkers that disagree, and the effective sample size (ESS) how precise the quantiles
-are. Both, and the limit on R-hat, follow Vehtari, Gelman, Simpson, Carpenter and Buerkner 2021.
-Walkers are not independent chains, so each must also be many autocorrelation times long, as
-emcee advises.
+are. Both, and the limit on R-hat, follow Vehtari et al. 2021. Each walker must also have crossed
+the posterior several times, and none may stay apart from the rest.
 """
 
 from dataclasses import dataclass
@@ -15,7 +14,10 @@ from cathodefit._types import Array
 
 LEAST_ESS = 1000
 MOST_RHAT = 1.01
-LEAST_AUTOCORRELATION_TIMES = 50
+LEAST_AUTOCORRELATION_TIMES = 10
+_GROUPS = 8
+_CENTRE = (0.1, 0.9)
+"""The quantiles between which every walker must have been, in every coordinate."""
 
 
 @dataclass(frozen=True)
@@ -38,17 +40,30 @@ class Diagnosis:
 
 
 def diagnose(chain: Array) -> Diagnosis:
-    """Bulk ESS and rank-normalised split R-hat, with each walker as a chain."""
+    """Bulk ESS and rank-normalised split R-hat (Vehtari et al. 2021) of (step, walker, coordinate).
+
+    The ESS takes each walker as a chain, so walkers that disagree lower it. R-hat by walker would
+    ask a hundred autocorrelation times of each, however many there are. So it compares groups of
+    walkers (Margossian et al. 2024), formed by where they started: groups then differ for as long
+    as their walkers remember that.
+    """
     walkers = chain.shape[1]
     series = np.ascontiguousarray(chain.transpose(2, 1, 0))
+    by_start = np.take_along_axis(series, series[:, :, :1].argsort(axis=1), axis=1)
+    count = walkers if walkers % _GROUPS else _GROUPS
+    # Within a group the steps stay in order, so that splitting it compares early with late.
+    groups = by_start.reshape(len(series), count, -1, len(chain)).swapaxes(2, 3)
     with np.errstate(all="ignore"):
         ess = np.nan_to_num(array_stats.ess(series, method="bulk")).min()
-        rhat = np.nan_to_num(array_stats.rhat(series, method="rank"), nan=np.inf).max()
-    return Diagnosis(float(ess), float(rhat), float(ess / walkers), int(stuck(chain).sum()))
+        rhat = array_stats.rhat(groups.reshape(len(series), count, -1), method="rank")
+    worst = float(np.nan_to_num(rhat, nan=np.inf).max())
+    return Diagnosis(float(ess), worst, float(ess / walkers), int(stuck(chain).sum()))
 
 
 def stuck(chain: Array) -> Array:
-    """Mark the walkers that sat still through a whole half of the chain."""
+    """Mark the walkers that sat still through half of the chain, or stayed apart from the rest."""
     halves = np.array_split(chain, 2)
     first, second = ((np.ptp(half, axis=0) < 1e-12).any(axis=1) for half in halves)
-    return np.asarray(first | second)
+    low, high = np.quantile(chain, _CENTRE, axis=(0, 1))
+    apart = ((chain.max(axis=0) < low) | (chain.min(axis=0) > high)).any(axis=1)
+    return np.asarray(first | second | apart)

@@ -1,10 +1,10 @@
 """emcee's ensemble, walking in straightened coordinates with proposals fitted to past samples.
 
-emcee (Foreman-Mackey, Hogg, Lang and Goodman 2013) runs the walkers. Its default
-stretch move is slow on curved ridges, so each step takes one of four others: a fresh draw from a
+emcee (Foreman-Mackey, Hogg, Lang and Goodman 2013, PASP 125, 306) runs the walkers. Its default
+stretch move is slow on curved ridges, so each step takes one of five others: a fresh draw from a
 `Mixture`, which forgets the past at once where the mixture fits; a short step within it, for where
-it does not; differential evolution (ter Braak 2006), which needs no fit; and
-a `_leap` across plateaus. Each is a Metropolis-Hastings move, so the density stays exact.
+it does not; a fresh draw of a few coordinates; differential evolution (ter Braak 2006), which needs
+no fit; and a `_leap` across plateaus. Each is a Metropolis-Hastings move, so the density is exact.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,8 +20,10 @@ from cathodefit.inference.mcmc.straightening import Straightening, Target
 
 Proposal = Callable[[Array, np.random.RandomState], tuple[Array, Array]]
 
-_LEAPS = 0.1
+_LEAPS = 0.15
 """The weight of leaps among the moves, where the others sum to one."""
+_TAILS = 10
+"""Degrees of freedom of a redrawn coordinate."""
 _TESTED = 1500
 """How many samples are searched for places that the mixture covers badly."""
 
@@ -58,13 +60,14 @@ class Ensemble:
             )
             mixtures = [mixtures[0].patched(straight[:_TESTED], density)]
         self._fresh = _Sweep(groups, [each.draw for each in mixtures])
-        fresh = float(np.clip(0.25 + history.acceptance, 0.4, 0.8))
-        # Differential evolution moves all coordinates at once, which fails with many spectra.
-        evolving = (1 - fresh) * (0.6 if len(groups) == 1 else 0.1)
+        fresh = float(np.clip(2 * history.acceptance, 0.1, 0.8))
+        evolving = (1 - fresh) * 0.05
+        nudging = (1 - fresh) * 0.55
         moves = [
-            (emcee.moves.MHMove(partial(_leap, self._straightening, samples.std(axis=0))), _LEAPS),
+            (emcee.moves.MHMove(partial(_leap, self._straightening, samples)), _LEAPS),
             (self._fresh, fresh),
-            (_Sweep(groups, [each.nudge for each in mixtures]), 1 - fresh - evolving),
+            (_Sweep(groups, [_redraw_some] * len(groups)), 1 - fresh - evolving - nudging),
+            (_Sweep(groups, [each.nudge for each in mixtures]), nudging),
             (emcee.moves.DEMove(live_dangerously=True), evolving),
         ]
         sampler = _Sampler(
@@ -107,22 +110,44 @@ class Ensemble:
 
 
 def _leap(
-    straightening: Straightening, spread: Array, straight: Array, rng: np.random.RandomState
+    straightening: Straightening, samples: Array, straight: Array, rng: np.random.RandomState
 ) -> tuple[Array, Array]:
-    """Move one of the target's own coordinates, by up to its whole range.
+    """Move in the target's own coordinates, whatever the straightening has or has not learned.
 
-    This crosses plateaus whatever the straightening has or has not learned about them.
+    Half of the walkers move one coordinate by up to its whole range, which crosses plateaus. The
+    others move by a part of the difference of two `samples`, which follows ridges.
     """
-    target, count = straightening.target, len(straight)
+    target, count, spread = straightening.target, len(straight), samples.std(axis=0)
     width = target.upper - target.lower
     weights = np.sqrt(spread / width) * np.where(target.owner, 1, target.owner.max() + 1)
     columns = rng.choice(len(width), count, p=weights / weights.sum())
     scales = np.exp(rng.uniform(np.log(0.5 * spread[columns]), np.log(width[columns])))
     points, before = straightening.restore(straight)
-    points = points.copy()
-    points[np.arange(count), columns] += scales * rng.standard_normal(count)
-    proposed = straightening.straighten(target.reflect(points))
+    steps = np.zeros(points.shape)
+    steps[np.arange(count), columns] = scales * rng.standard_normal(count)
+    first, second = samples[rng.randint(len(samples), size=(2, count))]
+    along = np.exp(rng.uniform(np.log(0.03), 0, (count, 1))) * (first - second)
+    moved = points + along
+    # Folding such a step back into the box would not be symmetric, so it is not taken.
+    inside = ((moved > target.lower) & (moved < target.upper)).all(axis=1, keepdims=True)
+    choice = rng.rand(count, 1) < 0.5
+    moved = np.where(choice, target.reflect(points + steps), np.where(inside, moved, points))
+    proposed = straightening.straighten(moved)
     return proposed, (before - straightening.restore(proposed)[1]).sum(axis=1)
+
+
+def _redraw_some(straight: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
+    """Draw a few straightened coordinates afresh, each from a Student-t distribution.
+
+    In many dimensions the small errors of the straightening add up, and a whole fresh point is
+    seldom accepted. A few coordinates often are, and a badly straightened one holds up no other.
+    """
+    count, size = straight.shape
+    chosen = rng.rand(count, size) < rng.uniform(0.15, 0.45, (count, 1))
+    chosen[np.arange(count), rng.randint(size, size=count)] = True
+    proposed = np.where(chosen, rng.standard_t(_TAILS, (count, size)), straight)
+    ratio = (_TAILS + proposed**2) / (_TAILS + straight**2)
+    return proposed, (_TAILS + 1) / 2 * np.log(ratio).sum(axis=1)
 
 
 def _components(size: int, independent: float) -> int:

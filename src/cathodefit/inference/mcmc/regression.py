@@ -12,8 +12,8 @@ from cathodefit._types import Array
 
 _SIGNIFICANT = 6.0
 """The squared t value that earns a feature its place in a regression."""
-_REACH = (-20, 3)
-"""How far the log spread may move from its mean, where the features are extrapolated."""
+_REACH = 3
+"""How far the log spread may rise above its mean, where the features are extrapolated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,13 @@ class Regression:
         slopes[0] = logsumexp(np.log(squares / len(squares)) - 2 * slopes @ scores) / 2
         log_spread = np.zeros(len(known))
         log_spread[linear] = slopes
-        return cls(np.array([mean, log_spread]), np.mean(log_spread @ known) + np.array(_REACH))
+        # Nowhere is it tighter than the samples are where it is tightest: a spread that went on
+        # shrinking would wall off the regions that the walkers have yet to find.
+        fitted = log_spread @ known
+        least = np.log(squares[fitted <= np.quantile(fitted, 0.1)].mean()) / 2
+        return cls(
+            np.array([mean, log_spread]), np.array([least, max(least, fitted.mean()) + _REACH])
+        )
 
     def predict(self, known: Array) -> Array:
         """Two rows, the mean and the log spread, with a column for each of `known`."""

@@ -15,15 +15,19 @@ Progress = Callable[[str, int, int], None]
 """Called with the stage, the steps done in it and the steps that it is expected to take."""
 
 _WALKERS, _JOINT_WALKERS = 128, 48
-"""A step's overhead is spread over its walkers, but R-hat asks the same length of each of them."""
+"""A step's overhead is spread over its walkers, but each has to cross the posterior many times."""
+_AIM = 1500
+"""The ESS at which the diagnostics usually pass."""
 MAX_STEPS = 12_000
-_WARM_UP = ((10, 0.4), (15, 0.4), (20, 0.4), (20, 0.7), (25, 1.0), (40, 1.0))
+_WARM_UP = ((15, 0.5), (20, 0.5), (25, 0.7), (30, 0.7), (40, 0.8), (50, 0.8), (50, 1.0))
 """Steps, and the power of the density. Walkers leave a region that they overfill much faster than
 they fill one that they have missed, so they first spread out on a flattened density."""
 _JOINT_WARM_UP = ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0))
 """With many coordinates a flattened density is too unlike the real one to learn from."""
-_TRAINING, _FLATTER_SHARE = 6000, 0.1
-_FIRST_CHECK, _LONGEST_RUN = 400, 1200
+_TRAINING, _FLATTER_SHARE = 8000, 0.3
+_LEAST_TRAINING = 2000
+"""The first guess makes up the number until the walkers have found so many distinct points."""
+_FIRST_CHECK, _LONGEST_RUN = 300, 1500
 """In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
 
 
@@ -41,7 +45,7 @@ class Run:
 
     @property
     def converged(self) -> bool:
-        return self.finished_warm_up and self.diagnosis.converged
+        return self.finished_warm_up and self.diagnosis.converged and not self.interrupted
 
 
 def sample(
@@ -84,7 +88,8 @@ class _Runner:
         self._walkers = _JOINT_WALKERS if joint else _WALKERS
         self._stages = _JOINT_WARM_UP if joint else _WARM_UP
         walkers = guess[np.arange(self._walkers) % len(guess)]
-        history = History(guess, np.full(len(target.groups), len(guess) / 4))
+        history = History(guess, np.full(len(target.groups), len(guess) / 2))
+        self._guess = guess
         self._ensemble = Ensemble(self._flattened(self._stages[0][1]), walkers, history, self._rng)
         self._power = self._stages[0][1]
         self._past: list[tuple[float, Ensemble]] = []
@@ -111,10 +116,11 @@ class _Runner:
                 diagnosis = diagnose(self._ensemble.chain)
                 if diagnosis.converged or self.spent >= self._budget:
                     return diagnosis
-                # R-hat less one falls in proportion to the length of the chain.
-                shortfall = (diagnosis.rhat - 1) / (MOST_RHAT - 1)
-                planned = int(planned * np.clip(1.2 * shortfall, 1.3, 4))
-                afresh = planned > _LONGEST_RUN or shortfall > 2
+                # The ESS grows with the length of the chain, and R-hat less one falls with it.
+                shortfall = max((diagnosis.rhat - 1) / (MOST_RHAT - 1), _AIM / (diagnosis.ess + 1))
+                planned = int(planned * np.clip(1.1 * shortfall, 1.25, 2.5))
+                # A short run that mixes badly is worth more as training for better moves.
+                afresh = planned > _LONGEST_RUN or shortfall > 3
                 if afresh and self._budget - self.spent > 2 * self._ensemble.steps:
                     break
             thin = 1 + self.spent // 900
@@ -145,7 +151,10 @@ class _Runner:
         chain = chain[len(chain) // 3 :]
         acceptance, size = self._ensemble.acceptance, chain.shape[2]
         samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
-        independent = np.minimum(self._walkers * (1 + 0.6 * acceptance * len(chain)), len(samples))
+        # Across a ridge, which is what has to be learned, every accepted step is a fresh sample.
+        independent = np.array(
+            [len(np.unique(samples[:, each[0]])) for each in self._target.groups]
+        )
         flatter = [each.chain for was, each in past if was < self._power]
         # Those are wider in every group at once, which would pass for a link between groups.
         if flatter and len(acceptance) == 1:
@@ -153,6 +162,10 @@ class _Runner:
             samples = self._rng.permutation(
                 np.concatenate([samples, outer[: int(_FLATTER_SHARE * len(samples))]])
             )
+        if (lacking := int(min(_LEAST_TRAINING - independent.min(), len(self._guess)))) > 0:
+            distinct = self._rng.permutation(np.unique(samples, axis=0))
+            samples = self._rng.permutation(np.concatenate([distinct, self._guess[:lacking]]))
+            independent = independent + lacking
         history = History(samples, independent, acceptance.min())
         ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
         self._past, self._ensemble, self._power = past, ensemble, power

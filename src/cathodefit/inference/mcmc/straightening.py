@@ -15,10 +15,12 @@ from cathodefit._types import Array
 from cathodefit.inference.mcmc.marginal import Marginal
 from cathodefit.inference.mcmc.regression import Regression
 
-_BENDING = 5
+_BENDING = 16
 """How many of the widest coordinates can bend the others."""
 _GAP, _SMALLEST_MODE = 0.5, 0.02
 """A gap of this many standard deviations, with this share of samples beyond it, parts modes."""
+_EDGE = 0.02
+"""The share of the samples, at each end, over which the features are straight lines."""
 _LOOSE, _SKEWED = 0.5, 0.4
 """The share of its spread that a loose coordinate keeps after regression; and a large skewness."""
 
@@ -59,7 +61,7 @@ class Straightening:
         spread = samples.std(axis=0) / (target.upper - target.lower)
         # The shared group first, and in each the widest first: the narrow ones follow from those.
         order = np.lexsort((-spread, target.owner))
-        features = np.ones((1 + len(order) * (_BENDING + 5), len(samples)))
+        features = np.ones((1 + len(order) * (2 * _BENDING + 7), len(samples)))
         steps: list[_Step] = []
         for column in order:
             earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
@@ -112,8 +114,9 @@ class _Step:
 
     One that is loose and far from normal first goes through its `marginal`. The features are its
     standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
-    which a weakly determined one acts on the others), and products with its `partners`,
-    of which it is one. If its samples have a `gap`, a last feature says on which side it is, and
+    which a weakly determined one acts on the others), the square of the first, and its
+    score times the scores and the exponentials of its `partners`, of which it is one.
+    If its samples have a `gap`, a last feature says on which side it is, and
     later coordinates have a regression for each side of that `switch`.
     """
 
@@ -162,14 +165,14 @@ class _Step:
         bends = own < min(_BENDING, independent // 100) and left > 0.1
         return cls(
             column, marginal, inputs, regressions, switch, None if switch else _find_gap(x), row,
-            centre, spread, (x.min(), x.max()), bends,
+            centre, spread, tuple(np.quantile(x, (_EDGE, 1 - _EDGE))), bends,
             np.array([*(s.row for s in benders[:_BENDING]), row] if bends else [], dtype=int),
         )  # fmt: skip
 
     @property
     def end(self) -> int:
         """The row after its last feature."""
-        return self.row + (3 + len(self.partners) if self.bends else 1) + (self.gap is not None)
+        return self.row + (4 + 2 * len(self.partners) if self.bends else 1) + (self.gap is not None)
 
     def predict(self, features: Array) -> Array:
         """The mean and the log spread."""
@@ -180,10 +183,18 @@ class _Step:
         own = features[self.row : self.end]
         score = own[0] = (x - self.centre) / self.spread
         if self.bends:
-            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1]) - self.centre
-            own[1] = np.exp(seen * max(1, 0.3 / self.spread))
-            own[2] = 1 / own[1]
-            own[3 : 3 + len(self.partners)] = features[self.partners] * score
+            # At the edge each feature goes on along its tangent, as in a natural spline.
+            # Left to curve, they would lead off the ridge and wall off all that lies further out.
+            seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1])
+            rate, edge = max(1, 0.3 / self.spread), (seen - self.centre) / self.spread
+            grown, beyond = np.exp((seen - self.centre) * rate), (x - seen) * rate
+            own[1], own[2] = grown * (1 + beyond), (1 - beyond) / grown
+            own[3] = grown * grown * (1 + 2 * beyond)
+            count = len(self.partners)
+            own[4 : 4 + count] = features[self.partners] * score
+            own[4 + count : 4 + 2 * count] = features[self.partners + 1] * score
+            own[3 + count] = edge * (2 * score - edge)
+            own[3 + 2 * count] = grown * (score + beyond * edge)
         if self.gap is not None:
             own[-1] = x > self.gap
 

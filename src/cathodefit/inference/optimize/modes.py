@@ -19,6 +19,10 @@ from cathodefit.inference.problem import Problem, Standardizer, Term
 
 _RIVAL = 9.0
 """A peak whose chi-square is within this of the best one's competes with it."""
+_AS_GOOD, _AS_GOOD_IN_MISFIT = 3.84, 12.0
+"""A peak within this fits about as well. The second holds where a model with typical priors leaves
+more misfit than noise: its many optima then differ by less than the model's own error, which the
+likelihood describes only roughly."""
 _MOST_MODES = 6
 """And two more for each further spectrum."""
 
@@ -27,6 +31,7 @@ class Modes(NamedTuple):
     """Distinct peaks, best first, with chi-square `terms` that hold the noise at `shapes`.
 
     `covariance` is the inverse Fisher information, with the prior range in singular directions.
+    Intervals must hold every peak that lies within `as_good` of the first in chi-square.
     """
 
     x: Array
@@ -34,6 +39,7 @@ class Modes(NamedTuple):
     covariance: Array
     terms: list[Term]
     shapes: Array
+    as_good: float = _AS_GOOD
 
 
 def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
@@ -47,25 +53,31 @@ def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
     if noise.resists_outliers:
         starts = np.vstack([starts, search_again(problem, starts[0], weights)])
     # The second calibration can bring a peak from afar into the contest, so keep more for now.
-    rough = climb(problem, problem.terms(weights), shapes, starts, within=5 * _RIVAL)
+    none = np.empty(0)
+    rough = Modes(none, none, none, problem.terms(weights), shapes)
+    rough = climb(problem, rough, starts, within=5 * _RIVAL)
 
     starts = rough.x
     shapes, weights = _calibrate(problem, noise, starts[0], rough.terms)
-    if _misfits(problem, noise, starts[0], shapes):
+    if misfit := _misfits(problem, noise, starts[0], shapes):
         starts = np.vstack([starts, search_again(problem, starts[0], weights)])
-    return climb(problem, problem.terms(weights), shapes, starts)
+    as_good = _AS_GOOD_IN_MISFIT if misfit and problem.typical.any() else _AS_GOOD
+    return climb(
+        problem,
+        rough._replace(terms=problem.terms(weights), shapes=shapes, as_good=as_good),
+        starts,
+    )
 
 
-def climb(
-    problem: Problem, terms: list[Term], shapes: Array, starts: Array, within: float = _RIVAL
-) -> Modes:
-    """The distinct peaks above `starts` that lie `within` a chi-square of the highest."""
+def climb(problem: Problem, held: Modes, starts: Array, within: float = _RIVAL) -> Modes:
+    """The distinct peaks above `starts`, with the noise as in `held`, `within` a chi-square."""
+    terms, within = held.terms, max(within, held.as_good)
     x, chi2 = descend(terms, starts, problem.lower, problem.upper, tolerance=0.01)
     near = np.argsort(chi2)[: np.count_nonzero(chi2 < chi2.min() + within)]
     x, chi2 = x[near], chi2[near]
     precision = linearize(terms, x).fisher + problem.range_precision
     kept = separate(x, precision, _MOST_MODES + 2 * (len(problem.blocks) - 1))
-    return Modes(x[kept], chi2[kept], np.linalg.inv(precision[kept]), terms, shapes)
+    return held._replace(x=x[kept], chi2=chi2[kept], covariance=np.linalg.inv(precision[kept]))
 
 
 def _calibrate(

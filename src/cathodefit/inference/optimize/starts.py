@@ -30,6 +30,11 @@ def draw_starts(problem: Problem, block: Block, count: int, rng: np.random.Gener
         anywhere = rng.uniform(low, high, count)
         inside = (guess >= variable.low) & (guess <= variable.high)
         starts[:, index] = np.where(inside, variable.coordinate(guess), anywhere)
+        if prior := variable.typical:
+            # The spectrum's shape misleads where processes overlap, so half go by the prior.
+            drawn = rng.normal(np.log(prior.median), np.log(prior.factor), count).clip(low, high)
+            by_prior = ~inside | ((rng.random(count) < 0.5) & (variable.parameter.aside < 2))
+            starts[by_prior, index] = drawn[by_prior]
     return starts
 
 

@@ -8,13 +8,14 @@ from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots, corner_plots
 from cathodefit.report.figures.images import Image, render
 from cathodefit.report.figures.impedance_plots import kramers_kronig
+from cathodefit.report.figures.prior_plots import with_typical_prior
 from cathodefit.report.figures.process_plots import parts_of
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result, model_of
 
 _CURVES = plot.nyquist, plot.bode, plot.residuals, plot.transport
-_PARAMETERS = plot.corner, plot.profiles, plot.correlations
-_PROCESSES = plot.breakdown, plot.drt, plot.sensitivity
+_PARAMETERS = plot.corner, plot.profiles, plot.correlations, plot.priors
+_PROCESSES = plot.breakdown, plot.drt, plot.sensitivity, plot.interior
 _OF_A_FIT: dict[str, Callable[..., object]] = {
     draw.__name__: draw for draw in (*_CURVES, *_PARAMETERS, *_PROCESSES, kramers_kronig)
 }
@@ -55,5 +56,8 @@ def _has_content(result: Result) -> dict[str, bool]:
         "transport": any(model_of(result, each.name).transport_symbol for each in result.spectra),
         "breakdown": bool(parts_of(result)),
         "sensitivity": model_of(result).computable,
+        "priors": bool(with_typical_prior(result)),
+        "interior": model_of(result).interior({k: float(x) for k, x in result.values().items()})
+        is not None,
         "drt": result.spectra[0].quality is not None,
     }

@@ -14,6 +14,7 @@ from cathodefit.report.figures.parameter_plots import MOST
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
+from cathodefit.results.estimate import repeats_input
 from cathodefit.results.result import Result, model_of, parameter_of, split_name
 
 _MOST_CARDS = 9
@@ -48,6 +49,9 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
         peak_notes=_peak_notes(result, assignments),
         crossed=list(_cross_checked(result)),
         disputed=_disputed(result),
+        moved=[
+            x for x in rows if x.estimate.with_wider_priors and x.estimate.verdict == "identified"
+        ],
         priors=list(_priors(result)),
         limits={"threshold": THRESHOLD, "closing": CLEAR, "reach": REACH, **MOST},
     )
@@ -56,7 +60,7 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
 def _cards(result: Result, rows: list[Row]) -> list[Row]:
     """The cathode's own parameters; where there are too many, those that spectra share."""
     fitted = [row for row in rows if row.estimate.verdict != "fixed"]
-    measured = [row for row in fitted if not row.estimate.from_prior]
+    measured = [row for row in fitted if not repeats_input(row.estimate)]
     cards = [row for row in measured if not (row.parameter and row.parameter.aside)] or fitted
     if len(cards) > _MOST_CARDS and len(result.spectra) > 1:
         cards = [row for row in cards if not row.owner] or cards
@@ -101,6 +105,11 @@ def _priors(result: Result) -> Iterator[tuple[Row, str]]:
             text = f"uniform in {entry.name if entry.step else scale}, {span}"
             if prior.sd:
                 text = f"normal, {prior.mean:.4g} ± {prior.sd:.4g}, {span}"
+            if prior.median:
+                text = (
+                    f"typical: log-normal about {prior.median:g}, factor {prior.factor:g}, {span}"
+                )
+                text += "; may be absent" * prior.may_be_absent
             found.append((entry.name, (tables.parameter_row(name, entry, result[name]), text)))
     for key, listed in grouped(found).items():
         (row, text), alike = listed[0], len({text for _, text in listed}) == 1

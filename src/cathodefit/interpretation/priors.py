@@ -1,0 +1,89 @@
+"""What the typical priors did to a fit, so that they never pass for a measurement."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cathodefit._types import Array
+from cathodefit.display import listing
+from cathodefit.errors import Notice
+from cathodefit.inference.optimize.modes import climb
+from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.problem import Problem
+from cathodefit.inference.solution import Solution
+from cathodefit.results.estimate import Estimate
+from cathodefit.rounding import rounded
+
+MOSTLY = 0.5
+"""A quantity is mostly its prior if typical priors give it more than this share of its variance."""
+_ATYPICAL = 2.58
+"""Sigmas from the median, beyond which one typical cell in a hundred lies."""
+
+
+class TypicalPriors:
+    """These priors close every profile, so a verdict has to judge what the data added to them."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._variables, self._wider = solution.problem.variables, _with_wider_priors(solution)
+        self._shares = np.diag(solution.prior_covariance) / np.diag(solution.modes.covariance[0])
+
+    def judge(
+        self, estimate: Estimate, column: int, ends: Array, closed: tuple[bool, bool]
+    ) -> Estimate:
+        """Correct a variable's verdict, given its interval's `ends` and which of them are `closed`.
+
+        An identified interval is less than half as wide as the variable's own prior, and does not
+        owe most of its variance to all of the priors together.
+        """
+        variable, share = self._variables[column], float(self._shares[column])
+        wider = float(variable.value(self._wider[column]))
+        estimate = replace(estimate, prior_share=share, with_wider_priors=wider)
+        if not (prior := variable.typical):
+            return from_prior(estimate) if share > MOSTLY and estimate.bound is None else estimate
+        low, high = prior.score(ends) / THRESHOLD**0.5  # The prior's own interval is -1 to 1.
+        if all(closed) and high - low <= 1 and share <= MOSTLY:
+            return estimate
+        # The data bound one side if they cut well into the prior there, and leave the other side
+        # open or push it beyond the prior's.
+        if closed[1] and high < 0.75 and (not closed[0] or low < -1.25):
+            return replace(estimate, verdict="upper_bound", bound=float(variable.value(ends[1])))
+        if closed[0] and low > -0.75 and (not closed[1] or high > 1.25):
+            return replace(estimate, verdict="lower_bound", bound=float(variable.value(ends[0])))
+        if all(closed) and share <= MOSTLY / 2:  # Each optimum is sharp, but there are several.
+            return replace(estimate, verdict="unidentified")
+        return from_prior(estimate)
+
+
+def from_prior(estimate: Estimate) -> Estimate:
+    """Mark an estimate as one that the data have not made."""
+    return replace(estimate, verdict="unidentified", bound=None, from_prior=True)
+
+
+def _with_wider_priors(solution: Solution) -> Array:
+    """The likelihood's peak once every typical prior is twice as wide, with the noise held."""
+    problem, modes = solution.problem, solution.modes
+    variables = (replace(x, typical=x.typical and x.typical.widened(2)) for x in problem.variables)
+    wider = Problem(tuple(variables), problem.blocks)
+    terms = modes.terms[: -len(problem.prior_terms)] + wider.prior_terms
+    return np.asarray(climb(wider, modes._replace(terms=terms), modes.x).x[0])
+
+
+def check_typical(solution: Solution) -> Iterator[Notice]:
+    """Say where the data have taken a parameter far from what is typical."""
+    far = []
+    for variable, x in zip(solution.problem.variables, solution.modes.x[0], strict=True):
+        if (prior := variable.typical) and abs(prior.deviation(x)) > _ATYPICAL:
+            entry = variable.parameter
+            far.append(
+                f"{variable.name} at {rounded(float(variable.value(x)))} {entry.unit}".rstrip()
+                + f" (typical: {prior.median + entry.floor:g})"
+            )
+    if far:
+        yield Notice(
+            "atypical-cell",
+            f"The data conflict with the typical priors, and the fit follows the data: they put "
+            f"{listing(far)}. Check --area, --cells and the current. If the cell is unusual, the "
+            "priors may still pull on the rest: give your own with --set NAME=VALUE+-SD or "
+            "--bound, or use --priors flat.",
+        )

@@ -1,0 +1,25 @@
+"""The resolved model: protons and oxygen through the catalyst layer and along the channel.
+
+docs/models.md has the equations and their symbols. In the order of a computation:
+
+    functions      the public functions, which broadcast their arguments
+    cell           the groups of parameters that the equations hold, and the limiting currents
+    mesh           where the equations are evaluated
+    steady_state   the nonlinear problem, by Newton's method
+    response       the linear response to a small alternating voltage
+    accuracy       whether a mesh is fine enough for a cell
+    solver         the loop over parameter sets, and the extrapolation from two meshes
+    interior       the steady state, for a figure
+    parameters     those that only this model has
+    description    the model as the rest of the package sees it
+
+The modules from `mesh` to `solver` are compiled by numba, which is slow to import. They are
+imported when the model is first evaluated.
+"""
+
+# Models are listed in the order in which they register, and the closed forms come first.
+from cathodefit.models import closed_forms  # noqa: F401
+from cathodefit.models.registry import register
+from cathodefit.models.resolved.description import Resolved
+
+register(Resolved())

@@ -1,0 +1,48 @@
+"""How the solver is compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_DIGEST = hashlib.sha256(b"".join(each.read_bytes() for each in _SOURCES)).hexdigest()[:12]
+# A division by zero gives an infinity, as in NumPy. Testing for it would prevent vector code.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_CAREFUL = {"contract"}
+"""Fused multiply-adds, and no other liberty: tests for NaN and infinity still work."""
+_FINITE = {"contract", "nnan", "ninf", "nsz"}
+"""These let a real factor skip the products with its imaginary part, which is zero."""
+
+
+def allocating(function: _Function) -> _Function:
+    """Compile a function that only compiled code calls, and that creates arrays."""
+    return cast(_Function, register_jitable(fastmath=_CAREFUL, **_OPTIONS)(function))
+
+
+def compiled(function: _Function) -> _Function:
+    """The same for one that creates none, and so is spared the counting of references."""
+    return cast(_Function, register_jitable(fastmath=_CAREFUL, _nrt=False, **_OPTIONS)(function))
+
+
+def vectorised(function: _Function) -> _Function:
+    """The same for pure arithmetic, which the compiler may turn into vector instructions."""
+    jit = register_jitable(fastmath=_FINITE, _nrt=False, forceinline=True, **_OPTIONS)
+    return cast(_Function, jit(function))
+
+
+def entry_point(function: _Function) -> _Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    # numba notices a change to the function's own file, but not to those of the functions that it
+    # calls. The cache is filed under this name, so no upgrade can leave stale code in use.
+    function.__qualname__ += f"_{_DIGEST}"
+    options = {"fastmath": _CAREFUL, "nogil": True, **_OPTIONS}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return cast(_Function, numba.njit(**options)(function))

@@ -1,0 +1,201 @@
+"""The resolved model, as it describes itself."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array, Value
+from cathodefit.errors import Notice
+from cathodefit.models import extended
+from cathodefit.models.cathode import HIGHEST_RATE
+from cathodefit.models.model import (
+    STATIC,
+    Derived,
+    Interior,
+    Limit,
+    Point,
+    Valley,
+    Values,
+    call,
+    keywords,
+)
+from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen, apex
+from cathodefit.models.resolved.cell import cells, limiting_currents
+from cathodefit.models.resolved.functions import loss_resolved, utilisation, z_resolved
+from cathodefit.models.resolved.interior import interior
+from cathodefit.models.resolved.parameters import NEW_PARAMETERS
+from cathodefit.rounding import rounded
+
+_MOST_MESH_ERROR = 0.003
+_CHECKED = np.geomspace(0.01, 1e4, 31)
+"""The frequencies at which the mesh is checked, in Hz."""
+_CELL_ALONE = {"L_cable": 0.0, "R_slow": 0.0}
+"""Without the two terms that are only added in series."""
+_UNEVEN = 0.8
+"""The utilisation below which the faradaic and the proton process have merged."""
+
+
+class Resolved(Processes):
+    """The resolved model, on a mesh `refinement` times as fine as the one that fits start with."""
+
+    name = "resolved"
+    summary = "which resolves protons and oxygen through the catalyst layer and along the channel"
+    optional = ("R_ohm", "L_cable")
+    parameters = tuple(
+        x for x in keywords(z_resolved) if x not in ("R_ohm", "L_cable", "refinement")
+    )
+    fitted = (
+        "D_b", "C_dl", "lam", "b", "h", "R_ohm", "L_cable", "sigma_p", "sigma_decay", "D_ox",
+        "R_film", "R_slow", "tau_slow", "n_slow",
+    )  # fmt: skip
+    new_parameters = NEW_PARAMETERS
+    priors, inductive_loop = "typical", True
+    valleys = (
+        Valley(
+            "C_dl", "sigma_p",
+            "To close it, fit spectra at several currents together in a study, or measure either "
+            "one on H2/N2 and give it with --set",
+        ),
+    )  # fmt: skip
+    thickness_matters = "stores oxygen in the catalyst layer"
+    transport_symbol = "oxygen"
+    derived = (
+        *(each for each in Processes.derived if each.part),
+        Derived("R_loop", "inductive loop part, -R_slow", "ohm cm2", "inductive loop",
+                of=("R_slow",), restates="R_slow"),
+        *(each for each in Processes.derived if not each.part),
+        Derived("utilisation", "fraction of the catalyst layer that works", ""),
+        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2"),
+    )  # fmt: skip
+
+    def __init__(self, refinement: int = 1) -> None:
+        self.refinement = refinement
+
+    def refined(self) -> "Resolved":
+        return Resolved(2 * self.refinement)
+
+    def impedance(self, f: ArrayLike, values: Values) -> Array:
+        return call(z_resolved, {**values, "refinement": self.refinement}, f)
+
+    def cathode(self, f: ArrayLike, values: Values) -> Array:
+        """With protons moving freely and no membrane, this model is `extended`."""
+        return call(extended.z_extended, values, f)
+
+    def without_transport(self, f: ArrayLike, values: Values) -> Array:
+        return self.impedance(f, ample_oxygen(values))
+
+    def interior(self, values: Point) -> Interior | None:
+        return interior(_cells(values))
+
+    @np.errstate(invalid="ignore")  # Past a limiting current, infinities are subtracted.
+    def resistances(self, values: Values) -> dict[str, Value]:
+        """After the oxygen's processes, the membrane is switched on, and then the layer's protons.
+
+        Without `R_loop`, the parts sum to the slope of the polarization curve.
+        """
+        parts, R_ohm = super().resistances(values), values.get("R_ohm", 0.0)
+        stages: tuple[Point, ...] = ({"sigma_p": FAST, "R_ohm": 0.0}, {"sigma_p": FAST}, {})
+        even, with_membrane, whole = (
+            self.impedance(STATIC, {**values, **_CELL_ALONE, **stage}).real for stage in stages
+        )
+        # `even` is the sum so far, but for the mesh's small error, which arises in the layer.
+        parts["R_ccl"] = parts["R_ccl"] + (even - sum(parts.values()))
+        # A membrane also evens the current out along the channel, which changes the channel's part.
+        parts["R_channel"] = parts["R_channel"] + (with_membrane - even - R_ohm)
+        parts["R_proton"] = whole - with_membrane
+        if "R_ohm" in values:
+            parts["R_ohmic"] = R_ohm
+        if np.any(values.get("R_slow", 0.0)):
+            parts["R_loop"] = -values["R_slow"]
+        return parts
+
+    def characteristics(self, values: Values) -> dict[str, Value]:
+        sets = _cells(values)
+        return super().characteristics(values) | {
+            "utilisation": utilisation(sets, self.refinement),
+            "J_max": limiting_currents(sets).layer,
+        }
+
+    def limits(self, values: Point) -> Iterator[Limit]:
+        """The equations hold at any current, so the only limit is that of the mesh."""
+        alone = {**values, **_CELL_ALONE}
+        Z, finer = self.impedance(_CHECKED, alone), self.refined().impedance(_CHECKED, alone)
+        if not np.isfinite(Z).all():
+            return
+        error = float(np.abs(Z / finer - 1).max())
+        if error > _MOST_MESH_ERROR:
+            notice = Notice(
+                "mesh-too-coarse",
+                f"A mesh twice as fine changes the impedance by up to {100 * error:.2g} %, above "
+                f"{100 * _MOST_MESH_ERROR:g} %. The cell is very close to a limiting current, or "
+                "reacts in a very thin zone. Check the values, or measure at a lower current.",
+            )
+            yield Limit(notice, "the error of the mesh", error)
+
+    def place_processes(
+        self, frequencies: Mapping[str, float | None], values: Values,
+        known: Mapping[str, float | None],
+    ) -> dict[str, float | None]:  # fmt: skip
+        placed = super().place_processes(frequencies, values, known)
+        if even := placed.get("faradaic"):
+            # The arc of the catalyst layer alone, in the oxygen that reaches it through the GDL.
+            reaching = values["c_ref"] * values["J"] * _cells(values)["margin"]
+            layer = {**values, **_CELL_ALONE, "l_b": 0.0, "lam": AMPLE_AIR, "c_ref": reaching}
+            grid = even * np.geomspace(0.01, 30, 192)
+            placed["faradaic"] = apex(grid, self.impedance(grid, layer))
+        return placed
+
+    def remarks(self, placed: Point, known: Mapping[str, float | None]) -> Iterator[str]:
+        yield from super().remarks(placed, known)
+        if (working := known.get("utilisation") or 1.0) < _UNEVEN:
+            yield (
+                f"Only about {rounded(100 * working, digits=2)} % of the catalyst layer works, so "
+                "the faradaic peak also holds transport resistance, and need not lie at f_faradaic."
+            )
+        if known.get("R_loop"):
+            yield (
+                "The inductive loop is a negative resistance, which has no peak in the DRT and "
+                "takes from the slowest ones."
+            )
+
+    def rate(self, values: Values) -> Value:
+        """The k that would carry the current if the overpotential were the same everywhere."""
+        return call(extended.rate, values)
+
+    def ohmic_loss(self, values: Values) -> Value:
+        """All that the membrane and the layer's protons add to the loss of that even `rate`.
+
+        So the static loss is exactly this plus b ln(rate / (i_star l_t)). At a low current it is
+        J (R_ohm + R_p / 3) for a uniform conductivity, as in the closed forms.
+        """
+        i_star = np.minimum(self.rate(values), HIGHEST_RATE) / values["l_t"]
+        added = call(loss_resolved, {**values, "i_star": i_star, "refinement": self.refinement})
+        # Without a solution the impedance already rules the point out, so any finite value does.
+        return np.where(np.isfinite(added), added, super().ohmic_loss(values))
+
+    def no_solution(self, values: Point) -> str:
+        most = limiting_currents(_cells(values))
+        J, lam = values["J"], values["lam"]
+        obstacles = (
+            (most.gdl, "the GDL", "raise D_b or c_ref"),
+            (most.air, f"the air supply at lam = {lam:g}, with this GDL", "raise lam or D_b"),
+            (most.film, "the ionomer film, behind this GDL", "lower R_film"),
+            (most.layer, "the catalyst layer, with this film and GDL", "raise D_ox"),
+        )
+        for limit, obstacle, remedy in obstacles:
+            if limit <= J:
+                return (
+                    f"J = {J:.4g} A/cm2 is past the limiting current of {obstacle}, which is "
+                    f"{limit:.4g} A/cm2. Lower J or {remedy}, and check the units."
+                )
+        return (
+            f"No steady state was found, although J = {J:.4g} A/cm2 is below the limiting current "
+            f"of {most.layer:.4g} A/cm2. Lower J if it is that close. Otherwise a value is "
+            "extreme: check the values and their units."
+        )
+
+
+def _cells(values: Values) -> Array:
+    with np.errstate(all="ignore"):
+        return call(cells, {name: np.asarray(each) for name, each in values.items()})

@@ -1,0 +1,135 @@
+"""The impedance and the static loss of the resolved model, as functions of arrays."""
+
+import numbers
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array, Value
+from cathodefit.errors import InputError
+from cathodefit.models.resolved.cell import cells
+
+_FINEST = 32
+"""Of the refinement. Beyond it, time and memory grow and the digits no longer change."""
+
+
+def z_resolved(
+    f: ArrayLike, *, J: Value, lam: Value, D_b: Value, C_dl: Value, b: Value, l_b: Value,
+    l_t: Value, h: Value, c_ref: Value, sigma_p: Value, D_ox: Value, R_ohm: Value = 0.0,
+    sigma_decay: Value = 0.0, R_film: Value = 0.0, eps_b: Value = 1.0, eps_t: Value = 1.0,
+    L_cable: Value = 0.0, R_slow: Value = 0.0, tau_slow: Value = 2.0, n_slow: Value = 0.8,
+    refinement: int = 1,
+) -> Array:  # fmt: skip
+    """The impedance of a cell with protons and oxygen resolved through its catalyst layer.
+
+    All arguments but `refinement` broadcast. For many parameter sets, give each parameter as a
+    column of shape (sets, 1): the steady state is then found once for each row.
+
+    Parameters
+    ----------
+    f
+        Frequency, in Hz.
+    J, lam
+        Mean current density in A/cm2, and air stoichiometry.
+    D_b, l_b, eps_b
+        The GDL's oxygen diffusivity in cm2/s, its thickness in cm, and its storage fraction.
+    D_ox, l_t, eps_t
+        The same for the catalyst layer.
+    C_dl, b
+        Double layer capacitance in F/cm3, and Tafel slope per e-fold in V.
+    h, c_ref
+        Channel depth in cm, and inlet oxygen concentration in mol/cm3.
+    sigma_p, sigma_decay
+        Proton conductivity in the middle of the layer in S/cm, and the number of e-folds by which
+        it falls from the membrane to the GDL.
+    R_film
+        Oxygen resistance of the ionomer film, in s/cm.
+    R_ohm, L_cable
+        Ohmic resistance in ohm cm2, and cable inductance in H cm2.
+    R_slow, tau_slow, n_slow
+        The low-frequency inductive loop: its size in ohm cm2, its time in s, and its exponent.
+    refinement
+        How many times finer the mesh is than the one that fits use.
+
+    Returns
+    -------
+    numpy.ndarray
+        In ohm cm2, with every series term included. It is infinite at and past a limiting current.
+    """
+    f = np.asarray(f, dtype=float)
+    with np.errstate(all="ignore"):
+        sets = cells(
+            J=J, lam=lam, D_b=D_b, C_dl=C_dl, b=b, l_b=l_b, l_t=l_t, h=h, c_ref=c_ref,
+            sigma_p=sigma_p, D_ox=D_ox, R_ohm=R_ohm, sigma_decay=sigma_decay, R_film=R_film,
+            eps_b=eps_b, eps_t=eps_t,
+        )  # fmt: skip
+        shape = np.broadcast_shapes(sets.shape, f.shape)
+        # A set has a row of frequencies to itself, unless the sets too vary along the last axis.
+        points = shape[-1] if shape and sets.shape[-1:] in ((), (1,)) else 1
+        rows = shape if points == 1 else (*shape[:-1], 1)
+        sets = np.broadcast_to(sets, rows).flatten()
+        Z, *_ = _solve(
+            sets, np.broadcast_to(f, shape).flatten().reshape(len(sets), points), refinement
+        )
+        Z = Z.reshape(shape) + 2j * np.pi * f * L_cable + z_loop(f, R_slow, tau_slow, n_slow)
+    return np.where(np.isfinite(Z), Z, np.inf)
+
+
+def loss_resolved(
+    *, J: Value, lam: Value, D_b: Value, b: Value, i_star: Value, l_b: Value, l_t: Value,
+    c_ref: Value, sigma_p: Value, D_ox: Value, C_dl: Value = 20.0, R_ohm: Value = 0.0,
+    sigma_decay: Value = 0.0, R_film: Value = 0.0, refinement: int = 1,
+) -> Array:  # fmt: skip
+    """The polarization curve of the resolved model: the static loss E_rev - V_cell.
+
+    Parameters
+    ----------
+    i_star
+        Exchange current density at `c_ref`, in A/cm3.
+    C_dl
+        In F/cm3. It only grades the mesh: give it to get the very mesh that `z_resolved` uses.
+    J, lam, D_b, b, l_b, l_t, c_ref, sigma_p, D_ox, R_ohm, sigma_decay, R_film, refinement
+        As for `z_resolved`. All but `refinement` broadcast.
+
+    Returns
+    -------
+    numpy.ndarray
+        In V, with the ohmic and the proton loss. It is infinite at and past a limiting current.
+    """
+    with np.errstate(all="ignore"):
+        sets = cells(
+            J=J, lam=lam, D_b=D_b, C_dl=C_dl, b=b, l_b=l_b, l_t=l_t, h=0.0, c_ref=c_ref,
+            sigma_p=sigma_p, D_ox=D_ox, R_ohm=R_ohm, sigma_decay=sigma_decay, R_film=R_film,
+        )  # fmt: skip
+    _, level, _ = _solve(sets.flatten(), np.empty((sets.size, 0)), refinement)
+    return np.asarray(b * (level.reshape(sets.shape) - np.log(i_star * l_t)))
+
+
+def utilisation(sets: Array, refinement: int) -> Array:
+    """The fraction of the catalyst layer's thickness that works, for each record of `cells`."""
+    return _solve(sets.flatten(), np.empty((sets.size, 0)), refinement)[2].reshape(sets.shape)
+
+
+def z_loop(f: Array, R_slow: Value, tau_slow: Value, n_slow: Value) -> Array:
+    """-R_slow / (1 + (s tau_slow)^n_slow) in ohm cm2, without a slow complex power."""
+    size = (2 * np.pi * np.abs(f) * tau_slow) ** n_slow
+    real = 1 + size * np.cos(np.pi / 2 * n_slow)
+    imag = size * np.sin(np.pi / 2 * n_slow) * np.sign(f)
+    scale = R_slow / (real * real + imag * imag)
+    return np.asarray(1j * (scale * imag) - scale * real)
+
+
+def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]:
+    """Each set's impedance at its row of `f`, its level and its utilisation, or infinities."""
+    from cathodefit.models.resolved.mesh import channel_meshes
+    from cathodefit.models.resolved.solver import solve
+
+    if not isinstance(refinement, numbers.Integral) or not 1 <= refinement <= _FINEST:
+        raise InputError(
+            f"The refinement is {refinement}. Give a whole number from 1 to {_FINEST}."
+        )
+    Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
+    solve(sets, f, channel_meshes(refinement), int(refinement), Z, level, used)
+    unsolved = ~np.isfinite(level)
+    Z[unsolved] = level[unsolved] = used[unsolved] = np.inf
+    return Z, level, used
