@@ -17,7 +17,7 @@ from cathodefit._types import Array
 from cathodefit.comparison.pairing import Pair
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation.validity import rms

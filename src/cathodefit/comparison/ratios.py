@@ -14,7 +14,7 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.comparison.pairing import CellSpectrum, Pair
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.model import Derived

@@ -98,9 +98,11 @@ def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
     checked = fitted.quality.notices if fitted.quality else ()
     # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
     if block.model.whole:
-        harmless = ["weak-test", "drt-misfit", *["inductive-loop"] * block.model.inductive_loop]
+        harmless = ["weak-test", "drt-misfit"]
+        if block.model.inductive_loop:
+            harmless.append("inductive-loop")
         yield from (each for each in checked if each.code not in harmless)
-        if "inductive-loop" not in (*harmless, *(each.code for each in checked)):
+        if not block.model.inductive_loop and all(x.code != "inductive-loop" for x in checked):
             yield from check_loop(block.spectrum)
 
 

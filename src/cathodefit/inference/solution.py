@@ -98,7 +98,9 @@ class Solution:
         """Start again if a better optimum lies below the lowest of `points`."""
         problem, modes = self.problem, self.modes
         lowest = points[np.argsort(chi_square(modes.terms, points))[:_DESCENTS]]
-        found = climb(problem, modes, np.vstack([modes.x, lowest]))
+        found = climb(
+            problem, modes.terms, modes.shapes, np.vstack([modes.x, lowest]), modes.as_good
+        )
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             return self
         starts = np.vstack([found.x, modes.x])
@@ -119,7 +121,9 @@ def solve_from(problem: Problem, noise: Noise, best: Array, starts: Array) -> So
         dips = [each.x[each.rise.argmin()] for each in traces if each.rise.min() < -CLEARLY_LOWER]
         if not dips:
             break
-        found = climb(problem, modes, np.vstack([modes.x, *dips]))
+        found = climb(
+            problem, modes.terms, modes.shapes, np.vstack([modes.x, *dips]), modes.as_good
+        )
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             break
         # Two peaks may each look better under the other's noise. Once it is held, chi-square

@@ -8,8 +8,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.inference.optimize.modes import climb
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD, climb
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.results.estimate import Estimate
@@ -66,7 +65,7 @@ def _with_wider_priors(solution: Solution) -> Array:
     variables = (replace(x, typical=x.typical and x.typical.widened(2)) for x in problem.variables)
     wider = Problem(tuple(variables), problem.blocks)
     terms = modes.terms[: -len(problem.prior_terms)] + wider.prior_terms
-    return np.asarray(climb(wider, modes._replace(terms=terms), modes.x).x[0])
+    return np.asarray(climb(wider, terms, modes.shapes, modes.x, modes.as_good).x[0])
 
 
 def check_typical(solution: Solution) -> Iterator[Notice]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
 from cathodefit.models.model import Valley
 

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.optimize.modes import THRESHOLD
+from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution

@@ -13,7 +13,8 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
-from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD, crossings
+from cathodefit.inference.optimize.modes import THRESHOLD
+from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.solution import Solution, solve_from

@@ -15,7 +15,7 @@ from cathodefit._types import Array
 from cathodefit.inference.laplace import log_evidence
 from cathodefit.inference.noise import FLOOR, Correlated, Noise
 from cathodefit.inference.optimize.descent import differentiate, linearize
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
 
 DRAWS = 64

@@ -17,12 +17,14 @@ from cathodefit.inference.optimize.descent import (
 from cathodefit.inference.optimize.search import least_squares_terms, search_again
 from cathodefit.inference.problem import Problem, Standardizer, Term
 
+THRESHOLD = 3.84
+"""The rise in chi-square that bounds a 95 % interval."""
 _RIVAL = 9.0
 """A peak whose chi-square is within this of the best one's competes with it."""
-_AS_GOOD, _AS_GOOD_IN_MISFIT = 3.84, 12.0
-"""A peak within this fits about as well. The second holds where a model with typical priors leaves
-more misfit than noise: its many optima then differ by less than the model's own error, which the
-likelihood describes only roughly."""
+_AS_GOOD_IN_MISFIT = 12.0
+"""A peak within `THRESHOLD` fits about as well, or within this where a model with typical priors
+leaves more misfit than noise: its many optima then differ by less than the model's own error, which
+the likelihood describes only roughly."""
 _MOST_MODES = 6
 """And two more for each further spectrum."""
 
@@ -39,7 +41,7 @@ class Modes(NamedTuple):
     covariance: Array
     terms: list[Term]
     shapes: Array
-    as_good: float = _AS_GOOD
+    as_good: float
 
 
 def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
@@ -53,31 +55,28 @@ def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
     if noise.resists_outliers:
         starts = np.vstack([starts, search_again(problem, starts[0], weights)])
     # The second calibration can bring a peak from afar into the contest, so keep more for now.
-    none = np.empty(0)
-    rough = Modes(none, none, none, problem.terms(weights), shapes)
-    rough = climb(problem, rough, starts, within=5 * _RIVAL)
+    rough = climb(problem, problem.terms(weights), shapes, starts, THRESHOLD, within=5 * _RIVAL)
 
     starts = rough.x
     shapes, weights = _calibrate(problem, noise, starts[0], rough.terms)
     if misfit := _misfits(problem, noise, starts[0], shapes):
         starts = np.vstack([starts, search_again(problem, starts[0], weights)])
-    as_good = _AS_GOOD_IN_MISFIT if misfit and problem.typical.any() else _AS_GOOD
-    return climb(
-        problem,
-        rough._replace(terms=problem.terms(weights), shapes=shapes, as_good=as_good),
-        starts,
-    )
+    as_good = _AS_GOOD_IN_MISFIT if misfit and problem.typical.any() else THRESHOLD
+    return climb(problem, problem.terms(weights), shapes, starts, as_good)
 
 
-def climb(problem: Problem, held: Modes, starts: Array, within: float = _RIVAL) -> Modes:
-    """The distinct peaks above `starts`, with the noise as in `held`, `within` a chi-square."""
-    terms, within = held.terms, max(within, held.as_good)
+def climb(
+    problem: Problem, terms: list[Term], shapes: Array, starts: Array, as_good: float,
+    within: float = _RIVAL,
+) -> Modes:  # fmt: skip
+    """The distinct peaks above `starts` that lie `within` a chi-square of the highest."""
+    within = max(within, as_good)
     x, chi2 = descend(terms, starts, problem.lower, problem.upper, tolerance=0.01)
     near = np.argsort(chi2)[: np.count_nonzero(chi2 < chi2.min() + within)]
     x, chi2 = x[near], chi2[near]
     precision = linearize(terms, x).fisher + problem.range_precision
     kept = separate(x, precision, _MOST_MODES + 2 * (len(problem.blocks) - 1))
-    return held._replace(x=x[kept], chi2=chi2[kept], covariance=np.linalg.inv(precision[kept]))
+    return Modes(x[kept], chi2[kept], np.linalg.inv(precision[kept]), terms, shapes, as_good)
 
 
 def _calibrate(

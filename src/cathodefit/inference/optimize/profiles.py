@@ -7,11 +7,9 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.optimize.descent import descend, eliminate, linearize, restrict
-from cathodefit.inference.optimize.modes import Modes
+from cathodefit.inference.optimize.modes import THRESHOLD, Modes
 from cathodefit.inference.problem import Problem, Term
 
-THRESHOLD = 3.84
-"""The rise in chi-square that bounds a 95 % interval."""
 CLEAR = 9.0
 """The rise that closes an interval. Noise alone often gives THRESHOLD on a flat profile."""
 _CEILING = 10.0

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from cathodefit._types import Array, Floats
 from cathodefit.errors import unknown_name
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import canvas, curves, palette, ticks

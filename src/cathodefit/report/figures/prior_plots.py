@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cathodefit.inference.optimize.profiles import THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import verdict

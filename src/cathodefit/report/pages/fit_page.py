@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from cathodefit.display import grouped
-from cathodefit.inference.optimize.profiles import CLEAR, THRESHOLD
+from cathodefit.inference.optimize.modes import THRESHOLD
+from cathodefit.inference.optimize.profiles import CLEAR
 from cathodefit.interpretation.explanation import REACH, Assignment, assign_peaks
 from cathodefit.models.model import TOTAL
 from cathodefit.models.registry import find_model, find_parameter
