@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cathodefit.inference.mcmc.straightening import Target
+from cathodefit.inference.mcmc.target import Target
 
 SPREADS = np.array([0.01, 0.1, 1.0, 2.0, 0.5])
 COVARIANCE = 0.95 ** np.abs(np.subtract.outer(range(5), range(5))) * np.outer(SPREADS, SPREADS)

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from cathodefit.errors import InputError
 from cathodefit.fitting import summary
-from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress
+from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.one_spectrum import find_outliers
 from cathodefit.inference.solution import Solution, solve
@@ -111,9 +111,8 @@ def run(
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
     solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
     if options.get("sample", True) and _under_load(assembly):
-        budget = options.get("max_steps", MAX_STEPS)
         solution = solution.sampled(
-            seed=options.get("seed", 0), max_steps=budget, progress=progress
+            seed=options.get("seed", 0), max_steps=options.get("max_steps"), progress=progress
         )
     return assembly, solution
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.first_guess import first_guess
+from cathodefit.inference.mcmc.headroom import Coordinates
 from cathodefit.inference.mcmc.posterior import posterior
-from cathodefit.inference.mcmc.sampling import MAX_STEPS, Progress, Run, sample
+from cathodefit.inference.mcmc.sampling import Progress, Run, sample
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.optimize.descent import chi_square, linearize
 from cathodefit.inference.optimize.modes import Modes, climb, find_modes
@@ -85,11 +86,12 @@ class Solution:
         return min(found, key=lambda each: each[0])[1] if found else None
 
     def sampled(
-        self, *, seed: int, max_steps: int = MAX_STEPS, progress: Progress | None = None
+        self, *, seed: int, max_steps: int | None = None, progress: Progress | None = None
     ) -> "Solution":
         """Add the posterior. `run` stays None if Ctrl-C came before there was a chain."""
-        target, rng = posterior(self.problem, self.noise), np.random.default_rng(seed)
-        guess = first_guess(target, self.modes, self.traces, rng)
+        coordinates = Coordinates(self.problem, self.modes.x[0])
+        target, rng = posterior(self.problem, self.noise, coordinates), np.random.default_rng(seed)
+        guess = first_guess(target, coordinates, self.modes, self.traces, rng)
         run = sample(target, guess, seed=seed, max_steps=max_steps, progress=progress)
         solution = replace(self, run=run)
         return solution if run is None else solution.reconsidered(solution.some_draws(_REVIEWED))

@@ -147,6 +147,11 @@ class Model(ABC):
         Why a wrong catalyst layer thickness does more than rescale other parameters, if it does.
     computable
         False if all that is left of it is a stored curve.
+    costly
+        It is solved numerically, so that it pays the sampler to emulate it.
+    limit_powers
+        Multiplying each of these parameters by t to its power multiplies the limiting current by
+        t. The first power is 1. A model that gives them also gives its `headroom`.
     """
 
     name: str
@@ -167,6 +172,8 @@ class Model(ABC):
     transport_symbol = ""
     thickness_matters = ""
     computable = True
+    costly = False
+    limit_powers: Point = FrozenDict()
 
     @abstractmethod
     def impedance(self, f: ArrayLike, values: Values) -> Array:
@@ -178,6 +185,10 @@ class Model(ABC):
     def no_solution(self, values: Point) -> str:
         """Why the impedance is not finite for `values`, and what to change."""
         return "A value is extreme. Check the values and their units."
+
+    def headroom(self, values: Values) -> Value:
+        """The logarithm of the limiting current over the current."""
+        raise NotImplementedError
 
     def resistances(self, values: Values) -> dict[str, Value]:
         """The parts that sum to the zero-frequency resistance, in ohm cm2."""

@@ -9,10 +9,12 @@ import numpy as np
 from scipy.special import softmax
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.straightening import Target
+from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.target import Target
 from cathodefit.inference.optimize.descent import differentiate
 from cathodefit.inference.optimize.modes import Modes
 from cathodefit.inference.optimize.profiles import Trace
+from cathodefit.inference.problem import Term
 
 _ANCHORS, _EACH, _GENERATIONS = 128, 12, 3
 _LONG, _THIN = 0.6, 0.05
@@ -20,8 +22,9 @@ _LONG, _THIN = 0.6, 0.05
 
 
 def first_guess(
-    target: Target, modes: Modes, traces: list[Trace], rng: np.random.Generator
-) -> Array:
+    target: Target, coordinates: Coordinates, modes: Modes, traces: list[Trace],
+    rng: np.random.Generator,
+) -> Array:  # fmt: skip
     """Points in random order, one in each row, that start from the modes and the profiles."""
     ridges = np.concatenate([trace.x for trace in traces])
     # A point of a profile stands for the stretch around it.
@@ -31,9 +34,10 @@ def first_guess(
     ]) ** 0.5  # fmt: skip
     on_ridges = ridges[rng.choice(len(ridges), _ANCHORS * 3 // 4, p=weights / weights.sum())]
     anchors = np.vstack([on_ridges, modes.x[np.arange(_ANCHORS // 4) % len(modes.x)]])
+    anchors, terms = coordinates.exchange(anchors), list(map(coordinates.term, modes.terms))
     found, size = [], ridges.shape[1]
     for _ in range(_GENERATIONS):
-        x = _scatter(target, modes, anchors, rng)
+        x = _scatter(target, terms, anchors, rng)
         spread = 0.15 * (target.upper - target.lower)[size:]
         shapes = rng.normal(modes.shapes.ravel(), spread, size=(len(x), len(spread)))
         points = target.reflect(np.hstack([x, shapes]))
@@ -48,12 +52,12 @@ def first_guess(
     return np.asarray(rng.permutation(np.concatenate(found)))
 
 
-def _scatter(target: Target, modes: Modes, anchors: Array, rng: np.random.Generator) -> Array:
+def _scatter(target: Target, terms: list[Term], anchors: Array, rng: np.random.Generator) -> Array:
     """Several points around each of the `anchors`, as the Fisher information there suggests."""
     count, size = anchors.shape
     lower, upper = target.lower[:size], target.upper[:size]
     slopes, fisher = [], np.zeros((count, size, size))
-    for term in modes.terms:
+    for term in terms:
         slopes.append(rows := differentiate(term, anchors)[1])
         fisher[:, term.columns[:, None], term.columns] += rows @ rows.swapaxes(1, 2)
     strengths, axes = np.linalg.eigh(fisher + np.diag(12 / (upper - lower) ** 2))
@@ -68,7 +72,7 @@ def _scatter(target: Target, modes: Modes, anchors: Array, rng: np.random.Genera
     x = anchors[:, None] + noise(1 / (strengths + _LONG**-2))
     for _ in range(2):  # The anchor's derivatives serve for all of its points.
         x, gradient = np.clip(x, lower, upper), np.zeros(x.shape)
-        for (columns, residuals), rows in zip(modes.terms, slopes, strict=True):
+        for (columns, residuals), rows in zip(terms, slopes, strict=True):
             gradient[..., columns] += residuals(x[..., columns]) @ rows.swapaxes(1, 2)
         x = x - np.clip(gradient @ axes * across, -_LONG, _LONG) @ axes.swapaxes(1, 2)
     # Those steps took away the scatter across the ridge, which belongs to the posterior too.

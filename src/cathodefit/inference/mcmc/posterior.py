@@ -1,37 +1,80 @@
 """A Problem and a noise model as a density for the sampler."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.straightening import Target
+from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.target import Memory, Misfit, Target
 from cathodefit.inference.noise import Noise
-from cathodefit.inference.problem import IMPOSSIBLE, Problem
+from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Term
 
 
-def posterior(problem: Problem, noise: Noise) -> Target:
-    """The coordinates are the problem's, followed by each spectrum's noise shape."""
+def posterior(problem: Problem, noise: Noise, coordinates: Coordinates) -> Target:
+    """A density of the problem's `coordinates`, followed by each spectrum's noise shape."""
     blocks, count = problem.blocks, len(problem.variables)
-    lower, upper = np.hstack([[problem.lower, problem.upper], *[noise.bounds] * len(blocks)])
+    box = [coordinates.lower, coordinates.upper]
+    lower, upper = np.hstack([box, *[noise.bounds] * len(blocks)])
     shapes = np.split(np.arange(count, len(lower)), len(blocks))
     owner, groups = _owners(problem, shapes)
-    potentials = [block.potential_term() if block.potential else None for block in problem.blocks]
+    costly = any(block.model.costly for block in blocks)
+
+    terms, misfits, priors = [], [], problem.prior_terms if costly else []
+    for block, shape in zip(blocks, shapes, strict=True):
+        # The emulator learns a shared variable's prior with the first spectrum that has it.
+        own = [each for each in priors if each.columns[0] in block.all_columns]
+        priors = [each for each in priors if each.columns[0] not in block.all_columns]
+        term = coordinates.term(_residuals(block, own))
+        if costly:
+            term = Term(term.columns, memory := Memory(term.residuals))
+            weigh = partial(_standardizer, noise, block)
+            misfits.append(Misfit(term.columns, shape, memory, 2 * len(block.spectrum), weigh))
+        terms.append(term)
 
     def log_density(points: Array) -> Array:
-        parts = np.zeros((len(points), owner.max() + 1))
-        for block, potential, shape, own in zip(blocks, potentials, shapes, groups, strict=True):
-            residuals = block.residuals(points[:, block.columns])
-            part = noise.log_likelihood(block, residuals, points[:, shape])
-            if potential:
-                part -= potential.residuals(points[:, potential.columns])[:, 0] ** 2 / 2
-            parts[:, own] += np.where(residuals[:, 0].real < IMPOSSIBLE, part, -np.inf)
+        x, parts = coordinates.restore(points[:, :count]), np.zeros((len(points), owner.max() + 1))
+        for block, term, shape, own in zip(blocks, terms, shapes, groups, strict=True):
+            found, size = term.residuals(points[:, term.columns]), 2 * len(block.spectrum)
+            part = noise.log_likelihood(block, found[:, :size].view(complex), points[:, shape])
+            if block.potential:
+                part -= found[:, size] ** 2 / 2
+            parts[:, own] += np.where(found[:, 0] < IMPOSSIBLE, part, -np.inf)
         for (column,), deviation in problem.prior_terms:
             # A stated prior is a density of the value, and a typical one of the coordinate itself.
-            x, variable = points[:, column], problem.variables[column]
-            stretch = 0.0 if variable.typical else variable.parameter.log_slope(x)
-            parts[:, owner[column]] += stretch - deviation(x) ** 2 / 2
+            variable = problem.variables[column]
+            stretch = 0.0 if variable.typical else variable.parameter.log_slope(x[:, column])
+            parts[:, owner[column]] += stretch - deviation(x[:, column]) ** 2 / 2
+        for column in coordinates.logarithms:
+            # The box around exchanged coordinates is larger than the ranges of the variables.
+            outside = ((x < problem.lower) | (x > problem.upper))[:, owner[:count] == owner[column]]
+            parts[:, owner[column]] += np.where(outside.any(axis=1), -np.inf, points[:, column])
         return parts
 
-    return Target(log_density, lower, upper, owner)
+    return Target(log_density, lower, upper, owner, misfits, coordinates.restore)
+
+
+def _residuals(block: Block, priors: list[Term]) -> Term:
+    """The spectrum's residuals as real numbers, then that of its potential and the `priors`."""
+    columns, potential = block.all_columns, block.potential and block.potential_term()
+    places = [columns.tolist().index(each.columns[0]) for each in priors]
+
+    def residuals(own: Array) -> Array:
+        found = [block.residuals(own[:, : len(block.free)]).view(float)]
+        found += [potential.residuals(own)] if potential else []
+        found += [each.residuals(own[:, [k]]) for k, each in zip(places, priors, strict=True)]
+        return np.hstack(found) if len(found) > 1 else found[0]
+
+    return Term(columns, residuals)
+
+
+def _standardizer(
+    noise: Noise, block: Block, residuals: Array, shape: Array
+) -> Callable[[Array], Array]:
+    """That of the noise model, for residuals as real numbers."""
+    standardize = noise.standardizer(block, residuals.view(complex), shape)
+    return lambda each: np.ascontiguousarray(standardize(each.copy().view(complex))).view(float)
 
 
 def _owners(problem: Problem, shapes: list[Array]) -> tuple[Array, list[int]]:

@@ -2,32 +2,48 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.diagnostics import MOST_RHAT, Diagnosis, diagnose
-from cathodefit.inference.mcmc.ensemble import Ensemble, History
-from cathodefit.inference.mcmc.straightening import Target
+from cathodefit.inference.mcmc.ensemble import Ensemble
+from cathodefit.inference.mcmc.strategy import History, Strategy, cheap_moves, costly_moves
+from cathodefit.inference.mcmc.target import Target
 
 Progress = Callable[[str, int, int], None]
 """Called with the stage, the steps done in it and the steps that it is expected to take."""
 
-_WALKERS, _JOINT_WALKERS = 128, 48
-"""A step's overhead is spread over its walkers, but each has to cross the posterior many times."""
+
+class _Schedule(NamedTuple):
+    """`warm_up` lists steps and the power of the density. The others count steps too."""
+
+    walkers: int
+    warm_up: tuple[tuple[int, float], ...]
+    first_check: int
+    budget: int
+
+
+_ONE = _Schedule(
+    128, ((15, 0.5), (20, 0.5), (25, 0.7), (30, 0.7), (40, 0.8), (50, 0.8), (50, 1.0)), 300, 12_000
+)
+"""Walkers leave a region that they overfill much faster than they fill one that they have missed,
+so they first spread out on a flattened density."""
+_JOINT = _Schedule(48, ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0)), 300, 12_000)
+"""With many coordinates a flattened density is too unlike the real one to learn from. A step's
+overhead is spread over its walkers, but each has to cross the posterior many times."""
+_COSTLY = _Schedule(128, ((15, 0.7), (25, 1.0), (25, 1.0)), 50, 2000)
+"""One of these steps goes as far as a dozen of the others."""
+_SETTLING = 2
+"""For so many stages, the walkers of a costly density keep to their modes."""
 _AIM = 1500
 """The ESS at which the diagnostics usually pass."""
-MAX_STEPS = 12_000
-_WARM_UP = ((15, 0.5), (20, 0.5), (25, 0.7), (30, 0.7), (40, 0.8), (50, 0.8), (50, 1.0))
-"""Steps, and the power of the density. Walkers leave a region that they overfill much faster than
-they fill one that they have missed, so they first spread out on a flattened density."""
-_JOINT_WARM_UP = ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0))
-"""With many coordinates a flattened density is too unlike the real one to learn from."""
 _TRAINING, _FLATTER_SHARE = 8000, 0.3
 _LEAST_TRAINING = 2000
 """The first guess makes up the number until the walkers have found so many distinct points."""
-_FIRST_CHECK, _LONGEST_RUN = 300, 1500
+_LONGEST_RUN = 1500
 """In stored steps. A run that would need more becomes warm-up for one that stores fewer."""
 
 
@@ -53,7 +69,7 @@ def sample(
     guess: Array,
     *,
     seed: int,
-    max_steps: int = MAX_STEPS,
+    max_steps: int | None = None,
     progress: Progress | None = None,
 ) -> Run | None:
     """`guess` is a rough sample, which places the walkers and shapes their first moves.
@@ -71,6 +87,7 @@ def sample(
     chain, steps, finished_warm_up = runner.latest()
     if len(chain) < 4:
         return None
+    chain = target.reported(chain)
     diagnosis = diagnosis or diagnose(chain)
     seconds = time.perf_counter() - began
     return Run(
@@ -80,26 +97,24 @@ def sample(
 
 class _Runner:
     def __init__(
-        self, target: Target, guess: Array, seed: int, budget: int, progress: Progress | None
+        self, target: Target, guess: Array, seed: int, budget: int | None, progress: Progress | None
     ) -> None:
-        self._target, self._budget, self._progress = target, budget, progress
+        self._schedule = _COSTLY if target.misfits else _JOINT if target.owner.any() else _ONE
+        self._target, self._guess, self._progress = target, guess, progress
+        self._budget = self._schedule.budget if budget is None else budget
         self._rng = np.random.RandomState(np.random.MT19937(seed))
-        joint = target.owner.any()
-        self._walkers = _JOINT_WALKERS if joint else _WALKERS
-        self._stages = _JOINT_WARM_UP if joint else _WARM_UP
-        walkers = guess[np.arange(self._walkers) % len(guess)]
+        walkers = guess[np.arange(self._schedule.walkers) % len(guess)]
         history = History(guess, np.full(len(target.groups), len(guess) / 2))
-        self._guess = guess
-        self._ensemble = Ensemble(self._flattened(self._stages[0][1]), walkers, history, self._rng)
-        self._power = self._stages[0][1]
+        self._power = self._schedule.warm_up[0][1]
+        self._ensemble = Ensemble(self._strategy(self._power, history, 0), walkers, self._rng)
         self._past: list[tuple[float, Ensemble]] = []
         self._producing = False
         self.spent = 0
 
     def warm_up(self) -> None:
-        listed = sum(steps for steps, _ in self._stages)
+        listed = sum(steps for steps, _ in self._schedule.warm_up)
         total = min(listed, self._budget // 2)
-        for stage, (steps, power) in enumerate(self._stages):
+        for stage, (steps, power) in enumerate(self._schedule.warm_up):
             if stage:
                 self._adapt(power)
             self._advance(max(2, steps * total // listed), "warming up", self.spent, total)
@@ -108,12 +123,12 @@ class _Runner:
         thin = 1
         while True:
             self._adapt(1.0, thin)
-            self._producing, planned = True, _FIRST_CHECK
+            self._producing, planned = True, self._schedule.first_check
             while True:
                 done = self._ensemble.steps
                 steps = min(planned * thin - done, self._budget - self.spent)
                 self._advance(steps, "sampling", done, done + steps)
-                diagnosis = diagnose(self._ensemble.chain)
+                diagnosis = diagnose(self._target.reported(self._ensemble.chain))
                 if diagnosis.converged or self.spent >= self._budget:
                     return diagnosis
                 # The ESS grows with the length of the chain, and R-hat less one falls with it.
@@ -140,16 +155,18 @@ class _Runner:
             if self._progress:
                 self._progress(stage, done + step, total)
 
-    def _flattened(self, power: float) -> Target:
-        target = self._target
-        return replace(target, log_density=lambda points: power * target.log_density(points))
+    def _strategy(self, power: float, history: History, stage: int) -> Strategy:
+        target = self._target.flattened(power)
+        if target.misfits:
+            return costly_moves(target, history, self._rng, jumping=stage >= _SETTLING)
+        return cheap_moves(target, history, self._rng)
 
     def _adapt(self, power: float, thin: int = 1) -> None:
         """Learn from the later steps at the last power, and for the tails from flatter ones."""
         past = [*self._past, (self._power, self._ensemble)]
         chain = np.concatenate([each.chain for was, each in past if was == self._power])
         chain = chain[len(chain) // 3 :]
-        acceptance, size = self._ensemble.acceptance, chain.shape[2]
+        size = chain.shape[2]
         samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
         # Across a ridge, which is what has to be learned, every accepted step is a fresh sample.
         independent = np.array(
@@ -157,7 +174,7 @@ class _Runner:
         )
         flatter = [each.chain for was, each in past if was < self._power]
         # Those are wider in every group at once, which would pass for a link between groups.
-        if flatter and len(acceptance) == 1:
+        if flatter and len(independent) == 1:
             outer = self._rng.permutation(np.concatenate(flatter).reshape(-1, size))
             samples = self._rng.permutation(
                 np.concatenate([samples, outer[: int(_FLATTER_SHARE * len(samples))]])
@@ -166,6 +183,6 @@ class _Runner:
             distinct = self._rng.permutation(np.unique(samples, axis=0))
             samples = self._rng.permutation(np.concatenate([distinct, self._guess[:lacking]]))
             independent = independent + lacking
-        history = History(samples, independent, acceptance.min())
-        ensemble = Ensemble(self._flattened(power), chain[-1], history, self._rng, thin)
+        history = History(samples, independent, self._ensemble.acceptance)
+        ensemble = Ensemble(self._strategy(power, history, len(past)), chain[-1], self._rng, thin)
         self._past, self._ensemble, self._power = past, ensemble, power

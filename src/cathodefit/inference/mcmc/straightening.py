@@ -6,7 +6,6 @@ a poor fit costs speed, never correctness. In statistics this is a triangular "t
 and Marzouk 2018), which has nothing to do with oxygen.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.marginal import Marginal
 from cathodefit.inference.mcmc.regression import Regression
+from cathodefit.inference.mcmc.target import Target
 
 _BENDING = 16
 """How many of the widest coordinates can bend the others."""
@@ -26,31 +26,8 @@ _LOOSE, _SKEWED = 0.5, 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
-    """A density on a box, as a sum of parts, one column for each group of coordinates.
-
-    `owner` gives each coordinate's group. Part g depends only on groups g and 0.
-    """
-
-    log_density: Callable[[Array], Array]
-    lower: Array
-    upper: Array
-    owner: Array
-
-    @property
-    def groups(self) -> list[Array]:
-        return [np.flatnonzero(self.owner == group) for group in range(self.owner.max() + 1)]
-
-    def reflect(self, points: Array) -> Array:
-        """Fold points into the box."""
-        width = self.upper - self.lower
-        folded = np.abs((points - self.lower + width) % (2 * width) - width)
-        return np.asarray(self.lower + np.clip(folded, 1e-9 * width, (1 - 1e-9) * width))
-
-
-@dataclass(frozen=True, eq=False)
 class Straightening:
-    """Maps the target's coordinates to straightened ones, and back."""
+    """Maps the target's coordinates to straightened ones, and back. No `steps` change nothing."""
 
     target: Target
     steps: list["_Step"]
@@ -74,7 +51,7 @@ class Straightening:
 
     def straighten(self, points: Array) -> Array:
         """The straightened coordinates of the target's `points`, one in each row."""
-        features, straight = np.ones((self.steps[-1].end, len(points))), np.empty(points.shape)
+        features, straight = self._blank_features(points), points.copy()
         for step in self.steps:
             mean, log_spread = step.predict(features)
             x = points[:, step.column]
@@ -85,7 +62,7 @@ class Straightening:
 
     def restore(self, straight: Array) -> tuple[Array, Array]:
         """The target's coordinates, and the log Jacobian by group."""
-        features, points = np.ones((self.steps[-1].end, len(straight))), np.empty(straight.T.shape)
+        features, points = self._blank_features(straight), straight.T.copy()
         jacobian = np.zeros((self.target.owner.max() + 1, len(straight)))
         for step in self.steps:
             mean, log_slope = step.predict(features)
@@ -106,6 +83,9 @@ class Straightening:
         parts = parts + self.target.log_density(inside)
         parts[rows, self.target.owner[columns]] = -np.inf
         return parts
+
+    def _blank_features(self, points: Array) -> Array:
+        return np.ones((self.steps[-1].end if self.steps else 1, len(points)))
 
 
 @dataclass(frozen=True, eq=False)

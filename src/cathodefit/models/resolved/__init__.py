@@ -9,6 +9,7 @@ docs/models.md has the equations and their symbols. In the order of a computatio
     response       the linear response to a small alternating voltage
     accuracy       whether a mesh is fine enough for a cell
     solver         the loop over parameter sets, and the extrapolation from two meshes
+    threads        sharing that loop out among the processor's cores
     interior       the steady state, for a figure
     parameters     those that only this model has
     description    the model as the rest of the package sees it

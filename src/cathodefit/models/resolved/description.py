@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended
@@ -50,7 +51,8 @@ class Resolved(Processes):
         "R_film", "R_slow", "tau_slow", "n_slow",
     )  # fmt: skip
     new_parameters = NEW_PARAMETERS
-    priors, inductive_loop = "typical", True
+    priors, inductive_loop, costly = "typical", True, True
+    limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = (
         Valley(
             "C_dl", "sigma_p",
@@ -84,6 +86,9 @@ class Resolved(Processes):
 
     def without_transport(self, f: ArrayLike, values: Values) -> Array:
         return self.impedance(f, ample_oxygen(values))
+
+    def headroom(self, values: Values) -> Value:
+        return np.log(limiting_currents(_cells(values)).layer / values["J"])
 
     def interior(self, values: Point) -> Interior | None:
         return interior(_cells(values))

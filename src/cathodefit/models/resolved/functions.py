@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError
 from cathodefit.models.resolved.cell import cells
+from cathodefit.models.resolved.threads import share_out
 
 _FINEST = 32
 """Of the refinement. Beyond it, time and memory grow and the digits no longer change."""
@@ -129,7 +130,10 @@ def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]
             f"The refinement is {refinement}. Give a whole number from 1 to {_FINEST}."
         )
     Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
-    solve(sets, f, channel_meshes(refinement), int(refinement), Z, level, used)
+    meshes = channel_meshes(refinement)
+    share_out(
+        lambda x: solve(sets[x], f[x], meshes, int(refinement), Z[x], level[x], used[x]), len(sets)
+    )
     unsolved = ~np.isfinite(level)
     Z[unsolved] = level[unsolved] = used[unsolved] = np.inf
     return Z, level, used
