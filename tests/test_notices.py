@@ -112,5 +112,5 @@ def test_a_code_named_after_a_parameter_is_a_note():
 
 
 def test_codes_are_found_by_severity_and_by_effect():
-    assert codes_with("grave") == {"not-under-load", "poor-fit", "inductive-loop"}
+    assert codes_with("grave") == {"not-under-load", "not-blocking", "poor-fit", "inductive-loop"}
     assert codes_with("carried") == {"second-optimum", "better-model"}

@@ -31,6 +31,8 @@ class Kind(NamedTuple):
 
 
 NOT_UNDER_LOAD = "not-under-load"
+WRONG_MODEL = frozenset({NOT_UNDER_LOAD, "not-blocking"})
+"""The model does not apply to such a spectrum at all, so nothing is reported."""
 PARAMETER = "PARAMETER"
 """Stands for the codes that are a parameter's name: that parameter has its default."""
 
@@ -67,6 +69,7 @@ _ROWS = {
     "inductive-loop": Kind("grave", "all", "Give --fmin", ("hollow",)),
     # What a fit or a simulation was given
     "unusual-input current-differs": Kind("warning", "all", "Check the value", ("hollow",)),
+    "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
     f"{PARAMETER} base-case series-terms planning-values": Kind("note", "none", "Give --set"),
     "area cells current voltage noise share typical-priors": Kind(
@@ -76,7 +79,8 @@ _ROWS = {
     "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
     "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
     # What a fit found
-    NOT_UNDER_LOAD: Kind("grave", "all", "Measure under load"),
+    NOT_UNDER_LOAD: Kind("grave", "all", "Use --model blocking"),
+    "not-blocking": Kind("grave", "all", "Use a model of a cell under load"),
     "poor-fit": Kind("grave", "all", "Try another model or band", ("hollow",)),
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
     "near-limiting-current": Kind("warning", "all", "Use --model resolved", ("hollow",)),

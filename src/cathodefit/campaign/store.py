@@ -47,6 +47,7 @@ def completed(row: Row, task: Task, result: Result) -> Row:
         parameters={k: replace(x, note="", prior=None) for k, x in result.parameters.items()},
         converged=result.sampling.converged if result.sampling else None,
         rms_residual=result.rms_residual,
+        model=result.model,
         warnings=result.warnings,
         assumptions=result.assumptions,
         result=f"{FITS}/{task.folder.name}",

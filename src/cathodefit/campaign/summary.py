@@ -43,6 +43,7 @@ class Row:
     one_of_several: bool = False
     assumptions: tuple[Notice, ...] = ()
     replaced: str = ""
+    model: str = ""
 
     @property
     def subject(self) -> str:
@@ -120,7 +121,8 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
             estimate = row.parameters.get(name)
             cells += [*row.numbers(name), estimate.verdict if estimate else None]
         converged = None if row.converged is None else str(row.converged).lower()
-        cells += [model, converged, row.rms_residual, " ".join(_codes(row)), row.reason, row.result]
+        cells += [row.model or model, converged, row.rms_residual, " ".join(_codes(row))]
+        cells += [row.reason, row.result]
         lines.append(cells)
     return csv_file(lines)
 

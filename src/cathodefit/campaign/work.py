@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cathodefit._version import __version__
 from cathodefit.errors import InputError
-from cathodefit.notices import NOT_UNDER_LOAD
+from cathodefit.notices import WRONG_MODEL
 from cathodefit.results import storage
 from cathodefit.results.records import Provenance
 from cathodefit.results.result import Result
@@ -53,7 +53,7 @@ def _answer(task: Task) -> Answer:
         raise InputError(f"The worker has cathodefit {__version__}. Install {wanted} there.")
     result = _fit(task)
     for notice in result.warnings:
-        if notice.code == NOT_UNDER_LOAD:
+        if notice.code in WRONG_MODEL:
             return notice.message
     if not task.report:
         return storage.encode(result)

@@ -46,6 +46,8 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
         return cannot_tell(
             "The cells were not measured alike. Measure both at one current density."
         )
+    if reason := _untestable(pairs):
+        return cannot_tell(reason)
     best, blocks = verdicts.solution.best, verdicts.solution.problem.blocks
     codes = {notice.code for block in blocks for notice in validity.check_spectrum(block, best)}
     if "poor-fit" in codes:
@@ -83,6 +85,15 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
         message += f" A wrong thickness would also show in {listing(scaling)}: check both l_t."
     breaking = tuple(dict.fromkeys(name for group in groups for name in group))
     return replace(claim, verdict="rejected", message=message, breaking=breaking)
+
+
+def _untestable(pairs: Sequence[Pair]) -> str:
+    """Why the parameters that the claim makes equal are not those of the fit, if they are not."""
+    for block in (spectrum.block for pair in pairs for spectrum in pair):
+        for name, entry in block.model.table.items():
+            if entry.replaces and name in (*block.fixed, *block.free):
+                return f"The test needs {entry.replaces} itself: state that in place of {name}."
+    return ""
 
 
 def confirmed(rejected: Claim, model: str, other: Claim) -> Claim:

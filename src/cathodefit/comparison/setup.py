@@ -50,7 +50,7 @@ def gather_cells(
         if not isinstance(member.model, Cathode):
             raise InputError(
                 f"Cells cannot be compared with {member.model.name}. Fit each with "
-                "cathodefit.fit, or compare them with a built-in model."
+                "cathodefit.fit, or compare them with a built-in model of a cell under load."
             )
         if not member.cell:
             raise InputError(f"{member.label} belongs to no cell. {_HOW}")

@@ -72,8 +72,8 @@ class CathodeModel(WeightedModel):
     def guess(self, data: ArrayLike, f: ArrayLike, **fixed: Quantity) -> lmfit.Parameters:
         """Parameters at the best optimum of a multi-start search in log scale.
 
-        `data` is in ohm cm2 and `f` in Hz. Keywords fix parameters, and J must be among them
-        unless it has a hint of your own. Hints and `nan_policy` apply as they do in `fit`.
+        `data` is in ohm cm2 and `f` in Hz. Keywords fix parameters, and under load J must be
+        among them unless it has a hint of your own. Hints and `nan_policy` apply as in `fit`.
         """
         z, frequency = np.asarray(data), np.asarray(f)
         if fixed.pop("nan_policy", self.nan_policy) == "omit" and z.shape == frequency.shape:

@@ -110,7 +110,7 @@ def run(
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
     solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
-    if options.get("sample", True) and _under_load(assembly):
+    if options.get("sample", True) and _applies(assembly):
         budget = options.get("max_steps", MAX_STEPS)
         solution = solution.sampled(
             seed=options.get("seed", 0), max_steps=budget, progress=progress
@@ -118,7 +118,7 @@ def run(
     return assembly, solution
 
 
-def _under_load(assembly: Assembly) -> bool:
+def _applies(assembly: Assembly) -> bool:
     pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
     return not any(x.model.objection(x.spectrum, point.current_density) for x, point in pairs)
 
@@ -126,7 +126,7 @@ def _under_load(assembly: Assembly) -> bool:
 def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
     """The better model on the same points, if there is one and it has a solution for them."""
     model = find_model(options.get("model"))
-    if not (model.better and options.get("cross_check", True) and _under_load(assembly)):
+    if not (model.better and options.get("cross_check", True) and _applies(assembly)):
         return None
     better = find_model(model.better)
     members = [replace(x, model=better) if x.model is model else x for x in assembly.members]

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.model import Model
+from cathodefit.models.model import Model, with_current_density
 from cathodefit.models.registry import DEFAULT_MODEL, find_model, find_parameter
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.fixed_and_free import replaced_parameters
 from cathodefit.study.typed_values import to_numbers
 from cathodefit.units import Quantity, to_number
 
@@ -72,6 +73,8 @@ def _values(
     if misplaced := stated.keys() & {"area", "current"}:
         raise InputError(f"{min(misplaced)} plays no part in ohm cm2. Set J, in A/cm2, instead.")
     needed = {*spec.parameters, *spec.optional}
+    needed |= {name for name in stated if spec.takes(name) and name != spec.kinetic}
+    needed -= set(replaced_parameters(spec, stated))
     base = {
         name: entry.base
         for name, entry in spec.table.items()
@@ -85,7 +88,8 @@ def _values(
     if unused := ", ".join(sorted(stated.keys() - needed)):
         notices.append(Notice("unused", f"The {spec.name} model does not depend on {unused}."))
     notices += [doubt for name, each in used.items() for doubt in spec.table[name].doubts(each)]
-    return base | used, tuple(notices)
+    values = with_current_density({**base, **used})
+    return {name: float(each) for name, each in values.items()}, tuple(notices)
 
 
 def _list(model: Model, values: Mapping[str, float]) -> str:

@@ -12,10 +12,11 @@ from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation import advice, validity
 from cathodefit.interpretation.combinations import find_combinations
-from cathodefit.interpretation.derived import derive
+from cathodefit.interpretation.derived import derive, other_form
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import CUSTOM, find_model
-from cathodefit.notices import NOT_UNDER_LOAD
+from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
@@ -32,7 +33,7 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Options
 
-_NO_MODEL = "The model does not apply to a cell that is not under load."
+_NO_MODEL = "The model does not apply to this kind of spectrum."
 
 
 def summarize(
@@ -75,14 +76,13 @@ def summarize(
         fits = {each.name: (each.frequency, result.values(each.name)) for each in own}
         result = replace(result, custom_model=ModelRecord.of(model, fits), _model=model)
     result = replace(result, warnings=collect_warnings(assembly, verdicts, result, options))
-    unloaded = any(each.code == NOT_UNDER_LOAD for each in result.warnings)
-    return _withdrawn(result) if unloaded else result
+    return result if model_applies(result) else _withdrawn(result)
 
 
 def estimates(
     assembly: Assembly, verdicts: Verdicts, notes: Mapping[str, str]
 ) -> dict[str, Estimate]:
-    """Every parameter: fitted, fixed, or a kinetic one that no potential reaches."""
+    """Every parameter: fitted, fixed, converted, or a kinetic one that no potential reaches."""
     found = {}
     for member, names in zip(assembly.members, assembly.names, strict=True):
         for plain, name in names.items():
@@ -94,7 +94,9 @@ def estimates(
             else:
                 note = advice.without_potential(name, member.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
-    return {name: found[name] for name in assembly.parameters}
+    for name, plain, index in assembly.converted():
+        found.setdefault(name, other_form(verdicts, assembly.problem.blocks[index], plain))
+    return {name: found[name] for name in (*assembly.parameters, *found)}
 
 
 def rms_residual(problem: Problem, x: Array) -> float:
@@ -192,7 +194,7 @@ def _withdrawn(result: Result) -> Result:
         result,
         parameters=withdraw(result.parameters),
         spectra=tuple(replace(each, derived=withdraw(each.derived)) for each in result.spectra),
-        warnings=tuple(each for each in result.warnings if each.code == NOT_UNDER_LOAD),
+        warnings=tuple(each for each in result.warnings if each.code in WRONG_MODEL),
         findings=(),
         combinations={},
         second_optimum=None,

@@ -112,6 +112,8 @@ def _remedy(verdicts: Verdicts, column: int, estimate: Estimate) -> str:
     if repeats_input(estimate):
         return "That uncertainty is carried into the other intervals"
     if verdicts.is_pressed(column):
+        if estimate.verdict == "lower_bound" and variable.high == variable.parameter.ceiling:
+            return f"The data favour {variable.high:g}, which is the most that it can be"
         return (
             f"The fit is pressed against the end of a range; widen it with --bound {name}=LOW:HIGH"
         )

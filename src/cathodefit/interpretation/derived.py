@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Block
 from cathodefit.inference.propagation import Probe
 from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.models.per_area import CONVERSIONS, converted
 from cathodefit.results.estimate import Estimate
 
 _UNSEEN = ("upper_bound", "unidentified")
@@ -26,3 +28,20 @@ def derive(verdicts: Verdicts, block: Block) -> dict[str, Estimate]:
         if rows[name].needs_arc and found[rows[name].arc].verdict in _UNSEEN:
             found[name] = replace(found[name], verdict="unidentified", bound=None)
     return found
+
+
+def other_form(verdicts: Verdicts, block: Block, name: str) -> Estimate:
+    """The parameter `name`, where the fit has it per volume in place of per area, or the reverse.
+
+    Unlike a derived quantity, it has an interval without sampling too.
+    """
+    probe, unit = Probe(verdicts.solution, block.columns), block.model.table[name].unit
+    values = converted(name, block.values(probe.points[:, block.columns]))
+    spread, log = probe.spread(values), probe.spread(np.log(values))
+    estimate = verdicts.quantity(spread, unit, block.columns)
+    if estimate.verdict == "identified" or estimate.from_prior:
+        # The profile of a single variable is exact, and needs no help from the Fisher information.
+        several = sum(map(bool, spread.pulls.values())) > 1
+        ends = [*probe.limits(log, THRESHOLD, fisher=several), *spread.as_good.tolist()]
+        estimate = replace(estimate, profile_low=min(ends), profile_high=max(ends))
+    return replace(estimate, note=f"It follows from {CONVERSIONS[name].form}.")

@@ -10,7 +10,7 @@ import numpy as np
 from cathodefit._types import Complexes, Floats
 from cathodefit.display import listing
 from cathodefit.models.model import as_measured, with_current_density
-from cathodefit.notices import NOT_UNDER_LOAD
+from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
@@ -47,8 +47,8 @@ class Assignment:
 
 
 def model_applies(result: Result) -> bool:
-    """False for a cell that is not under load, whose verdicts are all withdrawn."""
-    return all(each.code != NOT_UNDER_LOAD for each in result.warnings)
+    """False for a spectrum of another kind than the model's. All verdicts are then withdrawn."""
+    return all(each.code not in WRONG_MODEL for each in result.warnings)
 
 
 def quotable(estimate: Estimate) -> float | None:
@@ -87,7 +87,7 @@ def without_transport(
 def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
     """Give each process whose frequency is determined to the DRT peak nearest to it."""
     fitted = result.spectrum(spectrum)
-    peaks = fitted.quality.peaks if fitted.quality else ()
+    peaks = fitted.quality.peaks if fitted.quality and model_of(result, spectrum).has_arcs else ()
     known = {name: quotable(each) for name, each in fitted.derived.items()}
     frequencies = _frequencies(result, spectrum, known) if model_applies(result) else {}
     placed = {name: each for name, each in frequencies.items() if each}

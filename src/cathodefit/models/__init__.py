@@ -1,5 +1,6 @@
 """Pure array functions from parameters to impedance, in cm, s, A, V and mol."""
 
+from cathodefit.models.blocking.functions import z_blocking
 from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim, overpotential, r_chan
 from cathodefit.models.extended import z_extended
 from cathodefit.models.published import z_chan, z_f, z_gdl, z_gdlc, z_loc, z_tot
@@ -14,6 +15,7 @@ __all__ = [
     "loss_resolved",
     "overpotential",
     "r_chan",
+    "z_blocking",
     "z_chan",
     "z_extended",
     "z_f",

@@ -21,6 +21,10 @@ HIGHEST_RATE = 1e6
 """In A/cm2. It stands in past the limiting current, where the rate is infinite."""
 _IN_BAND = 2.0
 """An arc counts as measured if the sweep goes this far below its peak frequency."""
+ON_NITROGEN = (
+    'Fit a spectrum on nitrogen with --model blocking, or in a study give it model = "blocking".'
+)
+"""The remedy for a spectrum without a load."""
 _PER_MASS = {"C_mass": "C_area", "i_mass": "i_area", "activity_mass": "activity"}
 
 
@@ -78,8 +82,8 @@ class Cathode(Model):
         return Notice(
             NOT_UNDER_LOAD,
             f"{sign}. This is not the spectrum of a cell under load, so the model does not apply "
-            "and no parameter is reported. Measure with hydrogen and air at a steady current, and "
-            "sweep down until the arcs close.",
+            f"and no parameter is reported. {ON_NITROGEN} Otherwise measure with hydrogen and air "
+            "at a steady current, and sweep down until the arcs close.",
         )
 
     def compared_values(

@@ -19,6 +19,8 @@ class Clues:
         The angular frequency at the top of the highest arc, in rad/s.
     inductance
         What Im Z at the highest frequency amounts to, in H cm2.
+    capacitance
+        What the admittance at the lowest frequency amounts to, in F/cm2.
     whole
         Whether the spectrum is as measured, with nothing subtracted.
     known, fixed, drawn
@@ -35,6 +37,7 @@ class Clues:
         self.arcs: float = max(np.median(z.real[:edge]) - self.ohmic, 0.05 * size)
         self.apex: float = 2 * np.pi * f[np.argmin(z.imag)]
         self.inductance: float = max(z.imag[-1], 0.02 * abs(z[-1])) / (2 * np.pi * f[-1])
+        self.capacitance: float = 1 / (2 * np.pi * f[0] * abs(z[0]))
         self.whole, self.known, self.fixed, self._count, self._rng = whole, known, fixed, count, rng
         self.drawn: dict[str, Value] = {}
 

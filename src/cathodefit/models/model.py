@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
-from cathodefit.models.parameter import Parameter
+from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.per_area import per_volume
 from cathodefit.spectrum import Spectrum
 
 Values = Mapping[str, Value]
@@ -129,12 +130,16 @@ class Model(ABC):
         Values that count as set by the user, unless the options say otherwise.
     derived, compared
         The quantities of `resistances` and `characteristics`, and those of `compared_values`.
+    also_reported
+        The per-area forms of parameters that a fit reports, whether or not they were stated.
     priors
         `flat`, or `typical` for a model with more parameters than a spectrum determines.
     valleys
         The trades that are known to leave a long row of optima.
     inductive_loop
         It describes a low-frequency inductive loop, so that one is no reason for a warning.
+    has_arcs
+        Its spectrum closes in arcs, so that a distribution of relaxation times describes it.
     kinetic
         The parameter that cancels out of the impedance, and that a measured potential gives.
     whole
@@ -158,9 +163,11 @@ class Model(ABC):
     stated: Point = FrozenDict()
     derived: tuple[Derived, ...] = ()
     compared: tuple[Derived, ...] = ()
+    also_reported: tuple[str, ...] = ()
     priors = "flat"
     valleys: tuple[Valley, ...] = ()
     inductive_loop = False
+    has_arcs = True
     kinetic = ""
     whole = True
     better = ""
@@ -251,6 +258,17 @@ class Model(ABC):
         """The description of every parameter that a fit with this model can have."""
         return PARAMETERS | {each.name: each for each in self.new_parameters}
 
+    @property
+    def loaded(self) -> bool:
+        """Whether it describes a cell that delivers a current."""
+        return "J" in self.parameters
+
+    def takes(self, name: str) -> bool:
+        """Whether `name` is one of its parameters, or can be stated in the place of one."""
+        own = {*self.parameters, *self.optional, self.kinetic}
+        replaced = self.table[name].replaces if name in self.table else ""
+        return name in own or bool(replaced and {replaced, THICKNESS} <= own)
+
     @cached_property
     def quantities(self) -> dict[str, Derived]:
         """The derived quantities by name, with the total resistance first."""
@@ -276,7 +294,8 @@ def as_measured(impedance: Array, values: Values) -> Array:
 
 
 def with_current_density(values: dict[str, Value]) -> dict[str, Value]:
-    """Add J where it follows from a current and an area."""
+    """Add J where it follows from a current and an area, and what follows from per-area values."""
+    values = values | per_volume(values)
     if "J" in values or "current" not in values:
         return values
     return {**values, "J": values["current"] / values["area"]}

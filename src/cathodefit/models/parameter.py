@@ -70,6 +70,9 @@ class Parameter:
         It does not change with the load, although each spectrum has its own value.
     per_area
         How it scales with a thickness.
+    replaces
+        The parameter of which it is the form per electrode area. Only if it is stated does it take
+        that one's place in a fit. It is printed in the unit `quoted_in`.
     material
         Two cells that differ in catalyst layer thickness alone have the same value.
     hardware
@@ -113,6 +116,7 @@ class Parameter:
     shared: Literal["cell", "load", "none"] = "none"
     steady: bool = False
     per_area: PerArea | None = None
+    replaces: str = ""
     material: bool = False
     hardware: bool = False
     headline: bool = False

@@ -103,6 +103,16 @@ _TABLE = (
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
         advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
     Parameter(
+        "C_area", "double layer capacitance per electrode area", "F/cm2", None, 1e-4, 2.0,
+        replaces="C_dl", quoted_in="mF/cm2", usual=(2e-4, 0.5), most=4, example="25mF/cm2",
+        start=lambda c: c.drawn.get("C_dl", np.nan) * c.known["l_t"], shared="cell", headline=True,
+        prior=Typical(0.02, 4), advice="Fit it together with a spectrum on nitrogen"),
+    Parameter(
+        "R_sheet", "proton sheet resistance", "ohm cm2", None, 1e-6, 10.0, replaces="sigma_p",
+        quoted_in="mohm cm2", usual=(1e-3, 5), most=20, example="150mohm*cm2", has_arc=True,
+        start=lambda c: c.known["l_t"] / c.drawn.get("sigma_p", np.nan), prior=Typical(0.1, 3),
+        advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
+    Parameter(
         "D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1, start=_start_D_ox, has_arc=True,
         per_area=PerArea("l_t", -1, "CCL oxygen conductance, D_ox / l_t", "cm/s"), material=True,
         prior=Typical(5e-4, 4),

@@ -13,6 +13,7 @@ from cathodefit.models.cathode import Cathode
 from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim
 from cathodefit.models.model import STATIC, Derived, Point, Values, call
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.per_area import converted
 from cathodefit.rounding import rounded
 
 FAST = 1e20
@@ -71,7 +72,7 @@ class Processes(Cathode):
         return parts
 
     def characteristics(self, values: Values) -> dict[str, Value]:
-        C, storage = values["C_dl"] * values["l_t"], values.get("eps_b", 1.0)
+        C, storage = converted("C_area", values), values.get("eps_b", 1.0)
         # Less storage acts as a thinner GDL of the same resistance.
         gdl = {**values, "D_b": values["D_b"] * storage, "l_b": values["l_b"] * storage}
         R_O2 = values["l_b"] / values["D_b"] + values.get("R_film", 0.0)

@@ -10,7 +10,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
-from cathodefit.models.model import Model, Point
+from cathodefit.models.model import Model, Point, with_current_density
 from cathodefit.models.registry import find_parameter
 from cathodefit.planning.records import Measurement
 from cathodefit.planning.scatter import draw_residuals
@@ -175,7 +175,7 @@ class PlannedSpectrum:
     def _impedance(self) -> Array:
         """In ohm cm2, and not finite past the limiting current."""
         with np.errstate(all="ignore"):
-            return self.model.impedance(self.frequency, self.values)
+            return self.model.impedance(self.frequency, with_current_density({**self.values}))
 
 
 def assumed_spectrum(model: Model, stated: Collection[str]) -> PlannedSpectrum:
@@ -193,7 +193,7 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
     """One spectrum of a result, at the best values. Its files are not needed."""
     spectrum, entry = result.spectra[index], result.provenance.study["spectra"][index]
     values = {name: float(each) for name, each in result.values(index).items()}
-    values.pop("nominal_area", None)
+    values = {name: x for name, x in values.items() if name in (*spectrum.parameters, "J")}
     priors = {key: prior for key, x in spectrum.parameters.items() if (prior := result[x].prior)}
     kept = np.setdiff1d(np.arange(len(spectrum.frequency)), spectrum.set_aside)
     z = spectrum.impedance

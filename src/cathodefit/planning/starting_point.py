@@ -85,6 +85,8 @@ def from_assumptions(given: Mapping[str, Any]) -> StartingPoint:
     if "J" in proposed and "J" in stated:
         raise InputError(f"{proposed['J']} is given twice, once as J. Give it once.")
     model, known = find_model(given.get("model"), to_fit=True), {*stated, *proposed}
+    if not model.loaded:
+        raise InputError(f"Nothing can be planned with {model.name}. Give a model with a load.")
     base = assumed_spectrum(model, known)
     taken = [f"{k} = {model.table[k].written(x)}" for k, x in base.values.items() if k not in known]
     notice = Notice("base-case", f"From the base case: {', '.join(taken)} (--set).")
@@ -137,8 +139,12 @@ def _usable(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -
             f"The result was fitted with the {result.model} model, and its values do not carry "
             f"over. Fit it again with --model {given['model']}, and plan from that."
         )
-    if not all(isinstance(model_of(result, each.name), Cathode) for each in result.spectra):
-        raise InputError(f"Nothing can be planned with {result.model}. Fit a built-in model first.")
+    models = (model_of(result, each.name) for each in result.spectra)
+    if others := [each for each in models if not isinstance(each, Cathode)]:
+        raise InputError(
+            f"Nothing can be planned with {others[0].name}. Fit a built-in model first, to spectra "
+            "under load alone."
+        )
     for notice in result.warnings:
         if notice.code in _NO_BASIS:
             raise InputError(
@@ -170,7 +176,7 @@ def _doubts(
         f"{name} = {rounded(each.best)}"
         for name, each in result.parameters.items()
         if each.verdict != "identified" and not repeats_input(each)
-        and each.best and plain[name] not in stated
+        and each.best and name in plain and plain[name] not in stated
     ]  # fmt: skip
     if guessed:
         yield Notice(

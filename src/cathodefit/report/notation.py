@@ -9,7 +9,7 @@ from cathodefit.results.estimate import Estimate
 from cathodefit.results.result import Result, model_of
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
-NO_MODEL = "The model does not apply: the cell is not under load"
+NO_MODEL = "The model does not apply to this kind of spectrum"
 _GREEK = {
     "alpha": "ALPHA", "beta": "BETA", "gamma": "GAMMA", "delta": "DELTA", "varepsilon": "EPSILON",
     "eta": "ETA", "theta": "THETA", "lambda": "LAMDA", "sigma": "SIGMA", "tau": "TAU", "phi": "PHI",

@@ -1,11 +1,16 @@
 """What is known about one quantity, and how it is put into words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from cathodefit.rounding import rounded, rounded_alike, rounded_outwards
+from cathodefit.units import convert
 
 Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "fixed"]
+_IN_ITS_UNIT = (
+    "best", "median", "low", "high", "bound", "profile_low", "profile_high", "likeliest",
+    "with_wider_priors",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,13 @@ class Estimate:
         value, interval = self.text()
         unit = "" if value == "not determined" and not interval else self.unit
         return " ".join(filter(None, [value, interval and f"[{interval}]", unit]))
+
+
+def in_unit(estimate: Estimate, unit: str) -> Estimate:
+    """The same estimate in a multiple of its unit, for display. It no longer has its prior."""
+    factor = convert("the estimate", 1.0, estimate.unit, unit)
+    scaled = {key: x * factor for key in _IN_ITS_UNIT if (x := getattr(estimate, key)) is not None}
+    return replace(estimate, unit=unit, prior=None, **scaled)
 
 
 def repeats_input(estimate: Estimate) -> bool:

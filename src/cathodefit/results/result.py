@@ -18,7 +18,7 @@ from cathodefit.models.model import Model, with_current_density
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_model
 from cathodefit.results import records
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, in_unit
 from cathodefit.results.printing import Printed
 from cathodefit.results.stored_model import ModelRecord, StoredModel
 
@@ -217,12 +217,13 @@ class Result(Frozen, Printed):
         other = self.cross_check
         headings = ["parameter", *headings, "unit", "verdict"]
         yield [*headings, f"{other.model} fit"] if other else headings
-        estimates = {**self.parameters, **self.combinations}
+        estimates = {**as_quoted(self, self.parameters), **self.combinations}
+        checked = as_quoted(self, other.parameters) if other else {}
         for name in sorted(estimates, key=lambda name: estimates[name].verdict == "fixed"):
             estimate = estimates[name]
             row = [name, *estimate.text(), estimate.unit, estimate.verdict]
             if other:
-                beside = other.parameters.get(name)
+                beside = checked.get(name)
                 row.append(beside.text()[0] if beside and beside.verdict != "fixed" else "")
             yield row
 
@@ -260,4 +261,17 @@ def split_name(name: str) -> tuple[str, str]:
 def parameter_of(result: Result, name: str) -> Parameter:
     """The description of a parameter that the result names like `D_b` or `D_b[20A]`."""
     key = split_name(name)[0]
-    return next(model_of(result, x.name).table[key] for x in result.spectra if key in x.parameters)
+    holder = next((x for x in result.spectra if key in x.parameters), result.spectra[0])
+    return model_of(result, holder.name).table[key]
+
+
+def as_quoted(result: Result, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """Parameters for people to read: those per area come first, in the laboratory's units."""
+    entries = {name: parameter_of(result, name) for name in estimates}
+    per_area = {k: in_unit(estimates[k], x.quoted_in) for k, x in entries.items() if x.replaces}
+    return {**per_area, **estimates} | per_area
+
+
+def lead_spectrum(result: Result) -> int:
+    """The one that a figure of a single spectrum shows: the first that has arcs, if any has."""
+    return max(range(len(result.spectra)), key=lambda index: model_of(result, index).has_arcs)

@@ -1,6 +1,6 @@
 """From a study's members to one Problem, with shared parameters as single variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from cathodefit.display import grouped
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.per_area import CONVERSIONS
 from cathodefit.models.registry import find_parameter
 from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.band import select_band
@@ -57,6 +58,23 @@ class Assembly:
         )
         return replace(self, problem=Problem(self.problem.variables, blocks), outliers=outliers)
 
+    def converted(self) -> Iterator[tuple[str, str, int]]:
+        """The parameters that are reported but not fitted, since their other form is.
+
+        Each comes as its full name, its plain one, and the index of a spectrum that has it.
+        """
+        for key, (form, through, _) in CONVERSIONS.items():
+            sources = {
+                index: tuple(map(own.get, (form, *through)))
+                for index, own in enumerate(self.names)
+                if form in own and key not in own
+            }
+            holders = [*sources, *(index for index, own in enumerate(self.names) if key in own)]
+            for group in grouped((each, index) for index, each in sources.items()).values():
+                models = (self.members[index].model for index in group)
+                if any(key in x.also_reported or x.table[form].replaces for x in models):
+                    yield key + _suffix(group, self.members, holders), key, group[0]
+
 
 def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     """Build the problem. `share` overrides, by parameter, which spectra have one value of it."""
@@ -74,6 +92,9 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     loads = [
         x.current_density if "z" in own else None for x, own in zip(points, unshared, strict=True)
     ]
+    for name in share:
+        _require_part(name, members, unshared)
+    share = _in_both_forms(share, table)
     names, parameters = _share(table, members, unshared, share, loads)
 
     # The kinetic parameter refers to the gas of the first spectrum that gives it a potential.
@@ -111,6 +132,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, kinetic))
     labels = [member.label for member in members]
     assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, doubts)
+    warnings += tuple(_left_alone(members, names, columns, share))
     shared = [name for name, each in share.items() if each != "none"]
     assumptions += _default_sharing(table, names, columns, shared)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
@@ -132,6 +154,22 @@ def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) ->
     )
 
 
+def _require_part(
+    name: str, members: Sequence[Member], unshared: Sequence[Mapping[str, FixedOrFree]]
+) -> None:
+    """Refuse to share a parameter that no spectrum has, in either of its forms."""
+    find_parameter(name, members[0].model)
+    forms = {name, CONVERSIONS[name].form} if name in CONVERSIONS else {name}
+    if not any(forms & own.keys() for own in unshared):
+        raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
+
+
+def _in_both_forms(share: Mapping[str, Scope], table: Mapping[str, Parameter]) -> dict[str, Scope]:
+    """What is asked of a parameter holds for its form per area too, and the reverse."""
+    pairs = [(name, entry.replaces) for name, entry in table.items() if entry.replaces]
+    return {a: share[b] for pair in pairs for a, b in (pair, pair[::-1]) if b in share} | {**share}
+
+
 def _share(
     table: Mapping[str, Parameter],
     members: Sequence[Member],
@@ -140,15 +178,12 @@ def _share(
     loads: Sequence[float | None],
 ) -> tuple[list[dict[str, str]], dict[str, FixedOrFree]]:
     """Give each group of spectra one copy of a parameter: the Assembly's names and parameters."""
-    for name in share:
-        if not any(find_parameter(name, members[0].model).name in own for own in unshared):
-            raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
     names: list[dict[str, str]] = [{} for _ in members]
     parameters: dict[str, FixedOrFree] = {}
     for name, entry in table.items():
         held = {index: own[name] for index, own in enumerate(unshared) if name in own}
         for group in _groups(entry, held, members, share.get(name), loads):
-            full, each = name + _suffix(group, members), held[group[0]]
+            full, each = name + _suffix(group, members, held), held[group[0]]
             while full in parameters:  # a cell and a spectrum of the same name
                 full += "'"
             parameters[full] = replace(each, name=full) if isinstance(each, Variable) else each
@@ -167,11 +202,12 @@ def _groups(
     """The sets of spectra that have one value of a parameter."""
     if len({*held.values()}) == 1 and all(isinstance(each, float) for each in held.values()):
         return [list(held)]
-    scope = asked or ("cell" if entry.shared == "cell" else "none")
     scopes: dict[object, list[int]] = {}
     for index in held:
+        shared = members[index].model.table[entry.name].shared
+        scope = asked or ("cell" if shared == "cell" else "none")
         key: object = {"all": "", "cell": members[index].cell, "none": index}[scope]
-        if not asked and entry.shared == "load" and loads[index]:
+        if not asked and shared == "load" and loads[index]:
             key = members[index].cell, loads[index]
         scopes.setdefault(key, []).append(index)
     groups: list[list[int]] = []
@@ -187,12 +223,17 @@ def _groups(
     return groups
 
 
-def _suffix(group: Sequence[int], members: Sequence[Member]) -> str:
-    """What follows a parameter's name: nothing if all share it, else the cell or the spectra."""
-    if len(group) == len(members):
+def _suffix(group: Sequence[int], members: Sequence[Member], holders: Collection[int]) -> str:
+    """What follows a parameter's name: nothing if all share it, else the cell or the spectra.
+
+    A spectrum on nitrogen does not rename what only those under load have, nor the reverse.
+    """
+    kinds = {members[index].model.loaded for index in holders}
+    among = [index for index, each in enumerate(members) if each.model.loaded in kinds]
+    if len(group) == len(among):
         return ""
     cell = members[group[0]].cell
-    if cell and list(group) == [index for index, each in enumerate(members) if each.cell == cell]:
+    if cell and list(group) == [index for index in among if members[index].cell == cell]:
         return f"[{cell}]"
     return f"[{'+'.join(members[index].label for index in group)}]"
 
@@ -211,6 +252,26 @@ def _default_sharing(
             shared.append(name)
     message = f"The spectra of a cell share {', '.join(shared)} (key share)."
     return (Notice("share", message),) if shared else ()
+
+
+def _left_alone(
+    members: Sequence[Member],
+    names: Sequence[Mapping[str, str]],
+    free: Mapping[str, int],
+    share: Mapping[str, Scope],
+) -> Iterator[Notice]:
+    """A spectrum on nitrogen is there to inform those under load. Say so if it does not."""
+    pairs = list(zip(members, names, strict=True))
+    under_load = {name for member, own in pairs if member.model.loaded for name in own.values()}
+    for member, own in pairs if under_load else ():
+        for key in own.keys() - share.keys():
+            if member.model.table[key].headline and own[key] in free.keys() - under_load:
+                yield Notice(
+                    "nothing-shared",
+                    f"{member.label} shares its {key} with no spectrum under load, so it does not "
+                    "narrow theirs. Give them the same cell, and state any value, bound or priors "
+                    "once, for that cell or for the study.",
+                )
 
 
 def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:

@@ -1,6 +1,7 @@
 """For one spectrum: which parameters are fixed, which are free, and with what prior."""
 
 import math
+from collections.abc import Collection
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
@@ -51,7 +52,10 @@ def fix_or_free(
     parameters: dict[str, FixedOrFree] = {}
     typical = settings.get("priors", model.priors) == "typical"
     assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
+    replaced = replaced_parameters(model, {*wanted, *stated})
     for name, entry in model.table.items():
+        if name in replaced:
+            continue
         given, bounds = nominal.get(name), settings["bounds"].get(name)
         if given is not None:
             entry.check(given.value)
@@ -76,6 +80,16 @@ def fix_or_free(
             f"{model.kinetic}. Give the iR-corrected --overpotential instead."
         )
     return parameters, assumed
+
+
+def replaced_parameters(model: Model, stated: Collection[str]) -> list[str]:
+    """Those whose place is taken by their form per area, since that is among the `stated`."""
+    forms = {x.replaces: name for name, x in model.table.items() if x.replaces and name in stated}
+    for name in forms.keys() & stated:
+        raise InputError(
+            f"{forms[name]} is {name} in another form, and both are given. Give only one of them."
+        )
+    return list(forms)
 
 
 def _stated(model: Model, settings: Settings) -> dict[str, Uncertain]:
@@ -108,7 +122,7 @@ def _with_load(point: OperatingPoint, wanted: set[str]) -> dict[str, Uncertain]:
 def _require_applicable(name: str, model: Model, point: OperatingPoint) -> None:
     """Refuse a parameter that this fit does not have, and name the models that do."""
     find_parameter(name, model)
-    if name in (*model.parameters, *model.optional, model.kinetic, *point.inputs.keys() - {"lam"}):
+    if model.takes(name) or name in point.inputs.keys() - {"lam"}:
         return
     others = [key for key, each in all_models(to_fit=True).items() if name in each.parameters]
     remedy = f", or use --model {' or '.join(others)}" if others else ""

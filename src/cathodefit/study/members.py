@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,8 +11,11 @@ from cathodefit import io
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import find_model
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.inheritance import inherited
 from cathodefit.study.options import READING, Entry, Options, Settings, Study, validate
 
 Single = Spectrum | str | os.PathLike[str]
@@ -48,9 +51,21 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Memb
         spectrum = _spectrum(label, entry, settings)
         model = find_model(entry.get("model", options.get("model")), to_fit=True)
         if model.stated:
-            settings = merge([{"set": model.stated}, settings])
+            settings = merge([{"set": model.stated}, settings], model.table)
         members.append(Member(label, cell, spectrum, settings, model, file))
-    return options, members
+    if all(each.model is not find_model(options.get("model")) for each in members):
+        # Every spectrum names its own model, and the fit must not go by the name of another.
+        options["model"] = max(members, key=lambda each: each.model.loaded).model.name
+    return options, [_with_priors_of_its_cell(each, members) for each in members]
+
+
+def _with_priors_of_its_cell(member: Member, members: Sequence[Member]) -> Member:
+    """A spectrum without a load follows those under load: only equal priors can be shared."""
+    loaded = next((x for x in members if x.model.loaded and x.cell == member.cell), None)
+    if member.model.loaded or not loaded or "priors" in member.settings:
+        return member
+    priors = loaded.settings.get("priors", loaded.model.priors)
+    return replace(member, settings=cast(Settings, {**member.settings, "priors": priors}))
 
 
 def list_spectra(
@@ -67,12 +82,17 @@ def list_spectra(
     entries, cells = study.get("spectra", []), study.get("cell", {})
     if not entries:
         raise InputError('The study lists no spectra. Add a [[spectra]] table with file = "...".')
-    found = []
-    for label, entry in zip(_labels(entries), entries, strict=True):
+    usual = overrides.get("model", study.get("model"))
+    found, models = [], [find_model(each.get("model", usual), to_fit=True) for each in entries]
+    for label, entry, model in zip(_labels(entries), entries, models, strict=True):
         cell = entry.get("cell", next(iter(cells)) if len(cells) == 1 else "")
         if cells and cell not in cells:
             raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
-        found.append((label, cell, entry, merge([study, cells.get(cell, {}), entry, overrides])))
+        top, of_cell, last = (
+            inherited(_normalise(each), model, models)
+            for each in (study, cells.get(cell, {}), overrides)
+        )
+        found.append((label, cell, entry, merge([top, of_cell, entry, last], model.table)))
     share = {**study.get("share", {}), **overrides.get("share", {})}
     return cast(Options, {**study, **overrides, "share": share}), found
 
@@ -130,7 +150,9 @@ def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum
     return cast(Spectrum, entry["spectrum"])
 
 
-def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
+def merge(
+    levels: Sequence[Mapping[str, Any]], table: Mapping[str, Parameter] = PARAMETERS
+) -> Settings:
     """Later levels win: over the same key, and over other ways of stating the same thing."""
     merged: dict[str, Any] = {"set": {}, "bounds": {}, "free": []}
     for level in map(_normalise, levels):
@@ -142,10 +164,20 @@ def merge(levels: Sequence[Mapping[str, Any]]) -> Settings:
             merged.pop("air_flow", None)
         released = [*free, *(["lam"] if "air_flow" in level else [])]
         merged |= level
+        for name in _other_forms({*fixed, *free, *bounds}, table):
+            merged["set"].pop(name, None)
+            merged["bounds"].pop(name, None)
+            merged["free"] = [each for each in merged["free"] if each != name]
         merged["set"] = {k: v for k, v in merged["set"].items() if k not in released} | fixed
         merged["free"] = [name for name in merged["free"] if name not in fixed] + free
         merged["bounds"] |= bounds
     return cast(Settings, merged)
+
+
+def _other_forms(names: set[str], table: Mapping[str, Parameter]) -> set[str]:
+    """The parameters that say what `names` do, per area in place of per volume or the reverse."""
+    pairs = ({name, entry.replaces} for name, entry in table.items() if entry.replaces)
+    return {name for pair in pairs if pair & names for name in pair - names}
 
 
 def _normalise(given: Mapping[str, Any]) -> dict[str, Any]:

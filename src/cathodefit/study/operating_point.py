@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 from cathodefit.conditions import Gas
 from cathodefit.errors import InputError, Notice
+from cathodefit.models.cathode import ON_NITROGEN
 from cathodefit.models.model import Model, Potential
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.inheritance import OF_THE_LOAD
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import voltage_at
 from cathodefit.study.typed_values import Uncertain, to_uncertain
@@ -58,14 +60,16 @@ def operating_point(model: Model, spectrum: Spectrum, settings: Settings) -> Ope
     """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs."""
     assumed: list[Notice] = []
     cells = _cells(spectrum, settings, assumed)
-    loaded = "J" in model.parameters
     for key in settings.keys() & _OF_THE_POTENTIAL if not model.kinetic else ():
         raise InputError(f"{key} plays no part in this {model.name} fit. Leave it out.")
-    needs_area = spectrum.unit == "ohm" or (loaded and "current_density" not in settings)
-    area = _area(spectrum, settings, assumed) if needs_area or "air_flow" in settings else None
+    needs_area = spectrum.unit == "ohm" or (model.loaded and "current_density" not in settings)
+    needs_area |= model.loaded and "air_flow" in settings
+    area = _area(spectrum, settings, assumed) if needs_area else None
     nominal_area = area.value if area and spectrum.unit == "ohm" else None
     specific = spectrum if nominal_area is None else _per_area(spectrum, nominal_area / cells)
-    if not loaded:
+    if not model.loaded:
+        if unused := ", ".join(sorted(settings.keys() & OF_THE_LOAD)):
+            assumed.append(Notice("unused", f"The {model.name} model does not depend on {unused}."))
         inputs = {"area": area} if area else {}
         return OperatingPoint(specific, 0.0, nominal_area, inputs, None, tuple(assumed), None, None)
     inputs, J = _load(spectrum, settings, area, assumed)
@@ -150,7 +154,7 @@ def _load(
     else:
         raise InputError(
             "The DC current is missing, and the file does not record one. Give --current (A) "
-            "or --current-density (A/cm2). The models apply only to a cell under load."
+            f"or --current-density (A/cm2). {ON_NITROGEN}"
         )
     return {"current": current, "area": area}, current.value / area.value
 
@@ -158,8 +162,8 @@ def _load(
 def _delivered(current: Uncertain) -> Uncertain:
     if not current.value > 0:
         raise InputError(
-            f"The current is {current.value:g}, but the models apply only to a cell under load. "
-            "Give the delivered current as a positive number."
+            f"The current is {current.value:g}, but this model applies only to a cell under load. "
+            f"Give the delivered current as a positive number. {ON_NITROGEN}"
         )
     return current
 

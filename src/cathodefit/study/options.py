@@ -155,7 +155,7 @@ class Settings(Closed, total=False):
     ]
     priors: Annotated[
         Literal["typical", "flat"],
-        _of_model("KIND", "typical (what real cells have; the default for resolved) or flat."),
+        _of_model("KIND", "typical (of real cells; default for resolved, blocking) or flat."),
     ]
     weights: Annotated[
         Literal["modulus", "unit", "sigma"],

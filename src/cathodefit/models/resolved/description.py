@@ -51,12 +51,13 @@ class Resolved(Processes):
     )  # fmt: skip
     new_parameters = NEW_PARAMETERS
     priors, inductive_loop = "typical", True
-    valleys = (
+    valleys = tuple(
         Valley(
-            "C_dl", "sigma_p",
-            "To close it, fit spectra at several currents together in a study, or measure either "
-            "one on H2/N2 and give it with --set",
-        ),
+            capacitance, protons,
+            "To close it, fit spectra at several currents together in a study, or add one on H2/N2 "
+            'with model = "blocking", or give C_area or R_sheet with --set',
+        )
+        for capacitance in ("C_dl", "C_area") for protons in ("sigma_p", "R_sheet")
     )  # fmt: skip
     thickness_matters = "stores oxygen in the catalyst layer"
     transport_symbol = "oxygen"

@@ -27,17 +27,19 @@ class _EitherSign(Parameter):
         )
 
 
+SIGMA_DECAY = _EitherSign(
+    "sigma_decay", "fall of ln sigma_p from membrane to GDL", "", 0.0, 0.01, 20.0,
+    ceiling=50.0, may_vanish=True, typical=3.0, symbol="sigma_decay",
+    start=lambda c: c.between(0.5, 6), shared="cell", material=True, aside=4,
+    prior=Typical(3, 2, may_be_absent=True),
+    advice="The proton line does not show how the conductivity varies; extend the sweep to "
+    "higher frequencies, or take it as uniform with --set sigma_decay=0",
+)  # fmt: skip
 NEW_PARAMETERS = (
     replace(PARAMETERS["sigma_p"], base=0.02),
     replace(PARAMETERS["L_cable"], shared="cell"),
     STORING_LAYER,
-    _EitherSign(
-        "sigma_decay", "fall of ln sigma_p from membrane to GDL", "", 0.0, 0.01, 20.0,
-        ceiling=50.0, may_vanish=True, typical=3.0, symbol="sigma_decay",
-        start=lambda c: c.between(0.5, 6), shared="cell", material=True, aside=4,
-        prior=Typical(3, 2, may_be_absent=True),
-        advice="The proton line does not show how the conductivity varies; extend the sweep to "
-        "higher frequencies, or take it as uniform with --set sigma_decay=0"),
+    SIGMA_DECAY,
     Parameter(
         "R_slow", "size of the inductive loop", "ohm cm2", 0.0, 1e-6, 10.0, may_vanish=True,
         typical=0.01, quoted_in="mohm cm2", example="10mohm*cm2", symbol="R_slow",

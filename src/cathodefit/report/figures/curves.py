@@ -143,7 +143,8 @@ def legend_width(spectra: list[FittedSpectrum]) -> float:
 
 def title(result: Result, spectra: list[FittedSpectrum]) -> str:
     name = spectra[0].name if len(spectra) == 1 else subject(result)
-    return f"{canvas.plain(name)}, {canvas.plain(result.model)} fit"
+    model = (len(spectra) == 1 and spectra[0].model) or result.model
+    return f"{canvas.plain(name)}, {canvas.plain(model)} fit"
 
 
 def caveat(result: Result) -> str:

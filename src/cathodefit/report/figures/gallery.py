@@ -11,7 +11,7 @@ from cathodefit.report.figures.impedance_plots import kramers_kronig
 from cathodefit.report.figures.prior_plots import with_typical_prior
 from cathodefit.report.figures.process_plots import parts_of
 from cathodefit.results.comparison import Comparison
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.result import Result, lead_spectrum, model_of
 
 _CURVES = plot.nyquist, plot.bode, plot.residuals, plot.transport
 _PARAMETERS = plot.corner, plot.profiles, plot.correlations, plot.priors
@@ -25,6 +25,7 @@ _OF_CELLS: dict[str, Callable[..., object]] = {
     "breakdown": comparison_plots.resistances,
     "corner": corner_plots.cells_corner,
 }
+_OF_ONE_SPECTRUM = ("drt", "sensitivity", "interior")
 _WITHOUT_A_MODEL = ("nyquist", "bode", "residuals", "kramers_kronig")
 """These show the data, and so are of use even where the model does not apply."""
 
@@ -38,6 +39,7 @@ def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Im
     plots = {name: partial(draw, fit) for name, draw in _OF_A_FIT.items()}
     if isinstance(saved, Result):
         names, has_content = FIT_FIGURES, _has_content(fit)
+        plots |= {x: partial(plots[x], spectrum=lead_spectrum(fit)) for x in _OF_ONE_SPECTRUM}
     else:
         plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
         corner = fit._chain is not None and bool(corner_plots.compared_names(saved))
@@ -49,15 +51,16 @@ def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Im
 
 def _has_content(result: Result) -> dict[str, bool]:
     """For each figure that not every fit has: does this one?"""
+    lead = lead_spectrum(result)
+    model, best = model_of(result, lead), {k: float(x) for k, x in result.values(lead).items()}
     return {
         "kramers_kronig": any(each.quality for each in result.spectra),
         "corner": result._chain is not None,
         "correlations": len(result.free) > 1,
         "transport": any(model_of(result, each.name).transport_symbol for each in result.spectra),
         "breakdown": bool(parts_of(result)),
-        "sensitivity": model_of(result).computable,
+        "sensitivity": model.computable,
         "priors": bool(with_typical_prior(result)),
-        "interior": model_of(result).interior({k: float(x) for k, x in result.values().items()})
-        is not None,
-        "drt": result.spectra[0].quality is not None,
+        "interior": model.interior(best) is not None,
+        "drt": model.has_arcs and result.spectra[lead].quality is not None,
     }

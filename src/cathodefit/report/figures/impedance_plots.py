@@ -15,6 +15,8 @@ from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
 from cathodefit.results.result import Result, model_of
 
+_FEWEST_SHOWN = 5
+
 
 def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
     """-Im Z against Re Z on equal axes: the data, the fit and the posterior's 95 % band.
@@ -31,13 +33,43 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
     Returns
     -------
     matplotlib.axes.Axes
-        In ohm cm2. Crosses are points that the fit set aside.
+        In ohm cm2. Crosses are points that the fit set aside. The vertical line of a spectrum on
+        nitrogen is cut off.
     """
     spectra = curves.chosen(result, spectrum)
     sets = [curves.curves(result, each) for each in spectra]
-    axes = _complex_plane(ax, sets, "$Z$", curves.legend_width(spectra))
+    lines = [model_applies(result) and not model_of(result, x.name).has_arcs for x in spectra]
+    shown = _near_the_real_axis(sets, lines)
+    axes = _complex_plane(ax, shown, "$Z$", curves.legend_width(spectra))
+    if any(len(a.points) < len(b.points) for a, b in zip(shown, sets, strict=True)):
+        axes.text(
+            0.98, 0.02, "The capacitive line goes on: see the Bode plot", ha="right", va="bottom",
+            transform=axes.transAxes, fontsize="x-small", color=palette.GREY,
+        )  # fmt: skip
     curves.describe(axes, result, spectra)
     return axes
+
+
+def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[Curves]:
+    """Cut off the vertical `lines`, beside which a proton line or an arc would be a mere dot."""
+    # A line has turned vertical where -Im Z is about twice Re Z. An arc is half as high as wide.
+    heights = (
+        2 * one.points.real[np.abs(np.angle(one.points) + np.pi / 4).argmin()]
+        if is_line
+        else one.points.real.max() / 2
+        for one, is_line in zip(sets, lines, strict=True)
+    )
+    height, shown = max(heights), list(sets)
+    for index in np.flatnonzero(lines).tolist():
+        one = sets[index]
+        points, curve = -one.points.imag <= height, -one.best.imag <= height
+        if min(points.sum(), curve.sum()) >= _FEWEST_SHOWN:
+            draws = None if one.draws is None else one.draws[:, curve]
+            shown[index] = Curves(
+                one.measured[points], one.points[points], one.aside[points], one.frequency[curve],
+                one.best[curve], draws,
+            )  # fmt: skip
+    return shown
 
 
 def transport(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:

@@ -154,6 +154,7 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
         In ohm cm2: bars for one spectrum, and lines across several.
     """
     spectra = curves.chosen(result, spectrum)
+    spectra = [each for each in spectra if each.derived.keys() & parts_of(result)] or spectra
     size = (WIDTH + 1, 2.9) if len(spectra) == 1 else (WIDTH + 1.5, 4.0)
     (axes,) = canvas.panels(ax, size)
     if not model_applies(result):

@@ -16,7 +16,14 @@ from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
 from cathodefit.results.estimate import repeats_input
-from cathodefit.results.result import Result, model_of, parameter_of, split_name
+from cathodefit.results.result import (
+    Result,
+    as_quoted,
+    lead_spectrum,
+    model_of,
+    parameter_of,
+    split_name,
+)
 
 _MOST_CARDS = 9
 
@@ -27,13 +34,17 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
     described = notation.quantities_of(result)
     resistances = [name for name, each in described.items() if each.part or each is TOTAL]
     derived = [name for name in described if any(name in each.derived for each in result.spectra)]
-    thicknesses = {x.per_area.thickness for x in model_of(result).table.values() if x.per_area}
+    lead = result.spectrum(lead_spectrum(result)).name
+    model = model_of(result, lead)
+    thicknesses = {x.per_area.thickness for x in model.table.values() if x.per_area}
     assignments = [assign_peaks(result, each.name) for each in result.spectra]
     return render_page(
         "fit.html",
         **common,
         subject=notation.subject(result),
-        model=model_of(result).summary or f"the {result.model} model",
+        model=model.summary or f"the {result.model} model",
+        lead=lead,
+        beside=as_quoted(result, result.cross_check.parameters) if result.cross_check else {},
         checked_with=result.cross_check and find_model(result.cross_check.model).summary,
         joint=len(result.spectra) > 1,
         unconverged=notation.unconverged(result),

@@ -11,7 +11,7 @@ from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, model_of, parameter_of, split_name
+from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
 
 _ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text")
 _CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
@@ -32,9 +32,12 @@ def parameter_row(name: str, entry: Parameter, estimate: Estimate) -> Row:
     return Row(name, entry.meaning, estimate, entry, split_name(name)[1])
 
 
-def parameter_rows(result: Result) -> list[Row]:
-    """The fitted parameters, then determined combinations, then the fixed ones."""
-    estimates = result.parameters.items()
+def parameter_rows(result: Result, *, quoted: bool = True) -> list[Row]:
+    """The fitted parameters, then determined combinations, then the fixed ones.
+
+    Unless they are as `quoted` for people, all are in the units of the parameter table.
+    """
+    estimates = (as_quoted(result, result.parameters) if quoted else result.parameters).items()
     rows = [parameter_row(name, parameter_of(result, name), each) for name, each in estimates]
     rows += [Row(name, "combination", each) for name, each in result.combinations.items()]
     return sorted(rows, key=lambda row: row.estimate.verdict == "fixed")
@@ -53,7 +56,8 @@ def headings(result: Result) -> tuple[str, str]:
 
 
 def parameters_csv(result: Result) -> bytes:
-    rows = ([x.name, x.meaning, *_cells(result, x.estimate)] for x in parameter_rows(result))
+    listed = parameter_rows(result, quoted=False)
+    rows = ([x.name, x.meaning, *_cells(result, x.estimate)] for x in listed)
     return escaping.csv_file([("parameter", "meaning", *_ESTIMATE), *rows])
 
 
