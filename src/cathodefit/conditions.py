@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from cathodefit.constants import ATMOSPHERE, FARADAY, GAS_CONSTANT, ZERO_CELSIUS
 from cathodefit.errors import InputError
 
+PURE_OXYGEN = 0.95
+"""From this fraction of the dry gas on, too little nitrogen is left to diffuse through."""
+
 
 @dataclass(frozen=True)
 class Gas:

@@ -69,6 +69,8 @@ _ROWS = {
     "inductive-loop": Kind("grave", "all", "Give --fmin", ("hollow",)),
     # What a fit or a simulation was given
     "unusual-input current-differs": Kind("warning", "all", "Check the value", ("hollow",)),
+    "gas-differs": Kind("warning", "all", "Check --oxygen and --cells", ("hollow",)),
+    "oxygen-inferred": Kind("warning", "none", "Confirm it with --oxygen"),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
     f"{PARAMETER} base-case series-terms planning-values": Kind("note", "none", "Give --set"),
@@ -76,6 +78,7 @@ _ROWS = {
         "note", "none", "Give that option"
     ),
     "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
+    "air-flow pure-oxygen": Kind("note", "none", "Give --air-flow or --oxygen"),
     "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
     "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
     # What a fit found

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice, unknown_name
 
@@ -15,6 +18,22 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Unit = Literal["ohm", "ohm cm2"]
+CONDITION_HEADINGS = {
+    "temperature": "temperature_K",
+    "pressure": "pressure_absolute_Pa",
+    "humidity": "humidity_fraction",
+    "oxygen": "oxygen_fraction",
+    "air_flow": "cathode_flow_mol/s",
+    "stoichiometry": "cathode_stoichiometry",
+}
+"""What a file may log of the cathode gas, each with its heading in a tidy CSV file."""
+
+
+class Logged(NamedTuple):
+    """A condition's `value`, and the heading of the `column` that it came from."""
+
+    value: float
+    column: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +61,10 @@ class Spectrum:
         The name of the file.
     notices
         What was dropped, assumed or corrected in reading.
+    conditions
+        What the file logs of the cathode gas, each as its value and its column: ``temperature`` in
+        K, absolute ``pressure`` in Pa, ``humidity`` and ``oxygen`` as fractions, the whole stack's
+        dry ``air_flow`` in mol/s, and the ``stoichiometry``.
     """
 
     frequency: Floats
@@ -55,6 +78,7 @@ class Spectrum:
     cells: int | None = None
     source: str = ""
     notices: tuple[Notice, ...] = ()
+    conditions: Mapping[str, Logged] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.unit not in ("ohm", "ohm cm2"):
@@ -69,6 +93,8 @@ class Spectrum:
         if self.sigma is not None:
             object.__setattr__(self, "sigma", _sigma(self.sigma, frequency.size))
         object.__setattr__(self, "notices", tuple(self.notices))
+        logged = {name: _logged(name, each) for name, each in self.conditions.items()}
+        object.__setattr__(self, "conditions", FrozenDict(logged))
 
     @classmethod
     def from_dataframe(
@@ -129,6 +155,20 @@ def _column(name: str, values: ArrayLike, dtype: type, length: int | None = None
     _require(np.isfinite(array), f"{name} is NaN or infinite", "Remove or correct that point.")
     array.flags.writeable = False
     return array
+
+
+def _logged(name: str, given: Any) -> Logged:
+    if name not in CONDITION_HEADINGS:
+        raise unknown_name("condition", name, CONDITION_HEADINGS)
+    match given:
+        case (float() | int() as value, str(column)) if 0 <= value < math.inf and (
+            value or name == "humidity"
+        ):
+            return Logged(float(value), column)
+    raise InputError(
+        f"The logged {name} is {given!r}. Give a positive value and the name of its column, or "
+        "state the condition as an option of the fit."
+    )
 
 
 def _sigma(values: ArrayLike, length: int) -> Complexes:

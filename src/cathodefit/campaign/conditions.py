@@ -59,6 +59,8 @@ def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) ->
             found["current"] = abs(float(spectrum.current))
         if spectrum.area:
             found["area"] = float(spectrum.area)
+        if settings.get("logged", True):
+            found |= {name: each.value for name, each in spectrum.conditions.items()}
     for name in UNITS.keys() & settings.keys():
         try:
             found[name] = to_uncertain(name, settings[name], UNITS[name]).value

@@ -51,11 +51,13 @@ def as_record(spectrum: "Spectrum") -> dict[str, object]:
         "time": spectrum.time,
         "area": spectrum.area,
         "cells": spectrum.cells,
+        "conditions": {name: each._asdict() for name, each in spectrum.conditions.items()},
         "notices": [{"code": n.code, "message": n.message} for n in spectrum.notices],
     }
 
 
 def _listing(file: Path, spectra: Sequence["Spectrum"], sweep: int | None) -> Iterator[str]:
+    from cathodefit.io.logged import written
     from cathodefit.io.reading import describe
     from cathodefit.io.table import count
 
@@ -65,6 +67,8 @@ def _listing(file: Path, spectra: Sequence["Spectrum"], sweep: int | None) -> It
         parts += [] if spectrum.area is None else [f"area {spectrum.area:g} cm2"]
         parts += [] if spectrum.cells is None else [count(spectrum.cells, "cell")]
         yield f"{number:4}: {', '.join(parts)}"
+        if logged := [written(name, each.value) for name, each in spectrum.conditions.items()]:
+            yield f"      {', '.join(logged)}"
 
 
 def _notes(spectra: Sequence["Spectrum"], first: int) -> Iterator[str]:

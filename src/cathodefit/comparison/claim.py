@@ -90,6 +90,8 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
 def _untestable(pairs: Sequence[Pair]) -> str:
     """Why the parameters that the claim makes equal are not those of the fit, if they are not."""
     for block in (spectrum.block for pair in pairs for spectrum in pair):
+        if block.model.is_on_oxygen(block.fixed):
+            return "On pure oxygen the GDL does not show. Measure both cells on air."
         for name, entry in block.model.table.items():
             if entry.replaces and name in (*block.fixed, *block.free):
                 return f"The test needs {entry.replaces} itself: state that in place of {name}."

@@ -91,6 +91,8 @@ class PairRatios:
             found[model.kinetic] = found[model.kinetic] * scale
         found |= model.derived_values(found)
         found |= model.compared_values(found, self._overpotential, spectrum.cell.pt_loading)
+        if model.is_on_oxygen(block.fixed):
+            found = {name: each for name, each in found.items() if name not in model.on_oxygen}
         return {
             name: each * found[THICKNESS] ** power if (power := self._per_area(name)) else each
             for name, each in found.items()

@@ -47,7 +47,9 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
             The load, in A or in A/cm2. By default the current that the file logs.
         temperature, pressure, humidity, oxygen, air_flow
             The cathode gas, like ``"80degC"``, ``"1.3bar"`` (absolute), ``"50%"``, ``"21%"`` and
-            ``"2slpm"``. The flow fixes the stoichiometry.
+            ``"2slpm"``. The flow fixes the stoichiometry. By default they are as the file logs.
+        logged
+            False ignores the gas, the flow and the voltage that the file logs.
         voltage, overpotential, polarization
             One of these gives i_star: the stack's voltage or one cathode's overpotential, in V,
             or the file of a polarization curve.

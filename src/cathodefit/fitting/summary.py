@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
 from cathodefit.inference.problem import Problem
@@ -48,9 +49,10 @@ def summarize(
     combinations = list(find_combinations(verdicts))
     notes, findings = advice.explain(verdicts, combinations)
     parameters = estimates(assembly, verdicts, notes)
-    findings += [
-        Notice("needs-potential", each.note) for each in parameters.values() if each.best is None
-    ]
+    absent = grouped((x.note, name) for name, x in parameters.items() if x.best is None)
+    if left_out := absent.pop(advice.ON_OXYGEN, None):
+        findings.append(Notice("pure-oxygen", f"{listing(left_out)}: {advice.ON_OXYGEN}"))
+    findings += [Notice("needs-potential", note) for note in absent]
     result = Result(
         model=model.name,
         rms_residual=rms_residual(problem, solution.best),
@@ -82,7 +84,7 @@ def summarize(
 def estimates(
     assembly: Assembly, verdicts: Verdicts, notes: Mapping[str, str]
 ) -> dict[str, Estimate]:
-    """Every parameter: fitted, fixed, converted, or a kinetic one that no potential reaches."""
+    """Every parameter: fitted, fixed, converted, or out of the reach of these data."""
     found = {}
     for member, names in zip(assembly.members, assembly.names, strict=True):
         for plain, name in names.items():
@@ -94,6 +96,10 @@ def estimates(
             else:
                 note = advice.without_potential(name, member.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
+    for member, point in zip(assembly.members, assembly.points, strict=True):
+        for name in point.switched_off:
+            if name in member.model.fitted and not any(name in own for own in assembly.names):
+                found[name] = Estimate(member.model.table[name].unit, note=advice.ON_OXYGEN)
     for name, plain, index in assembly.converted():
         found.setdefault(name, other_form(verdicts, assembly.problem.blocks[index], plain))
     return {name: found[name] for name in (*assembly.parameters, *found)}
@@ -126,6 +132,7 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
         derived=derive(verdicts, block),
         quality=_quality(block.spectrum),
         model=block.model.name * (block.model.name != model),
+        pure_oxygen=bool(assembly.points[index].switched_off),
     )
 
 

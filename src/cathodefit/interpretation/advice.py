@@ -15,6 +15,7 @@ from cathodefit.results.estimate import Estimate, repeats_input
 from cathodefit.rounding import rounded, rounded_alike
 
 _MOSTLY_PRIOR = "mostly the typical prior, not a measurement"
+ON_OXYGEN = "On pure oxygen there is no GDL or channel diffusion to measure. Measure on air."
 _TWO_OPTIMA = (
     "Separate optima fit about equally well; rule one out with --bound NAME=LOW:HIGH, or "
     f"{SEVERAL_CURRENTS}"
@@ -65,7 +66,7 @@ def explain(
 def without_potential(name: str, file_voltage: float | None) -> str:
     """Why the kinetic parameter `name` is missing."""
     logged = (
-        f" The file logs {file_voltage:.4g} V; it is used only if you give it."
+        f" The file logs {file_voltage:.4g} V, which was not used; for a stack, check --cells."
         if file_voltage
         else ""
     )

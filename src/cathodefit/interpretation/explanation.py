@@ -61,7 +61,7 @@ def quotable(estimate: Estimate) -> float | None:
 def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) -> dict[str, Floats]:
     """|dZ / d ln p| / |Z| at the least-squares optimum, for each fitted p that Z depends on."""
     model, fitted = model_of(result, spectrum), result.spectrum(spectrum)
-    stated = {*fitted.parameters, "nominal_area"}
+    stated = {*fitted.parameters, "nominal_area", *model.on_oxygen}
     best = {key: each for key, each in result.values(spectrum).items() if key in stated}
     modulus = np.abs(result.predict(frequency, spectrum))
     found = {}

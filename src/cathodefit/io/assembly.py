@@ -4,6 +4,7 @@ import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice
+from cathodefit.io.logged import Log
 from cathodefit.io.points import Points, complex_of, points_of
 from cathodefit.io.selection import dropped, select_rows
 from cathodefit.io.sign import signed_impedance
@@ -57,6 +58,7 @@ def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spec
     notices += [] if table.verbatim else _jump_notices(table, points, sweeps)
     impedance, decided = signed_impedance(points, sweeps, sign, verbatim=table.verbatim)
     common = (*table.notices, *points.notices, *decided, *notices)
+    logged = map(Log(table).of_sweep, sweeps)
     return [
         Spectrum(
             points.frequency[rows],
@@ -74,9 +76,11 @@ def _spectra(table: Table, points: Points, sign: Sign, source: str) -> list[Spec
                 *dropped(table, points, "invalid-values", own_faults),
                 *([] if table.verbatim else _order_notices(points.frequency[rows])),
                 *_steadiness_notices(_finite(points, "current", rows)),
+                *unused,
             ),
+            conditions=conditions,
         )
-        for rows, own_faults in zip(sweeps, faulty, strict=True)
+        for rows, own_faults, (conditions, unused) in zip(sweeps, faulty, logged, strict=True)
     ]
 
 

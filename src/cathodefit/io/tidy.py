@@ -16,7 +16,7 @@ from cathodefit.io.tables.fields import SPACES, is_blank
 from cathodefit.io.tables.text_rows import TextGrid
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
-from cathodefit.spectrum import Spectrum
+from cathodefit.spectrum import CONDITION_HEADINGS, Spectrum
 
 _SEAL = "# cathodefit spectra sha256 "
 _LEGEND = "frequency is in Hz. z_imag is Im Z: negative when capacitive."
@@ -162,6 +162,7 @@ def _columns(sweep: int, spectrum: Spectrum) -> dict[str, list[str]]:
         return ["" if value is None else repr(float(value)) for value in values]
 
     size, sigma = len(spectrum), spectrum.sigma
+    logged = {name: each.value for name, each in spectrum.conditions.items()}
     return {
         "sweep": [str(sweep)] * size,
         "frequency": exact(spectrum.frequency.tolist()),
@@ -174,6 +175,7 @@ def _columns(sweep: int, spectrum: Spectrum) -> dict[str, list[str]]:
         "time_s": exact([spectrum.time]) * size,
         "area_cm2": exact([spectrum.area]) * size,
         "cells": ["" if spectrum.cells is None else str(int(spectrum.cells))] * size,
+        **{x: exact([logged.get(name)]) * size for name, x in CONDITION_HEADINGS.items()},
         "unit": [spectrum.unit] * size,
     }
 

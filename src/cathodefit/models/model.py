@@ -41,6 +41,8 @@ class Derived(NamedTuple):
         The parameters behind it, unless it changes with the load whatever they do.
     restates
         A quantity whose ratio between two cells says the same.
+    needs_air
+        It does not exist on pure oxygen.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Derived(NamedTuple):
     needs_arc: bool = False
     of: tuple[str, ...] = ()
     restates: str = ""
+    needs_air: bool = False
 
 
 TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
@@ -263,6 +266,17 @@ class Model(ABC):
         """Whether it describes a cell that delivers a current."""
         return "J" in self.parameters
 
+    @cached_property
+    def on_oxygen(self) -> Point:
+        """The parameters that play no part on pure oxygen, at values that switch them off."""
+        own = ((name, x.on_oxygen) for name, x in self.table.items() if name in self.parameters)
+        return FrozenDict({name: value for name, value in own if value is not None})
+
+    def is_on_oxygen(self, values: Values) -> bool:
+        """Whether `values` are those of a spectrum on pure oxygen."""
+        off = self.on_oxygen.items()
+        return bool(off) and all(name in values and np.all(values[name] == x) for name, x in off)
+
     def takes(self, name: str) -> bool:
         """Whether `name` is one of its parameters, or can be stated in the place of one."""
         own = {*self.parameters, *self.optional, self.kinetic}
@@ -279,6 +293,9 @@ class Model(ABC):
         parts = self.resistances(values)
         found = {TOTAL.name: sum(parts.values()), **parts} if parts else {}
         found |= self.characteristics({**values, **parts})
+        if self.is_on_oxygen(values):
+            absent = {name for name, each in self.quantities.items() if each.needs_air}
+            found = {name: each for name, each in found.items() if name not in absent}
         return {name: found[name] for name in self.quantities if name in found}
 
     def predict(self, f: ArrayLike, values: Values) -> Array:

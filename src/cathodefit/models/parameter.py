@@ -73,6 +73,8 @@ class Parameter:
     replaces
         The parameter of which it is the form per electrode area. Only if it is stated does it take
         that one's place in a fit. It is printed in the unit `quoted_in`.
+    on_oxygen
+        For one of the GDL or the channel, which cost nothing on pure oxygen: a value that says so.
     material
         Two cells that differ in catalyst layer thickness alone have the same value.
     hardware
@@ -117,6 +119,7 @@ class Parameter:
     steady: bool = False
     per_area: PerArea | None = None
     replaces: str = ""
+    on_oxygen: float | None = None
     material: bool = False
     hardware: bool = False
     headline: bool = False

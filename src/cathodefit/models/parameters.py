@@ -58,7 +58,7 @@ _TABLE = (
     Parameter(
         "D_b", "GDL oxygen diffusivity", "cm2/s", 0.01, 1e-4, 1.0, start=_start_D_b, has_arc=True,
         shared="load", per_area=PerArea("l_b", -1, "GDL oxygen conductance, D_b / l_b", "cm/s"),
-        material=True, headline=True, prior=Typical(0.02, 2.5),
+        material=True, headline=True, prior=Typical(0.02, 2.5), on_oxygen=1e4,
         advice="The GDL arc does not stand out; measure at a higher current or in diluted oxygen"),
     Parameter(
         "C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3, start=_start_C_dl,
@@ -67,7 +67,7 @@ _TABLE = (
         advice=f"The faradaic arc is not resolved; {_HIGHER}"),
     Parameter(
         "lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0, symbol="lambda",
-        prior=Typical(2, 5),
+        prior=Typical(2, 5), on_oxygen=1e5,
         start=lambda c: 1 + c.between(0.04, 20), has_arc=True, shared="load", headline=True),
     Parameter(
         "b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5, quoted_in="mV/dec",
@@ -82,7 +82,7 @@ _TABLE = (
         advice="It depends exponentially on b; narrow b with a spectrum at a lower current"),
     Parameter(
         "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
-        prior=Typical(0.07, 1.7),
+        prior=Typical(0.07, 1.7), on_oxygen=0.1,
         usual=(5e-3, 0.25), most=10, example="1mm", start=lambda c: c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, hardware=True, measure="channel depth", ease=1),
     Parameter(
@@ -125,7 +125,8 @@ _TABLE = (
         advice=f"At one current it trades against b; {SEVERAL_CURRENTS}, up to a high one"),
     Parameter(
         "eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_b",
-        start=lambda c: c.between(0.3, 1), shared="cell", material=True, hardware=True, ease=3),
+        start=lambda c: c.between(0.3, 1), shared="cell", material=True, hardware=True, ease=3,
+        on_oxygen=1.0),
     Parameter(
         "eps_t", "CCL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_t",
         start=lambda c: c.between(0.2, 1), shared="cell", material=True, ease=2),
@@ -135,7 +136,7 @@ _TABLE = (
     Parameter(
         "l_b", "GDL thickness", "cm", 0.023, 2e-3, 0.2, quoted_in="um", usual=(2e-3, 0.1), most=2,
         example="230um", start=_near("l_b"), shared="cell", material=True, hardware=True,
-        measure="GDL thickness", ease=8, consequence="D_b depends on it"),
+        measure="GDL thickness", ease=8, consequence="D_b depends on it", on_oxygen=0.023),
     Parameter(
         "l_t", "catalyst layer thickness", "cm", 0.001, 5e-5, 0.03, quoted_in="um",
         usual=(2e-5, 0.03), most=0.5, example="10um", start=_near("l_t"), shared="cell",

@@ -197,6 +197,8 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
     priors = {key: prior for key, x in spectrum.parameters.items() if (prior := result[x].prior)}
     kept = np.setdiff1d(np.arange(len(spectrum.frequency)), spectrum.set_aside)
     z = spectrum.impedance
+    stated = any(map(_potential, result.provenance.study["spectra"]))
+    logged = not stated and index == 0 and model_of(result, index).kinetic in priors
     return PlannedSpectrum(
         spectrum.name,
         model_of(result, index),
@@ -205,16 +207,21 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
         sd={name: each.sd for name, each in priors.items() if each.sd},
         frequency=np.array(spectrum.frequency)[kept],
         residuals=((result.predict(spectrum=index) - z) / np.abs(z))[kept],
-        potential=_potential(entry),
+        potential=_potential(entry, logged=logged),
         in_ohm=spectrum.nominal_area is not None,
         priors=entry.get("priors", ""),
     )
 
 
-def _potential(entry: Mapping[str, Any]) -> tuple[str, float | None] | None:
-    """How a study's entry states the potential, and its SD for one cell in V."""
+def _potential(
+    entry: Mapping[str, Any], *, logged: bool = False
+) -> tuple[str, float | None] | None:
+    """How a study's entry states the potential, and its SD for one cell in V.
+
+    A `logged` voltage is in no entry. The fit took one for the cell.
+    """
     for key, cells in (("overpotential", 1), ("voltage", entry.get("cells", 1))):
         if key in entry:
             sd = to_uncertain(key, entry[key], "V").sd
             return key, sd and sd / cells
-    return ("voltage", None) if "polarization" in entry else None
+    return ("voltage", None) if logged or "polarization" in entry else None

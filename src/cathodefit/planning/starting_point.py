@@ -145,6 +145,11 @@ def _usable(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -
             f"Nothing can be planned with {others[0].name}. Fit a built-in model first, to spectra "
             "under load alone."
         )
+    if any(each.pure_oxygen for each in result.spectra):
+        raise InputError(
+            "A spectrum on pure oxygen says nothing of the GDL and the channel, which a plan "
+            "needs. Plan from spectra on air, or from assumed values with --set."
+        )
     for notice in result.warnings:
         if notice.code in _NO_BASIS:
             raise InputError(

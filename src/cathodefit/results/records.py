@@ -34,6 +34,8 @@ class FittedSpectrum(Frozen):
         The model-free check; None if there were too few points for it.
     model
         Its own model's name, where that is not the result's.
+    pure_oxygen
+        The gas was pure oxygen, so the model had no GDL and no channel.
     """
 
     name: str
@@ -51,6 +53,7 @@ class FittedSpectrum(Frozen):
     derived: Mapping[str, Estimate]
     quality: Quality | None
     model: str = ""
+    pure_oxygen: bool = False
 
     @property
     def impedance(self) -> Complexes:

@@ -151,7 +151,8 @@ class Result(Frozen, Printed):
         -------
         dict
             By the model's own names, each in its parameter's unit, with the current density `J` in
-            A/cm2. With `draws`, a fitted parameter is a column of shape (draws, 1).
+            A/cm2. With `draws`, a fitted parameter is a column of shape (draws, 1). On pure
+            oxygen, those of the GDL and the channel have values that switch them off.
         """
         fitted, posterior = self.spectrum(spectrum), self.to_arviz() if draws else {}
         values: dict[str, Value] = {}
@@ -162,6 +163,8 @@ class Result(Frozen, Printed):
                 values[plain] = posterior[name].flat[chosen][:, None]
             elif (best := self.parameters[name].best) is not None:
                 values[plain] = best
+        if fitted.pure_oxygen:
+            values |= model_of(self, spectrum).on_oxygen
         if fitted.nominal_area:
             values["nominal_area"] = fitted.nominal_area
         return with_current_density(values)
@@ -261,8 +264,8 @@ def split_name(name: str) -> tuple[str, str]:
 def parameter_of(result: Result, name: str) -> Parameter:
     """The description of a parameter that the result names like `D_b` or `D_b[20A]`."""
     key = split_name(name)[0]
-    holder = next((x for x in result.spectra if key in x.parameters), result.spectra[0])
-    return model_of(result, holder.name).table[key]
+    holders = sorted(result.spectra, key=lambda each: key not in each.parameters)
+    return next(x[key] for x in (model_of(result, each.name).table for each in holders) if key in x)
 
 
 def as_quoted(result: Result, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:

@@ -54,6 +54,7 @@ class StoredModel(Model):
         self.new_parameters = tuple(
             Parameter(base=None, low=0, high=np.inf, **each) for each in record.parameters
         )
+        self.parameters = tuple(each.name for each in self.new_parameters)
         self.derived = tuple(Derived(**dict[str, Any](each)) for each in record.derived)
 
     def impedance(self, f: ArrayLike, values: Values) -> Array:

@@ -12,11 +12,12 @@ from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.per_area import CONVERSIONS
 from cathodefit.models.registry import find_parameter
-from cathodefit.notices import FILE_FAULTS
+from cathodefit.notices import kind_of
 from cathodefit.quality.band import select_band
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.fixed_and_free import FixedOrFree, fix_or_free
 from cathodefit.study.input_checks import check_inputs
+from cathodefit.study.logged import logged_voltages
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint, operating_point
 from cathodefit.study.options import Scope, Settings
@@ -80,11 +81,11 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     """Build the problem. `share` overrides, by parameter, which spectra have one value of it."""
     table = {name: each for member in members for name, each in member.model.table.items()}
     points, unshared, assumed, doubts = [], [], [], []
-    for member in members:
+    for member, voltage in zip(members, logged_voltages(members), strict=True):
         with naming(member.label if len(members) > 1 else None):
-            points.append(operating_point(member.model, member.spectrum, member.settings))
+            points.append(operating_point(member.model, member.spectrum, member.settings, voltage))
             found, notices = fix_or_free(member.model, member.settings, points[-1])
-            faults = [each for each in points[-1].notices if each.code in FILE_FAULTS]
+            faults = [each for each in points[-1].notices if kind_of(each.code).severity != "note"]
             doubts.append([*check_inputs(member, points[-1], found), *faults])
         unshared.append(found)
         assumed.append([each for each in points[-1].notices if each not in faults] + [*notices])
@@ -117,6 +118,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         fixed = {
             key: each for key, name in own.items() if isinstance(each := parameters[name], float)
         }
+        fixed |= point.switched_off
         if "area" in own and point.nominal_area:
             fixed["nominal_area"] = point.nominal_area
         free = {key: columns[name] for key, name in own.items() if name in columns}

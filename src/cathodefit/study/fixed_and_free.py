@@ -54,7 +54,7 @@ def fix_or_free(
     assumed = [Notice("read-as", each.note) for each in nominal.values() if each.note]
     replaced = replaced_parameters(model, {*wanted, *stated})
     for name, entry in model.table.items():
-        if name in replaced:
+        if name in replaced or name in point.switched_off:
             continue
         given, bounds = nominal.get(name), settings["bounds"].get(name)
         if given is not None:

@@ -5,9 +5,8 @@ from typing import Any
 
 from cathodefit.models.model import Model
 
-OF_THE_LOAD = frozenset(
-    {"current", "current_density", "air_flow", "voltage", "overpotential", "polarization"}
-)
+OF_THE_POTENTIAL = frozenset({"voltage", "overpotential", "polarization"})
+OF_THE_LOAD = OF_THE_POTENTIAL | {"current", "current_density", "air_flow"}
 """The settings that mean nothing without a load."""
 
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
 from cathodefit.study.fixed_and_free import FixedOrFree
+from cathodefit.study.logged import CELL_VOLTAGE
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.typed_values import quantities
 
 _SAME_CURRENT = 0.05
-_CELL_VOLTAGE = (0.3, 1.05)
-"""What one cell gives under load, in V."""
 
 
 def check_inputs(
@@ -36,7 +35,7 @@ def check_inputs(
         )
     if (voltage := point.cell_voltage) and point.potential:
         sd = point.potential.sd
-        if not _CELL_VOLTAGE[0] <= voltage <= _CELL_VOLTAGE[1] or sd > voltage:
+        if not CELL_VOLTAGE[0] <= voltage <= CELL_VOLTAGE[1] or sd > voltage:
             yield Notice(
                 "unusual-input",
                 f"The voltage is {voltage:.3g} V for each cell, uncertain by {sd:.2g} V, and "

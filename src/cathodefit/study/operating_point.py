@@ -1,15 +1,17 @@
 """The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from cathodefit.conditions import Gas
+from cathodefit.conditions import PURE_OXYGEN, Gas
+from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.cathode import ON_NITROGEN
-from cathodefit.models.model import Model, Potential
+from cathodefit.models.model import Model, Point, Potential
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.inheritance import OF_THE_LOAD
+from cathodefit.study.inheritance import OF_THE_LOAD, OF_THE_POTENTIAL
+from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import voltage_at
 from cathodefit.study.typed_values import Uncertain, to_uncertain
@@ -17,7 +19,6 @@ from cathodefit.units import to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
-_OF_THE_POTENTIAL = {"voltage", "overpotential", "polarization"}
 _GAS_DEFAULTS = (
     ("temperature", "K", 353.15, "80degC"),
     ("pressure", "Pa", 101325.0, "1atm"),
@@ -44,6 +45,8 @@ class OperatingPoint:
         The voltage loss that ties down the kinetics, if a voltage or an overpotential was given.
     notices
         What was assumed, and what the reader says of the polarization curve.
+    switched_off
+        On pure oxygen, the parameters that play no part, each with the value that stands in.
     """
 
     spectrum: Spectrum
@@ -54,13 +57,23 @@ class OperatingPoint:
     notices: tuple[Notice, ...]
     current: float | None
     cell_voltage: float | None
+    switched_off: Point = field(default_factory=dict)
 
 
-def operating_point(model: Model, spectrum: Spectrum, settings: Settings) -> OperatingPoint:
-    """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs."""
+def operating_point(
+    model: Model, spectrum: Spectrum, settings: Settings, logged_voltage: float | None = None
+) -> OperatingPoint:
+    """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs.
+
+    `logged_voltage` is the file's, in V, if it is to be used.
+    """
     assumed: list[Notice] = []
+    if logged_voltage:
+        settings = {**settings, "voltage": logged_voltage}
+        message = f"The voltage is {logged_voltage:.4g} V, as the file says (--voltage)."
+        assumed.append(Notice("voltage", message))
     cells = _cells(spectrum, settings, assumed)
-    for key in settings.keys() & _OF_THE_POTENTIAL if not model.kinetic else ():
+    for key in settings.keys() & OF_THE_POTENTIAL if not model.kinetic else ():
         raise InputError(f"{key} plays no part in this {model.name} fit. Leave it out.")
     needs_area = spectrum.unit == "ohm" or (model.loaded and "current_density" not in settings)
     needs_area |= model.loaded and "air_flow" in settings
@@ -73,10 +86,14 @@ def operating_point(model: Model, spectrum: Spectrum, settings: Settings) -> Ope
         inputs = {"area": area} if area else {}
         return OperatingPoint(specific, 0.0, nominal_area, inputs, None, tuple(assumed), None, None)
     inputs, J = _load(spectrum, settings, area, assumed)
-    gas = _gas(settings, assumed)
+    current = J * area.value if area else None
+    gas = _gas(with_logged_gas(spectrum, settings, cells, assumed), assumed)
+    switched_off = _switched_off(model, assumed) if gas.oxygen >= PURE_OXYGEN else {}
+    if prior := logged_stoichiometry(model, spectrum, settings, gas, cells, current, assumed):
+        inputs["lam"] = prior
     c_ref = settings["set"].get("c_ref", gas.c_ref)
     inputs["c_ref"] = to_uncertain("c_ref", c_ref, "mol/cm3")
-    if "air_flow" in settings and area:
+    if "air_flow" in settings and area and not switched_off:
         flow = to_uncertain("air_flow", settings["air_flow"], "mol/s", example="2.5slpm")
         per_flow = gas.stoichiometry(1 / cells, J * area.value)
         if flow.value * per_flow <= 1:
@@ -94,13 +111,30 @@ def operating_point(model: Model, spectrum: Spectrum, settings: Settings) -> Ope
                 "the flow an uncertainty, like 2.5slpm+-2%."
             )
     potential = _potential(settings, gas, cells, J, area, assumed)
-    current = J * area.value if area else None
     voltage = None
     if potential and potential.includes_ohmic:
         voltage = gas.reversible_voltage - potential.loss
     return OperatingPoint(
-        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage
+        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage, switched_off
     )
+
+
+def _switched_off(model: Model, assumed: list[Notice]) -> Point:
+    """What pure oxygen takes out of the model."""
+    if not model.on_oxygen:
+        return {}
+    if not model.whole:
+        raise InputError(
+            f"On pure oxygen there is no GDL or channel diffusion, which is all that {model.name} "
+            "describes. Fit the whole spectrum with another model, or check --oxygen."
+        )
+    message = (
+        "On pure oxygen the GDL and the channel are left out of the model, and with them "
+        f"{listing(list(model.on_oxygen))} (--oxygen). An arc that water vapour or the anode "
+        "causes may then be put down to the catalyst layer."
+    )
+    assumed.append(Notice("pure-oxygen", message))
+    return model.on_oxygen
 
 
 def _per_area(spectrum: Spectrum, factor: float) -> Spectrum:

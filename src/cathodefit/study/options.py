@@ -137,6 +137,7 @@ class Settings(Closed, total=False):
     humidity: Annotated[Quantity, _gas("RH", "Default: 0%.")]
     oxygen: Annotated[Quantity, _gas("X", "Fraction of the dry gas. Default: 21%.")]
     air_flow: Annotated[Quantity, _gas("FLOW", "Dry flow of the stack, for lam: 6slpm+-3%.")]
+    logged: Annotated[bool, _gas(None, "Ignore the file's gas, flow and voltage.", "--no-logged")]
     voltage: Annotated[Quantity, _cell("V", "Of the whole stack, for i_star: 4.003+-10mV.")]
     overpotential: Annotated[Quantity, _cell("V", "Of one cathode, instead of --voltage.")]
     polarization: Annotated[File, _cell("FILE", "A polarization curve, instead of --voltage.")]

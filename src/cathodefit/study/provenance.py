@@ -71,6 +71,8 @@ def _points(spectrum: Spectrum) -> dict[str, Any]:
     columns |= {} if sigma is None else {"sigma_real": sigma.real, "sigma_imag": sigma.imag}
     stated = {x: getattr(spectrum, x) for x in ("unit", "current", "voltage", "area", "cells")}
     known = {key: each for key, each in stated.items() if each is not None}
+    if spectrum.conditions:
+        known["conditions"] = {name: list(each) for name, each in spectrum.conditions.items()}
     return {key: each.tolist() for key, each in columns.items()} | known
 
 

@@ -67,7 +67,8 @@ class Resolved(Processes):
                 of=("R_slow",), restates="R_slow"),
         *(each for each in Processes.derived if not each.part),
         Derived("utilisation", "fraction of the catalyst layer that works", ""),
-        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2"),
+        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2",
+                needs_air=True),
     )  # fmt: skip
 
     def __init__(self, refinement: int = 1) -> None:

@@ -7,7 +7,7 @@ from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots, corner_plots
 from cathodefit.report.figures.images import Image, render
-from cathodefit.report.figures.impedance_plots import kramers_kronig
+from cathodefit.report.figures.impedance_plots import has_transport, kramers_kronig
 from cathodefit.report.figures.prior_plots import with_typical_prior
 from cathodefit.report.figures.process_plots import parts_of
 from cathodefit.results.comparison import Comparison
@@ -44,7 +44,8 @@ def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Im
         plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
         corner = fit._chain is not None and bool(corner_plots.compared_names(saved))
         names = COMPARISON_FIGURES
-        has_content = {"corner": corner, "transport": bool(model_of(fit).transport_symbol)}
+        transport = any(has_transport(fit, each) for each in fit.spectra)
+        has_content = {"corner": corner, "transport": transport}
     names = tuple(name for name in names if model_applies(fit) or name in _WITHOUT_A_MODEL)
     return {name: render(plots[name], formats) for name in names if has_content.get(name, True)}
 
@@ -57,7 +58,7 @@ def _has_content(result: Result) -> dict[str, bool]:
         "kramers_kronig": any(each.quality for each in result.spectra),
         "corner": result._chain is not None,
         "correlations": len(result.free) > 1,
-        "transport": any(model_of(result, each.name).transport_symbol for each in result.spectra),
+        "transport": any(has_transport(result, each) for each in result.spectra),
         "breakdown": bool(parts_of(result)),
         "sensitivity": model.computable,
         "priors": bool(with_typical_prior(result)),

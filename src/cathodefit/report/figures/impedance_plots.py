@@ -13,6 +13,7 @@ from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.curves import Curves
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
+from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 
 _FEWEST_SHOWN = 5
@@ -92,7 +93,7 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
         In ohm cm2. If the model has no such part, they only say so.
     """
     spectra = curves.chosen(result, spectrum)
-    spectra = [each for each in spectra if model_of(result, each.name).transport_symbol]
+    spectra = [each for each in spectra if has_transport(result, each)]
     if not (spectra and model_applies(result)):
         reason = NO_MODEL if spectra else "The model does not give its oxygen transport part"
         return canvas.message(ax, reason)
@@ -104,6 +105,11 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
     warning = "The faradaic part that was subtracted is not determined" if unsure else ""
     curves.describe(axes, result, spectra, warning=warning)
     return axes
+
+
+def has_transport(result: Result, fitted: FittedSpectrum) -> bool:
+    """Does the fit of this spectrum have an oxygen transport part to draw?"""
+    return bool(model_of(result, fitted.name).transport_symbol) and not fitted.pure_oxygen
 
 
 def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:

@@ -1,0 +1,130 @@
+"""What a file logs for a sweep, as the default of each condition that the user leaves unstated."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import cast
+
+from cathodefit.conditions import PURE_OXYGEN, Gas
+from cathodefit.constants import FARADAY
+from cathodefit.errors import Notice
+from cathodefit.io.logged import written
+from cathodefit.models.model import Model
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.spectrum import Logged, Spectrum
+from cathodefit.study.inheritance import OF_THE_POTENTIAL
+from cathodefit.study.members import Member
+from cathodefit.study.options import Settings
+from cathodefit.study.typed_values import Uncertain
+
+CELL_VOLTAGE = (0.3, 1.05)
+"""What one cell gives under load, in V."""
+_FLOW_SD = 0.05
+"""Of a logged flow. Standard litres alone differ by 7 %, as they refer to 0 or to 20 degC."""
+_SAME_GAS = math.log(1.15)
+_GAS_UNITS = {"temperature": "K", "pressure": "Pa", "humidity": "", "oxygen": ""}
+
+
+def _log(spectrum: Spectrum, settings: Settings) -> Mapping[str, Logged]:
+    return spectrum.conditions if settings.get("logged", True) else {}
+
+
+def with_logged_gas(
+    spectrum: Spectrum, settings: Settings, cells: int, notices: list[Notice]
+) -> Settings:
+    """The settings, with the logged gas wherever they state none. `notices` gets each origin."""
+    log, found = _log(spectrum, settings), dict(settings)
+    for name, unit in _GAS_UNITS.items():
+        if name in log and name not in settings:
+            value, column = log[name]
+            found[name] = f"{value!r} {unit}" if unit else f"{100 * value!r} %"
+            message = f"The file's column {column!r} gives the {written(name, value)} (--{name})."
+            notices.append(Notice(name, message))
+    if "oxygen" not in found and _agree(_implied_oxygen(spectrum, settings, cells), 1.0):
+        found["oxygen"] = 1.0
+        message = (
+            "The logged flow and stoichiometry imply pure oxygen and not air, so the fit takes "
+            "that. If the test stand was only set up for the wrong gas, give --oxygen 21%."
+        )
+        notices.append(Notice("oxygen-inferred", message))
+    return cast(Settings, found)
+
+
+def logged_stoichiometry(
+    model: Model, spectrum: Spectrum, settings: Settings, gas: Gas, cells: int,
+    current: float | None, notices: list[Notice],
+) -> Uncertain | None:  # fmt: skip
+    """The prior of lam at `current` in A, unless lam is stated or the log fits another gas."""
+    log, implied = _log(spectrum, settings), _implied_oxygen(spectrum, settings, cells)
+    if implied and not _agree(implied, gas.oxygen):
+        message = (
+            f"The logged flow and stoichiometry imply {100 * implied:.3g} % oxygen, but the fit "
+            f"takes {100 * gas.oxygen:.3g} %, and so uses neither. Check --oxygen and --cells."
+        )
+        notices.append(Notice("gas-differs", message))
+        return None
+    stated = "air_flow" in settings or _mentions(settings, "lam")
+    # A segment's current says nothing of the whole cell's stoichiometry.
+    if stated or not model.takes("lam") or model.takes("z") or gas.oxygen >= PURE_OXYGEN:
+        return None
+    # The flow is measured, while a stoichiometry may be only a set point.
+    if "air_flow" in log and (current := current or abs(spectrum.current or 0)):
+        flow, column = log["air_flow"]
+        lam = gas.stoichiometry(flow / cells, current)
+    elif "stoichiometry" in log:
+        lam, column = log["stoichiometry"]
+    else:
+        return None
+    origin = f"The file's column {column!r} gives lam = {lam:.3g}"
+    if not PARAMETERS["lam"].is_usual(lam):
+        message = f"{origin}, which is out of range and was not used. Check --cells, or --air-flow."
+        notices.append(Notice("column-ignored", message))
+        return None
+    message = f"{origin}, taken as uncertain by {100 * _FLOW_SD:g} % (--air-flow, or --free lam)."
+    notices.append(Notice("air-flow", message))
+    return Uncertain(lam, _FLOW_SD * lam)
+
+
+def logged_voltages(members: Sequence[Member]) -> list[float | None]:
+    """For each spectrum, the logged voltage that the fit is to use, in V for the whole stack.
+
+    A cell needs just one for its kinetics. More would weigh on the other parameters, which takes
+    the user's word. The highest is at the lowest current, and depends least on the model.
+    """
+    found: list[float | None] = [None] * len(members)
+    for cell in dict.fromkeys(each.cell for each in members):
+        own = {index: each for index, each in enumerate(members) if each.cell == cell}
+        usable = [index for index, each in own.items() if _has_cell_voltage(each)]
+        stated = any(
+            x.settings.keys() & OF_THE_POTENTIAL or _mentions(x.settings, x.model.kinetic)
+            for x in own.values()
+        )
+        if usable and not stated:
+            highest = max(usable, key=lambda index: abs(own[index].spectrum.voltage or 0))
+            found[highest] = abs(own[highest].spectrum.voltage or 0)
+    return found
+
+
+def _has_cell_voltage(member: Member) -> bool:
+    """A potentiostat may also log a half cell's potential, or that of a stack of unknown size."""
+    model, spectrum, settings = member.model, member.spectrum, member.settings
+    each = abs(spectrum.voltage or 0) / settings.get("cells", spectrum.cells or 1)
+    wanted = bool(model.kinetic) and model.whole and settings.get("logged", True)
+    return wanted and CELL_VOLTAGE[0] <= each <= CELL_VOLTAGE[1]
+
+
+def _mentions(settings: Settings, name: str) -> bool:
+    return name in (*settings["set"], *settings["free"], *settings["bounds"])
+
+
+def _implied_oxygen(spectrum: Spectrum, settings: Settings, cells: int) -> float | None:
+    """The oxygen fraction with which the test stand worked out its stoichiometry."""
+    log = _log(spectrum, settings)
+    if not (spectrum.current and log.keys() >= {"air_flow", "stoichiometry"}):
+        return None
+    # It went by its own number of cells. With the user's, five on air could pass for oxygen.
+    consumed = (spectrum.cells or cells) * abs(spectrum.current) / (4 * FARADAY)
+    return log["stoichiometry"].value * consumed / log["air_flow"].value
+
+
+def _agree(implied: float | None, oxygen: float) -> bool:
+    return implied is not None and abs(math.log(implied / oxygen)) < _SAME_GAS
