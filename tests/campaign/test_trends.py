@@ -56,6 +56,8 @@ def test_logged_currents_that_jitter_make_one_group():
     rows = [Row("a", 1, {"current": each, "hours": each}) for each in (4.99, 2.49, 5.01, 2.5)]
     assert [len(each) for each in groups_of(rows, "current").values()] == [2, 2]
     assert len(groups_of(rows, "hours")) == 4
+    rows = [Row("a", 1, {"temperature": each}) for each in (352.95, 353.25, 355.15)]
+    assert [len(each) for each in groups_of(rows, "temperature").values()] == [2, 1]
 
 
 def test_the_users_text_stays_text():

@@ -26,6 +26,7 @@ def test_a_prior_holds_for_the_product_whatever_the_thickness(tmp_path, one_figu
     result = quick_fit(SPECTRUM, set=stated, bounds={"R_sheet": ("10", "45mohm cm2")})
     assert result["C_area"].interval == pytest.approx([0.02009, 0.02011], abs=3e-6)
     assert result["R_sheet"].best == pytest.approx(0.045)
+    assert result["C_dl"].from_prior
     # C_dl is as uncertain as the thickness. Without draws, its interval errs on the wide side.
     (low, high), exact = result["C_dl"].interval, 0.0201 / np.array([13.92e-4, 6.08e-4])
     assert 0.9 * exact[0] < low <= exact[0]

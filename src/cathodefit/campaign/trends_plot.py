@@ -22,23 +22,28 @@ DOUBTS = codes_with("hollow")
 """The warnings that make a point hollow."""
 _SHAPES = [each for each in MARKERS if each not in "^v<>"]
 """Triangles would pass for the arrows of bounds."""
+_JITTER = {
+    "current": 0.03, "current_density": 0.03, "air_flow": 0.03, "humidity": 0.02, "pressure": 0.01,
+    "oxygen": 0.01, "temperature": 0.0028,
+}  # fmt: skip
+"""The share by which a logged value wanders at one set point. For the temperature it is 1 K."""
 _MOST_NAMES, _LONGEST = 12, 20
 _FOOT = 0.14
 """The share of a panel's height that holds the marks without a value."""
 
 
 def groups_of(rows: Sequence[Row], column: str | None) -> dict[str, list[Row]]:
-    """By rising value. Numbers within 3 % count as one, since a logged current jitters."""
+    """By rising value. Numbers that differ only by a logged value's jitter count as one."""
     if column is None:
         return {"": list(rows)}
     found: dict[str, list[Row]] = {}
-    first, name = math.nan, ""
+    first, name, jitter = math.nan, "", _JITTER.get(column)
     for row in sorted(rows, key=lambda row: _order(row.cell(column))):
         value = row.cell(column)
         if value is None or isinstance(value, str):
             name = value or "not known"
-        elif value != first and not (_jitters(column) and abs(value - first) <= 0.03 * first):
-            first, name = value, f"{value:.3g}" if _jitters(column) else f"{value:.10g}"
+        elif value != first and not (jitter and abs(value - first) <= jitter * first):
+            first, name = value, f"{value:.3g}" if jitter else f"{value:.10g}"
         found.setdefault(name, []).append(row)
     return found
 
@@ -150,10 +155,6 @@ def _scale(ax: Axes, values: Sequence[float]) -> None:
 def _title(column: str, units: Mapping[str, str]) -> str:
     unit = units.get(column, all_parameters()[column].unit if column in all_parameters() else "")
     return canvas.plain(column) + in_brackets(unit)
-
-
-def _jitters(column: str) -> bool:
-    return column in ("current", "current_density")
 
 
 def _order(value: Cell) -> tuple[int, float, str]:

@@ -7,6 +7,7 @@ import numpy as np
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Block
 from cathodefit.inference.propagation import Probe
+from cathodefit.interpretation.priors import from_prior
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.per_area import CONVERSIONS, converted
 from cathodefit.results.estimate import Estimate
@@ -39,9 +40,13 @@ def other_form(verdicts: Verdicts, block: Block, name: str) -> Estimate:
     values = converted(name, block.values(probe.points[:, block.columns]))
     spread, log = probe.spread(values), probe.spread(np.log(values))
     estimate = verdicts.quantity(spread, unit, block.columns)
+    form = CONVERSIONS[name].form
+    if form in block.free and (own := [*verdicts.variables.values()][block.free[form]]).from_prior:
+        # Restating a prior in other terms does not make a measurement of it.
+        estimate = from_prior(replace(estimate, prior_share=own.prior_share))
     if estimate.verdict == "identified" or estimate.from_prior:
         # The profile of a single variable is exact, and needs no help from the Fisher information.
         several = sum(map(bool, spread.pulls.values())) > 1
         ends = [*probe.limits(log, THRESHOLD, fisher=several), *spread.as_good.tolist()]
         estimate = replace(estimate, profile_low=min(ends), profile_high=max(ends))
-    return replace(estimate, note=f"It follows from {CONVERSIONS[name].form}.")
+    return replace(estimate, note=f"It follows from {form}.")
