@@ -47,7 +47,9 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
             The load, in A or in A/cm2. By default the current that the file logs.
         temperature, pressure, humidity, oxygen, air_flow
             The cathode gas, like ``"80degC"``, ``"1.3bar"`` (absolute), ``"50%"``, ``"21%"`` and
-            ``"2slpm"``. The flow fixes the stoichiometry.
+            ``"2slpm"``. The flow fixes the stoichiometry. By default they are as the file logs.
+        logged
+            False ignores the gas, the flow and the voltage that the file logs.
         voltage, overpotential, polarization
             One of these gives i_star: the stack's voltage or one cathode's overpotential, in V,
             or the file of a polarization curve.
@@ -110,14 +112,14 @@ def run(
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
     solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
-    if options.get("sample", True) and _under_load(assembly):
+    if options.get("sample", True) and _applies(assembly):
         solution = solution.sampled(
             seed=options.get("seed", 0), max_steps=options.get("max_steps"), progress=progress
         )
     return assembly, solution
 
 
-def _under_load(assembly: Assembly) -> bool:
+def _applies(assembly: Assembly) -> bool:
     pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
     return not any(x.model.objection(x.spectrum, point.current_density) for x, point in pairs)
 
@@ -125,7 +127,7 @@ def _under_load(assembly: Assembly) -> bool:
 def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
     """The better model on the same points, if there is one and it has a solution for them."""
     model = find_model(options.get("model"))
-    if not (model.better and options.get("cross_check", True) and _under_load(assembly)):
+    if not (model.better and options.get("cross_check", True) and _applies(assembly)):
         return None
     better = find_model(model.better)
     members = [replace(x, model=better) if x.model is model else x for x in assembly.members]

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation import advice, validity
 from cathodefit.interpretation.combinations import find_combinations
-from cathodefit.interpretation.derived import derive
+from cathodefit.interpretation.derived import derive, other_form
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import CUSTOM, find_model
-from cathodefit.notices import NOT_UNDER_LOAD
+from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
@@ -32,7 +34,7 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Options
 
-_NO_MODEL = "The model does not apply to a cell that is not under load."
+_NO_MODEL = "The model does not apply to this kind of spectrum."
 
 
 def summarize(
@@ -47,9 +49,10 @@ def summarize(
     combinations = list(find_combinations(verdicts))
     notes, findings = advice.explain(verdicts, combinations)
     parameters = estimates(assembly, verdicts, notes)
-    findings += [
-        Notice("needs-potential", each.note) for each in parameters.values() if each.best is None
-    ]
+    absent = grouped((x.note, name) for name, x in parameters.items() if x.best is None)
+    if left_out := absent.pop(advice.ON_OXYGEN, None):
+        findings.append(Notice("pure-oxygen", f"{listing(left_out)}: {advice.ON_OXYGEN}"))
+    findings += [Notice("needs-potential", note) for note in absent]
     result = Result(
         model=model.name,
         rms_residual=rms_residual(problem, solution.best),
@@ -75,14 +78,13 @@ def summarize(
         fits = {each.name: (each.frequency, result.values(each.name)) for each in own}
         result = replace(result, custom_model=ModelRecord.of(model, fits), _model=model)
     result = replace(result, warnings=collect_warnings(assembly, verdicts, result, options))
-    unloaded = any(each.code == NOT_UNDER_LOAD for each in result.warnings)
-    return _withdrawn(result) if unloaded else result
+    return result if model_applies(result) else _withdrawn(result)
 
 
 def estimates(
     assembly: Assembly, verdicts: Verdicts, notes: Mapping[str, str]
 ) -> dict[str, Estimate]:
-    """Every parameter: fitted, fixed, or a kinetic one that no potential reaches."""
+    """Every parameter: fitted, fixed, converted, or out of the reach of these data."""
     found = {}
     for member, names in zip(assembly.members, assembly.names, strict=True):
         for plain, name in names.items():
@@ -94,7 +96,13 @@ def estimates(
             else:
                 note = advice.without_potential(name, member.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
-    return {name: found[name] for name in assembly.parameters}
+    for member, point in zip(assembly.members, assembly.points, strict=True):
+        for name in point.switched_off:
+            if name in member.model.fitted and not any(name in own for own in assembly.names):
+                found[name] = Estimate(member.model.table[name].unit, note=advice.ON_OXYGEN)
+    for name, plain, index in assembly.converted():
+        found.setdefault(name, other_form(verdicts, assembly.problem.blocks[index], plain))
+    return {name: found[name] for name in (*assembly.parameters, *found)}
 
 
 def rms_residual(problem: Problem, x: Array) -> float:
@@ -124,6 +132,7 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
         derived=derive(verdicts, block),
         quality=_quality(block.spectrum),
         model=block.model.name * (block.model.name != model),
+        pure_oxygen=bool(assembly.points[index].switched_off),
     )
 
 
@@ -192,7 +201,7 @@ def _withdrawn(result: Result) -> Result:
         result,
         parameters=withdraw(result.parameters),
         spectra=tuple(replace(each, derived=withdraw(each.derived)) for each in result.spectra),
-        warnings=tuple(each for each in result.warnings if each.code == NOT_UNDER_LOAD),
+        warnings=tuple(each for each in result.warnings if each.code in WRONG_MODEL),
         findings=(),
         combinations={},
         second_optimum=None,

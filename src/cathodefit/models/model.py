@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
-from cathodefit.models.parameter import Parameter
+from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.per_area import per_volume
 from cathodefit.spectrum import Spectrum
 
 Values = Mapping[str, Value]
@@ -40,6 +41,8 @@ class Derived(NamedTuple):
         The parameters behind it, unless it changes with the load whatever they do.
     restates
         A quantity whose ratio between two cells says the same.
+    needs_air
+        It does not exist on pure oxygen.
     """
 
     name: str
@@ -50,6 +53,7 @@ class Derived(NamedTuple):
     needs_arc: bool = False
     of: tuple[str, ...] = ()
     restates: str = ""
+    needs_air: bool = False
 
 
 TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
@@ -129,12 +133,16 @@ class Model(ABC):
         Values that count as set by the user, unless the options say otherwise.
     derived, compared
         The quantities of `resistances` and `characteristics`, and those of `compared_values`.
+    also_reported
+        The per-area forms of parameters that a fit reports, whether or not they were stated.
     priors
         `flat`, or `typical` for a model with more parameters than a spectrum determines.
     valleys
         The trades that are known to leave a long row of optima.
     inductive_loop
         It describes a low-frequency inductive loop, so that one is no reason for a warning.
+    has_arcs
+        Its spectrum closes in arcs, so that a distribution of relaxation times describes it.
     kinetic
         The parameter that cancels out of the impedance, and that a measured potential gives.
     whole
@@ -163,9 +171,11 @@ class Model(ABC):
     stated: Point = FrozenDict()
     derived: tuple[Derived, ...] = ()
     compared: tuple[Derived, ...] = ()
+    also_reported: tuple[str, ...] = ()
     priors = "flat"
     valleys: tuple[Valley, ...] = ()
     inductive_loop = False
+    has_arcs = True
     kinetic = ""
     whole = True
     better = ""
@@ -262,6 +272,28 @@ class Model(ABC):
         """The description of every parameter that a fit with this model can have."""
         return PARAMETERS | {each.name: each for each in self.new_parameters}
 
+    @property
+    def loaded(self) -> bool:
+        """Whether it describes a cell that delivers a current."""
+        return "J" in self.parameters
+
+    @cached_property
+    def on_oxygen(self) -> Point:
+        """The parameters that play no part on pure oxygen, at values that switch them off."""
+        own = ((name, x.on_oxygen) for name, x in self.table.items() if name in self.parameters)
+        return FrozenDict({name: value for name, value in own if value is not None})
+
+    def is_on_oxygen(self, values: Values) -> bool:
+        """Whether `values` are those of a spectrum on pure oxygen."""
+        off = self.on_oxygen.items()
+        return bool(off) and all(name in values and np.all(values[name] == x) for name, x in off)
+
+    def takes(self, name: str) -> bool:
+        """Whether `name` is one of its parameters, or can be stated in the place of one."""
+        own = {*self.parameters, *self.optional, self.kinetic}
+        replaced = self.table[name].replaces if name in self.table else ""
+        return name in own or bool(replaced and {replaced, THICKNESS} <= own)
+
     @cached_property
     def quantities(self) -> dict[str, Derived]:
         """The derived quantities by name, with the total resistance first."""
@@ -272,6 +304,9 @@ class Model(ABC):
         parts = self.resistances(values)
         found = {TOTAL.name: sum(parts.values()), **parts} if parts else {}
         found |= self.characteristics({**values, **parts})
+        if self.is_on_oxygen(values):
+            absent = {name for name, each in self.quantities.items() if each.needs_air}
+            found = {name: each for name, each in found.items() if name not in absent}
         return {name: found[name] for name in self.quantities if name in found}
 
     def predict(self, f: ArrayLike, values: Values) -> Array:
@@ -287,7 +322,8 @@ def as_measured(impedance: Array, values: Values) -> Array:
 
 
 def with_current_density(values: dict[str, Value]) -> dict[str, Value]:
-    """Add J where it follows from a current and an area."""
+    """Add J where it follows from a current and an area, and what follows from per-area values."""
+    values = values | per_volume(values)
     if "J" in values or "current" not in values:
         return values
     return {**values, "J": values["current"] / values["area"]}

@@ -13,6 +13,7 @@ from cathodefit.models.cathode import Cathode
 from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim
 from cathodefit.models.model import STATIC, Derived, Point, Values, call
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.per_area import converted
 from cathodefit.rounding import rounded
 
 FAST = 1e20
@@ -34,15 +35,17 @@ class Processes(Cathode):
         Derived("R_proton", "proton transport part", "ohm cm2", "proton", restates="R_p"),
         Derived("R_faradaic", "faradaic part", "ohm cm2", "faradaic"),
         Derived("R_ccl", "catalyst layer oxygen part", "ohm cm2", "CCL oxygen"),
-        Derived("R_gdl", "GDL part", "ohm cm2", "GDL"),
-        Derived("R_channel", "channel part", "ohm cm2", "channel"),
+        Derived("R_gdl", "GDL part", "ohm cm2", "GDL", needs_air=True),
+        Derived("R_channel", "channel part", "ohm cm2", "channel", needs_air=True),
         Derived("f_faradaic", "faradaic frequency", "Hz", arc="R_faradaic"),
-        Derived("f_gdl", "peak frequency of the GDL arc", "Hz", arc="R_gdl", needs_arc=True),
-        Derived("f_W", "Warburg frequency of the GDL", "Hz", of=("D_b",)),
+        Derived("f_gdl", "peak frequency of the GDL arc", "Hz", arc="R_gdl", needs_arc=True,
+                needs_air=True),
+        Derived("f_W", "Warburg frequency of the GDL", "Hz", of=("D_b",), needs_air=True),
         Derived("f_chan", "peak frequency of the channel alone, without the GDL", "Hz",
-                arc="R_channel", needs_arc=True),
-        Derived("j_lim", "limiting current density of the GDL", "A/cm2", of=("D_b",)),
-        Derived("R_O2", "oxygen transport resistance", "s/cm"),
+                arc="R_channel", needs_arc=True, needs_air=True),
+        Derived("j_lim", "limiting current density of the GDL", "A/cm2", of=("D_b",),
+                needs_air=True),
+        Derived("R_O2", "oxygen transport resistance", "s/cm", needs_air=True),
         Derived("C_area", "double layer capacitance per electrode area", "F/cm2", of=("C_dl",),
                 restates="C_dl per area"),
         Derived("b_decade", "Tafel slope per decade", "mV/dec", of=("b",), restates="b"),
@@ -71,7 +74,7 @@ class Processes(Cathode):
         return parts
 
     def characteristics(self, values: Values) -> dict[str, Value]:
-        C, storage = values["C_dl"] * values["l_t"], values.get("eps_b", 1.0)
+        C, storage = converted("C_area", values), values.get("eps_b", 1.0)
         # Less storage acts as a thinner GDL of the same resistance.
         gdl = {**values, "D_b": values["D_b"] * storage, "l_b": values["l_b"] * storage}
         R_O2 = values["l_b"] / values["D_b"] + values.get("R_film", 0.0)

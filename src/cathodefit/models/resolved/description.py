@@ -53,12 +53,13 @@ class Resolved(Processes):
     new_parameters = NEW_PARAMETERS
     priors, inductive_loop, costly = "typical", True, True
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
-    valleys = (
+    valleys = tuple(
         Valley(
-            "C_dl", "sigma_p",
-            "To close it, fit spectra at several currents together in a study, or measure either "
-            "one on H2/N2 and give it with --set",
-        ),
+            capacitance, protons,
+            "To close it, fit spectra at several currents together in a study, or add one on H2/N2 "
+            'with model = "blocking", or give C_area or R_sheet with --set',
+        )
+        for capacitance in ("C_dl", "C_area") for protons in ("sigma_p", "R_sheet")
     )  # fmt: skip
     thickness_matters = "stores oxygen in the catalyst layer"
     transport_symbol = "oxygen"
@@ -68,7 +69,8 @@ class Resolved(Processes):
                 of=("R_slow",), restates="R_slow"),
         *(each for each in Processes.derived if not each.part),
         Derived("utilisation", "fraction of the catalyst layer that works", ""),
-        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2"),
+        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2",
+                needs_air=True),
     )  # fmt: skip
 
     def __init__(self, refinement: int = 1) -> None:
