@@ -45,7 +45,10 @@ def trial(seed, max_steps):
     missed = [name for name, each in zip(NAMES, held, strict=True) if not each]
     sure = [name for name, each in zip(NAMES, identified, strict=True) if each]
     seconds, run = time.process_time() - began, result.sampling
-    print(f"cell {seed}: {seconds:.0f} s, {run.converged=}, {missed=}, {sure=}", flush=True)
+    steps = run.warm_up_steps + run.steps
+    print(
+        f"cell {seed}: {seconds:.0f} s, {steps=}, {run.converged=}, {missed=}, {sure=}", flush=True
+    )
     return held, identified, run.converged
 
 

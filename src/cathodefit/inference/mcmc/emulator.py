@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from cathodefit._types import Array
 
-_ROUNDS, _JOINING = 4, 60
-"""How often products are added, and how many each time."""
+_ROUNDS = 4
+"""How often products are added."""
 _SCREENING, _SHORTLIST = 1400, 240
 """On how many points the products are compared, and how many of the best are looked at closely."""
 _POINTS_PER_TERM = 8
@@ -33,14 +33,17 @@ class Polynomial:
     _to_factors: csr_array
 
     @classmethod
-    def fit(cls, factors: Array, values: Array, weights: Array) -> "Polynomial":
-        """Weighted least squares. `values` has a row for each output, on the scale of its error."""
+    def fit(cls, factors: Array, values: Array, weights: Array, joining: int) -> "Polynomial":
+        """Weighted least squares, with up to `joining` more terms in each round.
+
+        `values` has a row for each output, on the scale of the error that it may have.
+        """
         count, root = len(factors), np.sqrt(weights / weights.mean())
         terms = np.array([[0] * count, [0] * count, range(count)])
         for round_ in range(_ROUNDS + 1):
             products = factors[terms].prod(axis=0) * root
             coefficients = cho_solve(_cholesky(products), products @ (values * root).T).T
-            room = min(_JOINING, len(root) // _POINTS_PER_TERM - terms.shape[1])
+            room = min(joining, len(root) // _POINTS_PER_TERM - terms.shape[1])
             if round_ == _ROUNDS or room <= 0:
                 break
             missed = values * root - coefficients @ products
@@ -48,8 +51,8 @@ class Polynomial:
             order = np.argsort(-np.square(missed).sum(axis=0))
             stride = max(1, (len(root) - _SCREENING // 4) * 4 // (3 * _SCREENING))
             some = np.r_[order[: _SCREENING // 4], order[_SCREENING // 4 + round_ :: stride]]
-            joining = _best_terms(factors[:, some], terms, root[some], missed[:, some], room)
-            terms = np.hstack([terms, joining])
+            best = _best_terms(factors[:, some], terms, root[some], missed[:, some], room)
+            terms = np.hstack([terms, best])
         to_factors = csr_array(np.eye(count, dtype=np.float32)[:, terms.ravel()])
         return cls(terms, coefficients.astype(np.float32), to_factors)
 

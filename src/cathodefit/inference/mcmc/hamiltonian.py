@@ -7,6 +7,7 @@ force gives a reversible move that keeps volume, so one true evaluation at the e
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.inference.mcmc.bend import Bend
 from cathodefit.inference.mcmc.landscape import Landscape, Slope
 from cathodefit.inference.mcmc.scores import REACH
 from cathodefit.inference.mcmc.target import Target
@@ -14,33 +15,38 @@ from cathodefit.inference.mcmc.target import Target
 _TESTED = 384
 _STEPS = (0.01, 1.0)
 """The range in which the size of a step is sought, in standard deviations."""
-_LENGTH, _LEAPS = 6.5, (8, 64)
+_LENGTH, _LEAPS = 6.0, (8, 48)
 """A trajectory's length over the samples' extent, and the range of its steps. It takes so much
 to get round a bend, as most of the motion is from wall to wall."""
 _LOST = 12.0
 """A change of energy at which a trajectory is given up."""
-_WANTED = 0.7
+_WANTED = 0.72
 """The share of trajectories that would be accepted at the longest step, were the emulator exact."""
 
 
 class Trajectories:
-    """Proposals for the density of `target`, tuned on `samples` of it."""
+    """Proposals for the density of `target`, tuned on `samples` of it.
+
+    The ball's `place` is its scores, with the thin ones measured from their bends. Arrays of both
+    have a column for each walker. `thin` lists those coordinates of the target, thinnest first.
+    """
 
     def __init__(self, target: Target, samples: Array, rng: np.random.RandomState) -> None:
         self._landscape, self._power = Landscape(target, samples, rng), target.power
-        points = samples[np.arange(4 * _TESTED) % len(samples)]
-        scores = np.nan_to_num(self._landscape.scores.of(points[:, self._landscape.moving])).T
-        force = self._force(self._landscape.under_noise_of(points), scores)
-        self._scale, extent = _scale(scores, force)
+        scores, moving = self._landscape.scores, self._landscape.moving
+        users = np.bincount(np.concatenate(self._landscape.rows))
+        found = (
+            Bend.find(scores, samples[:, moving], rows, users[rows] == 1)
+            for rows in self._landscape.rows
+        )
+        self._bends = list(filter(None, found))
+        self.thin = [int(moving[row]) for bend in self._bends for row in bend.thin]
 
-        # Try steps of all sizes on the emulator alone, and see where it begins to lose energy.
-        steps, points = np.geomspace(*_STEPS, _TESTED), points[:_TESTED]
-        slope, momentum = self._landscape.under_noise_of(points), rng.randn(len(scores), _TESTED)
-        start = scores[:, :_TESTED]
-        end, after = self._leapfrog(slope, start, momentum, steps, 12)
-        gain = self._energy(slope, start, momentum) - self._energy(slope, end, after)
-        accepted = np.exp(np.minimum(np.nan_to_num(gain, nan=-np.inf), 0))
-        self._step = steps[np.cumsum(accepted - _WANTED).argmax()]
+        points = samples[np.arange(4 * _TESTED) % len(samples)]
+        place = self._sheared(np.nan_to_num(scores.of(points[:, moving])).T, -1)
+        force = self._force(self._landscape.under_noise_of(points), place)
+        self._scale, extent = _scale(place, force)
+        self._step = self._longest_step(points[:_TESTED], place[:, :_TESTED], rng)
         self._leaps = int(np.clip(_LENGTH * extent / self._step, *_LEAPS))
 
     def propose(self, points: Array, rng: np.random.RandomState) -> tuple[Array, Array]:
@@ -48,13 +54,13 @@ class Trajectories:
         scores, moving = self._landscape.scores, self._landscape.moving
         start = scores.of(points[:, moving]).T
         known, start = np.isfinite(start).all(axis=0), np.nan_to_num(start)
-        momentum = rng.standard_normal(start.shape)
+        place, momentum = self._sheared(start, -1), rng.standard_normal(start.shape)
         # Where the valley is narrower than usual, only the shorter steps get through.
-        steps = self._step * (0.05 + 1.05 * rng.rand(len(points)) ** 0.7)
-        slope = self._landscape.under_noise_of(points)
-        end, after = self._leapfrog(slope, start, momentum, steps, self._leaps)
+        shares = rng.rand(len(points))
+        # And where the emulator has seen nothing, only the very short, which need no force.
+        steps = self._step * np.where(shares < 0.12, 0.2 * 100 ** (shares / 0.12 - 1), 0.1 + shares)
+        end, after, change = self._roll(points, place, momentum, steps, self._leaps)
         # One that has flown off is not worth the model's time, and neither is its way back.
-        change = self._energy(slope, end, after) - self._energy(slope, start, momentum)
         taken = known & (np.abs(end) < REACH).all(axis=0) & (np.abs(change) < _LOST)
         end, after = np.where(taken, end, start), np.where(taken, after, momentum)
         moved, jacobian = scores.restore(end.T)
@@ -63,37 +69,60 @@ class Trajectories:
         kinetic = (np.square(momentum) - np.square(after)).sum(axis=0) / 2
         return proposed, kinetic + jacobian - scores.restore(start.T)[1]
 
+    def _longest_step(self, points: Array, place: Array, rng: np.random.RandomState) -> float:
+        """Try steps of all sizes on the emulator alone, and see where the energy begins to stray."""
+        steps = np.geomspace(*_STEPS, len(points))
+        change = self._roll(points, place, rng.standard_normal(place.shape), steps, 12)[2]
+        accepted = np.exp(-np.maximum(np.nan_to_num(change, nan=np.inf), 0))
+        return float(steps[np.cumsum(accepted - _WANTED).argmax()])
+
     @np.errstate(all="ignore")
-    def _leapfrog(
-        self, slope: Slope, scores: Array, momentum: Array, steps: Array, leaps: int
-    ) -> tuple[Array, Array]:
-        momentum = momentum + steps / 2 * (self._scale.T @ self._force(slope, scores))
+    def _roll(
+        self, points: Array, place: Array, momentum: Array, steps: Array, leaps: int
+    ) -> tuple[Array, Array, Array]:
+        """The scores, the momentum and the change of energy after so many leapfrog steps."""
+        slope = self._landscape.under_noise_of(points)
+        before = self._energy(slope, self._sheared(place, 1), momentum)
+        momentum = momentum + steps / 2 * (self._scale.T @ self._force(slope, place))
         for leap in range(1, leaps + 1):
-            scores = scores + steps * (self._scale @ momentum)
+            place = place + steps * (self._scale @ momentum)
             kick = steps / 2 if leap == leaps else steps
-            momentum = momentum + kick * (self._scale.T @ self._force(slope, scores))
-        return scores, momentum
+            momentum = momentum + kick * (self._scale.T @ self._force(slope, place))
+        scores = self._sheared(place, 1)
+        return scores, momentum, self._energy(slope, scores, momentum) - before
 
-    def _force(self, slope: Slope, scores: Array) -> Array:
-        return np.asarray(self._landscape.scores.pull(scores) - self._power * slope(scores)[1])
+    def _sheared(self, coordinates: Array, sign: int) -> Array:
+        """From a place to its scores if `sign` is 1, and back if it is -1."""
+        coordinates = coordinates.copy()
+        for bend in self._bends:
+            coordinates[bend.thin] += sign * bend.centre(coordinates)[0]
+        return coordinates
 
-    @np.errstate(all="ignore")
+    def _force(self, slope: Slope, place: Array) -> Array:
+        scores, centres = place.copy(), [bend.centre(place) for bend in self._bends]
+        for bend, (centre, _) in zip(self._bends, centres, strict=True):
+            scores[bend.thin] += centre
+        force = self._landscape.scores.pull(scores) - self._power * slope(scores)[1]
+        for bend, (_, passed_on) in zip(self._bends, centres, strict=True):
+            force[bend.wide] += passed_on(force[bend.thin])
+        return np.asarray(force)
+
     def _energy(self, slope: Slope, scores: Array, momentum: Array) -> Array:
         height = self._power * slope(scores)[0] - self._landscape.scores.restore(scores.T)[1]
         return np.asarray(height + np.square(momentum).sum(axis=0) / 2)
 
 
-def _scale(scores: Array, force: Array) -> tuple[Array, float]:
+def _scale(place: Array, force: Array) -> tuple[Array, float]:
     """A root of the inverse mass matrix, and the typical extent of the samples in its units.
 
     The samples' covariance says how far there is to go, and the forces' how stiff the walls are.
-    On a curved valley the two disagree, and their geometric mean serves best.
+    On a curved valley the two disagree, and a weighted geometric mean of them serves best.
     """
-    ridge = np.eye(len(scores))
-    root = np.linalg.cholesky(np.atleast_2d(np.cov(scores)) + 1e-9 * ridge)
+    ridge = np.eye(len(place))
+    root = np.linalg.cholesky(np.atleast_2d(np.cov(place)) + 1e-9 * ridge)
     force = root.T @ force
     sizes = np.linalg.norm(force, axis=0)
     force = force * np.minimum(1, np.quantile(sizes, 0.9) / (sizes + 1e-30))
     stiffness, axes = np.linalg.eigh(force @ force.T / force.shape[1])
     stiffness = np.maximum(stiffness, 0.5)
-    return root @ axes * stiffness**-0.25, float(np.median(stiffness) ** 0.25)
+    return root @ axes * stiffness ** (-1 / 3), float(np.median(stiffness) ** (1 / 3))

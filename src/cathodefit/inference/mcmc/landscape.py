@@ -12,7 +12,8 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.emulator import Polynomial
-from cathodefit.inference.mcmc.scores import GRID, Scores, cell_of
+from cathodefit.inference.mcmc.factors import Factors
+from cathodefit.inference.mcmc.scores import Scores, rarity
 from cathodefit.inference.mcmc.target import Misfit, Target
 
 Slope = Callable[[Array], tuple[Array, Array]]
@@ -25,8 +26,6 @@ _NEAR, _FAR = 20.0, 600.0
 """A rise in chi-square that halves the say of a point in the fit, and one that rules it out."""
 _SHAPES = (20, 4)
 """At how many values of its first and its other coordinates the noise is prepared."""
-_CURVED = 0.04
-"""The spread above which a coordinate's exponentials differ from the coordinate itself."""
 
 
 class Landscape:
@@ -36,10 +35,10 @@ class Landscape:
         self.moving = np.unique(np.concatenate([each.columns for each in target.misfits]))
         box = target.lower[self.moving], target.upper[self.moving]
         self.scores = Scores.fit(samples[:, self.moving], *box)
-        self._rows = [np.searchsorted(self.moving, each.columns) for each in target.misfits]
+        self.rows = [np.searchsorted(self.moving, each.columns) for each in target.misfits]
         self._spectra = [
             _Spectrum(misfit, self.scores.only(rows), samples, rng)
-            for misfit, rows in zip(target.misfits, self._rows, strict=True)
+            for misfit, rows in zip(target.misfits, self.rows, strict=True)
         ]
 
     def under_noise_of(self, points: Array) -> Slope:
@@ -48,43 +47,13 @@ class Landscape:
 
         def slope(scores: Array) -> tuple[Array, Array]:
             height, gradient = np.zeros(scores.shape[1]), np.zeros(scores.shape)
-            for rows, part in zip(self._rows, parts, strict=True):
+            for rows, part in zip(self.rows, parts, strict=True):
                 own_height, own_gradient = part(scores[rows])
                 height += own_height
                 gradient[rows] += own_gradient
             return height, gradient
 
         return slope
-
-
-class _Factors:
-    """Each coordinate's score, its exponential and the reciprocal of that, as tables by score.
-
-    Coordinates are logarithms, and impedance is nearly linear in many parameters or reciprocals.
-    """
-
-    def __init__(self, scores: Scores, samples: Array) -> None:
-        places = scores.restore(np.tile(GRID[:, None], samples.shape[1]))[0].T
-        tables, owners = [np.ones(len(GRID))], [0]
-        for row, (x, seen) in enumerate(zip(places, samples.T, strict=True)):
-            for rate in (1, -1) if seen.std() > _CURVED else (1,):
-                grown, grown_seen = (np.exp(np.clip(rate * (each - seen.mean()), -30, 30))
-                                     for each in (x, seen))  # fmt: skip
-                scaled = (grown - np.median(grown_seen)) / (grown_seen.std() + 1e-12)
-                tables.append(np.clip(scaled, -1e3, 1e3))
-            tables.append(GRID)
-            owners += [row] * (len(tables) - len(owners))
-        rises = np.diff(tables) / np.diff(GRID)
-        offsets = np.array(tables)[:, :-1] - rises * GRID[:-1]
-        self._rises, self._offsets = (each.ravel().astype(np.float32) for each in (rises, offsets))
-        self._owners, self._first = np.array(owners), len(GRID[1:]) * np.arange(len(owners))
-        self.to_scores = np.eye(len(places), dtype=np.float32)[:, self._owners]
-
-    def __call__(self, scores: Array) -> tuple[Array, Array]:
-        """The factors, and their derivatives by their own scores."""
-        cells = cell_of(scores)[self._owners] + self._first[:, None]
-        rises = self._rises.take(cells)
-        return self._offsets.take(cells) + rises * scores.astype(np.float32)[self._owners], rises
 
 
 class _Spectrum:
@@ -108,7 +77,8 @@ class _Spectrum:
         rise = np.maximum(chi_square(residuals) - np.quantile(chi_square(at_walkers), 0.9), 0)
         usable = np.flatnonzero((rise < _FAR) & np.isfinite(seen).all(axis=1))
         kept = rng.permutation(usable)[:_TRAINING]
-        seen, residuals, weights = seen[kept], residuals[kept], (1 + rise[kept] / _NEAR) ** -2.0
+        seen, residuals = seen[kept], residuals[kept]
+        weights = rarity(seen.T) / (1 + rise[kept] / _NEAR) ** 2
 
         spectrum, rest = residuals[:, :size] - centre, residuals[:, size:]
         axes = np.linalg.eigh((spectrum.T * weights) @ spectrum)[1][:, ::-1][:, :_COMPONENTS].T
@@ -118,9 +88,9 @@ class _Spectrum:
         outputs = np.hstack([spectrum @ axes.T @ turn * units, rest]).T
         axes = (turn / units).T @ axes
 
-        self._factors = _Factors(scores, samples[:, misfit.columns])
+        self._factors = Factors(scores, samples[:, misfit.columns])
         factors = self._factors(seen.T)[0].astype(float)
-        self._polynomial = Polynomial.fit(factors, outputs, weights)
+        self._polynomial = Polynomial.fit(factors, outputs, weights, joining=60)
 
         counts = [_SHAPES[min(index, 1)] for index in range(len(usual))]
         levels = [np.quantile(x, (np.arange(2 * n) + 1)[:-1] / (2 * n))

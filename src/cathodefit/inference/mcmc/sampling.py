@@ -34,7 +34,7 @@ so they first spread out on a flattened density."""
 _JOINT = _Schedule(48, ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0)), 300, 12_000)
 """With many coordinates a flattened density is too unlike the real one to learn from. A step's
 overhead is spread over its walkers, but each has to cross the posterior many times."""
-_COSTLY = _Schedule(128, ((15, 0.7), (25, 1.0), (25, 1.0)), 50, 2000)
+_COSTLY = _Schedule(128, ((15, 0.7), (20, 1.0), (20, 1.0)), 40, 2000)
 """One of these steps goes as far as a dozen of the others."""
 _SETTLING = 2
 """For so many stages, the walkers of a costly density keep to their modes."""
@@ -123,7 +123,10 @@ class _Runner:
         thin = 1
         while True:
             self._adapt(1.0, thin)
-            self._producing, planned = True, self._schedule.first_check
+            self._producing, planned = (
+                True,
+                max(self._schedule.first_check, self.spent // 2 // thin),
+            )
             while True:
                 done = self._ensemble.steps
                 steps = min(planned * thin - done, self._budget - self.spent)
@@ -136,6 +139,8 @@ class _Runner:
                 planned = int(planned * np.clip(1.1 * shortfall, 1.25, 2.5))
                 # A short run that mixes badly is worth more as training for better moves.
                 afresh = planned > _LONGEST_RUN or shortfall > 3
+                # So is one in which a walker has long been caught where the moves fail.
+                afresh |= diagnosis.stuck_walkers > 0 and self._ensemble.steps > self.spent / 2
                 if afresh and self._budget - self.spent > 2 * self._ensemble.steps:
                     break
             thin = 1 + self.spent // 900

@@ -75,5 +75,10 @@ def cell_of(scores: Array) -> Array:
     return np.asarray(cells.astype(int))
 
 
+def rarity(scores: Array) -> Array:
+    """A weight for each column of `scores`. Few samples reach the tails, where walkers stick."""
+    return np.asarray(1 + np.minimum(np.abs(scores).max(axis=0) / 2, 1.8) ** 4)
+
+
 def _logits(points: Array, lower: Array, width: Array) -> Array:
     return np.asarray(logit(np.clip((points - lower) / width, 1e-15, 1 - 1e-15)))

@@ -6,6 +6,7 @@ a poor fit costs speed, never correctness. In statistics this is a triangular "t
 and Marzouk 2018), which has nothing to do with oxygen.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +34,15 @@ class Straightening:
     steps: list["_Step"]
 
     @classmethod
-    def fit(cls, target: Target, samples: Array, independent: Array) -> "Straightening":
-        """`independent` is roughly how many independent samples each group has."""
+    def fit(
+        cls, target: Target, samples: Array, independent: Array, thin: Sequence[int] = ()
+    ) -> "Straightening":
+        """`independent` is roughly how many independent samples each group has.
+
+        `thin` lists coordinates that are known to follow from the others, the most closely first.
+        """
         spread = samples.std(axis=0) / (target.upper - target.lower)
+        spread[list(thin)] = np.arange(-len(thin), 0)
         # The shared group first, and in each the widest first: the narrow ones follow from those.
         order = np.lexsort((-spread, target.owner))
         features = np.ones((1 + len(order) * (2 * _BENDING + 7), len(samples)))

@@ -5,6 +5,7 @@ takes many small steps in straightened coordinates. Where it is costly, `costly_
 each proposal, so that few are needed.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -82,10 +83,11 @@ def costly_moves(
     """
     groups, samples = target.groups, history.samples
     noise = Sweep(groups, [partial(shift_noise, target, samples, each) for each in groups])
-    rolling = InTurn(emcee.moves.MHMove(Trajectories(target, samples, rng).propose), noise, noise)
+    trajectories = Trajectories(target, samples, rng)
+    rolling = InTurn(emcee.moves.MHMove(trajectories.propose), noise, noise)
     if not jumping:
         return Strategy(Straightening(target, []), [(rolling, 1.0)])
-    straightening, mixtures = _learn(target, history, rng)
+    straightening, mixtures = _learn(target, history, rng, trajectories.thin)
     draw = Sweep(groups, [each.draw for each in mixtures])
     draws = [draw, draw] if len(groups) == 1 else [draw]  # With groups, one sweep draws twice.
     step = InTurn(Unstraightened(straightening, rolling), *draws)
@@ -93,11 +95,11 @@ def costly_moves(
 
 
 def _learn(
-    target: Target, history: History, rng: np.random.RandomState
+    target: Target, history: History, rng: np.random.RandomState, thin: Sequence[int] = ()
 ) -> tuple[Straightening, list[Mixture]]:
     """Straightened coordinates, and for each group a mixture that resembles the samples in them."""
     samples, independent, _ = history
-    straightening = Straightening.fit(target, samples, independent)
+    straightening = Straightening.fit(target, samples, independent, thin)
     straight = straightening.straighten(samples)
     mixtures = [
         Mixture.fit(straight[:, group], _components(len(group), count), rng)

@@ -5,7 +5,7 @@ as batches. Each term is differentiated only along its own columns, which keeps 
 linear in the number of spectra.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +43,13 @@ def differentiate(term: Term, x: Array) -> tuple[Array, Array]:
 
 
 def linearize(terms: Sequence[Term], x: Array) -> Quadratic:
+    return _quadratic(terms, (differentiate(term, x) for term in terms), x)
+
+
+def _quadratic(terms: Sequence[Term], slopes: Iterable[tuple[Array, Array]], x: Array) -> Quadratic:
     chi2, gradient = np.zeros(x.shape[:-1]), np.zeros(x.shape)
     fisher = np.zeros((*x.shape, x.shape[-1]))
-    for term in terms:
-        residuals, rows = differentiate(term, x)
+    for term, (residuals, rows) in zip(terms, slopes, strict=True):
         chi2 += np.square(residuals).sum(axis=-1)
         gradient[..., term.columns] += (rows @ residuals[..., None])[..., 0]
         fisher[..., term.columns[:, None], term.columns] += rows @ rows.swapaxes(-1, -2)
@@ -73,12 +76,22 @@ def descend(
     active = np.arange(len(x))
     for _ in range(iterations):
         here = x[active]
-        before, gradient, fisher = linearize(terms, here)
+        slopes = [differentiate(term, here) for term in terms]
+        before, gradient, fisher = _quadratic(terms, slopes, here)
         damping[active] = np.where(np.isnan(damping[active]), 0.1 * before, damping[active])
         blocked = held[active] | np.where(gradient > 0, here <= lower, here >= upper)
         dampings = damping[active, None] * _DAMPING_TRIALS
-        trials = np.clip(here[:, None] + _steps(gradient, fisher, blocked, dampings), lower, upper)
-        after = chi_square(terms, trials)
+        steps = _steps(gradient[:, None], fisher, blocked, dampings)
+        trials = np.clip(here[:, None] + steps, lower, upper)
+        after, strayed = _try(terms, slopes, here, trials)
+        # A straight step runs up the wall of a curved valley. A second one, with the same
+        # derivatives, brings it back down (geodesic acceleration: Transtrum and Sethna 2012).
+        if (bent := after[:, 0] > np.minimum(before, after[:, 1:].min(axis=1))).any():
+            back = _steps(strayed[bent], fisher[bent], blocked[bent], dampings[bent])
+            again = np.clip(trials[bent] + back, lower, upper)
+            lowered = chi_square(terms, again)
+            trials[bent] = np.where((lowered < after[bent])[..., None], again, trials[bent])
+            after[bent] = np.minimum(lowered, after[bent])
         best = np.arange(len(active)), after.argmin(axis=1)
         gain = before - after[best]
         x[active] = np.where(gain[:, None] > 0, trials[best], here)
@@ -92,12 +105,29 @@ def descend(
     return x, chi2
 
 
+def _try(
+    terms: Sequence[Term], slopes: Sequence[tuple[Array, Array]], here: Array, trials: Array
+) -> tuple[Array, Array]:
+    """Chi-square at the `trials`, and the gradient of what the `slopes` did not foresee there."""
+    chi2, strayed, steps = (
+        np.zeros(trials.shape[:-1]),
+        np.zeros(trials.shape),
+        trials - here[:, None],
+    )
+    for (columns, function), (residuals, rows) in zip(terms, slopes, strict=True):
+        found = function(trials[..., columns])
+        chi2 += np.square(found).sum(axis=-1)
+        unforeseen = found - residuals[:, None] - steps[..., columns] @ rows
+        strayed[..., columns] += unforeseen @ rows.swapaxes(1, 2)
+    return chi2, strayed
+
+
 def _steps(gradient: Array, fisher: Array, blocked: Array, dampings: Array) -> Array:
     moving = ~blocked
     fisher = fisher * moving[:, :, None] * moving[:, None, :]
     rounding = 1e-14 * np.trace(fisher, axis1=1, axis2=2)[:, None] + 1e-30
     system = fisher[:, None] + (dampings + rounding)[..., None, None] * np.eye(moving.shape[1])
-    steps = -np.linalg.solve(system, (gradient * moving)[:, None, :, None])[..., 0]
+    steps = -np.linalg.solve(system, (gradient * moving[:, None])[..., None])[..., 0]
     return np.asarray(np.clip(steps, -_LONGEST_STEP, _LONGEST_STEP))
 
 
