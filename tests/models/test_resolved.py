@@ -14,6 +14,7 @@ import cathodefit as cf
 from cathodefit import models
 from cathodefit.models.model import STATIC, Potential, call
 from cathodefit.models.registry import find_model
+from cathodefit.models.resolved import threads
 
 MODEL = find_model("resolved")
 REFERENCE = pd.read_csv(ROOT / "tests/reference/resolved.csv")
@@ -220,3 +221,12 @@ def test_works_where_no_cache_can_be_written(tmp_path):
     printed = python(code, PYTHONPATH=str(tmp_path), **dict.fromkeys(homes, str(blocked)))
     assert complex(printed) == pytest.approx(MODEL.impedance(1.0, CELL), rel=1e-12)
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_the_number_of_cores_changes_no_digit(monkeypatch):
+    cell, found = CELL | {"J": np.linspace(0.1, 2, 101)[:, None]}, []
+    for cores in (1, 3):
+        monkeypatch.setattr(threads, "_cores", lambda cores=cores: cores)
+        found.append(call(models.z_resolved, cell, F))
+    assert np.isfinite(found[0]).any()
+    assert np.array_equal(*found)

@@ -195,7 +195,11 @@ class Options(Settings, total=False):
     cross_check: Annotated[bool, _fit(None, "Skip the fit of a fuller model.", "--no-cross-check")]
     sample: Annotated[bool, _fit(None, "No posterior; give profile intervals.", "--no-sample")]
     seed: Annotated[int, _Prepared(_whole, 0), _fit("N", "Of the sampler. Default: 0.")]
-    max_steps: Annotated[int, _Prepared(_whole, 20), _fit("N", "Of the sampler. Default: 12000.")]
+    max_steps: Annotated[
+        int,
+        _Prepared(_whole, 20),
+        _fit("N", "Of the sampler. Default: 12000, or 2000 for resolved."),
+    ]
     share: Mapping[str, Scope]
     cell: Mapping[str, Settings]
 

@@ -70,7 +70,7 @@ class Trajectories:
         return proposed, kinetic + jacobian - scores.restore(start.T)[1]
 
     def _longest_step(self, points: Array, place: Array, rng: np.random.RandomState) -> float:
-        """Try steps of all sizes on the emulator alone, and see where the energy begins to stray."""
+        """Try steps of all sizes on the emulator alone, and see where the energy strays."""
         steps = np.geomspace(*_STEPS, len(points))
         change = self._roll(points, place, rng.standard_normal(place.shape), steps, 12)[2]
         accepted = np.exp(-np.maximum(np.nan_to_num(change, nan=np.inf), 0))
