@@ -71,7 +71,8 @@ if __name__ == "__main__":
         runs = [[whole_fit(file, x, seed) for x in ("resolved", "extended")] for seed in range(3)]
         (clock, processor, _), (base_clock, base_processor, _) = np.median(runs, axis=0)
         print(
-            f"{file.name}: {clock:.1f} s against {base_clock:.1f} s, ratio {clock / base_clock:.1f}; "
-            f"on the processor {processor / base_processor:.1f}; {np.max(runs, axis=0)[0, 2]:.0f} MB",
+            f"{file.name}: {clock:.1f} s against {base_clock:.1f} s, ratio "
+            f"{clock / base_clock:.1f}; on the processor {processor / base_processor:.1f}; "
+            f"{np.max(runs, axis=0)[0, 2]:.0f} MB",
             flush=True,
         )
