@@ -38,6 +38,10 @@ PARAMETER = "PARAMETER"
 
 _ACTIVITY = ("i_star", "i_area", "i_mass")
 _KINETICS = ("b", "b_decade", "R_faradaic", *_ACTIVITY)
+_VOLTAGES = (
+    "V_cell", "loss_total", "loss_kinetics", "loss_protons", "loss_film", "loss_ccl",
+    "loss_gdl", "loss_channel",
+)  # fmt: skip
 
 # Codes that share a row are separated by spaces.
 _ROWS = {
@@ -80,6 +84,7 @@ _ROWS = {
     "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
     "air-flow pure-oxygen": Kind("note", "none", "Give --air-flow or --oxygen"),
     "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
+    "model-error": Kind("note", "none", "Give one voltage for each cell"),
     "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
     # What a fit found
     NOT_UNDER_LOAD: Kind("grave", "all", "Use --model blocking"),
@@ -90,6 +95,7 @@ _ROWS = {
     "high-proton-resistance": Kind("warning", _KINETICS, "Use --model resolved", ("hollow",)),
     "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current", ("hollow",)),
     "no-overpotential": Kind("warning", _ACTIVITY, "Check --voltage and --cells", ("hollow",)),
+    "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value", ("hollow",)),
     "atypical-cell": Kind("warning", "none", "Give --set or --bound"),
     "mesh-too-coarse": Kind("warning", "all", "Check the values", ("hollow",)),

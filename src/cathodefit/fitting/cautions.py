@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from cathodefit.display import listing
 from cathodefit.errors import Notice
+from cathodefit.fitting.voltages import check_voltages
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
@@ -44,6 +45,7 @@ def collect_warnings(
         *merge_notices([block.label for block in blocks], each_spectrum),
         *_alternatives(result),
         *validity.check_stated(verdicts),
+        *check_voltages(result),
         *check_typical(verdicts.solution),
         *validity.check_solution(verdicts),
     )

@@ -9,12 +9,14 @@ from cathodefit._types import Array
 from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
+from cathodefit.fitting.voltages import kinetics_of, measured_curves, voltage_of
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation import advice, validity
 from cathodefit.interpretation.combinations import find_combinations
 from cathodefit.interpretation.derived import derive, other_form
 from cathodefit.interpretation.explanation import model_applies
+from cathodefit.interpretation.losses import estimate_losses
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.notices import WRONG_MODEL
@@ -71,6 +73,7 @@ def summarize(
         profiles=_profiles(solution),
         covariance=tuple(map(tuple, solution.modes.covariance[0].tolist())),
         provenance=provenance,
+        polarization=measured_curves(assembly),
         _chain=_chain(solution),
     )
     if model.name.startswith(CUSTOM):
@@ -114,6 +117,7 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
     solution, block, band = verdicts.solution, assembly.problem.blocks[index], assembly.bands[index]
     at_peak = block.residuals(solution.modes.x[0][block.columns])
     noise, misfit = solution.noise.levels(block, at_peak, solution.modes.shapes[index])
+    losses = estimate_losses(verdicts, block, kinetics_of(assembly, index))
     return FittedSpectrum(
         name=block.label,
         cell=assembly.members[index].cell,
@@ -129,10 +133,11 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
         neighbour_correlation=validity.neighbour_correlation(
             block.residuals(solution.best[block.columns])
         ),
-        derived=derive(verdicts, block),
+        derived=derive(verdicts, block) | losses,
         quality=_quality(block.spectrum),
         model=block.model.name * (block.model.name != model),
         pure_oxygen=bool(assembly.points[index].switched_off),
+        voltage=voltage_of(assembly, index),
     )
 
 

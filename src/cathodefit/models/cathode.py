@@ -56,7 +56,7 @@ class Cathode(Model):
         eta = potential.loss - (self.ohmic_loss(values) if potential.includes_ohmic else 0)
         k = np.minimum(self.rate(values), HIGHEST_RATE)
         ln_i_star = np.log(k / (values["l_t"] * potential.concentration)) - eta / values["b"]
-        return ln_i_star, potential.sd / values["b"]
+        return ln_i_star, potential.tolerance / values["b"]
 
     def no_solution(self, values: Point) -> str:
         return (

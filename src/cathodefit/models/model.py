@@ -1,6 +1,7 @@
 """How a model describes itself. docs/architecture.md has the recipe for a new one."""
 
 import inspect
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache, cached_property
@@ -43,6 +44,9 @@ class Derived(NamedTuple):
         A quantity whose ratio between two cells says the same.
     needs_air
         It does not exist on pure oxygen.
+    loss
+        For a part of the static voltage loss: the process, as figures label it. Such a part counts
+        as measured only if the parameters in `of` do.
     """
 
     name: str
@@ -54,9 +58,12 @@ class Derived(NamedTuple):
     of: tuple[str, ...] = ()
     restates: str = ""
     needs_air: bool = False
+    loss: str = ""
 
 
 TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
+V_CELL = Derived("V_cell", "voltage of one cell, as the model predicts it", "V")
+TOTAL_LOSS = Derived("loss_total", "whole voltage loss, from the reversible voltage", "mV")
 
 
 class Limit(NamedTuple):
@@ -84,13 +91,20 @@ class Valley(NamedTuple):
 class Potential(NamedTuple):
     """A measured voltage loss of one cell and its standard deviation, in V.
 
-    `concentration` is this spectrum's c_ref over the one that i_star refers to.
+    `concentration` is this spectrum's c_ref over the one that i_star refers to. `model_error`
+    is the standard deviation in V by which the model may miss a loss that is measured exactly.
     """
 
     loss: float
     sd: float
     includes_ohmic: bool
     concentration: float = 1.0
+    model_error: float = 0.0
+
+    @property
+    def tolerance(self) -> float:
+        """The standard deviation of the model's loss less the measured one, in V."""
+        return math.hypot(self.sd, self.model_error)
 
 
 class Interior(NamedTuple):
@@ -133,6 +147,8 @@ class Model(ABC):
         Values that count as set by the user, unless the options say otherwise.
     derived, compared
         The quantities of `resistances` and `characteristics`, and those of `compared_values`.
+    losses
+        The parts of `split_loss`. A model that has them also predicts the cell's voltage.
     also_reported
         The per-area forms of parameters that a fit reports, whether or not they were stated.
     priors
@@ -171,6 +187,7 @@ class Model(ABC):
     stated: Point = FrozenDict()
     derived: tuple[Derived, ...] = ()
     compared: tuple[Derived, ...] = ()
+    losses: tuple[Derived, ...] = ()
     also_reported: tuple[str, ...] = ()
     priors = "flat"
     valleys: tuple[Valley, ...] = ()
@@ -223,6 +240,13 @@ class Model(ABC):
     def ohmic_loss(self, values: Values) -> Value:
         """The part of the static voltage loss that is no overpotential, in V."""
         raise NotImplementedError
+
+    def split_loss(self, values: Values) -> dict[str, Value]:
+        """The parts that sum to the static voltage loss, in mV.
+
+        Without the `kinetic` parameter in `values`, the part that depends on it is left out.
+        """
+        return {}
 
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         """ln of the `kinetic` parameter at which the static loss is as measured, and its SD."""
@@ -297,13 +321,29 @@ class Model(ABC):
     @cached_property
     def quantities(self) -> dict[str, Derived]:
         """The derived quantities by name, with the total resistance first."""
-        return {each.name: each for each in (TOTAL, *self.derived)}
+        return {each.name: each for each in (TOTAL, *self.derived, *self.voltages)}
+
+    @property
+    def voltages(self) -> tuple[Derived, ...]:
+        """The cell's voltage, its whole loss and the parts of that, if the model gives them."""
+        return (V_CELL, TOTAL_LOSS, *self.losses) if self.losses else ()
 
     def derived_values(self, values: Values) -> dict[str, Value]:
-        """Those of `quantities` that exist with these parameters."""
+        """Those of `quantities` that exist with these parameters, but for the `voltages`."""
         parts = self.resistances(values)
         found = {TOTAL.name: sum(parts.values()), **parts} if parts else {}
-        found |= self.characteristics({**values, **parts})
+        return self._existing(found | self.characteristics({**values, **parts}), values)
+
+    def voltage_values(self, values: Values, reversible: float | None) -> dict[str, Value]:
+        """Those of `voltages` that exist with these parameters and a `reversible` voltage in V."""
+        found = self._existing(self.split_loss(values), values)
+        if found and reversible is not None and self.kinetic in values:
+            total = sum(found.values())
+            return {V_CELL.name: reversible - total / 1e3, TOTAL_LOSS.name: total, **found}
+        return found
+
+    def _existing(self, found: dict[str, Value], values: Values) -> dict[str, Value]:
+        """In the order of `quantities`, and on pure oxygen without those that need air."""
         if self.is_on_oxygen(values):
             absent = {name for name, each in self.quantities.items() if each.needs_air}
             found = {name: each for name, each in found.items() if name not in absent}

@@ -23,6 +23,7 @@ from cathodefit.planning.planned_spectrum import PlannedSpectrum
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.scatter import equivalent_noise
 from cathodefit.study.assembly import assemble
+from cathodefit.study.model_error import with_model_error
 from cathodefit.study.options import Scope
 
 _BENT = 1.35
@@ -97,7 +98,8 @@ def predict(
     problem = assemble([each.member() for each in spectra], share).problem
     x = _coordinates(problem, spectra)
     pairs = zip(problem.blocks, spectra, strict=True)
-    problem = Problem(problem.variables, tuple(_with_potential(*pair, x) for pair in pairs))
+    blocks = with_model_error([_with_potential(*pair, x) for pair in pairs], [""] * len(spectra))
+    problem = Problem(problem.variables, tuple(blocks))
     noise, stretch = equivalent_noise(problem, x, [planned.residuals for planned in spectra])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
@@ -135,7 +137,8 @@ def _with_potential(block: Block, planned: PlannedSpectrum, x: Array) -> Block:
         return block
     potential = block.potential._replace(includes_ohmic=planned.potential[0] == "voltage")
     implied, sd = replace(block, potential=potential).implied_kinetics(x[block.columns])
-    excess = float((implied - np.log(planned.values[block.model.kinetic])) / sd) * potential.sd
+    sigmas = float((implied - np.log(planned.values[block.model.kinetic])) / sd)
+    excess = sigmas * potential.tolerance
     return replace(block, potential=potential._replace(loss=potential.loss + excess))
 
 

@@ -59,6 +59,12 @@ def unconverged(result: Result) -> bool:
     return result.sampling is not None and not result.sampling.converged
 
 
+def voltage_caveat(result: Result) -> str:
+    """The warning that a figure of voltages or losses must carry, since it may be copied alone."""
+    missed = any(each.code == "voltage-missed" for each in result.warnings)
+    return NOT_FINAL if unconverged(result) else "The fit misses a measured voltage" * missed
+
+
 def verdict(estimate: Estimate) -> str:
     """The verdict in words. An interval that only repeats a stated prior is called so."""
     if estimate.from_prior:

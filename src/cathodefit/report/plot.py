@@ -9,9 +9,11 @@ from cathodefit.report.figures.comparison_plots import ratios
 from cathodefit.report.figures.corner_plots import corner
 from cathodefit.report.figures.impedance_plots import bode, nyquist, residuals, transport
 from cathodefit.report.figures.interior_plots import interior
+from cathodefit.report.figures.loss_plots import losses
 from cathodefit.report.figures.parameter_plots import correlations, profiles
 from cathodefit.report.figures.prior_plots import priors
 from cathodefit.report.figures.process_plots import breakdown, drt, sensitivity
+from cathodefit.report.figures.voltage_plots import polarization
 
 __all__ = [
     "bode",
@@ -20,7 +22,9 @@ __all__ = [
     "correlations",
     "drt",
     "interior",
+    "losses",
     "nyquist",
+    "polarization",
     "priors",
     "profiles",
     "ratios",

@@ -12,6 +12,40 @@ from cathodefit.quality.check import Quality
 from cathodefit.results.estimate import Estimate
 
 
+@dataclass(frozen=True)
+class Voltage:
+    """What a spectrum's predicted `V_cell` is set against.
+
+    Attributes
+    ----------
+    current_density, reversible
+        The load in A/cm2, and the reversible voltage in V from which the losses are counted.
+    fitted
+        The fit used this spectrum's own voltage or overpotential, so `V_cell` is no check of it.
+    measured, sd
+        One cell's measured voltage and its standard deviation, in V; None if there is none.
+    """
+
+    current_density: float
+    reversible: float
+    fitted: bool = False
+    measured: float | None = None
+    sd: float | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class MeasuredCurve:
+    """The polarization curve of a `cell` in the file `source`, in A/cm2 and in V of one cell."""
+
+    source: str
+    cell: str
+    current_density: tuple[float, ...]
+    voltage: tuple[float, ...]
+
+    def __repr__(self) -> str:
+        return f"<MeasuredCurve {self.source!r} of {len(self.voltage)} points>"
+
+
 @dataclass(frozen=True, repr=False)
 class FittedSpectrum(Frozen):
     """One spectrum within the fitted band, in ohm cm2 of one cell and rising frequency.
@@ -29,13 +63,15 @@ class FittedSpectrum(Frozen):
     neighbour_correlation
         Between the residuals at neighbouring frequencies.
     derived
-        The resistance breakdown, characteristic frequencies and other derived quantities.
+        The resistance breakdown, characteristic frequencies, voltage losses and the like.
     quality
         The model-free check; None if there were too few points for it.
     model
         Its own model's name, where that is not the result's.
     pure_oxygen
         The gas was pure oxygen, so the model had no GDL and no channel.
+    voltage
+        Its load and any measured voltage, if its model splits the voltage loss.
     """
 
     name: str
@@ -54,6 +90,7 @@ class FittedSpectrum(Frozen):
     quality: Quality | None
     model: str = ""
     pure_oxygen: bool = False
+    voltage: Voltage | None = None
 
     @property
     def impedance(self) -> Complexes:

@@ -17,10 +17,12 @@ from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.models.model import Model, with_current_density
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_model
+from cathodefit.notices import WRONG_MODEL
 from cathodefit.results import records
 from cathodefit.results.estimate import Estimate, in_unit
 from cathodefit.results.printing import Printed
 from cathodefit.results.stored_model import ModelRecord, StoredModel
+from cathodefit.results.voltages import at_highest_current, loss_line, voltage_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +58,8 @@ class Result(Frozen, Printed):
         The inverse Fisher information of the logarithms of `free` (of lam - 1, for lam).
     custom_model
         For a fit with an lmfit model of your own: its descriptions and its best curves.
+    polarization
+        The measured polarization curves, if the model predicts a voltage to draw over them.
     """
 
     model: str
@@ -74,6 +78,7 @@ class Result(Frozen, Printed):
     covariance: tuple[tuple[float, ...], ...]
     provenance: records.Provenance
     custom_model: ModelRecord | None = None
+    polarization: tuple[records.MeasuredCurve, ...] = ()
     # Neither is in result.json: a user's live model, and the draws as (step, walker, parameter).
     _model: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
     _chain: Annotated[Any, Field(exclude=True)] = field(default=None, kw_only=True)
@@ -241,6 +246,10 @@ class Result(Frozen, Printed):
         return line
 
     def _sections(self) -> Sections:
+        highest = at_highest_current(self.spectra)
+        losses = [loss_line(each, model_of(self, each.name).losses) for each in highest]
+        if not any(each.code in WRONG_MODEL for each in self.warnings):
+            yield "Voltage of one cell", [*voltage_lines(self.spectra), *losses]
         yield "What the data cannot tell", [each.message for each in self.findings]
         yield "Warnings", [each.message for each in self.warnings]
         yield "Assumed", [each.message for each in self.assumptions]

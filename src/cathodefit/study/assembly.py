@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.display import grouped
+from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.inference.problem import Block, Problem, Variable
 from cathodefit.models.parameter import Parameter
@@ -19,6 +19,7 @@ from cathodefit.study.fixed_and_free import FixedOrFree, fix_or_free
 from cathodefit.study.input_checks import check_inputs
 from cathodefit.study.logged import logged_voltages
 from cathodefit.study.members import Member
+from cathodefit.study.model_error import with_model_error
 from cathodefit.study.operating_point import OperatingPoint, operating_point
 from cathodefit.study.options import Scope, Settings
 from cathodefit.units import to_band
@@ -100,7 +101,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
 
     # The kinetic parameter refers to the gas of the first spectrum that gives it a potential.
     reference = {
-        own[member.model.kinetic]: point.inputs["c_ref"].value
+        own[member.model.kinetic]: point.c_ref
         for member, own, point in reversed(list(zip(members, names, points, strict=True)))
         if point.potential
     }
@@ -125,18 +126,19 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         model, potential = member.model, point.potential
         kinetic = free.pop(model.kinetic, None)
         if potential:
-            ratio = point.inputs["c_ref"].value / reference[own[model.kinetic]]
+            ratio = point.c_ref / reference[own[model.kinetic]]
             potential = potential._replace(concentration=ratio)
         with naming(member.label if len(members) > 1 else None):
             spectrum = _band(point.spectrum, member.settings, len(free))
             sigma = _sigma(spectrum, member.settings)
         kinetic = kinetic if potential else None
         blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, kinetic))
+    blocks = with_model_error(blocks, [member.cell for member in members])
     labels = [member.label for member in members]
     assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, doubts)
     warnings += tuple(_left_alone(members, names, columns, share))
     shared = [name for name, each in share.items() if each != "none"]
-    assumptions += _default_sharing(table, names, columns, shared)
+    assumptions += _default_sharing(table, names, columns, shared) + _several_voltages(blocks)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
     outliers = [np.zeros(len(band), dtype=bool) for band in bands]
     return Assembly(
@@ -254,6 +256,22 @@ def _default_sharing(
             shared.append(name)
     message = f"The spectra of a cell share {', '.join(shared)} (key share)."
     return (Notice("share", message),) if shared else ()
+
+
+def _several_voltages(blocks: Sequence[Block]) -> tuple[Notice, ...]:
+    """The assumption that says how far the model may miss a cell's further voltages."""
+    errors = [
+        f"{1e3 * block.potential.model_error:.0f} mV for {block.label}"
+        for block in blocks
+        if block.potential and block.potential.model_error
+    ]
+    if not errors:
+        return ()
+    message = (
+        "Several voltages of a cell are fitted. So that they cannot overrule the spectra, the "
+        f"model may miss all but the highest, with a standard deviation of {listing(errors)}."
+    )
+    return (Notice("model-error", message),)
 
 
 def _left_alone(

@@ -93,7 +93,7 @@ def logged_voltages(members: Sequence[Member]) -> list[float | None]:
     found: list[float | None] = [None] * len(members)
     for cell in dict.fromkeys(each.cell for each in members):
         own = {index: each for index, each in enumerate(members) if each.cell == cell}
-        usable = [index for index, each in own.items() if _has_cell_voltage(each)]
+        usable = [index for index, each in own.items() if logged_cell_voltage(each)]
         stated = any(
             x.settings.keys() & OF_THE_POTENTIAL or _mentions(x.settings, x.model.kinetic)
             for x in own.values()
@@ -104,12 +104,15 @@ def logged_voltages(members: Sequence[Member]) -> list[float | None]:
     return found
 
 
-def _has_cell_voltage(member: Member) -> bool:
-    """A potentiostat may also log a half cell's potential, or that of a stack of unknown size."""
+def logged_cell_voltage(member: Member) -> float | None:
+    """One cell's voltage in V as the file logs it, if that is credible.
+
+    A potentiostat may also log a half cell's potential, or that of a stack of unknown size.
+    """
     model, spectrum, settings = member.model, member.spectrum, member.settings
     each = abs(spectrum.voltage or 0) / settings.get("cells", spectrum.cells or 1)
     wanted = bool(model.kinetic) and model.whole and settings.get("logged", True)
-    return wanted and CELL_VOLTAGE[0] <= each <= CELL_VOLTAGE[1]
+    return each if wanted and CELL_VOLTAGE[0] <= each <= CELL_VOLTAGE[1] else None
 
 
 def _mentions(settings: Settings, name: str) -> bool:

@@ -13,7 +13,7 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.inheritance import OF_THE_LOAD, OF_THE_POTENTIAL
 from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
 from cathodefit.study.options import Settings
-from cathodefit.study.polarization import voltage_at
+from cathodefit.study.polarization import CellCurve, read_curve, voltage_at
 from cathodefit.study.typed_values import Uncertain, to_uncertain
 from cathodefit.units import to_number
 
@@ -47,6 +47,8 @@ class OperatingPoint:
         What was assumed, and what the reader says of the polarization curve.
     switched_off
         On pure oxygen, the parameters that play no part, each with the value that stands in.
+    reversible_voltage, curve
+        That of the gas in V, for a cell under load; and the polarization curve, if one was given.
     """
 
     spectrum: Spectrum
@@ -58,6 +60,13 @@ class OperatingPoint:
     current: float | None
     cell_voltage: float | None
     switched_off: Point = field(default_factory=dict)
+    reversible_voltage: float | None = None
+    curve: CellCurve | None = None
+
+    @property
+    def c_ref(self) -> float:
+        """The inlet oxygen concentration of a cell under load as it was stated, in mol/cm3."""
+        return self.inputs["c_ref"].value
 
 
 def operating_point(
@@ -110,13 +119,18 @@ def operating_point(
                 "The air flow fixes lam, so it cannot be bounded too. Leave the bound out, or give "
                 "the flow an uncertainty, like 2.5slpm+-2%."
             )
-    potential = _potential(settings, gas, cells, J, area, assumed)
-    voltage = None
+    curve, voltage = None, None
+    if "polarization" in settings:
+        curve = read_curve(settings["polarization"], area.value if area else None, cells, assumed)
+    potential = _potential(settings, gas, cells, J, curve, assumed)
     if potential and potential.includes_ohmic:
         voltage = gas.reversible_voltage - potential.loss
+    elif model.losses and (potential or model.kinetic in settings["set"]):
+        assumed.append(_reversible(gas, "V_cell rests on this"))
     return OperatingPoint(
-        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage, switched_off
-    )
+        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage,
+        switched_off, gas.reversible_voltage, curve,
+    )  # fmt: skip
 
 
 def _switched_off(model: Model, assumed: list[Notice]) -> Point:
@@ -226,7 +240,7 @@ def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
 
 
 def _potential(
-    settings: Settings, gas: Gas, cells: int, J: float, area: Uncertain | None,
+    settings: Settings, gas: Gas, cells: int, J: float, curve: CellCurve | None,
     assumed: list[Notice],
 ) -> Potential | None:  # fmt: skip
     """One cell's voltage loss, from whichever of the three ways of stating it was used."""
@@ -239,29 +253,33 @@ def _potential(
             )
         return Potential(eta.value, _sd("overpotential", eta, 1, assumed), includes_ohmic=False)
     if "voltage" in settings:
-        voltage = to_uncertain("voltage", settings["voltage"], "V")
-        sd = _sd("voltage", voltage, cells, assumed)
-    elif "polarization" in settings:
-        voltage = voltage_at(settings["polarization"], J, area.value if area else None, assumed)
-        sd = math.hypot(POTENTIAL_SD, (voltage.sd or 0) / cells)
+        stated = to_uncertain("voltage", settings["voltage"], "V")
+        voltage, sd = stated.value / cells, _sd("voltage", stated, cells, assumed)
+    elif curve:
+        read = voltage_at(curve, J)
+        voltage, sd = read.value, math.hypot(POTENTIAL_SD, read.sd or 0)
         message = (
-            f"The polarization curve gives {voltage.value:.4g} V at {J:.4g} A/cm2, "
+            f"The polarization curve gives {voltage * cells:.4g} V at {J:.4g} A/cm2, "
             f"taken as uncertain by {1e3 * sd:.2g} mV for each cell."
         )
         assumed.append(Notice("voltage", message))
     else:
         return None
-    if not 0 < voltage.value / cells < gas.reversible_voltage:
+    if not 0 < voltage < gas.reversible_voltage:
         raise InputError(
-            f"{voltage.value / cells:.4g} V for each cell is not between 0 and the reversible "
+            f"{voltage:.4g} V for each cell is not between 0 and the reversible "
             f"{gas.reversible_voltage:.3f} V. Give the whole stack's voltage, and --cells."
         )
-    message = (
+    assumed.append(_reversible(gas, "--overpotential bypasses this"))
+    return Potential(gas.reversible_voltage - voltage, sd, includes_ohmic=True)
+
+
+def _reversible(gas: Gas, remark: str) -> Notice:
+    return Notice(
+        "reversible-voltage",
         f"The reversible voltage is {gas.reversible_voltage:.3f} V: hydrogen at the cathode's "
-        "pressure and humidity, and no loss at the anode (--overpotential bypasses this)."
+        f"pressure and humidity, and no loss at the anode ({remark}).",
     )
-    assumed.append(Notice("reversible-voltage", message))
-    return Potential(gas.reversible_voltage - voltage.value / cells, sd, includes_ohmic=True)
 
 
 def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> float:

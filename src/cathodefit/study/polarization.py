@@ -1,9 +1,11 @@
 """Reading a voltage off a polarization curve."""
 
 import os
+from typing import NamedTuple
 
 import numpy as np
 
+from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.study.typed_values import Uncertain
 
@@ -11,17 +13,25 @@ _WINDOW = 0.03
 """Points within this fraction of the wanted current count as measured at it."""
 
 
-def voltage_at(
-    path: str | os.PathLike[str], J: float, area: float | None, notices: list[Notice]
-) -> Uncertain:
-    """A straight line in ln J through the nearby points; its scatter includes any hysteresis.
+class CellCurve(NamedTuple):
+    """The rows of the file `source`: the delivered current density in A/cm2, and one cell's V."""
+
+    source: str
+    current_density: Floats
+    voltage: Floats
+
+
+def read_curve(
+    path: str | os.PathLike[str], area: float | None, cells: int, notices: list[Notice]
+) -> CellCurve:
+    """Read a polarization curve, and refer it to one cell and to its area.
 
     Parameters
     ----------
     path
         The file of the curve.
-    J, area
-        The current density in A/cm2 at which the voltage is wanted, and the area in cm2 if known.
+    area, cells
+        The area in cm2 if it is known, and the number of cells in the stack.
     notices
         What the reader says of the file is added to these.
     """
@@ -36,6 +46,15 @@ def voltage_at(
     else:
         raise InputError(f"{curve.source} gives currents in A, but no area is known. Give --area.")
     density = density if np.median(density) >= 0 else -density
+    return CellCurve(curve.source, density, curve.voltage / cells)
+
+
+def voltage_at(curve: CellCurve, J: float) -> Uncertain:
+    """One cell's voltage in V at `J` in A/cm2.
+
+    It is a straight line in ln J through the nearby points, whose scatter includes any hysteresis.
+    """
+    density = curve.current_density
     loaded = density > 0
     offset, voltage = np.log(density[loaded] / J), curve.voltage[loaded]
     near = np.abs(offset) <= _WINDOW

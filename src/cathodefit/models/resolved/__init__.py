@@ -11,6 +11,7 @@ docs/models.md has the equations and their symbols. In the order of a computatio
     solver         the loop over parameter sets, and the extrapolation from two meshes
     threads        sharing that loop out among the processor's cores
     interior       the steady state, for a figure
+    losses         the split of the static voltage loss
     parameters     those that only this model has
     description    the model as the rest of the package sees it
 

@@ -25,6 +25,7 @@ from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen
 from cathodefit.models.resolved.cell import cells, limiting_currents
 from cathodefit.models.resolved.functions import loss_resolved, utilisation, z_resolved
 from cathodefit.models.resolved.interior import interior
+from cathodefit.models.resolved.losses import LOSSES, split_loss
 from cathodefit.models.resolved.parameters import NEW_PARAMETERS
 from cathodefit.rounding import rounded
 
@@ -50,7 +51,7 @@ class Resolved(Processes):
         "D_b", "C_dl", "lam", "b", "h", "R_ohm", "L_cable", "sigma_p", "sigma_decay", "D_ox",
         "R_film", "R_slow", "tau_slow", "n_slow",
     )  # fmt: skip
-    new_parameters = NEW_PARAMETERS
+    new_parameters, losses = NEW_PARAMETERS, LOSSES
     priors, inductive_loop, costly = "typical", True, True
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = tuple(
@@ -180,6 +181,9 @@ class Resolved(Processes):
         added = call(loss_resolved, {**values, "i_star": i_star, "refinement": self.refinement})
         # Without a solution the impedance already rules the point out, so any finite value does.
         return np.where(np.isfinite(added), added, super().ohmic_loss(values))
+
+    def split_loss(self, values: Values) -> dict[str, Value]:
+        return split_loss(values, self.refinement)
 
     def no_solution(self, values: Point) -> str:
         most = limiting_currents(_cells(values))

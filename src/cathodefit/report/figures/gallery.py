@@ -10,14 +10,17 @@ from cathodefit.report.figures.images import Image, render
 from cathodefit.report.figures.impedance_plots import has_transport, kramers_kronig
 from cathodefit.report.figures.prior_plots import with_typical_prior
 from cathodefit.report.figures.process_plots import parts_of
+from cathodefit.report.figures.voltage_plots import has_prediction
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result, lead_spectrum, model_of
 
 _CURVES = plot.nyquist, plot.bode, plot.residuals, plot.transport
 _PARAMETERS = plot.corner, plot.profiles, plot.correlations, plot.priors
 _PROCESSES = plot.breakdown, plot.drt, plot.sensitivity, plot.interior
+_VOLTAGES = plot.polarization, plot.losses
 _OF_A_FIT: dict[str, Callable[..., object]] = {
-    draw.__name__: draw for draw in (*_CURVES, *_PARAMETERS, *_PROCESSES, kramers_kronig)
+    draw.__name__: draw
+    for draw in (*_CURVES, *_PARAMETERS, *_PROCESSES, *_VOLTAGES, kramers_kronig)
 }
 _OF_CELLS: dict[str, Callable[..., object]] = {
     "ratios": plot.ratios,
@@ -63,5 +66,7 @@ def _has_content(result: Result) -> dict[str, bool]:
         "sensitivity": model.computable,
         "priors": bool(with_typical_prior(result)),
         "interior": model.interior(best) is not None,
+        "polarization": has_prediction(result),
+        "losses": any(each.voltage for each in result.spectra),
         "drt": model.has_arcs and result.spectra[lead].quality is not None,
     }

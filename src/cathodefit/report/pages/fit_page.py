@@ -8,7 +8,7 @@ from cathodefit.display import grouped
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR
 from cathodefit.interpretation.explanation import REACH, Assignment, assign_peaks
-from cathodefit.models.model import TOTAL
+from cathodefit.models.model import TOTAL, TOTAL_LOSS, V_CELL
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.report import notation
 from cathodefit.report.figures.parameter_plots import MOST
@@ -24,6 +24,7 @@ from cathodefit.results.result import (
     parameter_of,
     split_name,
 )
+from cathodefit.results.voltages import FITTED, UNSEEN, by_current
 
 _MOST_CARDS = 9
 
@@ -34,6 +35,10 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
     described = notation.quantities_of(result)
     resistances = [name for name, each in described.items() if each.part or each is TOTAL]
     derived = [name for name in described if any(name in each.derived for each in result.spectra)]
+    losses = [described[name] for name in derived if described[name].loss]
+    losses += [TOTAL_LOSS] * (TOTAL_LOSS.name in derived)
+    voltages = {V_CELL.name, *(each.name for each in losses)}  # They have their own section.
+    derived = [name for name in derived if name not in voltages]
     lead = result.spectrum(lead_spectrum(result)).name
     model = model_of(result, lead)
     thicknesses = {x.per_area.thickness for x in model.table.values() if x.per_area}
@@ -53,10 +58,13 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
         cards=_cards(result, rows),
         identified=sum(result[name].verdict == "identified" for name in result.free),
         thicknesses=sorted({each.code for each in result.assumptions} & thicknesses),
-        derived=tables.derived_rows(result, result.spectra[0]),
+        derived=[x for x in tables.derived_rows(result, result.spectra[0]) if x.name in derived],
         resistances=[name for name in derived if name in resistances],
         characteristics=[name for name in derived if name not in resistances],
         meanings=described,
+        losses=losses,
+        loaded=by_current(result.spectra),
+        uses={True: FITTED, False: UNSEEN},
         assignments=assignments,
         peak_notes=_peak_notes(result, assignments),
         crossed=list(_cross_checked(result)),

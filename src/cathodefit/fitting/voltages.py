@@ -1,0 +1,101 @@
+"""The voltages of a fit: what it predicts for each spectrum, and what was measured there."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from cathodefit.display import listing
+from cathodefit.errors import InputError, Notice
+from cathodefit.interpretation.losses import Kinetics
+from cathodefit.models.model import V_CELL
+from cathodefit.results.records import MeasuredCurve, Voltage
+from cathodefit.results.result import Result
+from cathodefit.study.assembly import Assembly
+from cathodefit.study.inheritance import OF_THE_POTENTIAL
+from cathodefit.study.logged import logged_cell_voltage
+from cathodefit.study.operating_point import POTENTIAL_SD
+from cathodefit.study.polarization import voltage_at
+
+_MOST_ROWS = 2000
+"""Of a stored polarization curve. A longer one is thinned evenly."""
+_SIGMAS = 1.96
+
+
+def kinetics_of(assembly: Assembly, index: int) -> Kinetics | None:
+    """What ties a spectrum to a voltage, if its kinetic parameter is fixed or was fitted."""
+    points, kinetic = assembly.points, assembly.members[index].model.kinetic
+    name, reversible = assembly.names[index].get(kinetic), points[index].reversible_voltage
+    columns = {each.name: column for column, each in enumerate(assembly.problem.variables)}
+    if name is None or reversible is None:
+        return None
+    if name not in columns and not isinstance(assembly.parameters[name], float):
+        return None
+    # It refers to the gas of the first spectrum that gives it a potential, or else of the first.
+    holders = [x for x, own in zip(points, assembly.names, strict=True) if own.get(kinetic) == name]
+    reference = next((each for each in holders if each.potential), holders[0])
+    return Kinetics(columns.get(name), points[index].c_ref / reference.c_ref, reversible)
+
+
+def voltage_of(assembly: Assembly, index: int) -> Voltage | None:
+    """The load of a spectrum whose model splits its loss, with any voltage measured there."""
+    point, block = assembly.points[index], assembly.problem.blocks[index]
+    if not block.model.losses or point.reversible_voltage is None:
+        return None
+    load = point.current_density, point.reversible_voltage
+    if potential := block.potential:
+        sd = potential.sd if potential.includes_ohmic else None
+        return Voltage(*load, fitted=True, measured=point.cell_voltage, sd=sd)
+    measured, sd = _unseen(assembly, index) or (None, None)
+    return Voltage(*load, fitted=False, measured=measured, sd=sd)
+
+
+def _unseen(assembly: Assembly, index: int) -> tuple[float, float] | None:
+    """A voltage that the fit did not use, and its SD, from the source of those that it did."""
+    point, member = assembly.points[index], assembly.members[index]
+    pairs = zip(assembly.members, assembly.points, strict=True)
+    of_the_cell = [(x.settings, other) for x, other in pairs if x.cell == member.cell]
+    for _, other in of_the_cell:
+        # A curve says nothing of a spectrum in another gas, or beyond its own ends.
+        if other.curve and math.isclose(other.c_ref, point.c_ref, rel_tol=0.01):
+            with suppress(InputError):
+                read = voltage_at(other.curve, point.current_density)
+                return read.value, math.hypot(POTENTIAL_SD, read.sd or 0)
+    # Whoever states a voltage may do so because the logged one is not that of the terminals.
+    if any(settings.keys() & OF_THE_POTENTIAL for settings, _ in of_the_cell):
+        return None
+    logged = logged_cell_voltage(member)
+    return (logged, POTENTIAL_SD) if logged else None
+
+
+def measured_curves(assembly: Assembly) -> tuple[MeasuredCurve, ...]:
+    """Each polarization curve once, if there is a prediction to draw over it."""
+    found = []
+    for member, point in zip(assembly.members, assembly.points, strict=True):
+        if (curve := point.curve) and member.model.losses:
+            step = math.ceil(len(curve.voltage) / _MOST_ROWS)
+            J, V = (tuple(each[::step].tolist()) for each in (curve.current_density, curve.voltage))
+            found.append(MeasuredCurve(curve.source, member.cell, J, V))
+    return tuple(dict.fromkeys(found))
+
+
+def check_voltages(result: Result) -> Iterator[Notice]:
+    """Warn of a measured voltage outside the model's interval, allowing for its own uncertainty."""
+    missed = []
+    for each in result.spectra:
+        voltage, model = each.voltage, each.derived.get(V_CELL.name)
+        if not (voltage and voltage.measured and model and model.value is not None):
+            continue
+        miss = model.value - voltage.measured
+        low, high = model.interval or (model.value, model.value)
+        reach = model.value - low if miss > 0 else high - model.value
+        sure = model.interval or model.verdict == "fixed"
+        if sure and abs(miss) > math.hypot(reach, _SIGMAS * (voltage.sd or 0)):
+            side = "high" if miss > 0 else "low"
+            missed.append(f"{1e3 * abs(miss):.0f} mV too {side} for {each.name}")
+    if missed:
+        yield Notice(
+            "voltage-missed",
+            f"The model's voltage of one cell is {listing(missed)}, outside its interval. The "
+            "parts of the loss can be wrong by as much. Check that voltages and spectra were taken "
+            "at the same gas and flow, and that the cell had settled at each current.",
+        )

@@ -1,0 +1,58 @@
+"""A fit's voltages and losses in a few lines."""
+
+from collections.abc import Iterator, Sequence
+
+from cathodefit.display import listing
+from cathodefit.models.model import V_CELL, Derived
+from cathodefit.results.records import FittedSpectrum
+
+FITTED, UNSEEN = "used by the fit", "never seen by the fit"
+_UNCHECKED = (
+    "These intervals leave out the model's own error. To check it, give one spectrum of the cell "
+    "its polarization curve in place of a voltage."
+)
+
+
+def voltage_lines(spectra: Sequence[FittedSpectrum]) -> Iterator[str]:
+    """Each voltage that is a prediction, or that had to be weighed against others of its cell."""
+    unchecked = False
+    for each in spectra:
+        voltage, predicted = each.voltage, each.derived.get(V_CELL.name)
+        fitted = [x for x in spectra if x.cell == each.cell and x.voltage and x.voltage.fitted]
+        if not (voltage and predicted) or (voltage.measured and fitted == [each]):
+            continue
+        line = f"{each.name}: {predicted}"
+        if voltage.measured:
+            line += f"; measured {voltage.measured:.3f} V, {FITTED if voltage.fitted else UNSEEN}"
+        unchecked |= not voltage.measured
+        yield f"{line}."
+    if unchecked:
+        yield _UNCHECKED
+
+
+def loss_line(spectrum: FittedSpectrum, parts: Sequence[Derived]) -> str:
+    """What is measured of one spectrum's loss, and which of the `parts` are not."""
+    measured, unknown = [], []
+    for part in parts:
+        if (estimate := spectrum.derived.get(part.name)) is None:
+            continue
+        if estimate.verdict == "unidentified":
+            span = estimate.text()[1].removesuffix(" (prior)") * estimate.from_prior
+            unknown.append(part.loss + f" ({span} {part.unit} given the priors)" * bool(span))
+        else:
+            measured.append(f"{part.loss} {str(estimate).removesuffix(f' {part.unit}')}")
+    said = [f"{', '.join(measured)} {parts[0].unit}."] if measured else []
+    said += [f"Not measured: {listing(unknown)}."] if unknown else []
+    return f"Losses of {spectrum.name}: {' '.join(said)}"
+
+
+def at_highest_current(spectra: Sequence[FittedSpectrum]) -> list[FittedSpectrum]:
+    """Of each cell's spectra with a loss split, the one with the most to split."""
+    return list({each.cell: each for each in by_current(spectra)}.values())
+
+
+def by_current(spectra: Sequence[FittedSpectrum]) -> list[FittedSpectrum]:
+    """Those that have a loss split, cell by cell, in rising current density."""
+    cells = list(dict.fromkeys(each.cell for each in spectra))
+    loads = {x.name: (cells.index(x.cell), x.voltage.current_density) for x in spectra if x.voltage}
+    return sorted((x for x in spectra if x.name in loads), key=lambda each: loads[each.name])
