@@ -94,7 +94,9 @@ _ROWS = {
     "near-limiting-current": Kind("warning", "all", "Use --model resolved", ("hollow",)),
     "high-proton-resistance": Kind("warning", _KINETICS, "Use --model resolved", ("hollow",)),
     "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current", ("hollow",)),
-    "no-overpotential": Kind("warning", _ACTIVITY, "Check --voltage and --cells", ("hollow",)),
+    "no-overpotential": Kind(
+        "warning", (*_ACTIVITY, "loss_kinetics"), "Check --voltage and --cells", ("hollow",)
+    ),
     "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value", ("hollow",)),
     "atypical-cell": Kind("warning", "none", "Give --set or --bound"),

@@ -76,6 +76,12 @@ def test_only_the_kinetic_part_needs_an_exchange_current():
     assert rest == {name: whole[name] for name in rest}
 
 
+def test_they_are_not_among_the_quantities_that_a_comparison_divides():
+    derived = MODEL.derived_values(IDEAL | {"C_dl": 20.0, "h": 0.1})
+    assert "R_gdl" in derived
+    assert not derived.keys() & {each.name for each in MODEL.voltages}
+
+
 def test_on_pure_oxygen_there_is_no_gdl_and_no_channel_to_lose_in():
     found = MODEL.voltage_values(IDEAL | MODEL.on_oxygen, reversible=1.2)
     assert {x.name for x in MODEL.losses} - found.keys() == {"loss_gdl", "loss_channel"}

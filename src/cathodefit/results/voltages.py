@@ -8,14 +8,14 @@ from cathodefit.results.records import FittedSpectrum
 
 FITTED, UNSEEN = "used by the fit", "never seen by the fit"
 _UNCHECKED = (
-    "These intervals leave out the model's own error. To check it, give one spectrum of the cell "
-    "its polarization curve in place of a voltage."
+    "Nothing checks these, and their intervals leave out the model's own error. For a check, give "
+    "just one spectrum of a study the polarization curve, and the others no voltage."
 )
 
 
 def voltage_lines(spectra: Sequence[FittedSpectrum]) -> Iterator[str]:
     """Each voltage that is a prediction, or that had to be weighed against others of its cell."""
-    unchecked = False
+    listed = []
     for each in spectra:
         voltage, predicted = each.voltage, each.derived.get(V_CELL.name)
         fitted = [x for x in spectra if x.cell == each.cell and x.voltage and x.voltage.fitted]
@@ -24,9 +24,9 @@ def voltage_lines(spectra: Sequence[FittedSpectrum]) -> Iterator[str]:
         line = f"{each.name}: {predicted}"
         if voltage.measured:
             line += f"; measured {voltage.measured:.3f} V, {FITTED if voltage.fitted else UNSEEN}"
-        unchecked |= not voltage.measured
+        listed.append(voltage)
         yield f"{line}."
-    if unchecked:
+    if listed and not any(each.measured and not each.fitted for each in listed):
         yield _UNCHECKED
 
 
