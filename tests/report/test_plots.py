@@ -78,7 +78,8 @@ def test_a_plot_without_axes_uses_pyplot_and_changes_no_setting(fitted):
 
 @pytest.mark.parametrize("case", ["zgdlc", "zloc", "extended", "few points", "twenty"])
 def test_every_plot_but_the_corner_works_without_samples(fitted, case):
-    absent = {"interior": "--model resolved", "priors": "typical prior"}
+    absent = dict.fromkeys(("interior", "losses", "polarization"), "--model resolved")
+    absent["priors"] = "typical prior"
     for name, reason in absent.items():
         (ax,) = np.ravel(getattr(cf.plot, name)(fitted(case), Figure()))
         assert reason in " ".join(words(ax).split())
