@@ -16,6 +16,10 @@ from cathodefit.rounding import rounded
 
 MOSTLY = 0.5
 """A quantity is mostly its prior if typical priors give it more than this share of its variance."""
+_DOUBT = 4
+"""Unless it would be sharp even with priors this many times as wide."""
+SHARP = float(np.log(1.5))
+"""The logarithmic width of a sharp interval, for a quantity that has no prior of its own."""
 _ATYPICAL = 2.58
 """Sigmas from the median, beyond which one typical cell in a hundred lies."""
 
@@ -33,7 +37,7 @@ class TypicalPriors:
         """Correct a variable's verdict, given its interval's `ends` and which of them are `closed`.
 
         An identified interval is less than half as wide as the variable's own prior, and does not
-        owe most of its variance to all of the priors together.
+        owe that to all of the priors together.
         """
         variable, share = self._variables[column], float(self._shares[column])
         wider = float(variable.value(self._wider[column]))
@@ -41,7 +45,7 @@ class TypicalPriors:
         if not (prior := variable.typical):
             return from_prior(estimate) if share > MOSTLY and estimate.bound is None else estimate
         low, high = prior.score(ends) / THRESHOLD**0.5  # The prior's own interval is -1 to 1.
-        if all(closed) and high - low <= 1 and share <= MOSTLY:
+        if all(closed) and high - low <= 1 and not owed_to_priors(share, high - low):
             return estimate
         # The data bound one side if they cut well into the prior there, and leave the other side
         # open or push it beyond the prior's.
@@ -52,6 +56,15 @@ class TypicalPriors:
         if all(closed) and share <= MOSTLY / 2:  # Each optimum is sharp, but there are several.
             return replace(estimate, verdict="unidentified")
         return from_prior(estimate)
+
+
+def owed_to_priors(share: float, width: float) -> bool:
+    """Do the priors make an interval, whose `width` is 1 at the most that counts as sharp?
+
+    They give this `share` of its variance. That alone does not say: the last percent of a very
+    sharp value is often set by what is unknown about the others.
+    """
+    return share > MOSTLY and not width * (1 + (_DOUBT**2 - 1) * share) ** 0.5 <= 1
 
 
 def from_prior(estimate: Estimate) -> Estimate:

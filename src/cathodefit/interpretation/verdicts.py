@@ -12,7 +12,7 @@ from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
-from cathodefit.interpretation.priors import MOSTLY, TypicalPriors, from_prior
+from cathodefit.interpretation.priors import SHARP, TypicalPriors, from_prior, owed_to_priors
 from cathodefit.interpretation.valleys import find_valleys
 from cathodefit.results.estimate import Estimate, Prior, Verdict, repeats_input
 
@@ -63,7 +63,11 @@ class Verdicts:
             return estimate
         estimate = replace(estimate, prior_share=_finite(spread.prior_share))
         several = np.count_nonzero(list(pulls.values())) > 1
-        return from_prior(estimate) if several and spread.prior_share > MOSTLY else estimate
+        seen = self._seen(along, quantiles)
+        with np.errstate(all="ignore"):  # One that changes its sign has no such width.
+            width = abs(np.log(seen.max() / seen.min()))
+        owed = owed_to_priors(spread.prior_share, width / SHARP)
+        return from_prior(estimate) if several and owed else estimate
 
     def is_pressed(self, column: int) -> bool:
         """Does the profile still fall where it meets the end of the variable's range?"""
@@ -168,18 +172,15 @@ class Verdicts:
         """`along` holds its values on each profile, `pulls` how each variable moves it."""
         moving = [column for column, pull in pulls.items() if pull != 0] or list(pulls)
         sources = [list(self.variables.values())[column] for column in moving]
-        # Other variables' profiles understate a quantity's range; without draws, look further.
-        reach = CLEAR if quantiles is None else THRESHOLD
-        seen = [values[self.solution.traces[k].rise <= reach] for k, values in along.items()]
         if quantiles is not None:
             low, median, high = map(_finite, quantiles)
             estimate = replace(estimate, low=low, median=median, high=high)
-            seen.append(np.array([low, high], dtype=float))
         if all(each.from_prior for each in sources) and (
             len(sources) == 1 or all(map(repeats_input, sources))
         ):
             return from_prior(replace(estimate, prior_share=sources[0].prior_share))
-        low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
+        seen = self._seen(along, quantiles)
+        low, high = seen.min(), seen.max()
         if len(moving) == 1:
             closed = next(key for key, each in _VERDICTS.items() if each == sources[0].verdict)
             verdict = _VERDICTS[closed if pulls[moving[0]] > 0 else (closed[1], closed[0])]
@@ -191,6 +192,15 @@ class Verdicts:
         if doubtful or not np.isfinite(high - low):
             verdict = "unidentified"
         return replace(estimate, verdict=verdict, bound=_bound(verdict, low, high))
+
+    def _seen(self, along: Mapping[int, Array], quantiles: Array | None) -> Array:
+        """The values of a quantity that the profiles and the posterior allow."""
+        # Other variables' profiles understate a quantity's range; without draws, look further.
+        reach = CLEAR if quantiles is None else THRESHOLD
+        seen = [values[self.solution.traces[k].rise <= reach] for k, values in along.items()]
+        if quantiles is not None:
+            seen.append(np.where(np.isfinite(quantiles), quantiles, np.nan)[[0, -1]])
+        return np.concatenate(seen)
 
     def _drifts(self, column: int, values: Array) -> Iterator[int]:
         """The sides, 0 for low and 1 for high, to which a variable's open ends carry a quantity."""
