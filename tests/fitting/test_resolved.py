@@ -53,6 +53,14 @@ def test_one_spectrum_does_not_pass_its_prior_off_as_a_tafel_slope(working):
     assert "prior" in working["b"].note
 
 
+def test_at_a_low_current_b_is_measured_although_a_prior_sets_its_last_percent():
+    known = {name: each for name, each in KNOWN.items() if name not in ("b", "R_film")}
+    result = fit(measured(J=0.02, band=(1e4, 0.01)), set=known)
+    assert result["b"].prior_share > 0.5
+    assert result["b"].interval == pytest.approx((CELL["b"], CELL["b"]), rel=0.05)
+    assert result["b"].verdict == result.spectra[0].derived["R_faradaic"].verdict == "identified"
+
+
 def test_a_closed_form_outside_its_limits_names_this_model():
     result = cf.fit(measured(R_slow=0), model="extended", sample=False)
     assert "--model resolved" in message(result.warnings, "high-proton-resistance")
