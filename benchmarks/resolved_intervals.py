@@ -40,6 +40,9 @@ def trial(seed, max_steps):
     result = cf.fit(
         spectrum, model="resolved", current_density=cell["J"], set=KNOWN, max_steps=max_steps
     )
+    if not result.sampling:  # It counts as a miss of every parameter.
+        print(f"cell {seed}: refused. {result.warnings[0].message}", flush=True)
+        return [False] * len(NAMES), [False] * len(NAMES), False
     held = [result[name].low <= cell[name] <= result[name].high for name in NAMES]
     identified = [result[name].verdict == "identified" for name in NAMES]
     missed = [name for name, each in zip(NAMES, held, strict=True) if not each]

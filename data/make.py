@@ -1,4 +1,4 @@
-"""Make the simulated spectra in this folder, and truth.json with the values behind them.
+"""Make the simulated spectra in this folder, and the JSON files with the values behind them.
 
 Run it as `python data/make.py`.
 """
@@ -10,7 +10,8 @@ import numpy as np
 
 import cathodefit as cf
 from cathodefit.conditions import Gas
-from cathodefit.models.registry import call, model_spec
+from cathodefit.models.model import call
+from cathodefit.models.registry import find_model
 
 HERE = Path(__file__).parent
 AREA, NOISE = 25.0, 0.005
@@ -32,6 +33,19 @@ SPECTRA = {
     "simulated_low_pt_slow_gdl": ("ztot", THIN | {"D_b": 0.005}),
 }
 
+GAS = Gas(353.15, 1.5e5, 0.5, 0.21)
+HIGH_PT = {
+    "D_b": 0.025, "C_dl": 25.0, "lam": 3.0, "b": 0.033, "h": 0.08, "l_b": 0.023, "l_t": 0.001,
+    "R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.01, "sigma_decay": 2.0, "D_ox": 1e-3,
+    "R_film": 0.2, "R_slow": 0.01, "tau_slow": 2.0, "n_slow": 0.8, "i_star": 0.008,
+    "c_ref": GAS.c_ref,
+}  # fmt: skip
+# A thinner layer of the same catalyst. Its smaller Pt surface raises the film's resistance.
+LOADINGS = {"high_pt": HIGH_PT, "low_pt": HIGH_PT | {"l_t": 0.0003, "R_film": 0.8}}
+LOADS, LAB_NOISE, LAB_FREQUENCIES = (0.1, 0.5, 1.2), 0.003, np.logspace(4, -1, 51)
+ON_NITROGEN = {"sigma_p": 0.008, "n_dl": 0.98}
+"""Without product water, the ionomer conducts less."""
+
 
 def make(name: str, model: str, values: dict[str, float], seed: int) -> dict[str, object]:
     """Write one spectrum in ohm. All share the i_star that gives 0.3 V in simulated_cell."""
@@ -45,11 +59,37 @@ def make(name: str, model: str, values: dict[str, float], seed: int) -> dict[str
     ]
     cf.write_csv([spectrum], HERE / f"{name}.csv", comments=comments)
     i_star = 2 * np.log(2) * 0.1 * np.exp(-0.3 / CELL["b"]) / CELL["l_t"]
-    rate = call(model_spec(model).rate, values)
+    rate = find_model(model).rate(values)
     overpotential = float(values["b"] * np.log(rate / (i_star * values["l_t"])))
     return {"model": model, "overpotential": overpotential, "i_star": i_star, **values}
 
 
+def make_cell(name: str, values: dict[str, float], rng: np.random.Generator) -> dict[str, object]:
+    """Write what a lab measures on one cell: three currents, nitrogen, a polarization curve."""
+    about = (
+        f"SIMULATED, not measured: one cell of {AREA:g} cm2 at 80 degC, 1.5 bar and 50 % humidity. "
+        "two_loadings_truth.json holds the true values."
+    )
+    f, fine = LAB_FREQUENCIES, values | {"refinement": 4}
+    spectra = {f"{J * AREA:g}A": (J, call(cf.models.z_resolved, fine | {"J": J}, f)) for J in LOADS}
+    spectra["nitrogen"] = 0.0, call(cf.models.z_blocking, values | ON_NITROGEN, f)
+    for ending, (J, z) in spectra.items():
+        z = z + LAB_NOISE * np.abs(z) * rng.normal(size=(len(f), 2)).view(complex)[:, 0]
+        if name == "low_pt" and max(LOADS) == J:
+            z[-2] *= 1.3 - 0.2j  # A drop of water passes.
+        spectrum = cf.Spectrum(f, z / AREA, current=J * AREA or None)
+        cf.write_csv([spectrum], HERE / f"simulated_{name}_{ending}.csv", comments=[about])
+    J = np.r_[0.02, 0.05, np.arange(1, 14) / 10]
+    V = GAS.reversible_voltage - call(cf.models.loss_resolved, fine | {"J": J})
+    rows = (f"{x:.2f},{y:.4f}" for x, y in zip(J, rng.normal(V, 0.001), strict=True))
+    lines = [f"# {about}", "Current density (A/cm2),Voltage (V)", *rows]
+    (HERE / f"simulated_{name}_polarization.csv").write_text("\n".join(lines) + "\n")
+    return {"model": "resolved", **values, "on_nitrogen": ON_NITROGEN}
+
+
 if __name__ == "__main__":
     truth = {name: make(name, *each, seed) for seed, (name, each) in enumerate(SPECTRA.items())}
+    cells = {name: make_cell(name, x, np.random.default_rng(list(name.encode())))
+             for name, x in LOADINGS.items()}  # fmt: skip
+    (HERE / "two_loadings_truth.json").write_text(json.dumps(cells, indent=1) + "\n")
     (HERE / "truth.json").write_text(json.dumps(truth, indent=1) + "\n")

@@ -36,6 +36,11 @@ def bullets(title: str, items: Iterable[str]) -> str:
     return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
 
 
+def paragraph(text: str) -> str:
+    """Wrapped for a terminal."""
+    return textwrap.fill(printable(text), 96, break_on_hyphens=False, break_long_words=False)
+
+
 def aligned(rows: Iterable[Sequence[str]]) -> str:
     """A table whose first row holds its headings."""
     cells = [[printable(cell) for cell in row] for row in rows]
@@ -50,9 +55,10 @@ def terminal_page(headline: str, tables: Iterable[str], sections: Sections) -> s
     return "\n\n".join([printable(headline), *tables, *lists])
 
 
-def notebook_page(headline: str, table: str, sections: Sections) -> str:
-    """`table` is HTML already. The assumptions start folded."""
-    parts = [f"<p><b>{html.escape(printable(headline))}</b></p>", table]
+def notebook_page(headline: str, table: str, sections: Sections, opening: Iterable[str]) -> str:
+    """`table` is HTML already, and follows the `opening` paragraphs. Assumptions start folded."""
+    parts = [f"<p><b>{html.escape(printable(headline))}</b></p>"]
+    parts += [*(f"<p>{html.escape(printable(each))}</p>" for each in opening), table]
     for title, items in sections:
         if listed := "".join(f"<li>{html.escape(printable(each))}</li>" for each in items):
             state = "" if title == "Assumed" else " open"

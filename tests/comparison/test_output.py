@@ -71,7 +71,8 @@ def test_names_stay_text(sampled):
     assert "\x1b" not in page + str(found)
     rows = list(csv.DictReader((folder / "ratios.csv").open()))
     assert rows[0]["cell"].startswith("'=")
-    assert {each.stem for each in folder.glob("*.png")} == set(gallery.COMPARISON_FIGURES)
+    drawn = {each.stem for each in folder.glob("*.png")}
+    assert drawn == {*gallery.COMPARISON_FIGURES} - {"losses", "polarization"}  # ztot has neither
 
 
 def test_an_unconverged_run_is_not_final():

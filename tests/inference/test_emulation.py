@@ -126,21 +126,21 @@ def test_near_the_limiting_current_the_posterior_is_that_of_a_quadrature(monkeyp
     coordinates = Coordinates(problem, solution.modes.x[0])
     assert coordinates.logarithms == [0]
 
-    # Importance sampling in the plain coordinates, from a wide normal distribution.
-    monkeypatch.setattr(problem.blocks[0].model, "limit_powers", {})
-    target = posterior(problem, noise, Coordinates(problem, solution.best))
-    scores = np.random.default_rng(0).normal(size=(20_000, 3))
-    root = 1.6 * np.linalg.cholesky(np.cov(solution.draws.T))
-    points = solution.draws.mean(axis=0) + scores @ root.T
+    # The sheet is thin in the plain coordinates, so the grid is laid out in the exchanged ones.
+    exchanged, y = posterior(problem, noise, coordinates), coordinates.exchange(solution.draws)
+    axes = np.linspace(y.mean(axis=0) - 5 * y.std(axis=0), y.mean(axis=0) + 5 * y.std(axis=0), 28)
+    grid = np.stack(np.meshgrid(*axes.T), axis=-1).reshape(-1, 3)
+    points = coordinates.restore(grid)
     inside = ((points > problem.lower) & (points < problem.upper)).all(axis=1)
-    points, scores = points[inside], scores[inside]
-    weights = softmax(target.log_density(points)[:, 0] + np.square(scores).sum(axis=1) / 2)
+    points, weights = points[inside], softmax(exchanged.log_density(grid[inside])[:, 0])
     mean = weights @ points
     spread = np.sqrt(weights @ np.square(points - mean))
     assert (solution.draws.mean(axis=0) - mean) / spread == pytest.approx([0] * 3, abs=0.15)
     assert solution.draws.std(axis=0) == pytest.approx(spread, rel=0.1)
 
-    # The two densities differ by the Jacobian, which is too gentle to show in those moments.
+    # That density is the plain one times the Jacobian.
+    monkeypatch.setattr(problem.blocks[0].model, "limit_powers", {})
+    target = posterior(problem, noise, Coordinates(problem, solution.best))
     x = solution.some_draws(5)
     y = coordinates.exchange(x)
     slopes = (coordinates.restore(y[:, None] + 1e-6 * np.eye(3)) - x[:, None]) / 1e-6

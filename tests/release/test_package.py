@@ -22,6 +22,7 @@ NAMED = [
     ("notices.py", "b i_star D_b", "a warning names the quantities that it casts doubt on"),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
+    ("interpretation/advice.py", "J", "a study with several currents is not told to measure them"),
     ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
     ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),
     ("planning/", "J lam z", "a plan varies the current and the air, at a segment's place"),

@@ -27,6 +27,8 @@ LEVEL = 0.01
 """The claim is rejected at a p-value below this."""
 _ROUNDS = ((24, 6), (6, 80))
 """How many of the best starts go on in each round, and for how many iterations."""
+_COSTLY_ROUNDS = ((4, 5), (1, 60))
+"""For a costly model, while it is asked which equalities fail. Whether any does gets `_ROUNDS`."""
 
 
 class Equality(NamedTuple):
@@ -161,26 +163,30 @@ class EqualityTest:
             Term(source[columns], partial(_shifted, residuals, offset[columns]))
             for columns, residuals in terms or self._solution.modes.terms
         ]
-        x = np.clip(self._starts(equalities), lower, upper)
+        decisive = len(names) == len(self.equalities) and not shifts
+        brief = not decisive and any(block.model.costly for block in problem.blocks)
+        known = np.array(self._found) if brief else np.concatenate([self._found, self._ridges])
+        x = np.clip(_starts(known, equalities), lower, upper)
         chi2 = chi_square(terms, x)
-        for keep, iterations in _ROUNDS:
+        for keep, iterations in _COSTLY_ROUNDS if brief else _ROUNDS:
             best = x[np.argsort(chi2)[:keep]]
             x, chi2 = descend(terms, best, lower, upper, iterations=iterations, tolerance=0.01)
         self._found.append(x[chi2.argmin(), source] + offset)
         return self._found[-1], float(chi2.min())
 
-    def _starts(self, equalities: Sequence[Equality]) -> Array:
-        """Earlier optima and points on the profiles, with either cell's values and their mean."""
-        known, starts = np.concatenate([self._found, self._ridges]), []
-        for share in (0.0, 0.5, 1.0):
-            starts.append(known.copy())
-            for column, leader, shift in equalities:
-                if leader is not None:
-                    starts[-1][:, leader] += share * (known[:, column] - shift - known[:, leader])
-        x = np.concatenate(starts)
-        # Those columns are not read, so starts that differ in them alone are one.
-        x[:, [equality.column for equality in equalities]] = 0
-        return np.unique(x, axis=0)
+
+def _starts(known: Array, equalities: Sequence[Equality]) -> Array:
+    """The `known` optima and points on profiles, with either cell's values and their mean."""
+    starts = []
+    for share in (0.0, 0.5, 1.0):
+        starts.append(known.copy())
+        for column, leader, shift in equalities:
+            if leader is not None:
+                starts[-1][:, leader] += share * (known[:, column] - shift - known[:, leader])
+    x = np.concatenate(starts)
+    # Those columns are not read, so starts that differ in them alone are one.
+    x[:, [equality.column for equality in equalities]] = 0
+    return np.unique(x, axis=0)
 
 
 def _shifted(residuals: Callable[[Array], Array], offset: Array, x: Array) -> Array:

@@ -69,10 +69,10 @@ class Pair(NamedTuple):
 
 
 def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
-    """The spectra of a cell, as the assembly fits them."""
+    """A cell's spectra under load, as the assembly fits them."""
     parts = assembly.members, assembly.problem.blocks, assembly.points, assembly.names
     for member, block, point, names in zip(*parts, strict=True):
-        if member.cell == cell.name:
+        if member.cell == cell.name and member.model.loaded:
             # c_ref is named because the gas, like the current, has to be alike in a pair.
             role = assembly.parameters[names["c_ref"]]
             stated = role.mean if isinstance(role, Variable) else role
@@ -92,10 +92,11 @@ def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
     return sorted(pairs, key=lambda each: each.a.current_density) or [nearest]
 
 
-def pair_warnings(pairs: Sequence[Pair]) -> Iterator[Notice]:
+def pair_warnings(assembly: Assembly, pairs: Sequence[Pair]) -> Iterator[Notice]:
     """Reasons to doubt that two cells were compared like with like."""
     first, second = (spectrum.cell for spectrum in pairs[0])
-    both = f"{first.name} and {second.name}"
+    both = f"{first.label} and {second.label}"
+    loaded = [x.block.label for cell in (first, second) for x in fitted_spectra(assembly, cell)]
     paired = {spectrum.block.label for pair in pairs for spectrum in pair}
     if not pairs[0].alike:
         loads = " and ".join(f"{spectrum.current_density:.3g}" for spectrum in pairs[0])
@@ -105,7 +106,7 @@ def pair_warnings(pairs: Sequence[Pair]) -> Iterator[Notice]:
             f"{loads} A/cm2. Only what the study takes to be the same at every load is compared "
             "(key share), and a real cell may not keep to that. Measure both at one current.",
         )
-    elif alone := [name for name in (*first.spectra, *second.spectra) if name not in paired]:
+    elif alone := [name for name in loaded if name not in paired]:
         yield Notice(
             "unpaired-spectra",
             f"Between {both}, no spectrum at the same current is left for {listing(alone)}. "

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from cathodefit.comparison import setup
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
+from cathodefit.comparison.losses import extra_loss
 from cathodefit.comparison.model_doubts import cross_checked, within_validity
 from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
@@ -14,6 +15,7 @@ from cathodefit.fitting import pipeline
 from cathodefit.fitting.cautions import cross_check_lead
 from cathodefit.fitting.pipeline import Fitted
 from cathodefit.inference.mcmc.sampling import Progress
+from cathodefit.inference.optimize.one_spectrum import points_for_outliers
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
@@ -24,6 +26,7 @@ from cathodefit.study.members import Source
 from cathodefit.study.options import Entry, Options
 
 _BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
+_NO_THICKNESS = "With this model, the test takes each cell's catalyst layer thickness: set l_t."
 
 
 def compare(
@@ -34,9 +37,9 @@ def compare(
     Parameters
     ----------
     *sources
-        Two or more cells, which are named A, B and so on: each a file, a `Spectrum`, a dictionary
-        like a study's `[[spectra]]` table, or a list of these. Or one study file (.toml) whose
-        spectra name their cells. Every ratio is a cell over the first.
+        Two or more cells, which have the keys A, B and so on: each a file, a `Spectrum`, a
+        dictionary like a study's `[[spectra]]` table, or a list of these. Or one study file (.toml)
+        whose spectra name their cells. Every ratio is a cell over the first.
     progress
         Called during sampling with the stage, the steps done and the steps expected.
     **options
@@ -55,6 +58,8 @@ def compare(
     share : dict, optional
         For a parameter, whether "all" spectra have one value, those of a "cell", or "none". An
         uncertain input that all share cancels in the ratios.
+    keep_all : bool, default False
+        Keep the points that lie far from the others. By default they are set aside, and named.
     sample : bool, default True
         Without sampling, the intervals are approximate and there are no probabilities.
     cross_check : bool, default True
@@ -76,6 +81,9 @@ def compare(
     stated = assemble(members, chosen.get("share", {}))
     chosen["share"], common = setup.common_inputs(chosen, stated)
     members, freed = setup.free_more(model, stated, cells)
+    if "robust" not in chosen and not chosen.get("keep_all"):  # One bad point must not decide.
+        blocks = assemble(members, chosen["share"]).problem.blocks
+        chosen["robust"] = all(len(each.spectrum) >= points_for_outliers(each) for each in blocks)
     with threadpool_limits(1):
         fit, main, better = pipeline.fit_members(source, chosen, members, progress)
         if not model_applies(fit):
@@ -93,12 +101,14 @@ def compare(
             if better and lead > -1 and claim.verdict == "rejected":
                 claim = confirmed(claim, model.better, _claim(chosen, better, first, cell))
             claims[cell.name] = claim
-    paired = [pair_up(main[0], first, cell) for cell in others]
-    warnings = [notice for pairs in paired for notice in pair_warnings(pairs)]
+        paired = [pair_up(main[0], first, cell) for cell in others]
+        alike = (pair for pairs in paired for pair in pairs if pair.alike and model.losses)
+        losses = tuple(extra_loss(main, fit, pair) for pair in alike)
+    warnings = [notice for pairs in paired for notice in pair_warnings(main[0], pairs)]
     assumed = (*setup.cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
-    return Comparison(cells, ratios, claims, (*warnings, *fit.warnings), assumed, fit)
+    return Comparison(cells, ratios, claims, (*warnings, *fit.warnings), assumed, fit, losses)
 
 
 def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str, Ratio]:
@@ -123,6 +133,8 @@ def _claim(options: Options, fitted: Fitted, first: Cell, second: Cell) -> Claim
     """Test on the two cells alone. One thickness sets the scale, and an unknown other is free."""
     assembly, verdicts = fitted
     loose = next((cell.name for cell in (second, first) if not cell.thickness_known), None)
+    if loose and find_model(options.get("model")).costly:  # It would take a second whole fit.
+        return cannot_tell(_NO_THICKNESS)
     both = (x for x in assembly.members if x.cell in (first.name, second.name))
     members = [setup.freed(x, THICKNESS) if x.cell == loose else x for x in both]
     share = dict(options["share"])

@@ -3,6 +3,9 @@
 A ratio is a function of the joint fit's variables, so its uncertainty is propagated like that of
 any derived quantity, and whatever the cells share cancels. Where the data only bound one cell's
 value, the posterior's ratio would reflect the prior; the ends of the ranges are divided instead.
+
+Typical priors are the same for all cells, so they pull a ratio towards one, or with unlike
+thicknesses away from it. A verdict therefore has to hold with priors twice as wide, too.
 """
 
 import math
@@ -16,6 +19,7 @@ from cathodefit._types import Array, Value
 from cathodefit.comparison.pairing import CellSpectrum, Pair
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
+from cathodefit.interpretation.advice import what_to_measure
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import THICKNESS
@@ -33,6 +37,8 @@ _NO_POTENTIAL = (
     "It cancels out of the impedance. Give each cell's voltage, overpotential or polarization "
     "curve."
 )
+_OWED_TO_PRIORS = "It would have a verdict, but not once the typical priors are twice as wide."
+_GIVE_VOLTAGE = "give each cell's voltage or polarization curve"
 _UNLIKE = "It can change with the load, and the cells were not measured alike."
 
 
@@ -56,7 +62,7 @@ class PairRatios:
             a, b = map(partial(self._estimate, quantity), pair, (first.get(name), second.get(name)))
             ratio = Ratio(name, quantity.meaning, pair.b.cell.name, load, a, b)
             if name not in first or name not in second:
-                yield replace(ratio, note=_NO_POTENTIAL)
+                yield replace(ratio, note=_NO_POTENTIAL, remedy=_GIVE_VOLTAGE)
                 continue
             # A resistance goes as 1 / J, so a slight mismatch of the loads must not count.
             margin = pair.mismatch if quantity.of in ((), ("J",)) else 0.0
@@ -65,7 +71,8 @@ class PairRatios:
                     ratio, self._probe, np.log(first[name]), np.log(second[name]), margin
                 )
             if any_load or pair.alike:
-                yield replace(ratio, note=self._conditions(quantity))
+                note = f"{self._conditions(quantity)} {ratio.note}".strip()
+                yield replace(ratio, note=note, remedy=self._remedy(ratio))
             else:
                 yield Ratio(name, ratio.meaning, ratio.cell, None, ratio.a, ratio.b, note=_UNLIKE)
 
@@ -135,6 +142,14 @@ class PairRatios:
             return replace(found, verdict="unidentified", bound=None)
         return found
 
+    def _remedy(self, ratio: Ratio) -> str:
+        """What would narrow a parameter in the cell where it is known least."""
+        if ratio.verdict != "cannot_tell" or ratio.quantity not in self._model.table:
+            return ""
+        first, second = (x.high / x.low if x.low and x.high else 1.0 for x in (ratio.a, ratio.b))
+        worse = (ratio.b.verdict != "identified", second) > (ratio.a.verdict != "identified", first)
+        return what_to_measure(self._verdicts, self._pair[worse].block, ratio.quantity)
+
     def _conditions(self, quantity: Derived) -> str:
         """What a reader has to know to quote a ratio."""
         notes = []
@@ -187,8 +202,21 @@ def _determined(ratio: Ratio, probe: Probe, spread: Spread, within: float, margi
         low, high = np.minimum(low, ends[0]), np.maximum(high, ends[1])
     ratio = replace(ratio, identifiability="identified", probability_above_one=_above(spread))
     if low > margin or high < -margin:
-        return replace(ratio, verdict="differs")
-    return replace(ratio, verdict="same", within=within) if within <= SAME else ratio
+        beyond = np.sign(low) * spread.wider - _STRICT**0.5 * spread.wider_sd
+        holds, ratio = beyond > margin, replace(ratio, verdict="differs")
+    elif within <= SAME:
+        if spread.prior_share:
+            within = max(within, np.expm1(abs(spread.wider) + THRESHOLD**0.5 * spread.wider_sd))
+        holds, ratio = within <= SAME, replace(ratio, verdict="same", within=float(within))
+    else:
+        return ratio
+    return ratio if holds or not spread.prior_share else _owed_to_priors(ratio)
+
+
+def _owed_to_priors(ratio: Ratio) -> Ratio:
+    return replace(
+        ratio, verdict="cannot_tell", within=None, probability_above_one=None, note=_OWED_TO_PRIORS
+    )
 
 
 def _bounded(
@@ -206,7 +234,11 @@ def _bounded(
     elif 0 == low < high < math.inf:
         ratio = replace(ratio, identifiability="upper_bound", bound=float(high))
     if ratio.bound is not None and (strict[0] > margin or strict[1] < -margin):
-        return replace(ratio, verdict="differs", probability_above_one=_above(spread))
+        # Towards the other cell, a bounded value is nearly linear and not logarithmic.
+        reach = sum(math.log1p(_STRICT**0.5 * each.wider_sd) for each in own)
+        holds = np.sign(strict[0]) * spread.wider - reach > margin or not spread.prior_share
+        ratio = replace(ratio, verdict="differs", probability_above_one=_above(spread))
+        return ratio if holds else _owed_to_priors(ratio)
     return ratio
 
 

@@ -1,6 +1,7 @@
 """What a comparison adds to a study: cells, loadings, and the inputs that cells have in common."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from cathodefit.inference.problem import Variable
 from cathodefit.models.cathode import Cathode
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import THICKNESS
+from cathodefit.models.registry import CUSTOM
 from cathodefit.results.comparison import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.members import Member, Source, gather
@@ -47,13 +49,15 @@ def gather_cells(
         raise InputError(f"A comparison needs two cells or more. {_HOW}")
     options, members = gather(source, given)
     for member in members:
-        if not isinstance(member.model, Cathode):
+        if not member.cell:
+            raise InputError(f"{member.label} belongs to no cell. {_HOW}")
+        # A spectrum on nitrogen has no ratios of its own, but informs those of its cell.
+        loaded = any(isinstance(x.model, Cathode) for x in members if x.cell == member.cell)
+        if not loaded or member.model.name.startswith(CUSTOM):
             raise InputError(
                 f"Cells cannot be compared with {member.model.name}. Fit each with "
                 "cathodefit.fit, or compare them with a built-in model of a cell under load."
             )
-        if not member.cell:
-            raise InputError(f"{member.label} belongs to no cell. {_HOW}")
     if len({member.cell for member in members}) < 2:
         raise InputError(f"All spectra belong to the cell {members[0].cell}. {_HOW}")
     return source, options, members
@@ -82,10 +86,12 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     would widen the ratios for no reason.
     """
     share, assumed = dict(options.get("share", {})), []
-    for name, entry in assembly.members[0].model.table.items():
+    loaded = [(x, own) for x, own in zip(assembly.members, assembly.names, strict=True)
+              if x.model.loaded]  # fmt: skip
+    for name, entry in loaded[0][0].model.table.items():
         if not (entry.hardware or name == THICKNESS):
             continue
-        roles = [assembly.parameters.get(own.get(name, "")) for own in assembly.names]
+        roles = [assembly.parameters.get(own.get(name, "")) for _, own in loaded]
         priors = {replace(each, name="") if isinstance(each, Variable) else None for each in roles}
         if name in share or len(priors) > 1 or not (prior := priors.pop()) or not prior.sd:
             continue
@@ -111,7 +117,7 @@ def free_more(
     stated = {name for x in members for key in _STATING for name in x.settings[key]}
     for name in model.parameters:
         if several and model.table[name].needs_currents and name not in (*model.fitted, *stated):
-            members = [freed(member, name) for member in members]
+            members = [freed(x, name) if x.model.takes(name) else x for x in members]
             message = f"Each cell has several currents, so {name} is fitted"
             assumed.append(Notice(name, f"{message} (--set {name}=0 leaves it out)."))
     unknown = {cell.name for cell in cells if not cell.thickness_known}
@@ -153,7 +159,18 @@ def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
             )
         known = all(THICKNESS in member.settings["set"] for member in own)
         cells.append(Cell(name, tuple(member.label for member in own), loadings.pop(), known))
-    return tuple(cells)
+    titles = [_title(cell, [x for x in members if x.cell == cell.name]) for cell in cells]
+    if len({*titles}) < len(titles):
+        return tuple(cells)
+    return tuple(replace(cell, title=title) for cell, title in zip(cells, titles, strict=True))
+
+
+def _title(cell: Cell, own: Sequence[Member]) -> str:
+    """For a cell that has only a letter: its file's name, or how the names of its files start."""
+    if cell.name not in {*ascii_uppercase} or not all(x.file or x.spectrum.source for x in own):
+        return ""
+    start = os.path.commonprefix(cell.spectra)  # noqa: RUF071 (these are names, not paths)
+    return start if len(own) == 1 else re.sub(r"[\W_]*[^\W_]*$", "", start)
 
 
 def _loading(member: Member) -> float | None:
@@ -177,17 +194,17 @@ def cell_assumptions(
         if further:
             yield Notice(
                 "several-currents",
-                f"For {first.b.cell.name}, what changes with the load is compared at "
+                f"For {first.b.cell.label}, what changes with the load is compared at "
                 f"{first.a.current_density:.3g} A/cm2, unless its name holds another spectrum's.",
             )
-    if unknown := [cell.name for cell in cells if not cell.thickness_known]:
+    if unknown := [cell.label for cell in cells if not cell.thickness_known]:
         yield Notice(
             "per-area",
             f"The catalyst layer thickness of {listing(unknown)} is not known, so the ratios of "
             "C_dl, i_star, sigma_p and D_ox are those of C_dl l_t, i_star l_t, sigma_p / l_t and "
             "D_ox / l_t, per electrode area (--thickness A B, or l_t under set).",
         )
-    missing = [cell.name for cell in cells if cell.pt_loading is None]
+    missing = [cell.label for cell in cells if cell.pt_loading is None]
     if len(missing) < len(cells):
         lacking = f"; {listing(missing)} has none, and no ratios per mass" if missing else ""
         yield Notice("pt-loading", f"The Pt loadings are taken as exact{lacking} (--pt-loading).")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cathodefit.display import listing
 from cathodefit.errors import Notice
@@ -13,6 +14,7 @@ from cathodefit.interpretation import validity
 from cathodefit.interpretation.priors import check_typical
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
+from cathodefit.quality.findings import USE_ROBUST
 from cathodefit.quality.loop import check_loop
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
@@ -31,7 +33,7 @@ def collect_warnings(
         [
             *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
             *validity.check_spectrum(block, verdicts.solution.best),
-            *_data(fitted, block),
+            *_data(fitted, block, robust=options.get("robust", False)),
             *(each for each in member.spectrum.notices if each.code in FILE_FAULTS),
         ]
         for block, point, member, fitted in zip(
@@ -89,7 +91,7 @@ def _convergence(result: Result) -> Iterator[Notice]:
         )
 
 
-def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
+def _data(fitted: FittedSpectrum, block: Block, *, robust: bool) -> Iterator[Notice]:
     if fitted.set_aside:
         where = listing([f"{fitted.frequency[index]:.4g}" for index in fitted.set_aside])
         yield Notice(
@@ -98,6 +100,12 @@ def _data(fitted: FittedSpectrum, block: Block) -> Iterator[Notice]:
             f"at {where} Hz. Check that they are faults of the measurement and not of the model.",
         )
     checked = fitted.quality.notices if fitted.quality else ()
+    if robust:  # Any that are left lie within the fit's own scatter, and matter only if many.
+        checked = tuple(
+            replace(each, message=each.message.replace(USE_ROBUST, "Measure again."))
+            for each in checked
+            if each.code != "outliers"
+        )
     # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
     if block.model.whole:
         harmless = ["weak-test", "drt-misfit"]

@@ -11,6 +11,7 @@ from cathodefit.fitting import summary
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.one_spectrum import find_outliers
+from cathodefit.inference.parts import join, split
 from cathodefit.inference.solution import Solution, solve
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import find_model
@@ -61,8 +62,9 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
         set, free, bounds
             Fix parameters, or with an uncertainty give them a prior, as ``{"l_t": "10um"}``; fit
             further ones, as ``["R_film"]``; or give their range, as ``{"lam": (1.5, 6)}``.
-        fmin, fmax, robust
-            The band to fit, in Hz, and whether to set outliers aside.
+        fmin, fmax, robust, keep_all
+            The band to fit, in Hz, and whether to set outliers aside. `compare` does so unasked,
+            unless `keep_all` is true.
         weights, noise
             The relative size of each point's error: "modulus", "unit" or "sigma". And how the
             errors behave: "correlated" (the default), "independent" or "heavy-tailed".
@@ -109,14 +111,23 @@ def run(
     """Assemble the problem, solve it, and sample it unless the options say not to."""
     assembly = assemble(members, options.get("share", {}))
     if options.get("robust"):
+        if options.get("keep_all"):
+            raise InputError("--robust sets points aside, and --keep-all keeps them. Give one.")
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
-    solution = solve(assembly.problem, noise_model(options.get("noise", "correlated")))
+    whole, noise = assembly.problem, noise_model(options.get("noise", "correlated"))
+    # A cheap model's cost is mostly that of the call, so it is quickest with all cells at once.
+    parts = split(whole) if any(block.model.costly for block in whole.blocks) else []
+    problems = [part.problem for part in parts] if len(parts) > 1 else [whole]
+    solutions = [solve(each, noise) for each in problems]
     if options.get("sample", True) and _applies(assembly):
-        solution = solution.sampled(
-            seed=options.get("seed", 0), max_steps=options.get("max_steps"), progress=progress
-        )
-    return assembly, solution
+        seed, budget = options.get("seed", 0), options.get("max_steps")
+        for k, each in enumerate(solutions):
+            # With one seed for all, the draws of like cells would move together.
+            solutions[k] = each.sampled(seed=seed + k, max_steps=budget, progress=progress)
+            if not (walked := solutions[k].run) or walked.interrupted:
+                break
+    return assembly, join(whole, parts, solutions) if len(parts) > 1 else solutions[0]
 
 
 def _applies(assembly: Assembly) -> bool:

@@ -29,6 +29,8 @@ class Spread(NamedTuple):
         Its standard deviation by the Fisher information.
     prior_share
         The share of that variance which comes from typical priors.
+    wider, wider_sd
+        Its value and standard deviation at the peak once those priors are twice as wide.
     as_good
         Its values at the peaks that fit about as well.
     along
@@ -44,6 +46,8 @@ class Spread(NamedTuple):
     pulls: dict[int, float]
     sd: float
     prior_share: float
+    wider: float
+    wider_sd: float
     as_good: Array
     along: dict[int, Array]
     draws: Array
@@ -62,6 +66,7 @@ class Probe:
         columns, peak = self._columns, solution.modes.x[0]
         self._covariance = solution.modes.covariance[0][np.ix_(columns, columns)]
         self._from_priors = solution.prior_covariance[np.ix_(columns, columns)]
+        self._if_wider = solution.wider.covariance[np.ix_(columns, columns)]
         axes, steps = np.eye(len(peak))[columns], np.sqrt(np.diag(self._covariance)).clip(max=0.1)
         # A function of one variable shares its quantiles exactly, which some draws would not.
         at_quantiles = np.tile(peak, (len(columns), len(QUANTILES), 1))
@@ -71,6 +76,7 @@ class Probe:
             np.array([solution.best, peak]),
             peak + steps[:, None] * axes,
             peak + _STEP * axes,
+            solution.wider.x + _STEP * np.vstack([0 * peak, axes]),
             at_quantiles.reshape(-1, len(peak)),
             solution.as_good,
             solution.some_draws(_MOST_DRAWS),
@@ -82,8 +88,9 @@ class Probe:
     def spread(self, values: Value) -> Spread:
         """Sort a function's `values`, one for each point or one for all."""
         values, columns = np.ravel(values) + np.zeros(len(self.points)), self._columns.tolist()
-        (best, peak), pulled, near, exact, peaks, draws, *along = np.split(values, self._splits)
-        gradient = (near - peak) / _STEP
+        ends, pulled, near, wider, exact, peaks, draws, *along = np.split(values, self._splits)
+        best, peak = ends
+        gradient, wider_gradient = (near - peak) / _STEP, (wider[1:] - wider[0]) / _STEP
         variance = abs(gradient @ self._covariance @ gradient)
         quantiles = np.quantile(draws, QUANTILES) if len(draws) else None
         if len(draws) and np.count_nonzero(pulled - peak) == 1:
@@ -94,6 +101,8 @@ class Probe:
             dict(zip(columns, pulled - peak, strict=True)),
             float(np.sqrt(variance)),
             float(gradient @ self._from_priors @ gradient / variance) if variance else 0.0,
+            float(wider[0]),
+            float(np.sqrt(abs(wider_gradient @ self._if_wider @ wider_gradient))),
             peaks,
             dict(zip(columns, along, strict=True)),
             draws,
@@ -102,22 +111,26 @@ class Probe:
         )
 
     def limits(self, log: Spread, rise: float, *, fisher: bool = True) -> tuple[float, float]:
-        """A function's ends at a `rise` of chi-square, from the spread of its logarithm.
+        """A function's `ends`, from the spread of its logarithm."""
+        with np.errstate(over="ignore"):
+            low, high = np.exp(self.ends(log, rise, fisher=fisher))
+        return float(low), float(high)
+
+    def ends(self, own: Spread, rise: float, *, fisher: bool = True) -> Array:
+        """A function's lowest and highest value within a `rise` of chi-square.
 
         Profiles follow a bent ridge, and the Fisher information sees the directions between them,
         so the further of the two counts. The groups' reaches add in quadrature.
         """
         traces = self._solution.traces
         reaches = [
-            np.max([_reach(log.along[k] - log.peak, traces[k].rise, rise) for k in group], axis=0)
+            np.max([_reach(own.along[k] - own.peak, traces[k].rise, rise) for k in group], axis=0)
             for group in self._groups
             if len(group)
         ]
         reach = np.sqrt(np.sum(np.square([np.zeros(2), *reaches]), axis=0))
-        reach = np.maximum(reach, log.sd * rise**0.5 if fisher else 0)
-        with np.errstate(over="ignore"):
-            low, high = np.exp(log.peak + reach * [-1, 1])
-        return float(low), float(high)
+        reach = np.maximum(reach, own.sd * rise**0.5 if fisher else 0)
+        return np.asarray(own.peak + reach * [-1, 1])
 
 
 def _reach(values: Array, rises: Array, limit: float) -> Array:

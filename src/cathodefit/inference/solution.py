@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,15 +28,26 @@ _REVIEWED, _DESCENTS = 512, 4
 """How many posterior draws are searched for a better optimum, and from how many it is sought."""
 
 
+class Peak(NamedTuple):
+    """A peak of the likelihood, and the covariance about it."""
+
+    x: Array
+    covariance: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`best` is the least-squares optimum; the rest belongs to the likelihood of `noise`."""
+    """`best` is the least-squares optimum; the rest belongs to the likelihood of `noise`.
+
+    `wider` is the peak once every typical prior is twice as wide, with the noise held.
+    """
 
     problem: Problem
     noise: Noise
     best: Array
     modes: Modes
     traces: list[Trace]
+    wider: Peak
     run: Run | None = None
 
     @cached_property
@@ -134,4 +146,16 @@ def solve_from(problem: Problem, noise: Noise, best: Array, starts: Array) -> So
         modes = find_modes(problem, noise, starts) if restart < _RECALIBRATIONS else found
     # What still dips is slack, or the error of an approximate profile: it only widens an interval.
     traces = [each._replace(rise=np.maximum(each.rise, 0)) for each in traces]
-    return Solution(problem, noise, improve_optimum(problem, best, modes.x), modes, traces)
+    best = improve_optimum(problem, best, modes.x)
+    return Solution(problem, noise, best, modes, traces, _with_wider_priors(problem, modes))
+
+
+def _with_wider_priors(problem: Problem, modes: Modes) -> Peak:
+    if problem.typical.any():
+        widened = (
+            replace(x, typical=x.typical and x.typical.widened(2)) for x in problem.variables
+        )
+        wider = Problem(tuple(widened), problem.blocks)
+        terms = modes.terms[: -len(problem.prior_terms)] + wider.prior_terms
+        modes = climb(wider, terms, modes.shapes, modes.x, modes.as_good)
+    return Peak(modes.x[0], modes.covariance[0])

@@ -1,13 +1,14 @@
 """What the data cannot tell, and what to measure, in words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from cathodefit.display import listing
+from cathodefit.display import grouped, listing
 from cathodefit.errors import Notice
 from cathodefit.inference.optimize.profiles import crossings
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.problem import Block, Variable
 from cathodefit.interpretation.combinations import Combination
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameters import SEVERAL_CURRENTS
@@ -15,6 +16,7 @@ from cathodefit.results.estimate import Estimate, repeats_input
 from cathodefit.rounding import rounded, rounded_alike
 
 _MOSTLY_PRIOR = "mostly the typical prior, not a measurement"
+_FURTHER = "add spectra at further currents"
 ON_OXYGEN = "On pure oxygen there is no GDL or channel diffusion to measure. Measure on air."
 _TWO_OPTIMA = (
     "Separate optima fit about equally well; rule one out with --bound NAME=LOW:HIGH, or "
@@ -60,7 +62,30 @@ def explain(
     for remedy, states in by_remedy.items():
         clauses = [f"{_subject(names)} {state}" for state, names in states.items()]
         findings.append(Notice("not-identified", f"{'; '.join(clauses)}. {remedy}."))
+    if _has_several_currents(verdicts):
+        swap = SEVERAL_CURRENTS, _FURTHER
+        notes = {name: each.replace(*swap) for name, each in notes.items()}
+        findings = [replace(each, message=each.message.replace(*swap)) for each in findings]
     return notes, findings
+
+
+def what_to_measure(verdicts: Verdicts, block: Block, name: str) -> str:
+    """What would determine the parameter `name` of a spectrum, as a phrase without its reason."""
+    action = _advice(verdicts, block, name).split("; ")[-1]
+    action = action[:1].lower() + action[1:]
+    return action.replace(SEVERAL_CURRENTS, _FURTHER) if _has_several_currents(verdicts) else action
+
+
+def _has_several_currents(verdicts: Verdicts) -> bool:
+    """Do spectra at different currents already share a parameter that takes several?"""
+    solution = verdicts.solution
+    loads = grouped(
+        (column, round(block.values_at(solution.best)["J"], 3))
+        for block in solution.problem.blocks
+        for name, column in block.free.items()
+        if block.model.loaded and block.model.table[name].needs_currents
+    )
+    return any(len(set(each)) > 1 for each in loads.values())
 
 
 def without_potential(name: str, file_voltage: float | None) -> str:
@@ -119,7 +144,11 @@ def _remedy(verdicts: Verdicts, column: int, estimate: Estimate) -> str:
             f"The fit is pressed against the end of a range; widen it with --bound {name}=LOW:HIGH"
         )
     block = next(each for each in solution.problem.blocks if column in each.all_columns)
+    return _advice(verdicts, block, name)
+
+
+def _advice(verdicts: Verdicts, block: Block, name: str) -> str:
     estimates = list(verdicts.variables.values())
     unknown = [key for key, k in block.free.items() if estimates[k].verdict != "identified"]
-    values = block.values_at(solution.best)
+    values = block.values_at(verdicts.solution.best)
     return block.model.advice(name, values, unknown, block.spectrum.frequency[0])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cathodefit._types import Value
+from cathodefit._types import Array, Value
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.inference.problem import Block
+from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.interpretation.priors import from_prior
 from cathodefit.interpretation.verdicts import Verdicts
@@ -38,24 +38,12 @@ def estimate_losses(
     verdicts: Verdicts, block: Block, kinetics: Kinetics | None
 ) -> dict[str, Estimate]:
     """By name. Without `kinetics` there are only the parts that a spectrum gives by itself."""
-    model, columns = block.model, block.columns
+    model, columns = block.model, loss_columns(block, kinetics)
     if not model.losses:
         return {}
-    if kinetics and kinetics.column is not None:
-        columns = np.append(columns, kinetics.column)
     probe = Probe(verdicts.solution, columns)
-    values = block.values(probe.points[:, block.columns])
-    if kinetics:
-        if kinetics.column is not None:
-            variable = verdicts.solution.problem.variables[kinetics.column]
-            values[model.kinetic] = variable.value(probe.points[:, kinetics.column, None])
-        values[model.kinetic] = values[model.kinetic] * kinetics.concentration
-    else:
-        values.pop(model.kinetic, None)
-
     found, parameters = {}, list(verdicts.variables.values())
-    reversible = kinetics.reversible_voltage if kinetics else None
-    for name, each in model.voltage_values(values, reversible).items():
+    for name, each in losses_at(verdicts.solution.problem, block, kinetics, probe.points).items():
         quantity, spread = model.quantities[name], probe.spread(each)
         estimate = verdicts.quantity(spread, quantity.unit, columns)
         if estimate.verdict != "fixed":
@@ -66,6 +54,28 @@ def estimate_losses(
             )
         found[name] = estimate
     return found
+
+
+def loss_columns(block: Block, kinetics: Kinetics | None) -> Array:
+    """The variables that a spectrum's losses depend on."""
+    if kinetics and kinetics.column is not None:
+        return np.append(block.columns, kinetics.column)
+    return block.columns
+
+
+def losses_at(
+    problem: Problem, block: Block, kinetics: Kinetics | None, x: Array
+) -> dict[str, Value]:
+    """A spectrum's voltage in V and its losses in mV, at each row of `x`."""
+    model, values = block.model, block.values(x[:, block.columns])
+    if not kinetics:
+        values.pop(model.kinetic, None)
+        return model.voltage_values(values, None)
+    if kinetics.column is not None:
+        variable = problem.variables[kinetics.column]
+        values[model.kinetic] = variable.value(x[:, kinetics.column, None])
+    values[model.kinetic] = values[model.kinetic] * kinetics.concentration
+    return model.voltage_values(values, kinetics.reversible_voltage)
 
 
 def _with_profile_interval(

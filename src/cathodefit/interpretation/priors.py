@@ -8,8 +8,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.inference.optimize.modes import THRESHOLD, climb
-from cathodefit.inference.problem import Problem
+from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
 from cathodefit.results.estimate import Estimate
 from cathodefit.rounding import rounded
@@ -28,7 +27,7 @@ class TypicalPriors:
     """These priors close every profile, so a verdict has to judge what the data added to them."""
 
     def __init__(self, solution: Solution) -> None:
-        self._variables, self._wider = solution.problem.variables, _with_wider_priors(solution)
+        self._variables, self._wider = solution.problem.variables, solution.wider.x
         self._shares = np.diag(solution.prior_covariance) / np.diag(solution.modes.covariance[0])
 
     def judge(
@@ -70,15 +69,6 @@ def owed_to_priors(share: float, width: float) -> bool:
 def from_prior(estimate: Estimate) -> Estimate:
     """Mark an estimate as one that the data have not made."""
     return replace(estimate, verdict="unidentified", bound=None, from_prior=True)
-
-
-def _with_wider_priors(solution: Solution) -> Array:
-    """The likelihood's peak once every typical prior is twice as wide, with the noise held."""
-    problem, modes = solution.problem, solution.modes
-    variables = (replace(x, typical=x.typical and x.typical.widened(2)) for x in problem.variables)
-    wider = Problem(tuple(variables), problem.blocks)
-    terms = modes.terms[: -len(problem.prior_terms)] + wider.prior_terms
-    return np.asarray(climb(wider, terms, modes.shapes, modes.x, modes.as_good).x[0])
 
 
 def check_typical(solution: Solution) -> Iterator[Notice]:

@@ -75,7 +75,8 @@ class Cathode(Model):
         elif blocking and self.whole:
             sign = (
                 f"At {f[0]:.3g} Hz the phase is {np.degrees(phase):.0f} degrees and |Z| is "
-                f"{np.abs(z[0]):.3g} ohm cm2, as for a blocking electrode"
+                f"{np.abs(z[0]):.3g} ohm cm2, as for a blocking electrode, or for a cell at its "
+                "limiting current"
             )
         else:
             return None
@@ -83,7 +84,7 @@ class Cathode(Model):
             NOT_UNDER_LOAD,
             f"{sign}. This is not the spectrum of a cell under load, so the model does not apply "
             f"and no parameter is reported. {ON_NITROGEN} Otherwise measure with hydrogen and air "
-            "at a steady current, and sweep down until the arcs close.",
+            "at a steady current below the limiting one, and sweep down until the arcs close.",
         )
 
     def compared_values(

@@ -122,7 +122,7 @@ _TABLE = (
         start=lambda c: charge_density(c.known["c_ref"]) / c.known["J"] * c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, needs_currents=True,
         prior=Typical(0.3, 3.5, may_be_absent=True),
-        advice=f"At one current it trades against b; {SEVERAL_CURRENTS}, up to a high one"),
+        advice=f"It trades against b; {SEVERAL_CURRENTS}, up to a high one"),
     Parameter(
         "eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_b",
         start=lambda c: c.between(0.3, 1), shared="cell", material=True, hardware=True, ease=3,

@@ -19,6 +19,7 @@ _SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
 _SPARSE_NOISE_LIMIT = 0.25
 _WEAK = 0.25
 _POOR_DRT = 0.02
+USE_ROBUST = "Fit with --robust, which sets such points aside, or measure again."
 _LISTED = 6
 
 
@@ -143,7 +144,7 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
         "many-outliers" if many else "outliers",
         f"{where.size} of {frequency.size} points {'misses' if where.size == 1 else 'miss'} the "
         f"Kramers-Kronig curve, by up to {percent(np.abs(test.residual[test.outlier]).max())} of "
-        f"|Z|: at {listed}. Fit with --robust, which sets such points aside, or measure again.",
+        f"|Z|: at {listed}. {USE_ROBUST}",
     )
 
 

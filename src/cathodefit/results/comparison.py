@@ -8,6 +8,7 @@ from typing import Literal
 from cathodefit._frozen import Frozen
 from cathodefit.display import Sections, grouped
 from cathodefit.errors import Notice, unknown_name
+from cathodefit.results import comparison_words as words
 from cathodefit.results.estimate import Estimate, Verdict
 from cathodefit.results.printing import Printed
 from cathodefit.results.result import Result
@@ -15,12 +16,21 @@ from cathodefit.results.result import Result
 
 @dataclass(frozen=True)
 class Cell:
-    """One cell: the names of its spectra, and its cathode's loading in mg/cm2 if stated."""
+    """One cell: the names of its spectra, and its cathode's loading in mg/cm2 if stated.
+
+    A cell that was given no name has a letter for one, and the name of its files as a `title`.
+    """
 
     name: str
     spectra: tuple[str, ...]
     pt_loading: float | None
     thickness_known: bool
+    title: str = ""
+
+    @property
+    def label(self) -> str:
+        """What a reader calls it."""
+        return self.title or self.name
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,8 @@ class Ratio:
         The quantity in the first cell and in `cell`.
     cross_check
         The same ratio from the extended model, where that was fitted beside `ztot`.
+    remedy
+        For a parameter whose ratio the data cannot tell: what to measure.
     """
 
     quantity: str
@@ -66,6 +78,7 @@ class Ratio:
     within: float | None = None
     cross_check: Estimate | None = None
     note: str = ""
+    remedy: str = ""
 
     @property
     def estimate(self) -> Estimate:
@@ -127,6 +140,31 @@ class Claim:
         return self.message
 
 
+@dataclass(frozen=True)
+class ExtraLoss:
+    """How many mV more `cell` loses than the first cell, at one current density in A/cm2.
+
+    Attributes
+    ----------
+    parts
+        By the name of each part of the loss, such as `loss_film`. A part is identified only if
+        both cells' are.
+    unseparated, rest
+        The parts that are not, and their sum, which the data may still determine.
+    total, measured
+        The model's difference in the whole loss, and that of the measured voltages. Each takes a
+        voltage of both cells.
+    """
+
+    cell: str
+    current_density: float
+    parts: Mapping[str, Estimate]
+    unseparated: tuple[str, ...]
+    rest: Estimate | None
+    total: Estimate | None
+    measured: float | None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Frozen, Printed):
     """What `compare` found. `print(comparison)` shows the ratios, the claim and the warnings.
@@ -145,6 +183,8 @@ class Comparison(Frozen, Printed):
         Those of the comparison and those of `fit`.
     fit
         The joint fit of all cells, with its posterior draws.
+    extra_losses
+        With a model that splits the voltage loss: the differences at each current in common.
     """
 
     cells: tuple[Cell, ...]
@@ -153,6 +193,7 @@ class Comparison(Frozen, Printed):
     warnings: tuple[Notice, ...]
     assumptions: tuple[Notice, ...]
     fit: Result
+    extra_losses: tuple[ExtraLoss, ...] = ()
 
     @property
     def claim(self) -> Claim:
@@ -169,6 +210,34 @@ class Comparison(Frozen, Printed):
             raise unknown_name("ratio", name, self.ratios)
         return self.ratios[name]
 
+    def summary(self) -> list[str]:
+        """What differs and by how much, what is the same, and what to measure for the rest.
+
+        Returns
+        -------
+        list of str
+            The paragraphs that `print` and the report open with.
+        """
+        return list(words.paragraphs(self))
+
+    def _opening(self) -> list[str]:
+        return self.summary()
+
+    def _shown_rows(self) -> list[list[str]]:
+        headings, *rows = self._rows()
+        by_name, model = {row[0]: row for row in rows}, words.model_compared(self)
+        loads = {x.current_density for x in self.ratios.values()} - {None}
+        shown = [[headings[0], *["A/cm2"] * (len(loads) > 1), *headings[1:]]]
+        for name, ratio in words.telling(self).items():
+            owner = f"[{self._cell(ratio.cell).label}]" * (len(self.cells) > 2)
+            load = f"{ratio.current_density:.3g}" if ratio.current_density else ""
+            start = [words.plain_name(model, ratio) + owner, *[load] * (len(loads) > 1)]
+            shown.append([*start, *by_name[name][1:]])
+        return shown
+
+    def _cell(self, name: str) -> Cell:
+        return next(each for each in self.cells if each.name == name)
+
     def _rows(self) -> Iterator[list[str]]:
         sampled, other = self.fit.sampling is not None, self.fit.cross_check
         interval = "95 % interval" if sampled else "95 % interval (approx.)"
@@ -183,7 +252,7 @@ class Comparison(Frozen, Printed):
             yield [*row, str(ratio.cross_check or "")] if other else row
 
     def _headline(self) -> str:
-        first, *others = (each.name for each in self.cells)
+        first, *others = (f"{x.title} ({x.name})" if x.title else x.name for x in self.cells)
         line = f"{', '.join(others)} over {first}, {self.fit.model} model: "
         line += f"rms residual {100 * self.fit.rms_residual:.2f} %"
         if not self.final:
@@ -204,8 +273,14 @@ class Comparison(Frozen, Printed):
         return [f"{', '.join(names)}: {note}" for note, names in about.items() if note]
 
     def _sections(self) -> Sections:
-        yield "Thickness alone?", [f"{cell}: {claim}" for cell, claim in self.claims.items()]
-        yield "Notes", self.notes()
+        model, shown = words.model_compared(self), words.telling(self)
+        left = {x: [words.plain_name(model, y) for y in words.untold(self, x)] for x in self.claims}
+        owners = {x: f"{self._cell(x).label}: " * (len(left) > 1) for x in left}
+        yield "The data cannot tell", [owners[x] + ", ".join(left[x]) for x in left if left[x]]
+        yield "Thickness alone?", [owners[cell] + str(claim) for cell, claim in self.claims.items()]
+        notes = [*shown.values(), *(y for x in self.claims for y in words.untold(self, x))]
+        about = grouped((ratio.note, ratio.quantity) for ratio in notes if ratio.note)
+        yield "Notes", [f"{', '.join(dict.fromkeys(names))}: {x}" for x, names in about.items()]
         yield "Warnings", [each.message for each in self.warnings]
         yield "Assumed", [each.message for each in self.assumptions]
 

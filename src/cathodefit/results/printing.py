@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from cathodefit.display import Sections, aligned, notebook_page, printable, terminal_page
+from cathodefit.display import Sections, aligned, notebook_page, paragraph, printable, terminal_page
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,26 +25,40 @@ class Printed(ABC):
     def _sections(self) -> Sections:
         """The lists under the table."""
 
+    def _opening(self) -> list[str]:
+        """Any paragraphs that come before the table."""
+        return []
+
+    def _shown_rows(self) -> list[list[str]]:
+        """The part of the table that is worth printing."""
+        return list(self._rows())
+
     def table(self) -> "pd.DataFrame":
-        """The table that `print` shows: a fit's parameters, or a comparison's ratios.
+        """A fit's parameters, or all of a comparison's ratios, in the words that `print` uses.
 
         Returns
         -------
         pandas.DataFrame
             Indexed by name. Its cells are text, rounded to the width of each interval.
         """
-        import pandas as pd
-
-        headings, *rows = self._rows()
-        return pd.DataFrame(rows, columns=headings).set_index(headings[0])
+        return _frame(self._rows())
 
     def __str__(self) -> str:
-        rows = list(self._rows())
+        rows = self._shown_rows()
         tables = [aligned(rows)] if len(rows) > 1 else []
-        return terminal_page(self._headline(), tables, self._sections())
+        opening = map(paragraph, self._opening())
+        return terminal_page(self._headline(), [*opening, *tables], self._sections())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {printable(self._headline())}>"
 
     def _repr_html_(self) -> str:
-        return notebook_page(self._headline(), self.table().to_html(border=0), self._sections())
+        table = _frame(self._shown_rows()).to_html(border=0)
+        return notebook_page(self._headline(), table, self._sections(), self._opening())
+
+
+def _frame(table: Iterable[list[str]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    headings, *rows = table
+    return pd.DataFrame(rows, columns=headings).set_index(headings[0])

@@ -192,6 +192,7 @@ class Options(Settings, total=False):
         _fit("KIND", "correlated (default), independent or heavy-tailed."),
     ]
     robust: Annotated[bool, _fit(None, "Find outliers, name them and set them aside.")]
+    keep_all: Annotated[bool, _fit(None, "Set no point aside unasked, as compare otherwise does.")]
     cross_check: Annotated[bool, _fit(None, "Skip the fit of a fuller model.", "--no-cross-check")]
     sample: Annotated[bool, _fit(None, "No posterior; give profile intervals.", "--no-sample")]
     seed: Annotated[int, _Prepared(_whole, 0), _fit("N", "Of the sampler. Default: 0.")]

@@ -72,15 +72,15 @@ def _thinnest(factors: Factors, scores: Array, own: Array) -> tuple[list[int], l
     covariance = np.atleast_2d(np.cov(scores)) + 1e-12 * np.eye(count)
 
     found, spreads = list[int](), list[float]()
-    while len(found) < min(_MOST, count - 1, np.count_nonzero(own)):
-        rest, trials = np.delete(np.arange(count), found), []
+    while len(found) < min(_MOST, count - 1, int(np.count_nonzero(own))):
+        rest, trials = np.delete(np.arange(count), found), list[tuple[float, int, float]]()
         by_line = np.linalg.inv(covariance[np.ix_(rest, rest)]).diagonal() ** -0.5
         for row, linear in zip(rest[own[rest]], by_line[own[rest]], strict=True):
             kept = ~np.isin(uses, [row, *found]).any(axis=0)
-            explained = moments[kept, row] @ np.linalg.solve(
-                gram[kept][:, kept], moments[kept, row]
-            )
-            curved = np.sqrt(max(scores[row] @ scores[row] - explained, 1e-9) / scores.shape[1])
+            moment = moments[kept, row]
+            explained = moment @ np.linalg.solve(gram[kept][:, kept], moment)
+            left = float(scores[row] @ scores[row] - explained)
+            curved = (max(left, 1e-9) / scores.shape[1]) ** 0.5
             trials.append((curved / linear, int(row), curved))
         share, row, spread = min(trials)
         if share > _WORTH:

@@ -5,6 +5,7 @@ are. Both, and the limit on R-hat, follow Vehtari et al. 2021. Each walker must 
 the posterior several times, and none may stay apart from the rest.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,8 +57,18 @@ def diagnose(chain: Array) -> Diagnosis:
     with np.errstate(all="ignore"):
         ess = np.nan_to_num(array_stats.ess(series, method="bulk")).min()
         rhat = array_stats.rhat(groups.reshape(len(series), count, -1), method="rank")
-    worst = float(np.nan_to_num(rhat, nan=np.inf).max())
-    return Diagnosis(float(ess), worst, float(ess / walkers), int(stuck(chain).sum()))
+    highest = float(np.nan_to_num(rhat, nan=np.inf).max())
+    return Diagnosis(float(ess), highest, float(ess / walkers), int(stuck(chain).sum()))
+
+
+def worst(separate: Sequence[Diagnosis]) -> Diagnosis:
+    """The diagnosis of `separate` chains together, which converge only if each of them does."""
+    return Diagnosis(
+        min(each.ess for each in separate),
+        max(each.rhat for each in separate),
+        min(each.autocorrelation_times for each in separate),
+        sum(each.stuck_walkers for each in separate),
+    )
 
 
 def stuck(chain: Array) -> Array:

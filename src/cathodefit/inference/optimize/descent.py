@@ -35,10 +35,15 @@ def chi_square(terms: Sequence[Term], x: Array) -> Array:
     return total
 
 
-def differentiate(term: Term, x: Array) -> tuple[Array, Array]:
-    """A term's residuals, and their derivatives with one row for each of its columns."""
-    count = len(term.columns)
-    found = term.residuals(x[..., None, term.columns] + _DIFFERENCE * np.eye(count + 1, count, -1))
+def differentiate(term: Term, x: Array, held: Array | None = None) -> tuple[Array, Array]:
+    """A term's residuals, and their derivatives with one row for each of its columns.
+
+    The entries of `x` that are `held` get no step, which spares a costly model their solution.
+    """
+    steps = _DIFFERENCE * np.eye(len(term.columns) + 1, len(term.columns), -1)
+    if held is not None:
+        steps = steps * ~held[..., None, term.columns]
+    found = term.residuals(x[..., None, term.columns] + steps)
     return found[..., 0, :], (found[..., 1:, :] - found[..., :1, :]) / _DIFFERENCE
 
 
@@ -76,7 +81,7 @@ def descend(
     active = np.arange(len(x))
     for _ in range(iterations):
         here = x[active]
-        slopes = [differentiate(term, here) for term in terms]
+        slopes = [differentiate(term, here, held[active]) for term in terms]
         before, gradient, fisher = _quadratic(terms, slopes, here)
         damping[active] = np.where(np.isnan(damping[active]), 0.1 * before, damping[active])
         blocked = held[active] | np.where(gradient > 0, here <= lower, here >= upper)

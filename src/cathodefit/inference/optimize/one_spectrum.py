@@ -1,5 +1,7 @@
 """The minima of one spectrum, with no start values from the user."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +11,7 @@ from cathodefit.errors import InputError
 from cathodefit.inference.noise import FLOOR, soften
 from cathodefit.inference.optimize.descent import chi_square, descend, linearize, restrict, separate
 from cathodefit.inference.optimize.starts import draw_starts
-from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
+from cathodefit.inference.problem import Block, Problem, Standardizer, Term, scaled
 
 PROVISIONAL = scaled(0.01)
 _SCREENED = 512
@@ -20,6 +22,8 @@ _HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
 _MOST_HOPS, _MOST_MINIMA = 3, 6
 _WORTH_KEEPING = 40.0
 """A minimum this far above the best in chi-square may yet win in a joint fit, or with misfit."""
+_SKETCHED = 16
+"""So many points of a spectrum show a costly model's minima, in well under half the time."""
 _OUTLIER = 4.5
 """Robust standard deviations; noise alone puts one point in 25,000 beyond it."""
 
@@ -30,10 +34,16 @@ def search_block(
     *,
     held: Array | None = None,
     standardize: Standardizer = PROVISIONAL,
+    sketch: bool = False,
 ) -> Array:
-    """The best minimum and its rivals, one in each row. Finite entries of `held` do not move."""
-    columns = block.columns
-    terms = restrict([block.term(standardize), *problem.prior_terms], columns)
+    """The best minimum and its rivals, one in each row. Finite entries of `held` do not move.
+
+    With `sketch`, a costly model is searched on a few of the points, and only then meets them all.
+    That is for minima which only start further work, and for weights that go point by point.
+    """
+    columns, sketch = block.columns, sketch and block.model.costly
+    whole = restrict([block.term(standardize), *problem.prior_terms], columns)
+    terms = restrict([_sketched(block, standardize)], columns) + whole[1:] if sketch else whole
     lower, upper = problem.lower[columns], problem.upper[columns]
     frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
     settle = partial(descend, terms, lower=lower, upper=upper, frozen=frozen)
@@ -56,25 +66,46 @@ def search_block(
         points, chi2 = np.vstack([points, hops]), np.append(chi2, heights)
         if chi2.min() > 0.8 * before:
             break
-    points, chi2 = settle(points, iterations=50)
+    minima = _rivals(block, terms, *settle(points, iterations=50))
+    if sketch:
+        return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen))
+    return minima
 
+
+def _sketched(block: Block, standardize: Standardizer) -> Term:
+    """The term of some evenly spread points, which weigh as much as all against the priors."""
+    count = len(block.spectrum)
+    kept = np.unique(np.linspace(0, count - 1, _SKETCHED).round().astype(int))
+    few = replace(block, spectrum=block.spectrum[kept], sigma=block.sigma[kept])
+    return few.term(lambda residuals: np.sqrt(count / len(kept)) * standardize(residuals))
+
+
+def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array) -> Array:
+    """The distinct minima among `points` that are worth keeping, the best first."""
     variance = chi2.min() / (2 * len(block.spectrum)) + (FLOOR / 0.01) ** 2
     near = np.argsort(chi2)[: np.count_nonzero(chi2 - chi2.min() <= _WORTH_KEEPING * variance)]
     precision = linearize(terms, points[near]).fisher / variance
     return np.asarray(points[near][separate(points[near], precision, _MOST_MINIMA)])
 
 
+def points_for_outliers(block: Block) -> int:
+    """How many points it takes to tell an outlier from the model."""
+    return 2 * len(block.free)
+
+
 def find_outliers(problem: Problem, block: Block) -> Array:
     """Mark the points that a fit with a heavy-tailed loss leaves far from the curve."""
-    if len(block.spectrum) < (needed := 2 * len(block.free)):
+    if len(block.spectrum) < (needed := points_for_outliers(block)):
         raise InputError(
             f"{block.label} has {len(block.spectrum)} points, and it takes {needed} to tell "
             "outliers from the model. Leave out --robust, widen the band, or fix parameters."
         )
-    level = 0.01
+    level, columns = 0.01, block.columns
+    minima = search_block(problem, block, standardize=soften(level), sketch=True)
     for _ in range(3):
-        own = search_block(problem, block, standardize=soften(level))[0]
-        distance = np.abs(block.residuals(own))
+        terms = restrict([block.term(soften(level)), *problem.prior_terms], columns)
+        minima, chi2 = descend(terms, minima, problem.lower[columns], problem.upper[columns])
+        distance = np.abs(block.residuals(minima[chi2.argmin()]))
         # The median of a Rayleigh distribution is 1.177 standard deviations.
         absorbed = min(len(block.free) / (2 * len(distance)), 0.5)
         level = float(np.hypot(np.median(distance) / 1.177 / np.sqrt(1 - absorbed), FLOOR))

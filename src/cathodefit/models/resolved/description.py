@@ -21,6 +21,7 @@ from cathodefit.models.model import (
     call,
     keywords,
 )
+from cathodefit.models.parameters import SEVERAL_CURRENTS
 from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen, apex
 from cathodefit.models.resolved.cell import cells, limiting_currents
 from cathodefit.models.resolved.functions import loss_resolved, utilisation, z_resolved
@@ -57,8 +58,8 @@ class Resolved(Processes):
     valleys = tuple(
         Valley(
             capacitance, protons,
-            "To close it, fit spectra at several currents together in a study, or add one on H2/N2 "
-            'with model = "blocking", or give C_area or R_sheet with --set',
+            f'To close it, {SEVERAL_CURRENTS}, or add one on H2/N2 with model = "blocking", or '
+            "give C_area or R_sheet with --set",
         )
         for capacitance in ("C_dl", "C_area") for protons in ("sigma_p", "R_sheet")
     )  # fmt: skip

@@ -69,9 +69,10 @@ def z_resolved(
         points = shape[-1] if shape and sets.shape[-1:] in ((), (1,)) else 1
         rows = shape if points == 1 else (*shape[:-1], 1)
         sets = np.broadcast_to(sets, rows).flatten()
-        Z, *_ = _solve(
-            sets, np.broadcast_to(f, shape).flatten().reshape(len(sets), points), refinement
-        )
+        grid = np.broadcast_to(f, shape).flatten().reshape(len(sets), points)
+        # Sets that differ only in the series terms, as for a derivative, are solved once.
+        first, copies = _distinct(sets) if f.size == points else (slice(None), slice(None))
+        Z = _solve(sets[first], grid[first], refinement)[0][copies]
         Z = Z.reshape(shape) + 2j * np.pi * f * L_cable + z_loop(f, R_slow, tau_slow, n_slow)
     return np.where(np.isfinite(Z), Z, np.inf)
 
@@ -118,6 +119,11 @@ def z_loop(f: Array, R_slow: Value, tau_slow: Value, n_slow: Value) -> Array:
     imag = size * np.sin(np.pi / 2 * n_slow) * np.sign(f)
     scale = R_slow / (real * real + imag * imag)
     return np.asarray(1j * (scale * imag) - scale * real)
+
+
+def _distinct(sets: Array) -> tuple[Array, Array]:
+    """The index of one set of each kind, and for every set the number of its kind."""
+    return np.unique(sets.view(f"V{sets.itemsize}"), return_index=True, return_inverse=True)[1:]
 
 
 def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]:

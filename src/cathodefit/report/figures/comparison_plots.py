@@ -10,14 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks, quotable
-from cathodefit.models.model import TOTAL, Model
+from cathodefit.models.model import TOTAL
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import NO_DRT, Part, label_drt, parts_of
 from cathodefit.report.notation import NOT_FINAL
 from cathodefit.results.comparison import Comparison, Ratio
+from cathodefit.results.comparison_words import model_compared, plain_name, telling, untold
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import model_of
 
 _COLOURS = {"differs": palette.RED, "same": palette.BLUE}
 """Any other verdict is grey."""
@@ -36,30 +36,24 @@ def one_per_cell(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
     fit = comparison.fit
     load = next(filter(None, (each.current_density for each in comparison.ratios.values())), 0.0)
     coloured = list(zip(fit.spectra, palette.colours(len(fit.spectra)), strict=True))
-    distance = {x.name: abs(float(fit.values(x.name)["J"]) - load) for x in fit.spectra}
+    loads = {x.name: float(fit.values(x.name).get("J", math.inf)) for x in fit.spectra}
+    distance = {name: abs(each - load) for name, each in loads.items()}
     nearest = [min(cell.spectra, key=distance.__getitem__) for cell in comparison.cells]
     return [pair for name in nearest for pair in coloured if pair[0].name == name]
 
 
 def cell_entries(comparison: Comparison) -> canvas.Entries:
     """A legend that names each cell's colour."""
-    names = canvas.short_names([cell.name for cell in comparison.cells], 18)
+    names = canvas.short_names([cell.label for cell in comparison.cells], 18)
     lines = [Line2D([], [], color=colour, lw=1.4) for _, colour in one_per_cell(comparison)]
     return list(zip(lines, names, strict=True))
 
 
-def distinct(comparison: Comparison) -> dict[str, Ratio]:
-    """Without the ratios that only restate a parameter's."""
-    model, found = model_of(comparison.fit), comparison.ratios
-    restates = {each.name: each.restates for each in (*model.derived, *model.compared)}
-    names = {_name(model, each) for each in found.values()}
-    return {key: each for key, each in found.items() if restates.get(each.quantity) not in names}
-
-
 def ratios(comparison: Comparison, ax: Target = None) -> Axes:
-    """A forest plot: each cell's quantities over the first cell's, at their lowest common load.
+    """A forest plot: each cell's quantities over the first cell's.
 
-    A line is a 95 % interval, and a bound is an arrow to its open side.
+    A line is a 95 % interval, and a bound is an arrow to its open side. Of several currents, the
+    one with the clearest verdict is shown.
 
     Parameters
     ----------
@@ -73,13 +67,9 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     matplotlib.axes.Axes
         With a row for each ratio, and its verdict in the margin.
     """
-    shown: dict[tuple[str, str], Ratio] = {}
-    model = model_of(comparison.fit)
-    for ratio in distinct(comparison).values():
-        if ratio.quantity in model.table or ratio.limits != (0, math.inf):
-            shown.setdefault((ratio.quantity, ratio.cell), ratio)
-    quantities = list(dict.fromkeys(quantity for quantity, _ in shown))
-    rows = sorted(shown.values(), key=lambda each: quantities.index(each.quantity))
+    model, rows = model_compared(comparison), list(telling(comparison).values())
+    rows += [x for cell in comparison.claims for x in untold(comparison, cell) if x.remedy]
+    several = len({each.current_density for each in comparison.ratios.values()} - {None}) > 1
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.1 + 0.2 * len(rows)))
     ends = [1.0, *(end for each in rows for end in each.limits if 0 < end < math.inf)]
     margin = max(max(ends) / min(ends), 3) ** 0.12
@@ -90,9 +80,14 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
         axes.axhspan(row - 0.5, row + 0.5, color=palette.tint(palette.GREY, 0.07), lw=0, zorder=0)
     for row, ratio in enumerate(rows):
         _draw_ratio(axes, row, ratio)
-    first, *others = names = canvas.short_names([cell.name for cell in comparison.cells], 18)
+    first, *others = names = canvas.short_names([cell.label for cell in comparison.cells], 18)
     tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
-    labels = [_name(model, each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows]
+    labels = [
+        plain_name(model, each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows
+    ]
+    for row, each in enumerate(rows):
+        if several and each.current_density and each.verdict != "cannot_tell":
+            labels[row] += f", {each.current_density:.3g} A/cm²"
     axes.set_yticks(range(len(rows)), labels)
     axes.tick_params("y", length=0)
     ticks.number_ticks(axes.xaxis, *axes.get_xlim(), most=7)
@@ -100,11 +95,6 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     title = f"{others[0] if len(others) == 1 else 'Each cell'} over {first}"
     canvas.heading(axes, title, caveat(comparison))
     return axes
-
-
-def _name(model: Model, ratio: Ratio) -> str:
-    per_area = ratio.quantity in model.table and ratio.a.unit != model.table[ratio.quantity].unit
-    return ratio.quantity + " per area" * per_area
 
 
 def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:
@@ -152,7 +142,8 @@ def _alike(one: LabelledPeak, other: LabelledPeak) -> bool:
 
 def resistances(comparison: Comparison, ax: Target = None) -> Axes:
     """Each spectrum's zero-frequency resistance as a stack of its determined parts."""
-    spectra, parts = comparison.fit.spectra, parts_of(comparison.fit)
+    fit, parts = comparison.fit, parts_of(comparison.fit)
+    spectra = [each for each in fit.spectra if TOTAL.name in each.derived]
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, max(2.4, 1.2 + 0.4 * len(spectra))))
     entries: dict[str, Patch] = {}
     for row, fitted in enumerate(spectra):

@@ -20,8 +20,9 @@ from cathodefit.report.figures.canvas import Target
 from cathodefit.report.figures.parameter_plots import MOST, shown
 from cathodefit.report.notation import NOT_FINAL, in_brackets, tex_symbol, unconverged
 from cathodefit.results.comparison import Comparison
+from cathodefit.results.comparison_words import model_compared
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.result import Result
 
 _MOST_COMPARED = 5
 _BINS, _CELL_BINS = 30, 24
@@ -93,7 +94,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
 
 def compared_names(comparison: Comparison) -> list[str]:
     """Of the parameters that are fitted for every cell, the first few."""
-    model, free = model_of(comparison.fit), comparison.fit.free
+    model, free = model_compared(comparison), comparison.fit.free
     spectra = [fitted for fitted, _ in comparison_plots.one_per_cell(comparison)]
     names = [name for name in model.table if all(x.parameters.get(name) in free for x in spectra)]
     fitted = [model.table[name] for name in names if name not in (model.kinetic, THICKNESS)]
@@ -103,7 +104,7 @@ def compared_names(comparison: Comparison) -> list[str]:
 
 def cells_corner(comparison: Comparison, ax: Target = None) -> Array:
     """Each cell's marginal posteriors, and its 68 and 95 % regions for each pair."""
-    cells, table = comparison_plots.one_per_cell(comparison), model_of(comparison.fit).table
+    cells, table = comparison_plots.one_per_cell(comparison), model_compared(comparison).table
     values = [comparison.fit.values(fitted.name, draws=_CELL_DRAWS) for fitted, _ in cells]
     # Without the thicknesses, only the values for a whole layer, like C_dl l_t, can be compared.
     per_area = not all(cell.thickness_known for cell in comparison.cells)

@@ -33,7 +33,7 @@ _WITHOUT_A_MODEL = ("nyquist", "bode", "residuals", "kramers_kronig")
 """These show the data, and so are of use even where the model does not apply."""
 
 FIT_FIGURES = tuple(_OF_A_FIT)
-COMPARISON_FIGURES = (*(draw.__name__ for draw in _CURVES), *_OF_CELLS)
+COMPARISON_FIGURES = (*(draw.__name__ for draw in (*_CURVES, *_VOLTAGES)), *_OF_CELLS)
 
 
 def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Image]:
@@ -47,8 +47,7 @@ def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Im
         plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
         corner = fit._chain is not None and bool(corner_plots.compared_names(saved))
         names = COMPARISON_FIGURES
-        transport = any(has_transport(fit, each) for each in fit.spectra)
-        has_content = {"corner": corner, "transport": transport}
+        has_content = _has_content(fit) | {"corner": corner, "drt": True, "breakdown": True}
     names = tuple(name for name in names if model_applies(fit) or name in _WITHOUT_A_MODEL)
     return {name: render(plots[name], formats) for name in names if has_content.get(name, True)}
 

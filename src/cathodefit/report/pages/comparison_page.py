@@ -4,12 +4,13 @@ from typing import Any
 
 from cathodefit.comparison import claim, ratios
 from cathodefit.interpretation.explanation import quotable
-from cathodefit.report.figures import comparison_plots
+from cathodefit.models.model import TOTAL_LOSS
 from cathodefit.report.pages.page import render_page
-from cathodefit.report.tables import escaping
+from cathodefit.report.tables import escaping, fit_tables
 from cathodefit.report.tables.escaping import Cell
 from cathodefit.results.comparison import Comparison, Ratio, probability_text
-from cathodefit.results.result import model_of
+from cathodefit.results.comparison_words import distinct, model_compared, telling, untold
+from cathodefit.results.voltages import FITTED, UNSEEN, by_current
 
 RATIOS = "ratios.csv"
 _COLUMNS = (
@@ -41,25 +42,26 @@ def _cells(comparison: Comparison, ratio: Ratio) -> list[Cell]:
 def comparison_page(comparison: Comparison, common: dict[str, Any]) -> bytes:
     """`common` is the `page.fit_context`, with the `images` by name."""
     fit, tables = comparison.fit, dict[str, dict[str, list[tuple[str, Ratio]]]]()
-    for name, ratio in comparison.ratios.items():
-        kind = "Parameters" if ratio.quantity in model_of(fit).table else "Derived quantities"
+    model, told, loaded = model_compared(comparison), telling(comparison), by_current(fit.spectra)
+    for name, ratio in (told | distinct(comparison)).items():
+        kind = "told" if name in told else "others"
         tables.setdefault(ratio.cell, {}).setdefault(kind, []).append((name, ratio))
+    losses = [x for x in (*model.losses, TOTAL_LOSS) if any(x.name in y.derived for y in loaded)]
     return render_page(
         "comparison.html",
         comparison=comparison,
         **common,
         tables=tables,
-        largest=sorted(comparison_plots.distinct(comparison).items(), key=_smallness),
-        loads={each.name: float(fit.values(each.name)["J"]) for each in fit.spectra},
+        labels={cell.name: cell.label for cell in comparison.cells},
+        untold={cell: [x.quantity for x in untold(comparison, cell)] for cell in tables},
+        loads={each.name: fit.values(each.name).get("J") for each in fit.spectra},
+        loaded=loaded,
+        losses=losses,
+        uses={True: FITTED, False: UNSEEN},
+        headings=fit_tables.headings(fit),
         probability=probability_text,
         ratios=ratios,
         claim=claim,
-        essential=claim.essential(model_of(fit).table),
+        essential=claim.essential(model.table),
         command="compare",
     )
-
-
-def _smallness(named: tuple[str, Ratio]) -> float:
-    """Orders ratios by the least difference that their ranges allow, the largest first."""
-    low, high = named[1].limits
-    return min(high, 1 / low) if low else high

@@ -1,0 +1,77 @@
+"""Where one cell loses more voltage than another, part by part, at one current."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cathodefit._types import Value
+from cathodefit.comparison.pairing import Pair
+from cathodefit.fitting.pipeline import Fitted
+from cathodefit.fitting.voltages import kinetics_of
+from cathodefit.inference.optimize.modes import THRESHOLD
+from cathodefit.inference.propagation import Probe
+from cathodefit.interpretation.losses import loss_columns, losses_at
+from cathodefit.interpretation.priors import MOSTLY
+from cathodefit.models.model import TOTAL_LOSS
+from cathodefit.results.comparison import ExtraLoss
+from cathodefit.results.estimate import Estimate
+from cathodefit.results.result import Result
+
+_NEGLIGIBLE = 5.0
+"""In mV, about what a cell's voltage repeats to. So narrow an interval needs no parameter known."""
+
+
+@np.errstate(all="ignore")
+def extra_loss(fitted: Fitted, fit: Result, pair: Pair) -> ExtraLoss:
+    """The second spectrum's losses less the first one's. `fit` has the verdicts on each."""
+    assembly, verdicts = fitted
+    problem, blocks = verdicts.solution.problem, [each.block for each in pair]
+    kinetics = [kinetics_of(assembly, problem.blocks.index(block)) for block in blocks]
+    a, b = map(loss_columns, blocks, kinetics)
+    probe = Probe(verdicts.solution, np.setdiff1d(a, b), np.setdiff1d(b, a), np.intersect1d(a, b))
+    first, second = (
+        losses_at(problem, *each, probe.points) for each in zip(blocks, kinetics, strict=True)
+    )
+    gaps = {name: second[name] - first[name] for name in first if name in second}
+    spectra = [fit.spectrum(block.label) for block in blocks]
+
+    parts = {}
+    for name in (each.name for each in blocks[0].model.losses if each.name in gaps):
+        parts[name] = _difference(probe, gaps[name])
+        if not all(each.derived[name].verdict in ("identified", "fixed") for each in spectra):
+            parts[name] = _unless_negligible(parts[name])
+    unseparated = tuple(name for name, each in parts.items() if each.verdict != "identified")
+    rest = _difference(probe, sum(gaps[name] for name in unseparated)) if unseparated else None
+    if rest and (len(unseparated) == 1 or (rest.prior_share or 0) > MOSTLY):
+        rest = _unless_negligible(rest)
+    total = _difference(probe, gaps[TOTAL_LOSS.name]) if TOTAL_LOSS.name in gaps else None
+    seen = [x.voltage.reversible - x.voltage.measured
+            for x in spectra if x.voltage and x.voltage.measured]  # fmt: skip
+    measured = 1e3 * (seen[1] - seen[0]) if len(seen) == 2 else None
+    return ExtraLoss(
+        pair.b.cell.name, pair.a.current_density, parts, unseparated, rest, total, measured
+    )
+
+
+def _difference(probe: Probe, values: Value) -> Estimate:
+    """With the posterior's interval, or else the profiles', widened to hold the other optima."""
+    spread = probe.spread(values)
+    ends = probe.ends(spread, THRESHOLD) if spread.quantiles is None else spread.quantiles
+    seen = np.concatenate([ends, spread.as_good])
+    if not np.isfinite([*seen, spread.best, spread.prior_share]).all():
+        return Estimate("mV")
+    low, high = float(seen.min()), float(seen.max())
+    estimate = Estimate(
+        "mV", spread.best, verdict="identified", likeliest=spread.peak,
+        prior_share=spread.prior_share,
+    )  # fmt: skip
+    if spread.quantiles is None:
+        return replace(estimate, profile_low=low, profile_high=high)
+    return replace(estimate, low=low, median=float(spread.quantiles[1]), high=high)
+
+
+def _unless_negligible(estimate: Estimate) -> Estimate:
+    """Mark a difference whose interval only the priors close, unless it is small in any case."""
+    if not estimate.interval or max(map(abs, estimate.interval)) <= _NEGLIGIBLE:
+        return estimate
+    return replace(estimate, verdict="unidentified", from_prior=True)
