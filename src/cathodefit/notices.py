@@ -120,13 +120,14 @@ _ROWS = {
     "outside-validity nothing-valid": Kind("warning", "none", "Check the planning values"),
     "planning-values-not-identified": Kind("warning", "none", "Give --set"),
     "target-not-determined misfit-repeats": Kind("warning", "none", "Propose other currents"),
+    "differs-on-nitrogen": Kind("warning", "none", "Humidify fully"),
     "no-higher-current rough-widths other-noise-model": Kind("warning", "none", "Plan with care"),
     # Batches, and writing a folder
     "no-match unused-column unused-rows": Kind("warning", "none", "Check the names"),
     "failed warnings": Kind("warning", "none", "See summary.csv"),
     "not-shared": Kind("warning", "none", "Use fit for a joint fit"),
     "replaced": Kind("warning", "none", "Give another --out"),
-    "settings labels time": Kind("note", "none", ""),
+    "settings labels time both-cells": Kind("note", "none", ""),
 }
 KINDS = {code: kind for row, kind in _ROWS.items() for code in row.split()}
 _UNKNOWN = Kind("warning", "all", "")

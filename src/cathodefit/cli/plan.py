@@ -16,7 +16,9 @@ from cathodefit.study.options import PlanOptions
 def plan(
     result: Annotated[
         Path | None,
-        typer.Argument(metavar="[RESULT]", help="A fit's folder or result.json: the data in hand."),
+        typer.Argument(
+            metavar="[RESULT]", help="The folder of a fit or a comparison: the data in hand."
+        ),
     ] = None,
     as_json: Annotated[bool, option(None, "Print the plan as JSON.", "--json")] = False,
     *,

@@ -165,6 +165,8 @@ class Model(ABC):
         It describes a spectrum as measured, and not one from which parts were subtracted.
     better
         The model to advise where this one misses the data, and to fit beside it as a check.
+    on_nitrogen
+        The model of the same catalyst layer on nitrogen, if there is one. A plan may suggest it.
     transport_symbol
         The subscript of the oxygen transport impedance, if `without_transport` is defined.
     thickness_matters
@@ -196,6 +198,7 @@ class Model(ABC):
     kinetic = ""
     whole = True
     better = ""
+    on_nitrogen = ""
     transport_symbol = ""
     thickness_matters = ""
     computable = True

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, Unpack
 
 from threadpoolctl import threadpool_limits
@@ -10,6 +11,7 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.planning import ranking
+from cathodefit.planning.between_cells import quotient, scale_of, two_cells
 from cathodefit.planning.forecast import Prediction, predict
 from cathodefit.planning.planned_spectrum import HEADROOM, PlannedSpectrum
 from cathodefit.planning.records import TIME_RULE, Forecast, Measurement, Plan, Step, sweep
@@ -19,7 +21,9 @@ from cathodefit.planning.starting_point import (
     from_assumptions,
     from_result,
 )
+from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result
+from cathodefit.results.storage import load
 from cathodefit.study.options import PlanOptions, Scope, validate
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number
@@ -35,7 +39,7 @@ _ROUGH = Notice(
 
 
 def plan(
-    result: Result | str | os.PathLike[str] | None = None,
+    result: Result | Comparison | str | os.PathLike[str] | None = None,
     *,
     progress: Progress | None = None,
     **options: Unpack[PlanOptions],
@@ -46,7 +50,8 @@ def plan(
     ----------
     result
         A `Result`, its folder or its result.json: the planning values and the data in hand.
-        Without one, `model` and `set` give the planning values.
+        Without one, `model` and `set` give the planning values. For a `Comparison`, `target`
+        names one of its ratios, and every sweep is made on both cells.
     progress
         Called during the ranking with the stage, the measurements judged and their number.
     **options
@@ -87,19 +92,20 @@ def plan(
         If the input cannot be used, or the measurement lies outside the model's validity.
     """
     given: dict[str, Any] = dict(validate(PlanOptions, options))
-    start = from_assumptions(given) if result is None else from_result(result, given)
-    model, sweeps = start.spectra[0].model, _sweeps(start, given)
+    source = load(result) if isinstance(result, str | os.PathLike) else result
+    if isinstance(source, Comparison):
+        with threadpool_limits(1):
+            return _plan_ratio(source, given, progress)
+    start = from_assumptions(given) if source is None else from_result(source, given)
+    sweeps = _sweeps(start, given)
     usual = max(sweeps, key=lambda each: each.current_density)
     # A result with only a target asks what to add to the data in hand, and proposes nothing.
     asked = given.keys() & PROPOSING.keys() or result is None or "target" not in given
-    proposed, coming = sweeps if asked else [], []
-    for number, each in enumerate(proposed, start=1):
-        coming.append(start.coming(each, "new" if len(proposed) == 1 else f"new {number}", number))
-        coming[-1].require_valid()
-    counted = [*start.in_hand, *coming]
+    proposed = sweeps if asked else []
+    coming = _coming(start, proposed)
+    counted, model = [*start.in_hand, *coming], start.spectra[0].model
     target = ranking.find_target(given["target"], start, counted) if "target" in given else None
-    shared = [*given.get("share", []), *([target.name] if target and target.label is None else [])]
-    share: dict[str, Scope] = {**start.share, **dict.fromkeys(shared, "all")}
+    share = _sharing(start, given, target)
 
     warnings = [*start.warnings, *_unusual(start, given, sweeps), *_cautions(coming, usual)]
     baseline, steps = None, tuple[Step, ...]()
@@ -107,9 +113,8 @@ def plan(
         alone = predict(coming, share) if coming else None
         joint = whole = predict(counted, share) if start.in_hand else alone
         if target:
-            unknown = Forecast(model.table[target.name].unit, start.spectra[0].values[target.name])
-            baseline = whole.forecast(*target) if whole else unknown
-            steps, joint = ranking.rank(start, target, usual, share, whole, progress)
+            cell = ranking.Prospect(start, target, share, whole)
+            baseline, (steps, joint) = cell.baseline, ranking.rank([cell], usual, _alone, progress)
             warnings += ranking.cautions(model, target.name, baseline, steps)
     parameters = alone.forecasts if alone else {}
     combined = whole.forecasts if whole and coming and start.in_hand else {}
@@ -127,6 +132,54 @@ def plan(
         warnings=tuple(warnings),
         assumptions=(*start.assumptions, *_assumptions(usual, joint)),
     )
+
+
+def _alone(forecast: Forecast) -> Forecast:
+    return forecast
+
+
+def _plan_ratio(
+    comparison: Comparison, given: Mapping[str, Any], progress: Progress | None
+) -> Plan:
+    """The ranking for one ratio. The first cell gives the usual sweep."""
+    ratio, starts = two_cells(comparison, given)
+    first, name = starts[0][0], starts[0][1].name
+    sweeps, model = _sweeps(first, given), first.spectra[0].model
+    usual = max(sweeps, key=lambda each: each.current_density)
+    proposed = sweeps if given.keys() & PROPOSING.keys() else []
+    cells, warnings = [], _unusual(first, given, sweeps)
+    for start, target in starts:
+        coming, share = _coming(start, proposed), _sharing(start, given, target)
+        counted = [*start.in_hand, *coming]
+        earlier = predict(counted, share) if counted else None
+        cells.append(ranking.Prospect(start, target, share, earlier))
+        warnings += (*start.warnings, *_cautions(coming, usual))
+    combine = partial(quotient, scale_of(ratio, comparison.fit, starts))
+    baseline = combine(*(cell.baseline for cell in cells))
+    steps, joint = ranking.rank(cells, usual, combine, progress)
+    warnings += ranking.cautions(model, name, baseline, steps)
+    warnings += [_ROUGH] * any(each.rough for each in (baseline, *(x.forecast for x in steps)))
+    said, assumed = dict.fromkeys(warnings), (*first.assumptions, *_assumptions(usual, joint))
+    return Plan(
+        model.name, tuple(proposed), {}, {}, given["target"], baseline, steps, (*said,), assumed
+    )
+
+
+def _coming(start: StartingPoint, proposed: Sequence[Measurement]) -> list[PlannedSpectrum]:
+    """The spectra that the `proposed` sweeps will give."""
+    coming = []
+    for number, each in enumerate(proposed, start=1):
+        coming.append(start.coming(each, "new" if len(proposed) == 1 else f"new {number}", number))
+        coming[-1].require_valid()
+    return coming
+
+
+def _sharing(
+    start: StartingPoint, given: Mapping[str, Any], target: ranking.Target | None
+) -> dict[str, Scope]:
+    """A target that names no spectrum has one value in all."""
+    shared = [*given.get("share", []), *([target.name] if target and target.label is None else [])]
+    return {**start.share, **dict.fromkeys(shared, "all")}
 
 
 def _sweeps(start: StartingPoint, given: Mapping[str, Any]) -> list[Measurement]:
@@ -166,7 +219,7 @@ def _currents(start: StartingPoint, given: Mapping[str, Any]) -> list[float]:
             raise InputError("The area is missing. Give --area (cm2), or --current-density.")
         area = PARAMETERS["area"].check(area)
         found = [each / area for each in to_numbers("current", given["current"], "A")]
-    usual = max(planned.values["J"] for planned in start.in_hand or start.spectra)
+    usual = max(planned.load for planned in start.in_hand or start.spectra) or start.spectra[0].load
     return [PARAMETERS["J"].check(each) for each in found or [usual]]
 
 

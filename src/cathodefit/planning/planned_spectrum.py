@@ -11,9 +11,10 @@ from cathodefit.errors import InputError
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
 from cathodefit.models.model import Model, Point, with_current_density
-from cathodefit.models.registry import find_parameter
+from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.planning.records import Measurement
 from cathodefit.planning.scatter import draw_residuals
+from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded_outwards
 from cathodefit.spectrum import Spectrum
@@ -58,6 +59,11 @@ class PlannedSpectrum:
     in_ohm: bool = False
     priors: str = ""
 
+    @property
+    def load(self) -> float:
+        """The current density in A/cm2, which is zero on nitrogen."""
+        return self.values.get("J", 0.0)
+
     def member(self) -> Member:
         """As a study would state it: noiseless data, and the same free parameters and priors."""
         z = self._impedance()
@@ -94,6 +100,22 @@ class PlannedSpectrum:
         residuals = draw_residuals(f, measurement.noise, measurement.misfit, seed)
         return replace(
             self, label=label, values=values, fitted=fitted, sd=sd, frequency=f, residuals=residuals
+        )
+
+    def unloaded(self) -> "PlannedSpectrum":
+        """The same catalyst layer on nitrogen. What only that model has takes its typical value."""
+        typical = assumed_spectrum(find_model(self.model.on_nitrogen), ())
+        table = typical.model.table
+        names = {*typical.values, *(x for x in table if table[x].replaces)}
+        values = {name: each for name, each in self.values.items() if name in names}
+        replaced = {table[name].replaces for name in values}
+        own = [name for name in typical.values if name not in {*values, *replaced}]
+        return replace(
+            typical,
+            values=values | {name: typical.values[name] for name in own},
+            fitted={k: x for k, x in self.fitted.items() if k in values} | dict.fromkeys(own),
+            sd={name: each for name, each in self.sd.items() if name in values},
+            priors=self.priors or self.model.priors,
         )
 
     def require(self, name: str) -> None:
@@ -141,13 +163,13 @@ class PlannedSpectrum:
             return "The cell is past its limiting current."
         spectrum = Spectrum(self.frequency, z, "ohm cm2")
         block = Block(self.label, self.model, spectrum, (1 + 1j) * np.abs(z), self.values, {})
-        notice = self.model.objection(spectrum, self.values["J"])
+        notice = self.model.objection(spectrum, self.load)
         notice = notice or next(validity.check_spectrum(block, np.empty(0)), None)
         return notice.message if notice else ""
 
     def is_safe(self, headroom: float = HEADROOM) -> bool:
         """Does the model hold, at no more than the share `headroom` of the limiting current?"""
-        further = self.at(J=self.values["J"] / headroom)
+        further = self.at(J=self.load / headroom) if self.load else self
         return bool(np.isfinite(further._impedance()).all()) and not self.objection()
 
     def highest_current(self, plausible: Sequence[Point], most: float, headroom: float) -> float:
@@ -193,24 +215,31 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
     """One spectrum of a result, at the best values. Its files are not needed."""
     spectrum, entry = result.spectra[index], result.provenance.study["spectra"][index]
     values = {name: float(each) for name, each in result.values(index).items()}
-    values = {name: x for name, x in values.items() if name in (*spectrum.parameters, "J")}
+    model = model_of(result, index)
+    values = {k: x for k, x in values.items() if k in (*spectrum.parameters, *["J"] * model.loaded)}
     priors = {key: prior for key, x in spectrum.parameters.items() if (prior := result[x].prior)}
     kept = np.setdiff1d(np.arange(len(spectrum.frequency)), spectrum.set_aside)
     z = spectrum.impedance
     stated = any(map(_potential, result.provenance.study["spectra"]))
-    logged = not stated and index == 0 and model_of(result, index).kinetic in priors
+    first = spectrum is next(x for x in under_load(result) if x.cell == spectrum.cell)
+    logged = not stated and first and model.kinetic in priors
     return PlannedSpectrum(
         spectrum.name,
-        model_of(result, index),
+        model,
         values,
         fitted={name: None if x.median else (x.low, x.high) for name, x in priors.items()},
         sd={name: each.sd for name, each in priors.items() if each.sd},
         frequency=np.array(spectrum.frequency)[kept],
         residuals=((result.predict(spectrum=index) - z) / np.abs(z))[kept],
-        potential=_potential(entry, logged=logged),
+        potential=_potential(entry, logged=logged) if model.loaded else None,
         in_ohm=spectrum.nominal_area is not None,
         priors=entry.get("priors", ""),
     )
+
+
+def under_load(result: Result) -> list[FittedSpectrum]:
+    """A result's spectra, without those on nitrogen."""
+    return [each for each in result.spectra if model_of(result, each.name).loaded]
 
 
 def _potential(

@@ -1,18 +1,19 @@
-"""Ranking further measurements by how much each narrows one parameter.
+"""Ranking further measurements by how much each narrows one parameter, or its ratio.
 
 This is a greedy, locally optimal design: each candidate changes one thing, is added alone to the
 spectra so far, and is judged at the planning values.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.model import Model
+from cathodefit.models.registry import find_model
 from cathodefit.planning.forecast import Prediction, predict
 from cathodefit.planning.planned_spectrum import HEADROOM, PlannedSpectrum
 from cathodefit.planning.records import Forecast, Measurement, Step, sweep
@@ -20,7 +21,7 @@ from cathodefit.planning.starting_point import StartingPoint
 from cathodefit.rounding import rounded_outwards
 from cathodefit.study.options import Scope
 
-_HIGHER = "higher current"
+_HIGHER, NITROGEN = "higher current", "on nitrogen"
 _LOWEST, _HIGHEST = 0.01, 1e4
 """Suggested sweeps stay within these Hz: cells drift below, and cables dominate above."""
 _LEAN = 1.5
@@ -41,7 +42,7 @@ class Target(NamedTuple):
 def find_target(given: str, start: StartingPoint, counted: Sequence[PlannedSpectrum]) -> Target:
     """From a name such as `b` or `D_b[20A]`. `counted` are the spectra in hand and proposed."""
     name, bracket, rest = given.partition("[")
-    spectra = counted or start.spectra
+    spectra = [planned for planned in counted if planned.load] or start.spectra
     spectra[0].require(name)
     if not any(name in planned.fitted for planned in spectra):
         raise InputError(f"{name} is fixed, so nothing narrows it. Add --free {name}.")
@@ -57,43 +58,87 @@ def find_target(given: str, start: StartingPoint, counted: Sequence[PlannedSpect
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Prospect:
+    """One cell, and what its spectra so far, which are those of `earlier`, say of the `target`."""
+
+    start: StartingPoint
+    target: Target
+    share: Mapping[str, Scope]
+    earlier: Prediction | None
+
+    @property
+    def baseline(self) -> Forecast:
+        """The target's forecast with no further sweep."""
+        if self.earlier:
+            return self.earlier.forecast(*self.target)
+        planned, name = self.start.spectra[0], self.target.name
+        return Forecast(planned.model.table[name].unit, planned.values[name])
+
+    @property
+    def currents(self) -> list[float]:
+        """Those used so far, in A/cm2."""
+        spectra = self.earlier.spectra if self.earlier else self.start.spectra
+        return [each.load for each in spectra if each.load] or [self.start.spectra[0].load]
+
+    def highest(self, usual: Measurement) -> float:
+        """The highest current density that is safe, or has been measured."""
+        most = _FURTHEST * max(self.currents)
+        safe = self._coming(usual).highest_current(self._plausible, most, HEADROOM)
+        return max([safe, *(each.load for each in self.start.in_hand)])
+
+    def allows(self, measurement: Measurement) -> bool:
+        """A load beyond those in hand must be safe for all values that the data in hand allow."""
+        planned = self._coming(measurement)
+        if not planned.load:
+            return not planned.objection()
+        tried = any(_no_harder(planned, each) for each in self.start.in_hand)
+        safe = (planned.at(**values).is_safe() for values in self._plausible)
+        return not planned.objection() and (tried or all(safe))
+
+    def after(self, measurement: Measurement) -> Prediction:
+        """With one more sweep."""
+        so_far = self.earlier.spectra if self.earlier else ()
+        return predict([*so_far, self._coming(measurement)], self.share, self.earlier)
+
+    def _coming(self, measurement: Measurement) -> PlannedSpectrum:
+        return self.start.coming(measurement, "next", _SEED)
+
+    @cached_property
+    def _plausible(self) -> list[dict[str, float]]:
+        loads = [each.load for each in self.start.in_hand]
+        if not (self.earlier and any(loads)):
+            return [{}]
+        found = self.earlier.plausible(loads.index(max(loads)))
+        # The load and the air are the candidate's own.
+        return [{}, *({k: x for k, x in each.items() if k not in ("J", "lam")} for each in found)]
+
+
 def rank(
-    start: StartingPoint, target: Target, usual: Measurement, share: Mapping[str, Scope],
-    earlier: Prediction | None, progress: Progress | None,
+    cells: Sequence[Prospect], usual: Measurement, combine: Callable[..., Forecast],
+    progress: Progress | None,
 ) -> tuple[tuple[Step, ...], Prediction | None]:  # fmt: skip
-    """The variations of the `usual` sweep, the best first, and the prediction with that one."""
-    candidates, judged = list(_candidates(start, usual, earlier)), []
-    if share.get("lam", "none") != "none":  # One value in all spectra: the air must stay as it is.
+    """The variations of the `usual` sweep, the best first, and a prediction with that one.
+
+    Each is measured on all `cells`, and `combine` makes one forecast of theirs.
+    """
+    first, highest = cells[0], min(cell.highest(usual) for cell in cells)
+    band = max(cell.start.band[0] for cell in cells), min(cell.start.band[1] for cell in cells)
+    candidates = list(_variations(usual, first.currents, highest, band))
+    if first.share.get("lam", "none") != "none":  # One value in all spectra: the air must stay.
         candidates = [each for each in candidates if each[1].stoichiometry == usual.stoichiometry]
-    for done, (change, measurement, planned) in enumerate(candidates):
+    if first.start.spectra[0].model.on_nitrogen:
+        candidates.append((NITROGEN, replace(usual, current_density=0.0, stoichiometry=None)))
+    candidates = [each for each in candidates if all(cell.allows(each[1]) for cell in cells)]
+    judged = []
+    for done, (change, measurement) in enumerate(candidates):
         if progress:
             progress("ranking", done, len(candidates))
-        prediction = predict([*(earlier.spectra if earlier else ()), planned], share, earlier)
-        judged.append((Step(change, measurement, prediction.forecast(*target)), prediction))
+        found = [cell.after(measurement) for cell in cells]
+        forecast = combine(*(x.forecast(*y.target) for x, y in zip(found, cells, strict=True)))
+        judged.append((Step(change, measurement, forecast), found[0]))
     judged.sort(key=lambda pair: _order(pair[0]))
-    return tuple(step for step, _ in judged), judged[0][1] if judged else earlier
-
-
-def _candidates(
-    start: StartingPoint, usual: Measurement, earlier: Prediction | None
-) -> Iterator[tuple[str, Measurement, PlannedSpectrum]]:
-    """A load beyond those in hand must be safe for all values that the data in hand allow."""
-    spectrum_of = partial(start.coming, label="next", seed=_SEED)
-    plausible: list[dict[str, float]] = [{}]
-    if earlier and start.in_hand:
-        top = max(range(len(start.in_hand)), key=lambda k: start.in_hand[k].values["J"])
-        # The load and the air are the candidate's own.
-        for values in earlier.plausible(top):
-            plausible.append({k: x for k, x in values.items() if k not in ("J", "lam")})
-    currents = [each.values["J"] for each in (earlier.spectra if earlier else start.spectra)]
-    highest = spectrum_of(usual).highest_current(plausible, _FURTHEST * max(currents), HEADROOM)
-    highest = max([highest, *(each.values["J"] for each in start.in_hand)])
-    for change, measurement in _variations(usual, currents, highest, start.band):
-        planned = spectrum_of(measurement)
-        tried = any(_no_harder(planned, each) for each in start.in_hand)
-        safe = (planned.at(**values).is_safe() for values in plausible)
-        if not planned.objection() and (tried or all(safe)):
-            yield change, measurement, planned
+    return tuple(step for step, _ in judged), judged[0][1] if judged else first.earlier
 
 
 def _variations(
@@ -133,7 +178,7 @@ def _round(value: float) -> float:
 def _no_harder(planned: PlannedSpectrum, measured: PlannedSpectrum) -> bool:
     """No more current and no less air than the cell has already been measured at."""
     new, old = planned.values, measured.values
-    return new["J"] <= old["J"] and new.get("lam", 0) >= old.get("lam", 0)
+    return planned.load <= measured.load and new.get("lam", 0) >= old.get("lam", 0)
 
 
 def _order(step: Step) -> tuple[float, bool, float]:
@@ -154,6 +199,13 @@ def cautions(
             f"Check the planning values{other}.",
         )
         return
+    entry = find_model(model.on_nitrogen).table.get(name) if model.on_nitrogen else None
+    if steps[0].change == NITROGEN and entry and entry.shared != "cell":
+        yield Notice(
+            "differs-on-nitrogen",
+            f"The sweep on nitrogen comes first if {name} is the same there as under load. It "
+            "often is not, since product water changes the ionomer. Humidify the gases fully.",
+        )
     if all(step.change != _HIGHER for step in steps):
         yield Notice(
             "no-higher-current",

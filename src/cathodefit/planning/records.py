@@ -25,7 +25,10 @@ _OPEN = {"lower_bound": "lower bound only", "upper_bound": "upper bound only"}
 
 @dataclass(frozen=True)
 class Measurement:
-    """One sweep, in A/cm2 and Hz. `noise` and `misfit` are fractions of |Z|."""
+    """One sweep, in A/cm2 and Hz. `noise` and `misfit` are fractions of |Z|.
+
+    A current density of zero stands for a sweep on nitrogen.
+    """
 
     current_density: float
     stoichiometry: float | None
@@ -42,10 +45,8 @@ class Measurement:
 
     def __str__(self) -> str:
         air = "" if self.stoichiometry is None else f", lam {self.stoichiometry:.3g}"
-        return (
-            f"{self.current_density:.3g} A/cm2{air}, "
-            f"{self.fmin:.3g} to {float(f'{self.fmax:.3g}'):g} Hz, {self.points} points"
-        )
+        load = f"{self.current_density:.3g} A/cm2{air}" if self.current_density else "H2/N2"
+        return f"{load}, {self.fmin:.3g} to {float(f'{self.fmax:.3g}'):g} Hz, {self.points} points"
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,8 @@ class Plan(Frozen):
     parameters, combined
         Forecasts for a fit of those sweeps alone, and for one together with the data in hand.
     target, baseline
-        The parameter to narrow, and its forecast from the data in hand and the proposed sweeps.
+        The parameter or the ratio to narrow, and its forecast from the data in hand and the
+        proposed sweeps.
     ranking
         Measurements to add to those, the best first.
     """

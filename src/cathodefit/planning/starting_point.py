@@ -1,7 +1,6 @@
 """What a plan starts from: a fit's result or assumed values, and the doubts about either."""
 
 import math
-import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,11 +16,11 @@ from cathodefit.planning.planned_spectrum import (
     PlannedSpectrum,
     assumed_spectrum,
     measured_spectrum,
+    under_load,
 )
 from cathodefit.planning.records import Measurement
 from cathodefit.results.estimate import repeats_input
 from cathodefit.results.result import Result, model_of
-from cathodefit.results.storage import load
 from cathodefit.rounding import rounded
 from cathodefit.study.typed_values import to_uncertain
 
@@ -38,7 +37,7 @@ class StartingPoint:
     Attributes
     ----------
     spectra, in_hand
-        The spectra that give the planning values, and those of them that count as data too.
+        The spectra under load that give the planning values, and all that count as data.
     usual
         The defaults of a sweep, by the keywords of `plan`.
     share
@@ -64,9 +63,14 @@ class StartingPoint:
 
     def coming(self, measurement: Measurement, label: str, seed: int) -> PlannedSpectrum:
         """The spectrum that a measurement will give, under a label that is not yet taken."""
-        while any(planned.label == label for planned in self.spectra):
+        while any(planned.label == label for planned in (*self.spectra, *self.in_hand)):
             label += "'"
-        return self.nearest(measurement.current_density).moved(measurement, label, seed)
+        if J := measurement.current_density:
+            return self.nearest(J).moved(measurement, label, seed)
+        # The ionomer is driest at the lowest current, and so most like that on nitrogen.
+        driest = min(self.spectra, key=lambda planned: planned.load).unloaded()
+        measured = next((each for each in self.in_hand if not each.load), driest)
+        return measured.moved(measurement, label, seed)
 
     def require_band(self, fmin: float, fmax: float) -> None:
         """A little beyond the last fitted point is allowed, so that round numbers pass."""
@@ -94,19 +98,26 @@ def from_assumptions(given: Mapping[str, Any]) -> StartingPoint:
     return StartingPoint([base.restated(given)], usual, [notice] if taken else [])
 
 
-def from_result(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -> StartingPoint:
-    """The best fit of a result, changed by the keywords `given` to `plan`."""
-    result = _usable(source, given)
-    study, entries = result.provenance.study, result.provenance.study["spectra"]
-    spectra = [measured_spectrum(result, k).restated(given) for k in range(len(entries))]
+def from_result(result: Result, given: Mapping[str, Any], cell: str | None = None) -> StartingPoint:
+    """The best fit of a result or of one `cell`, changed by the keywords `given` to `plan`."""
+    _require_usable(result, given)
+    if cell is None and len({each.cell for each in result.spectra}) > 1:
+        raise InputError("The result holds several cells. Fit one cell alone, and plan from that.")
+    study = result.provenance.study
+    own = [k for k, each in enumerate(result.spectra) if cell in (None, each.cell)]
+    measured = {k: measured_spectrum(result, k) for k in own}
+    spectra = [each.restated(given) for each in measured.values() if each.load]
+    on_nitrogen = [x.restated(_its_part(given, x)) for x in measured.values() if not x.load]
+    loaded = [k for k in own if measured[k].load]
+    entries, fitted = [study["spectra"][k] for k in loaded], [result.spectra[k] for k in loaded]
     reasons = {planned.label: planned.objection() for planned in spectra}
     f = spectra[0].frequency
     usual = {
         "fmin": min(float(planned.frequency[0]) for planned in spectra),
         "fmax": max(float(planned.frequency[-1]) for planned in spectra),
         "points_per_decade": (len(f) - 1) / math.log10(f[-1] / f[0]),
-        "noise": float(np.median([each.noise for each in result.spectra])),
-        "misfit": float(np.median([each.misfit for each in result.spectra])),
+        "noise": float(np.median([each.noise for each in fitted])),
+        "misfit": float(np.median([each.misfit for each in fitted])),
     }
     # A misfit that the fit does not warn of is indistinguishable from noise.
     if not any(each.code == "structured-residuals" for each in result.warnings):
@@ -122,28 +133,31 @@ def from_result(source: Result | str | os.PathLike[str], given: Mapping[str, Any
         usual,
         [Notice("planning-values", "The planning values are the best fit of the result (--set).")],
         warnings=list(_doubts(result, reasons, given.get("set", {}))),
-        in_hand=[planned for planned in spectra if not reasons[planned.label]],
+        in_hand=[planned for planned in spectra if not reasons[planned.label]] + on_nitrogen,
         share=study.get("share", {}),
         band=band,
         area=None if area is None else to_uncertain("area", area, "cm2").value,
     )
 
 
-def _usable(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -> Result:
-    """The result, unless its values cannot be planned with."""
-    result = load(source) if isinstance(source, str | os.PathLike) else source
-    if not isinstance(result, Result):
-        raise InputError("That is a comparison of cells. Fit one cell alone, and plan from that.")
+def _its_part(given: Mapping[str, Any], planned: PlannedSpectrum) -> dict[str, Any]:
+    """What is set, freed and fixed of the parameters that a spectrum has."""
+    part: dict[str, Any] = {k: planned.values.keys() & given.get(k, []) for k in ("free", "fix")}
+    return part | {"set": {k: x for k, x in given.get("set", {}).items() if k in planned.values}}
+
+
+def _require_usable(result: Result, given: Mapping[str, Any]) -> None:
+    """Refuse a result whose values cannot be planned with."""
     if given.get("model", result.model) != result.model:
         raise InputError(
             f"The result was fitted with the {result.model} model, and its values do not carry "
             f"over. Fit it again with --model {given['model']}, and plan from that."
         )
-    models = (model_of(result, each.name) for each in result.spectra)
+    models = (model_of(result, each.name) for each in under_load(result) or result.spectra)
     if others := [each for each in models if not isinstance(each, Cathode)]:
         raise InputError(
-            f"Nothing can be planned with {others[0].name}. Fit a built-in model first, to spectra "
-            "under load alone."
+            f"Nothing can be planned with {others[0].name}. Fit a built-in model first, to a "
+            "spectrum under load."
         )
     if any(each.pure_oxygen for each in result.spectra):
         raise InputError(
@@ -156,14 +170,11 @@ def _usable(source: Result | str | os.PathLike[str], given: Mapping[str, Any]) -
                 "The model does not describe the data of this result, so it gives no values to "
                 f"plan with. {notice.message}"
             )
-    if len({each.cell for each in result.spectra}) > 1:
-        raise InputError("The result holds several cells. Fit one cell alone, and plan from that.")
     if facts := {"J", "current", "area"} & {*given.get("set", {})}:
         raise InputError(
             f"{min(facts)} is a fact of the data in hand. Propose another load with "
             "--current-density or --current."
         )
-    return result
 
 
 def _doubts(

@@ -247,7 +247,9 @@ class PlanOptions(Closed, total=False):
     points_per_decade: Annotated[Quantity, _sweep("N", "Default: the result's, or 10.")]
     noise: Annotated[Quantity, _sweep("LEVEL", "Default: the result's, or 0.5%.")]
     misfit: Annotated[Quantity, _sweep("LEVEL", "Default: the result's, or 0.")]
-    target: Annotated[str, Flag(None, "NAME", "Rank next measurements for this parameter.")]
+    target: Annotated[
+        str, Flag(None, "NAME", "Rank next measurements for this parameter or ratio.")
+    ]
 
 
 def flags_of(options: type) -> dict[str, tuple[Any, Flag]]:

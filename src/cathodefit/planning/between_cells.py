@@ -1,0 +1,74 @@
+"""Planning for a ratio of a comparison: each cell is forecast alone, and the two are divided."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cathodefit.errors import InputError, Notice
+from cathodefit.models.per_area import CONVERSIONS
+from cathodefit.planning.ranking import Target
+from cathodefit.planning.records import Forecast
+from cathodefit.planning.starting_point import StartingPoint, from_result
+from cathodefit.results.comparison import Comparison, Ratio
+from cathodefit.results.result import Result
+
+_BOTH = Notice(
+    "both-cells",
+    "Each sweep is made on both cells, and its time is for one. The cells are taken as "
+    "independent, so an uncertain input that would cancel in the ratio widens it here.",
+)
+_OPPOSITE = {"lower_bound": "upper_bound", "upper_bound": "lower_bound"}
+
+
+def two_cells(
+    comparison: Comparison, given: Mapping[str, Any]
+) -> tuple[Ratio, list[tuple[StartingPoint, Target]]]:
+    """The ratio that `given` names as its target, and where each of its cells starts from."""
+    if not comparison.ratios:
+        raise InputError("That comparison has no ratios. Plan from assumed values with --set.")
+    fit, first = comparison.fit, comparison.cells[0].name
+    fitted = from_result(fit, given, first).spectra[0].fitted
+    possible = [key for key, x in comparison.ratios.items() if _parameter(x, fitted) in fitted]
+    if given.get("target") not in possible:
+        raise InputError(
+            "That is a comparison of cells. Name the ratio to narrow with --target, one of: "
+            f"{', '.join(possible)}."
+        )
+    ratio, found = comparison[given["target"]], []
+    name = _parameter(ratio, fitted)
+    for start in (from_result(fit, given, cell) for cell in (first, ratio.cell)):
+        own = len({each.values.get(name) for each in start.spectra}) > 1
+        label = start.nearest(ratio.current_density or start.spectra[0].load).label if own else None
+        if name not in start.spectra[0].fitted:
+            raise InputError(f"{name} is fixed in one cell. Plan from a fit of the other alone.")
+        found.append((replace(start, assumptions=[*start.assumptions, _BOTH]), Target(name, label)))
+    return ratio, found
+
+
+def _parameter(ratio: Ratio, fitted: Mapping[str, object]) -> str:
+    """The fitted parameter behind a ratio. A thickness alone changes no relative width."""
+    other = CONVERSIONS.get(ratio.quantity)
+    proportional = other and len(other.through) == 1 and ratio.quantity not in fitted
+    return other.form if other and proportional else ratio.quantity
+
+
+def scale_of(ratio: Ratio, fit: Result, starts: Sequence[tuple[StartingPoint, Target]]) -> float:
+    """The factor from the ratio of the fitted parameters to `ratio`, as for unlike thicknesses."""
+    a, b = (float(fit.values(x.label or y.spectra[0].label)[x.name]) for y, x in starts)
+    return (ratio.b.best / b) / (ratio.a.best / a) if ratio.a.best and ratio.b.best else 1.0
+
+
+def quotient(scale: float, a: Forecast, b: Forecast) -> Forecast:
+    """`scale` times `b` over `a`. On each side, their relative errors add in quadrature."""
+    if not (a.value and b.value):
+        return Forecast("", None)
+    value = scale * b.value / a.value
+    if a.low and a.high and b.low and b.high:
+        low = value / math.exp(math.hypot(math.log(b.value / b.low), math.log(a.high / a.value)))
+        high = value * math.exp(math.hypot(math.log(b.high / b.value), math.log(a.value / a.low)))
+        return Forecast("", value, "identified", low, high, high - low, a.rough or b.rough)
+    sides = {_OPPOSITE.get(a.verdict, a.verdict), b.verdict} - {"identified"}
+    if sides == {"lower_bound"}:
+        return Forecast("", value, "lower_bound")
+    return Forecast("", value, "upper_bound" if sides == {"upper_bound"} else "unidentified")
