@@ -63,6 +63,7 @@ class Resolved(Processes):
         )
         for capacitance in ("C_dl", "C_area") for protons in ("sigma_p", "R_sheet")
     )  # fmt: skip
+    thickness_matters = "stores oxygen in the catalyst layer"
     transport_symbol, on_nitrogen = "oxygen", "blocking"
     derived = (
         *(each for each in Processes.derived if each.part),
