@@ -27,8 +27,8 @@ def two_cells(
     """The ratio that `given` names as its target, and where each of its cells starts from."""
     if not comparison.ratios:
         raise InputError("That comparison has no ratios. Plan from assumed values with --set.")
-    fit, first = comparison.fit, comparison.cells[0].name
-    fitted = from_result(fit, given, first).spectra[0].fitted
+    first = from_result(comparison.fit, given, comparison.cells[0].name)
+    fitted = first.spectra[0].fitted
     possible = [key for key, x in comparison.ratios.items() if _parameter(x, fitted) in fitted]
     if given.get("target") not in possible:
         raise InputError(
@@ -37,7 +37,7 @@ def two_cells(
         )
     ratio, found = comparison[given["target"]], []
     name = _parameter(ratio, fitted)
-    for start in (from_result(fit, given, cell) for cell in (first, ratio.cell)):
+    for start in (first, from_result(comparison.fit, given, ratio.cell)):
         own = len({each.values.get(name) for each in start.spectra}) > 1
         label = start.nearest(ratio.current_density or start.spectra[0].load).label if own else None
         if name not in start.spectra[0].fitted:

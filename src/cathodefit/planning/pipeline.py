@@ -114,13 +114,11 @@ def plan(
         joint = whole = predict(counted, share) if start.in_hand else alone
         if target:
             cell = ranking.Prospect(start, target, share, whole)
-            baseline, (steps, joint) = cell.baseline, ranking.rank([cell], usual, _alone, progress)
+            baseline, (steps, joint) = cell.baseline, ranking.rank([cell], usual, progress)
             warnings += ranking.cautions(model, target.name, baseline, steps)
     parameters = alone.forecasts if alone else {}
     combined = whole.forecasts if whole and coming and start.in_hand else {}
-    shown = (*parameters.values(), *combined.values(), baseline, *(x.forecast for x in steps))
-    if any(each and each.rough for each in shown):
-        warnings.append(_ROUGH)
+    warnings += _rough(steps, baseline, *parameters.values(), *combined.values())
     return Plan(
         model=model.name,
         proposed=tuple(proposed),
@@ -132,10 +130,6 @@ def plan(
         warnings=tuple(warnings),
         assumptions=(*start.assumptions, *_assumptions(usual, joint)),
     )
-
-
-def _alone(forecast: Forecast) -> Forecast:
-    return forecast
 
 
 def _plan_ratio(
@@ -156,13 +150,19 @@ def _plan_ratio(
         warnings += (*start.warnings, *_cautions(coming, usual))
     combine = partial(quotient, scale_of(ratio, comparison.fit, starts))
     baseline = combine(*(cell.baseline for cell in cells))
-    steps, joint = ranking.rank(cells, usual, combine, progress)
+    steps, joint = ranking.rank(cells, usual, progress, combine)
     warnings += ranking.cautions(model, name, baseline, steps)
-    warnings += [_ROUGH] * any(each.rough for each in (baseline, *(x.forecast for x in steps)))
+    warnings += _rough(steps, baseline)
     said, assumed = dict.fromkeys(warnings), (*first.assumptions, *_assumptions(usual, joint))
     return Plan(
         model.name, tuple(proposed), {}, {}, given["target"], baseline, steps, (*said,), assumed
     )
+
+
+def _rough(steps: Sequence[Step], *others: Forecast | None) -> Iterator[Notice]:
+    """The warning, if any forecast that the plan shows is rough."""
+    if any(each and each.rough for each in (*others, *(step.forecast for step in steps))):
+        yield _ROUGH
 
 
 def _coming(start: StartingPoint, proposed: Sequence[Measurement]) -> list[PlannedSpectrum]:

@@ -21,7 +21,7 @@ from cathodefit.planning.starting_point import StartingPoint
 from cathodefit.rounding import rounded_outwards
 from cathodefit.study.options import Scope
 
-_HIGHER, NITROGEN = "higher current", "on nitrogen"
+_HIGHER, _NITROGEN = "higher current", "on nitrogen"
 _LOWEST, _HIGHEST = 0.01, 1e4
 """Suggested sweeps stay within these Hz: cells drift below, and cables dominate above."""
 _LEAN = 1.5
@@ -115,8 +115,8 @@ class Prospect:
 
 
 def rank(
-    cells: Sequence[Prospect], usual: Measurement, combine: Callable[..., Forecast],
-    progress: Progress | None,
+    cells: Sequence[Prospect], usual: Measurement, progress: Progress | None,
+    combine: Callable[..., Forecast] = lambda only: only,
 ) -> tuple[tuple[Step, ...], Prediction | None]:  # fmt: skip
     """The variations of the `usual` sweep, the best first, and a prediction with that one.
 
@@ -128,7 +128,7 @@ def rank(
     if first.share.get("lam", "none") != "none":  # One value in all spectra: the air must stay.
         candidates = [each for each in candidates if each[1].stoichiometry == usual.stoichiometry]
     if first.start.spectra[0].model.on_nitrogen:
-        candidates.append((NITROGEN, replace(usual, current_density=0.0, stoichiometry=None)))
+        candidates.append((_NITROGEN, replace(usual, current_density=0.0, stoichiometry=None)))
     candidates = [each for each in candidates if all(cell.allows(each[1]) for cell in cells)]
     judged = []
     for done, (change, measurement) in enumerate(candidates):
@@ -200,7 +200,7 @@ def cautions(
         )
         return
     entry = find_model(model.on_nitrogen).table.get(name) if model.on_nitrogen else None
-    if steps[0].change == NITROGEN and entry and entry.shared != "cell":
+    if steps[0].change == _NITROGEN and entry and entry.shared != "cell":
         yield Notice(
             "differs-on-nitrogen",
             f"The sweep on nitrogen comes first if {name} is the same there as under load. It "
