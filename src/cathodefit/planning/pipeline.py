@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -142,8 +143,11 @@ def _plan_ratio(
     usual = max(sweeps, key=lambda each: each.current_density)
     proposed = sweeps if given.keys() & PROPOSING.keys() else []
     cells, warnings = [], _unusual(first, given, sweeps)
-    for start, target in starts:
-        coming, share = _coming(start, proposed), _sharing(start, given, target)
+    for fitted, target in starts:
+        share = _sharing(fitted, given, target)
+        own_air = ranking.shares_air(share) and "stoichiometry" not in given
+        start = replace(fitted, keeps_air=own_air)
+        coming = _coming(start, proposed)
         counted = [*start.in_hand, *coming]
         earlier = predict(counted, share) if counted else None
         cells.append(ranking.Prospect(start, target, share, earlier))

@@ -114,6 +114,11 @@ class Prospect:
         return [{}, *({k: x for k, x in each.items() if k not in ("J", "lam")} for each in found)]
 
 
+def shares_air(share: Mapping[str, Scope]) -> bool:
+    """Has lam one value in all of a cell's spectra? Then no sweep may change it."""
+    return share.get("lam", "none") != "none"
+
+
 def rank(
     cells: Sequence[Prospect], usual: Measurement, progress: Progress | None,
     combine: Callable[..., Forecast] = lambda only: only,
@@ -125,7 +130,7 @@ def rank(
     first, highest = cells[0], min(cell.highest(usual) for cell in cells)
     band = max(cell.start.band[0] for cell in cells), min(cell.start.band[1] for cell in cells)
     candidates = list(_variations(usual, first.currents, highest, band))
-    if first.share.get("lam", "none") != "none":  # One value in all spectra: the air must stay.
+    if shares_air(first.share):
         candidates = [each for each in candidates if each[1].stoichiometry == usual.stoichiometry]
     if first.start.spectra[0].model.on_nitrogen:
         candidates.append((_NITROGEN, replace(usual, current_density=0.0, stoichiometry=None)))

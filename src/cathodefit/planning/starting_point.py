@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,8 @@ class StartingPoint:
         Where the model is not known to fail, in Hz.
     area
         In cm2, if it is known.
+    keeps_air
+        A coming sweep has this cell's own lam, and not that of the cell which it is compared with.
     """
 
     spectra: Sequence[PlannedSpectrum]
@@ -56,6 +58,7 @@ class StartingPoint:
     share: Mapping[str, Any] = field(default_factory=dict)
     band: tuple[float, float] = (0.0, math.inf)
     area: float | None = None
+    keeps_air: bool = False
 
     def nearest(self, J: float) -> PlannedSpectrum:
         """The spectrum nearest to `J` in A/cm2, whose values a sweep there takes over."""
@@ -65,6 +68,8 @@ class StartingPoint:
         """The spectrum that a measurement will give, under a label that is not yet taken."""
         while any(planned.label == label for planned in (*self.spectra, *self.in_hand)):
             label += "'"
+        if self.keeps_air:
+            measurement = replace(measurement, stoichiometry=None)
         if J := measurement.current_density:
             return self.nearest(J).moved(measurement, label, seed)
         # The ionomer is driest at the lowest current, and so most like that on nitrogen.
