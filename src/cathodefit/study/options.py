@@ -199,7 +199,7 @@ class Options(Settings, total=False):
     max_steps: Annotated[
         int,
         _Prepared(_whole, 20),
-        _fit("N", "Of the sampler. Default: 12000, or 2000 for resolved."),
+        _fit("N", "Of the sampler. Default: 12000, or 5000 for resolved."),
     ]
     share: Mapping[str, Scope]
     cell: Mapping[str, Settings]

@@ -34,7 +34,7 @@ so they first spread out on a flattened density."""
 _JOINT = _Schedule(48, ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0)), 300, 12_000)
 """With many coordinates a flattened density is too unlike the real one to learn from. A step's
 overhead is spread over its walkers, but each has to cross the posterior many times."""
-_COSTLY = _Schedule(128, ((15, 0.7), (20, 1.0), (20, 1.0)), 40, 2000)
+_COSTLY = _Schedule(128, ((15, 0.7), (20, 1.0), (20, 1.0)), 40, 5000)
 """One of these steps goes as far as a dozen of the others."""
 _SETTLING = 2
 """For so many stages, the walkers of a costly density keep to their modes."""
