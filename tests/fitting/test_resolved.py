@@ -9,6 +9,8 @@ from support import BASE, SHARED, codes, message, needs_shared
 
 import cathodefit as cf
 from cathodefit.conditions import Gas
+from cathodefit.models.model import call
+from cathodefit.models.registry import find_model
 
 CELL = BASE | {
     "J": 1.2, "lam": 2.5, "D_b": 0.04, "C_dl": 16, "b": 0.033, "h": 0.07, "R_ohm": 0.06,
@@ -28,6 +30,10 @@ def measured(seed=0, band=(1e4, 0.05), **changes):
 
 def fit(source, **options):
     return cf.fit(source, model="resolved", sample=False, **options)
+
+
+def static_loss(**changes):
+    return float(call(cf.models.loss_resolved, CELL | {"i_star": 0.01} | changes))
 
 
 def allows(estimate, truth):
@@ -91,10 +97,7 @@ def test_a_pt_free_cathode_is_not_forced_to_be_typical():
 
 
 def test_a_voltage_gives_the_exchange_current_that_made_it():
-    static = {k: CELL[k] for k in ("J", "lam", "D_b", "b", "l_b", "l_t", "c_ref", "sigma_p")}
-    static |= {k: CELL[k] for k in ("D_ox", "R_ohm", "sigma_decay", "R_film")}
-    reversible = Gas(353.15, 101325, 0, 0.21).reversible_voltage
-    voltage = reversible - float(cf.models.loss_resolved(i_star=0.01, **static))
+    voltage = Gas(353.15, 101325, 0, 0.21).reversible_voltage - static_loss()
     found = fit(measured(), set=KNOWN, voltage=voltage)["i_star"]
     assert found.best == pytest.approx(0.01, rel=0.03)
 
@@ -104,6 +107,10 @@ def test_it_compares_plans_and_batches(tmp_path):
     found = cf.compare(measured(), measured(seed=1, D_b=0.06), **options)
     assert (found["D_b"].verdict, found["C_dl"].verdict) == ("differs", "same")
     assert found["D_b"].low < 1.5 < found["D_b"].high
+    (extra,) = found.extra_losses
+    gained = sum(each.value for each in extra.parts.values())
+    assert gained == pytest.approx(1e3 * (static_loss(D_b=0.06) - static_loss()), rel=0.05)
+    assert "By process: GDL -" in found.summary()[1]
 
     result = cf.fit(measured(), **options)
     low, high = result["C_dl"].interval
@@ -112,6 +119,24 @@ def test_it_compares_plans_and_batches(tmp_path):
     cf.write_csv(measured(), tmp_path / "cell.csv")
     summary = cf.batch(tmp_path / "cell.csv", tmp_path / "out", jobs=1, **options).summary()
     assert summary["C_dl"][0] == pytest.approx(result["C_dl"].value, rel=1e-3)
+
+
+def test_priors_that_two_cells_share_do_not_make_them_the_same():
+    """Above the arcs, nothing shows the Tafel slope, and both cells get that of the prior."""
+    known = {name: CELL[name] for name in CELL.keys() - {"J", "b", "R_ohm", "C_dl"}}
+    cells = (measured(seed, band=(1e4, 3e3), b=b) for seed, b in enumerate((0.03, 0.042)))
+    found = cf.compare(*cells, model="resolved", set=known, sample=False, keep_all=True)
+    assert (found["b"].verdict, found["R_ohm"].verdict) == ("cannot_tell", "same")
+
+
+def test_a_plan_starts_from_a_typical_cell_and_closes_the_valley_on_nitrogen():
+    fix = [*(KNOWN.keys() & find_model("resolved").fitted) - {"sigma_p"}, "D_b", "lam"]
+    plan = cf.plan(
+        model="resolved", current_density=0.8, points_per_decade=4, fix=fix, target="C_dl"
+    )
+    assert "R_film = 0.3 s/cm" in message(plan.assumptions, "base-case")
+    assert plan.ranking[0].change == "on nitrogen"
+    assert plan.ranking[0].forecast.width < plan.baseline.width / 2
 
 
 def test_it_is_an_lmfit_model_too():

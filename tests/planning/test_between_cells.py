@@ -26,5 +26,6 @@ def test_each_cell_stays_at_its_own_air_when_their_ratio_is_the_target():
     ratio, plan = comparison["lam"], cf.plan(comparison, target="lam")
     assert plan.baseline.value == pytest.approx(1.5, rel=0.03)
     assert plan.baseline.width == pytest.approx(ratio.high - ratio.low, rel=0.3)
+    assert "for lam, {1.label} over {0.label}\n".format(*comparison.cells) in str(plan)
     again = next(step for step in plan.ranking if step.change == "same again")
     assert again.forecast.width == pytest.approx(plan.baseline.width / 2**0.5, rel=0.15)

@@ -4,7 +4,7 @@ An interval covers noise alone. A model that misses the data, or is used beyond 
 wrong by more, and by another amount in each cell. Everything here can only weaken a finding.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from cathodefit._types import Array
@@ -14,6 +14,8 @@ from cathodefit.interpretation import validity
 from cathodefit.models.model import Limit
 from cathodefit.notices import doubted
 from cathodefit.results.comparison import Ratio
+from cathodefit.results.estimate import Estimate
+from cathodefit.rounding import rounded
 
 MISFIT = "structured-residuals"
 _UNCONFIRMED = "The {} model fits clearly better, and does not confirm what this one finds."
@@ -22,6 +24,7 @@ _OTHER_SIZE = (
     "The {} model fits clearly better, and agrees on the direction but not on the size. "
     "The bound holds for both models; the cells' own values do not."
 )
+_EFFECTIVE = "It is an effective value, which changes with the current by {} times in each cell."
 _WEIGHED = "The model misses the data, and plain least squares gives another ratio"
 
 
@@ -62,12 +65,50 @@ def _against_least_squares(ratio: Ratio) -> Ratio:
     (low, high), plain = ratio.limits, ratio.b.best / ratio.a.best
     if low <= plain <= high:
         return ratio
+    if ratio.verdict == "differs" and ratio.bound is None and ratio.median:
+        # That ratio is as uncertain as this one, so it takes the same interval with it.
+        ends = [end * shift for end in (low, high) for shift in (1, plain / ratio.median)]
+        if not min(ends) <= 1 <= max(ends):
+            note = f"{ratio.note} {_WEIGHED}. The interval covers both.".strip()
+            return replace(ratio, low=min(ends), high=max(ends), note=note)
     low, high = min(low, plain), max(high, plain)
     if ratio.verdict == "differs" and not low <= 1 <= high:
         return _only_bounded(ratio, low, high, f"{_WEIGHED}. The bound reaches to that.")
     if ratio.verdict == "same" and low > 0 and (within := max(high, 1 / low) - 1) <= SAME:
         return replace(ratio, within=within)
     return _withdrawn(ratio, f"{_WEIGHED}.")
+
+
+def beyond_load(ratios: Sequence[Ratio]) -> list[Ratio]:
+    """Judge the `ratios` of one property of the material, each at its own current.
+
+    If the fit makes that property change with the load in both cells, it also stands in for
+    something that the model lacks. A difference between the cells then has to exceed that change.
+    """
+    sides = [x.a for x in ratios], [x.b for x in ratios]
+    cells = [[x for x in side if x.verdict == "identified" and x.interval] for side in sides]
+    if min(map(len, cells)) < 2 or not any(map(_disagree, cells)):
+        return list(ratios)
+    change = min(max(values) / min(values) for values in map(_values, cells))
+    note = _EFFECTIVE.format(rounded(change, digits=2))
+
+    def judged(ratio: Ratio) -> Ratio:
+        low, high = ratio.limits
+        if ratio.verdict == "differs" and low < change and high > 1 / change:
+            return _withdrawn(ratio, f"{note} The cells may differ by no more than that.")
+        return ratio
+
+    return list(map(judged, ratios))
+
+
+def _values(estimates: Iterable[Estimate]) -> list[float]:
+    return [each.value for each in estimates if each.value]
+
+
+def _disagree(estimates: Iterable[Estimate]) -> bool:
+    """Is there no value that all of their intervals hold?"""
+    lows, highs = zip(*(each.interval for each in estimates if each.interval), strict=True)
+    return bool(max(lows) > min(highs))
 
 
 def cross_checked(ratio: Ratio, model: str, other: Ratio | None, lead: float) -> Ratio:

@@ -8,9 +8,10 @@ from threadpoolctl import threadpool_limits
 from cathodefit.comparison import setup
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.comparison.losses import extra_loss
-from cathodefit.comparison.model_doubts import cross_checked, within_validity
+from cathodefit.comparison.model_doubts import beyond_load, cross_checked, within_validity
 from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
+from cathodefit.display import grouped
 from cathodefit.fitting import pipeline
 from cathodefit.fitting.cautions import cross_check_lead
 from cathodefit.fitting.pipeline import Fitted
@@ -21,6 +22,7 @@ from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
 from cathodefit.results.comparison import Cell, Claim, Comparison, Ratio
+from cathodefit.results.comparison_words import behind
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import Source
 from cathodefit.study.options import Entry, Options
@@ -126,6 +128,12 @@ def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str
                 while name in found:  # a cell and a spectrum of the same name
                     name += "'"
                 found[name] = ratio
+    model = find_model(options.get("model"))
+    for (_, quantity), names in grouped(
+        ((x.cell, x.quantity), k) for k, x in found.items()
+    ).items():
+        if (made_of := behind(model, quantity)) and all(model.table[x].material for x in made_of):
+            found.update(zip(names, beyond_load([found[name] for name in names]), strict=True))
     return found
 
 

@@ -125,7 +125,8 @@ def free_more(
         members = [freed(x, THICKNESS) if x.cell in unknown else x for x in members]
         message = (
             f"The {model.name} model {model.thickness_matters}, so a thickness that is not known "
-            "is fitted. Stating it narrows the other ratios (--thickness A B, or l_t under set)."
+            "is fitted, as if eps_t were known. Stating it narrows the other ratios "
+            "(--thickness A B, or l_t under set)."
         )
         assumed.append(Notice("free-thickness", message))
     return members, assumed

@@ -158,9 +158,11 @@ def _plan_ratio(
     warnings += ranking.cautions(model, name, baseline, steps)
     warnings += _rough(steps, baseline)
     said, assumed = dict.fromkeys(warnings), (*first.assumptions, *_assumptions(usual, joint))
+    labels = {cell.name: cell.label for cell in comparison.cells}
     return Plan(
-        model.name, tuple(proposed), {}, {}, given["target"], baseline, steps, (*said,), assumed
-    )
+        model.name, tuple(proposed), {}, {}, given["target"], baseline, steps, (*said,), assumed,
+        ratio_of=f"{labels[ratio.cell]} over {comparison.cells[0].label}",
+    )  # fmt: skip
 
 
 def _rough(steps: Sequence[Step], *others: Forecast | None) -> Iterator[Notice]:

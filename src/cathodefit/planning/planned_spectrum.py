@@ -201,9 +201,12 @@ class PlannedSpectrum:
 
 
 def assumed_spectrum(model: Model, stated: Collection[str]) -> PlannedSpectrum:
-    """The base case with typical series terms. The names in `stated` are about to get values."""
+    """The base case with typical series terms, or a typical cell. `stated` are to get values."""
     names = [*model.parameters, *(x for x in model.optional if x in (*model.fitted, *stated))]
     values = {name: model.table[name].typical or model.table[name].base or 0.0 for name in names}
+    if model.priors == "typical":  # The paper's base case lacks terms that such a model fits.
+        entries = (model.table[name] for name in model.fitted)
+        values |= {x.name: x.floor + x.prior.median for x in entries if x.prior}
     fitted, potential = dict.fromkeys(model.fitted), None
     if model.kinetic in stated:  # Only a measured potential shows it, so one is planned too.
         potential = ("voltage" if model.whole else "overpotential", None)

@@ -96,6 +96,8 @@ class Plan(Frozen):
         proposed sweeps.
     ranking
         Measurements to add to those, the best first.
+    ratio_of
+        If the target is a ratio, which one, like "low-Pt over high-Pt".
     """
 
     model: str
@@ -107,6 +109,7 @@ class Plan(Frozen):
     ranking: tuple[Step, ...]
     warnings: tuple[Notice, ...]
     assumptions: tuple[Notice, ...]
+    ratio_of: str = ""
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.proposed)} proposed and {len(self.ranking)} ranked sweeps>"
@@ -136,7 +139,10 @@ class Plan(Frozen):
             for step in self.ranking:
                 time = _duration(step.measurement.seconds)
                 rows.append([step.change, str(step.measurement), time, str(step.forecast)])
-            yield f"{printable(f'Next measurements for {self.target}')}\n{aligned(rows)}"
+            title = f"Next measurements for {self.target}" + (
+                self.ratio_of and f", {self.ratio_of}"
+            )
+            yield f"{printable(title)}\n{aligned(rows)}"
 
 
 def sweep(fmin: float, fmax: float, points_per_decade: float) -> dict[str, Any]:

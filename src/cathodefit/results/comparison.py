@@ -49,7 +49,8 @@ class Ratio:
         As an `Estimate`'s `verdict` and `bound`. Only an identified ratio has a value to quote.
     median, low, high
         The posterior's median and central 95 %. Without sampling: the likelihood's peak and an
-        approximate 95 % interval, if the data determine both values.
+        approximate 95 % interval, if the data determine both values. The `note` says if a misfit
+        has widened it.
     probability_above_one
         None without sampling, and where the priors would decide it.
     within

@@ -37,15 +37,16 @@ def distinct(comparison: "Comparison") -> dict[str, "Ratio"]:
         if quantity and quantity.restates in names:
             continue
         # C_area restates C_dl if the thicknesses are equal, and C_mass if they follow the loading.
-        kin = (x for x in found.values() if quantity and _behind(model, x) == quantity.of != ())
+        made_of = quantity.of if quantity else ()
+        kin = (x for x in found.values() if made_of and behind(model, x.quantity) == made_of)
         if not any(_same_number(ratio, each) for each in kin):
             found[key] = ratio
     return found
 
 
-def _behind(model: Model, ratio: "Ratio") -> tuple[str, ...]:
-    """The fitted parameters of which a quantity is made."""
-    name, derived = ratio.quantity, {x.name: x.of for x in (*model.derived, *model.compared)}
+def behind(model: Model, name: str) -> tuple[str, ...]:
+    """The fitted parameters of which the quantity `name` is made."""
+    derived = {x.name: x.of for x in (*model.derived, *model.compared)}
     if name in model.table and not (model.table[name].replaces and name in derived):
         return (name,)
     return derived.get(name, ())
@@ -111,7 +112,7 @@ def _of_the_cathode(model: Model, ratios: Iterable["Ratio"]) -> list["Ratio"]:
         entry = model.table[name]
         return entry.headline or (entry.material and not entry.hardware and (entry.aside or 0) < 2)
 
-    return [x for x in ratios if (names := _behind(model, x)) and all(map(is_main, names))]
+    return [x for x in ratios if (names := behind(model, x.quantity)) and all(map(is_main, names))]
 
 
 def _findings(
@@ -181,7 +182,7 @@ def _losses(
 def _millivolts(estimate: Estimate) -> str:
     low, high = estimate.interval or (math.nan, math.nan)
     places = int(high - low < 2)
-    return f"{estimate.value:+.{places}f} mV ({low:.{places}f} to {high:.{places}f})"
+    return f"{estimate.value:+z.{places}f} mV ({low:z.{places}f} to {high:z.{places}f})"
 
 
 def _left_open(ratios: Sequence["Ratio"]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -131,9 +132,9 @@ def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[...
 
 
 def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
-    """Spectra go by their cells where those tell them apart."""
+    """Spectra go by their cells where those tell them apart, and are more than a key like A."""
     cells = [each.cell for each in spectra]
-    apart = len({*cells} - {""}) == len(spectra) > 1
+    apart = len({*cells} - {"", *ascii_uppercase}) == len(spectra) > 1
     return canvas.short_names(cells if apart else [each.name for each in spectra], 18)
 
 
