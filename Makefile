@@ -11,7 +11,7 @@ with_uv = $(BIN)/python -m pip install --quiet uv \
 
 # The README's first command, which the tests run.
 demo: .venv/installed
-	$(BIN)/cathodefit fit data/simulated_cell.csv --area 25 --current 2.5 --voltage 0.863 \
+	$(BIN)/cathodefit fit data/simulated_demo.csv --area 25 --current 2.5 --voltage 0.838 \
 		--temperature 80degC --pressure 1atm --humidity 0% --out results
 
 test: .venv/installed

@@ -18,11 +18,11 @@ F, NOISE = np.geomspace(1e4, 0.1, 51), 0.005
 KNOWN = {"l_b": 0.023, "l_t": 0.001, "c_ref": 7.25e-6}
 
 
-def draw_cell(rng):
+def draw_cell(rng, load=lambda rng: rng.uniform(0.2, 2)):
     """Drawn again until it lies within the ranges and below its limiting current."""
     model = find_model("resolved")
     while True:
-        cell = {"J": rng.uniform(0.2, 2), **KNOWN}
+        cell = {"J": load(rng), **KNOWN}
         for name in model.fitted:
             entry = model.table[name]
             cell[name] = entry.floor + entry.prior.median * entry.prior.factor ** rng.normal()
@@ -32,11 +32,15 @@ def draw_cell(rng):
                 return cell, z
 
 
+def measure(z, rng):
+    noise = NOISE * np.abs(z) * rng.normal(size=(len(F), 2)).view(complex)[:, 0]
+    return cf.Spectrum(F, z + noise, "ohm cm2")
+
+
 def trial(seed, max_steps):
     rng, began = np.random.default_rng(seed), time.process_time()
     cell, z = draw_cell(rng)
-    z = z + NOISE * np.abs(z) * rng.normal(size=(len(F), 2)).view(complex)[:, 0]
-    spectrum = cf.Spectrum(F, z, "ohm cm2")
+    spectrum = measure(z, rng)
     result = cf.fit(
         spectrum, model="resolved", current_density=cell["J"], set=KNOWN, max_steps=max_steps
     )

@@ -1,6 +1,6 @@
 """Make the simulated spectra in this folder, and the JSON files with the values behind them.
 
-Run it as `python data/make.py`.
+Run it as `python data/make.py`. The last digits vary between machines, so commit only a new file.
 """
 
 import json
@@ -45,6 +45,30 @@ LOADINGS = {"high_pt": HIGH_PT, "low_pt": HIGH_PT | {"l_t": 0.0003, "R_film": 0.
 LOADS, LAB_NOISE, LAB_FREQUENCIES = (0.1, 0.5, 1.2), 0.003, np.logspace(4, -1, 51)
 ON_NITROGEN = {"sigma_p": 0.008, "n_dl": 0.98}
 """Without product water, the ionomer conducts less."""
+DEMO = HIGH_PT | {
+    "J": 0.1, "D_b": 0.015, "C_dl": 20.0, "lam": 2.0, "sigma_p": 0.02, "sigma_decay": 0.0,
+    "R_film": 0.02, "R_slow": 0.002, "c_ref": CELL["c_ref"],
+}  # fmt: skip
+"""A cell at a current that is low enough for the closed forms."""
+
+
+def make_demo(rng: np.random.Generator) -> dict[str, object]:
+    """Write the README's spectrum: the resolved model, seen through a real test stand."""
+    f, fine = np.logspace(5, -1, 61), DEMO | {"refinement": 4}
+    s = 2j * np.pi * f
+    # Eddy currents in the cables add a resistance that grows with the frequency.
+    z = call(cf.models.z_resolved, fine, f) + 5e-7 * s / (1 + s / (2 * np.pi * 5e4))
+    z = z + LAB_NOISE * np.abs(z) * rng.normal(size=(len(f), 2)).view(complex)[:, 0]
+    z[np.abs(f - 50).argmin()] *= 1.05 + 0.06j  # The mains.
+    loss = float(call(cf.models.loss_resolved, fine))
+    voltage = round(Gas(353.15, 101325, 0, 0.21).reversible_voltage - loss, 3)
+    about = (
+        f"SIMULATED, not measured: one cell of {AREA:g} cm2 in dry air at 80 degC and 1 atm, with "
+        "lossy cables and one point spoilt by the mains. demo_truth.json holds the true values."
+    )
+    spectrum = cf.Spectrum(f, z / AREA, current=DEMO["J"] * AREA)
+    cf.write_csv([spectrum], HERE / "simulated_demo.csv", comments=[about])
+    return {"model": "resolved", **DEMO, "voltage": voltage}
 
 
 def make(name: str, model: str, values: dict[str, float], seed: int) -> dict[str, object]:
@@ -91,5 +115,7 @@ if __name__ == "__main__":
     truth = {name: make(name, *each, seed) for seed, (name, each) in enumerate(SPECTRA.items())}
     cells = {name: make_cell(name, x, np.random.default_rng(list(name.encode())))
              for name, x in LOADINGS.items()}  # fmt: skip
+    demo = make_demo(np.random.default_rng(0))
+    (HERE / "demo_truth.json").write_text(json.dumps(demo, indent=1) + "\n")
     (HERE / "two_loadings_truth.json").write_text(json.dumps(cells, indent=1) + "\n")
     (HERE / "truth.json").write_text(json.dumps(truth, indent=1) + "\n")

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from cathodefit import notices
-from cathodefit.notices import KINDS, codes_with, doubted, kind_of
+from cathodefit.notices import KINDS, by_consequence, codes_with, kind_of
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "cathodefit"
@@ -94,17 +94,13 @@ def test_a_warning_has_a_remedy_and_a_note_has_no_consequence():
             assert kind.remedy, code
 
 
-def test_a_warning_doubts_none_all_or_what_it_names():
-    assert doubted("high-proton-resistance", "b")
-    assert not doubted("high-proton-resistance", "D_b")
-    assert doubted("poor-fit", "D_b")
-    # "none" is not searched as a text, in which a parameter called n would be found.
-    assert not doubted("outliers", "n")
+def test_warnings_rank_by_what_they_disown_and_a_cause_before_its_symptom():
+    ranked = ["not-under-load", "drift", "poor-fit", "apparent-tafel-slope", "range-step"]
+    assert by_consequence(ranked[::-1]) == ranked
 
 
 def test_an_invented_code_is_a_warning_that_doubts_everything():
-    assert kind_of("flooded").severity == "warning"
-    assert doubted("flooded", "R_ohm")
+    assert kind_of("flooded")[:2] == ("warning", "all")
 
 
 def test_a_code_named_after_a_parameter_is_a_note():

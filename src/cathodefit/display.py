@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+COLUMNS = 100
 _BULLET = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False, break_long_words=False)
 
 Key = TypeVar("Key")
@@ -41,11 +42,23 @@ def paragraph(text: str) -> str:
     return textwrap.fill(printable(text), 96, break_on_hyphens=False, break_long_words=False)
 
 
-def aligned(rows: Iterable[Sequence[str]]) -> str:
+def wrapped(text: str, *, bullet: bool = False) -> list[str]:
+    """The lines of a short answer, which has all `COLUMNS` of a terminal."""
+    wrapper = textwrap.TextWrapper(COLUMNS, "- " * bullet, "  " * bullet, break_on_hyphens=False)
+    return wrapper.wrap(printable(text))
+
+
+def shortened(text: str, longest: int) -> str:
+    """Without its middle, if it is longer."""
+    kept = (longest - 3) // 2
+    return text if len(text) <= longest else f"{text[:kept]}...{text[-kept:]}"
+
+
+def aligned(rows: Iterable[Sequence[str]], *, rule: bool = True) -> str:
     """A table whose first row holds its headings."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
+    cells[1:1] = [["-" * width for width in widths]] * rule
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 

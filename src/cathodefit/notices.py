@@ -4,28 +4,30 @@ The code that finds a thing builds its `Notice`, with the figures in the message
 a notice asks this table. A new code needs a row here and, unless it is a note, in docs/warnings.md.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 Severity = Literal["note", "warning", "grave"]
 """A note records what was assumed, done or found. A warning calls for a look. After a grave one
 the model does not describe the data, so nothing can be planned from the fit."""
 
-Effect = Literal["file", "invalid", "hollow", "carried"]
+Effect = Literal["file", "invalid", "carried"]
 """What else follows from a warning.
 
 file: a reader raises it, and a fit repeats it among its own warnings.
 invalid: the spectrum fails `check`.
-hollow: the fit is drawn hollow in the trends of a batch.
 carried: a plan that rests on the fit repeats it.
 """
 
 
 class Kind(NamedTuple):
-    """What a code means. `doubts` is "none", "all", or the names of the doubted quantities."""
+    """What a code means. `doubts` is "none", "all", or the names of the doubted quantities.
+
+    With "some", the result says which they are: see results/quoting.py.
+    """
 
     severity: Severity
-    doubts: Literal["none", "all"] | tuple[str, ...]
+    doubts: Literal["none", "some", "all"] | tuple[str, ...]
     remedy: str
     effects: tuple[Effect, ...] = ()
 
@@ -33,11 +35,23 @@ class Kind(NamedTuple):
 NOT_UNDER_LOAD = "not-under-load"
 WRONG_MODEL = frozenset({NOT_UNDER_LOAD, "not-blocking"})
 """The model does not apply to such a spectrum at all, so nothing is reported."""
+OUTSIDE_THE_MODEL = (
+    "inductive-loop", "near-limiting-current", "high-proton-resistance", "apparent-tafel-slope",
+    "starved-layer",
+)  # fmt: skip
+"""The cell does something that a closed form lacks, and that the resolved model has."""
+OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:], "poor-fit", "unusual-tafel-slope")
+"""Another model need not share these warnings."""
+_CAUSES_FIRST = (
+    "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end", "kk-violation",
+    *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged", "model-dependent",
+)  # fmt: skip
+"""A fault of the input shows as one of the fit as well, so it is the one to mend."""
 PARAMETER = "PARAMETER"
 """Stands for the codes that are a parameter's name: that parameter has its default."""
 
 _ACTIVITY = ("i_star", "i_area", "i_mass")
-_KINETICS = ("b", "b_decade", "R_faradaic", *_ACTIVITY)
+KINETICS = ("b", "b_decade", "R_faradaic", *_ACTIVITY)
 _VOLTAGES = (
     "V_cell", "loss_total", "loss_kinetics", "loss_protons", "loss_film", "loss_ccl",
     "loss_gdl", "loss_channel",
@@ -62,18 +76,19 @@ _ROWS = {
     "unit-given sign-given heading-repaired other-columns": Kind("note", "none", ""),
     "sheet empty-tables side-by-side unordered-frequencies": Kind("note", "none", ""),
     # The check of a spectrum, which needs no model
-    "drift": Kind("warning", "all", "Let the cell settle", ("invalid", "hollow")),
+    "drift": Kind("warning", "all", "Let the cell settle", ("invalid",)),
     "kk-violation too-noisy": Kind("warning", "all", "Measure again", ("invalid",)),
     "unusable-end": Kind("warning", "all", "Give --fmin or --fmax", ("invalid",)),
     "noisy-end": Kind("warning", "none", "Give --fmin or --fmax"),
-    "many-outliers": Kind("warning", "all", "Fit with --robust", ("invalid",)),
-    "outliers": Kind("warning", "none", "Fit with --robust"),
+    "many-outliers": Kind("warning", "all", "Measure again", ("invalid",)),
+    "outliers": Kind("warning", "none", "Give --mask"),
+    "range-step": Kind("warning", "none", "Measure in one range"),
     "weak-test": Kind("warning", "none", "Measure more points"),
     "drt-misfit": Kind("warning", "none", "Take the peaks as rough"),
-    "inductive-loop": Kind("grave", "all", "Give --fmin", ("hollow",)),
+    "inductive-loop": Kind("grave", "all", "Give --fmin"),
     # What a fit or a simulation was given
-    "unusual-input current-differs": Kind("warning", "all", "Check the value", ("hollow",)),
-    "gas-differs": Kind("warning", "all", "Check --oxygen and --cells", ("hollow",)),
+    "unusual-input current-differs": Kind("warning", "all", "Check the value"),
+    "gas-differs": Kind("warning", "all", "Check --oxygen and --cells"),
     "oxygen-inferred": Kind("warning", "none", "Confirm it with --oxygen"),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
@@ -89,23 +104,28 @@ _ROWS = {
     # What a fit found
     NOT_UNDER_LOAD: Kind("grave", "all", "Use --model blocking"),
     "not-blocking": Kind("grave", "all", "Use a model of a cell under load"),
-    "poor-fit": Kind("grave", "all", "Try another model or band", ("hollow",)),
+    "poor-fit": Kind("grave", "all", "Try another model or band"),
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
-    "near-limiting-current": Kind("warning", "all", "Use --model resolved", ("hollow",)),
-    "high-proton-resistance": Kind("warning", _KINETICS, "Use --model resolved", ("hollow",)),
-    "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current", ("hollow",)),
+    "near-limiting-current": Kind("warning", "all", "Use --model resolved"),
+    "high-proton-resistance": Kind("warning", "all", "Use --model resolved"),
+    "apparent-tafel-slope": Kind("warning", KINETICS, "Use --model resolved"),
+    "starved-layer": Kind(
+        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox"), "Use --model resolved"
+    ),
+    "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current"),
     "no-overpotential": Kind(
-        "warning", (*_ACTIVITY, "loss_kinetics"), "Check --voltage and --cells", ("hollow",)
+        "warning", (*_ACTIVITY, "loss_kinetics"), "Check --voltage and --cells"
     ),
     "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
-    "prior-conflict": Kind("warning", "all", "Fit without the stated value", ("hollow",)),
+    "prior-conflict": Kind("warning", "all", "Fit without the stated value"),
     "atypical-cell": Kind("warning", "none", "Give --set or --bound"),
-    "mesh-too-coarse": Kind("warning", "all", "Check the values", ("hollow",)),
-    "second-optimum": Kind("warning", "all", "Give --set or --bound", ("hollow", "carried")),
-    "better-model": Kind("warning", "all", "Fit that model", ("carried",)),
+    "mesh-too-coarse": Kind("warning", "all", "Check the values"),
+    "second-optimum": Kind("warning", "some", "Give --set or --bound", ("carried",)),
+    "better-model": Kind("warning", "none", "Fit that model", ("carried",)),
+    "model-dependent": Kind("warning", "some", "Quote the fuller model's value"),
     "not-converged": Kind("warning", "all", "Raise --max-steps"),
     "at-bound": Kind("warning", "none", "Widen --bound"),
-    "best-outside-interval": Kind("warning", "none", "Quote the wider range"),
+    "best-outside-interval": Kind("warning", "some", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),
     "combination valley not-identified needs-potential": Kind(
         "note", "none", "Measure what it names"
@@ -146,10 +166,15 @@ def kind_of(code: str, parameters: Collection[str] = ()) -> Kind:
     return KINDS.get(code, KINDS[PARAMETER] if code in parameters else _UNKNOWN)
 
 
-def doubted(code: str, quantity: str) -> bool:
-    """Whether the warning `code` casts doubt on the parameter or derived `quantity`."""
-    doubts = kind_of(code).doubts
-    return doubts == "all" if isinstance(doubts, str) else quantity in doubts
+def by_consequence(codes: Iterable[str]) -> list[str]:
+    """Each code once: those that make a fit meaningless first, and the harmless ones last."""
+
+    def rank(code: str) -> tuple[bool, int, int]:
+        reach = kind_of(code).doubts
+        breadth = 0 if reach == "all" else 2 if reach == "none" else 1
+        return code not in WRONG_MODEL, breadth, (*_CAUSES_FIRST, code).index(code)
+
+    return sorted(dict.fromkeys(codes), key=rank)
 
 
 def codes_with(mark: Severity | Effect) -> frozenset[str]:

@@ -14,14 +14,14 @@ def test_fit_writes_the_documented_result(run, tmp_path):
     before = CELL.read_bytes()
     status, out, _ = run("fit", CELL, "--area", "25", "--set", "h=1mm", "--seed", "3", "--out", "r")
     assert status == 0
-    assert "identified" in out
+    assert "mF/cm2" in out
     result = json.loads((tmp_path / "r/result.json").read_text(), parse_constant=pytest.fail)
     assert (result["format"], result["model"], result["warnings"]) == (1, "ztot", [])
     assert result["rms_residual"] == pytest.approx(0.005, rel=0.2)
     assert result["sampling"]["converged"] is True
     assert result["sampling"]["seconds"] > 0
     D_b, i_star = result["parameters"]["D_b"], result["parameters"]["i_star"]
-    assert (D_b["unit"], D_b["verdict"]) == ("cm2/s", "identified")
+    assert (D_b["unit"], D_b["verdict"], D_b["quotable"]) == ("cm2/s", "identified", True)
     assert 0.008 < D_b["low"] < D_b["median"] < D_b["high"] < 0.012
     assert [i_star[key] for key in ("best", "median", "low", "high")] == [None] * 4
     assert result["parameters"]["h"]["verdict"] == "fixed"

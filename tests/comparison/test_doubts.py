@@ -63,7 +63,7 @@ def test_the_summary_names_the_files_and_one_wild_point_changes_nothing():
     opening = spoilt.summary()[0]
     assert opening.startswith("Compared with high, low has 0.50")
     assert opening.count("capacitance") == 1
-    assert "They agree in the GDL oxygen diffusivity" in opening
+    assert "They agree in the Tafel slope" in opening
 
 
 def test_cells_that_share_nothing_solve_apart_as_they_do_together():

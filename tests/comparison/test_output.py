@@ -14,6 +14,7 @@ import cathodefit as cf
 from cathodefit.cli import main
 from cathodefit.report.figures import gallery
 from cathodefit.report.pages import comparison_page
+from cathodefit.report.tables.escaping import csv_file
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
 STUDY = str(ROOT / "data/pt_loading.toml")
@@ -79,7 +80,7 @@ def test_an_unconverged_run_is_not_final():
     found = few_parameters(max_steps=20)
     assert not found.final
     assert "differs (not final)" in str(found)
-    rows = csv.DictReader(comparison_page.ratios_csv(found).decode().splitlines())
+    rows = csv.DictReader(csv_file(comparison_page.ratios_table(found)).decode().splitlines())
     assert {(row["basis"], row["verdict"], row["ratio"]) for row in rows} == {
         ("NOT CONVERGED", "", "")
     }
@@ -108,7 +109,8 @@ def test_two_files_of_one_name_each_with_its_own_settings(tmp_path, capsys):
     assert run(*files, "--area", 25, *own, *quick, "--out", out) == 0
     assert "Accepted" in capsys.readouterr().out
     record = json.loads((out / "result.json").read_text())
-    assert (record["format"], record["kind"], record["warnings"]) == (1, "comparison", [])
+    assert (record["format"], record["kind"]) == (1, "comparison")
+    assert [each["code"] for each in record["warnings"]] == ["model-dependent"]
     for name, truth in {"C_dl": 1, "C_area": 0.3, "C_mass": 1, "activity": 0.3}.items():
         assert record["ratios"][name]["median"] == pytest.approx(truth, rel=0.02)
     assert cf.compare(out / "study.toml").ratios == cf.load(out).ratios

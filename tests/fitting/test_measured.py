@@ -46,7 +46,7 @@ def test_three_currents_with_the_polarization_curve():
 
 def test_odd_files_get_their_warnings():
     odd = SHARED / "spectra" / "odd"
-    loop = quick_fit(odd / "labview_inductive_loop.txt", area=25, current=25)
+    loop = quick_fit(odd / "labview_inductive_loop.txt", area=25, current=25, keep_all=True)
     assert "--fmin" in message(loop.warnings, "inductive-loop")
     for current in (0.01, 0.1, 10):
         blocking = cf.fit(odd / "h2_n2_no_load.txt", area=50, current=current)

@@ -33,7 +33,7 @@ def test_posterior_holds_the_truth(sampled):
     assert sampled.sampling.ess_min > 1000
     assert [name for name in sampled.free if not holds(sampled[name], TRUTH[name])] == []
     assert sampled.spectra[0].noise == pytest.approx(0.005, rel=0.25)
-    assert sampled.warnings == ()
+    assert [each.code for each in sampled.warnings] == ["model-dependent"]  # ztot's own D_b
     assert sampled.spectra[0].derived["R_ohmic"].interval == sampled["R_ohm"].interval
 
 
@@ -152,7 +152,7 @@ def test_own_sigmas_and_unit_weights_change_what_counts():
     sigma[40] *= 1e5
     spectrum = replace(clean, impedance=z, sigma=sigma)
     error = {
-        weights: abs(quick_fit(spectrum, weights=weights)["D_b"].best / 0.01 - 1)
+        weights: abs(quick_fit(spectrum, weights=weights, keep_all=True)["D_b"].best / 0.01 - 1)
         for weights in (None, "modulus", "unit")
     }
     assert error[None] < 1e-3 < 0.02 < min(error["modulus"], error["unit"])
@@ -177,6 +177,9 @@ def test_robust_fit_names_the_points_that_it_sets_aside(spiked):
 
 
 def test_heavy_tailed_noise_shrugs_outliers_off(spiked):
-    result = cf.fit(spiked, noise="heavy-tailed", cross_check=False)
+    result = cf.fit(spiked, noise="heavy-tailed", cross_check=False, keep_all=True)
     assert all(holds(result[name], TRUTH[name]) for name in QUOTED[:4])
-    assert width(result["C_dl"]) < width(quick_fit(spiked, noise="independent")["C_dl"]) / 2
+    assert (
+        width(result["C_dl"])
+        < width(quick_fit(spiked, noise="independent", keep_all=True)["C_dl"]) / 2
+    )

@@ -36,7 +36,11 @@ def test_the_suggested_fmin_removes_an_inductive_loop(causal):
     spectrum = simulated(band=(1e4, 1e-3), points=71)
     loop = 0.05 / (1 + 1j * spectrum.frequency / 0.01)
     looped = replace(spectrum, impedance=spectrum.impedance - (loop if causal else 1j * loop.imag))
-    fmin = message(quick_fit(looped).warnings, "inductive-loop").split("--fmin ")[1].rstrip(".")
+    fmin = (
+        message(quick_fit(looped, keep_all=True).warnings, "inductive-loop")
+        .split("--fmin ")[1]
+        .rstrip(".")
+    )
     assert "inductive-loop" not in codes(quick_fit(looped, fmin=fmin).warnings)
 
 
@@ -105,7 +109,7 @@ def test_a_value_that_no_cell_has_is_refused(options):
 def test_a_stack_taken_for_one_cell_shows_in_the_tafel_slope():
     stack = replace(one := simulated(), impedance=5 * one.impedance, unit="ohm")
     assert "--cells" in message(quick_fit(stack).warnings, "unusual-tafel-slope")
-    assert quick_fit(stack, cells=5).warnings == ()
+    assert codes(quick_fit(stack, cells=5).warnings) == {"model-dependent"}
 
 
 def test_a_prior_that_the_data_contradict():

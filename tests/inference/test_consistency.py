@@ -18,7 +18,7 @@ def contradictions(result):
         estimates |= {f"{name} of {each.name}": found for name, found in each.derived.items()}
     for name, estimate in estimates.items():
         value, interval = estimate.text()
-        if interval and value != "not determined":
+        if " to " in interval and value != "only a range":
             low, high = interval.removesuffix(" (prior)").split(" to ")
             if not float(low) <= float(value) <= float(high):
                 yield f"{name} = {estimate}"

@@ -19,9 +19,14 @@ LAYERS = [
 ]  # fmt: skip
 NAMED = [
     ("units.py", "b", "only a Tafel slope may be given per decade"),
-    ("notices.py", "b i_star D_b", "a warning names the quantities that it casts doubt on"),
+    (
+        "notices.py",
+        "b i_star D_b C_dl sigma_p D_ox",
+        "a warning names the quantities that it casts doubt on",
+    ),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
+    ("results/quoting", "J", "a warning holds for one current, and a ratio for its own"),
     ("interpretation/advice.py", "J", "a study with several currents is not told to measure them"),
     ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
     ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),

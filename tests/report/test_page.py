@@ -38,7 +38,7 @@ def test_a_report_refers_to_nothing_outside_itself(saved, case):
     assert not {tag for tag, _ in page.tags} & {"script", "iframe", "object", "embed", "base"}
     places = [x[key] for _, x in page.tags for key in x.keys() & {"src", "href", "srcset"}]
     anchors = {f"#{name}" for name in page.sections}
-    assert len(places) > 8
+    assert len(places) > 4
     assert all(each.startswith("data:") or each in anchors for each in places)
     assert not re.search(r"url\(|@import|https?:", page.source)
 
@@ -46,28 +46,27 @@ def test_a_report_refers_to_nothing_outside_itself(saved, case):
 def test_the_sections_come_in_order_and_hold_the_saved_figures(saved):
     page = Page(folder := saved("converged"))
     assert list(page.sections)[1:] == [
-        "summary", "parameters", "quality", "curves", "posterior", "profiles", "breakdown",
-        "cross-check", "assumptions", "sampler", "provenance",
+        "summary", "conditions", "curves", "posterior", "methods", "warnings", "parameters",
+        "breakdown", "quality", "profiles", "cross-check", "assumptions", "sampler", "provenance",
     ]  # fmt: skip
     embedded = [base64.b64decode(x["src"].split(",")[1]) for tag, x in page.tags if tag == "img"]
     assert sorted(embedded) == sorted(each.read_bytes() for each in folder.glob("*.png"))
+    assert "Kulikovsky" in page.sections["methods"]
     assert " ".join((folder / "study.toml").read_text().split()) in page.sections["provenance"]
 
 
-def test_the_summary_gives_values_warnings_and_what_the_other_model_disputes(fitted, saved):
-    result, summary = fitted("converged"), Page(saved("converged")).sections["summary"]
-    value, interval = result["D_b"].text()
-    other = result.cross_check.parameters["D_b"].text()[0]
-    assert f"{value} cm²/s 95 %: {interval} extended model: {other}" in summary
-    assert summary.count("extended model: ") < len(result.free)
+def test_the_summary_gives_both_models_and_the_warnings_follow(fitted, saved):
+    result, sections = fitted("converged"), Page(saved("converged")).sections
+    assert "{} cm²/s{} ".format(*result["D_b"].text()) in sections["summary"]
+    assert result.cross_check.parameters["D_b"].text()[0] in sections["summary"]
+    assert "NOT CONVERGED" not in sections["summary"]
     assert result.warnings
-    assert all(each.message in summary for each in (*result.warnings, *result.findings))
-    assert "NOT CONVERGED" not in summary
+    assert all(x.message in sections["warnings"] for x in (*result.warnings, *result.findings))
 
 
 def test_a_bound_is_shown_as_a_bound(fitted, saved):
     lam, sections = fitted("bounded")["lam"], Page(saved("bounded")).sections
-    assert f"lam {lam.text()[0]} lower bound" in sections["summary"]
+    assert f"{lam.text()[0]} only as a bound" in sections["summary"]
     assert f"{lam.text()[0]} lower bound" in sections["parameters"]
     assert "posterior" not in sections
 

@@ -18,7 +18,7 @@ FIGURES = {
 }  # fmt: skip
 OTHERS = {
     "result.json", "samples.npz", "report.html", "parameters.csv", "parameters.tex", "derived.csv",
-    "curve.csv", "study.toml", "spectrum_1.csv",
+    "curve.csv", "drt.csv", "workbook.xlsx", "study.toml", "spectrum_1.csv",
 }  # fmt: skip
 OPTIONS = {"area": 25, "set": {"h": "1mm", **SERIES}, "sample": False, "cross_check": False}
 
@@ -54,7 +54,7 @@ def test_other_formats_need_no_pyplot_and_ignore_the_users_settings(fitted, tmp_
 def test_a_result_is_saved_without_figure_files(fitted, tmp_path, case):
     cf.save(fitted(case), tmp_path, figures="none")
     assert {each.suffix for each in tmp_path.iterdir()} == {
-        ".json", ".html", ".csv", ".tex", ".toml",
+        ".json", ".html", ".csv", ".tex", ".toml", ".xlsx",
     }  # fmt: skip
     assert cf.load(tmp_path).parameters == fitted(case).parameters
 

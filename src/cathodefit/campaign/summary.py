@@ -8,14 +8,13 @@ from typing import Any
 
 from cathodefit.display import grouped
 from cathodefit.errors import Notice
-from cathodefit.interpretation.explanation import quotable
 from cathodefit.models.registry import all_parameters
 from cathodefit.report.tables.escaping import Cell, csv_file
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, determined
 
 _FIRST = ("file", "sweep", "status")
 _LAST = ("model", "converged", "rms_residual", "warnings", "reason", "result")
-_ENDINGS = ("", "_low", "_high", "_verdict")
+_ENDINGS = ("", "_low", "_high", "_verdict", "_quotable")
 _ALSO_CONDITIONS = ("area", "current")
 """Parameters that are also settings, and whose columns are therefore headed `fitted_`."""
 _NUMERAL = re.compile(r"[-+]?(\d+([.,p]\d*)?|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
@@ -50,11 +49,11 @@ class Row:
         return self.file + (f", sweep {self.sweep}" if self.one_of_several else "")
 
     def numbers(self, name: str) -> tuple[float | None, float | None, float | None]:
-        """A parameter's value and its two limits, each only where it may be quoted."""
+        """A parameter's value and its two limits, each only where the data determine it."""
         estimate = self.parameters.get(name)
         if estimate is None or (self.converged is False and estimate.verdict != "fixed"):
             return None, None, None
-        return quotable(estimate), *estimate.quotable_limits()
+        return determined(estimate), *estimate.quotable_limits()
 
     def cell(self, name: str) -> Cell:
         """What the summary holds under a heading that can be an axis."""
@@ -120,6 +119,7 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
         for name in names:
             estimate = row.parameters.get(name)
             cells += [*row.numbers(name), estimate.verdict if estimate else None]
+            cells.append(str(estimate.quotable).lower() if estimate else None)
         converged = None if row.converged is None else str(row.converged).lower()
         cells += [row.model or model, converged, row.rms_residual, " ".join(_codes(row))]
         cells += [row.reason, row.result]

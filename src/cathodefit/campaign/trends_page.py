@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from cathodefit.campaign.summary import Row, by_warning, parameter_names, positions
-from cathodefit.campaign.trends_plot import DOUBTS, MOST_GROUPS, draw_trends, groups_of
+from cathodefit.campaign.trends_plot import MOST_GROUPS, draw_trends, groups_of
 from cathodefit.errors import Notice
 from cathodefit.report.figures.images import Image, render
 from cathodefit.report.pages.page import render_page
@@ -52,7 +52,7 @@ def trends_page(
         varying=varying,
         sections=sections,
         warnings=by_warning(good),
-        doubts=DOUBTS,
+        doubts={each.doubt for row in good for each in row.parameters.values()},
         notices=notices,
         notes=notes,
         link="report.html" if reports else "result.json",

@@ -11,15 +11,12 @@ from matplotlib.patches import Rectangle
 
 from cathodefit.campaign.summary import Row, as_number, positions
 from cathodefit.models.registry import all_parameters
-from cathodefit.notices import codes_with
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.palette import GREY, MARKERS, colours, tint
 from cathodefit.report.notation import in_brackets, tex_symbol
 from cathodefit.report.tables.escaping import Cell
 
 MOST_GROUPS = 24
-DOUBTS = codes_with("hollow")
-"""The warnings that make a point hollow."""
 _SHAPES = [each for each in MARKERS if each not in "^v<>"]
 """Triangles would pass for the arrows of bounds."""
 _JITTER = {
@@ -109,7 +106,8 @@ def _draw(
     bars, unknown = [], []
     for place, row in zip(x, rows, strict=True):
         value, low, high = row.numbers(name)
-        hollow = any(each.code in DOUBTS for each in row.warnings)
+        estimate = row.parameters.get(name)
+        hollow = bool(estimate and (estimate.doubt or (value and not estimate.quotable)))
         if value is not None and low is not None and high is not None:
             marks.setdefault((marker, hollow), []).append((place, value))
             bars.append((place, low, high))

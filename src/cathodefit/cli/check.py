@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cathodefit.cli.options import DataFile, option, with_options
+from cathodefit.cli.options import DataFile, Figures, option, with_options
 from cathodefit.display import printable
 from cathodefit.errors import naming
 from cathodefit.study.options import READING, Settings
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 def check(
     file: DataFile,
     as_json: Annotated[bool, option(None, "Print all, with the DRT, as JSON.", "--json")] = False,
+    out: Annotated[Path | None, option("DIR", "Write the plots and the tables there.")] = None,
+    figures: Figures = None,
     *,
     options: dict[str, Any],
 ) -> None:
@@ -32,13 +34,19 @@ def check(
     spectrum = io.read(file, **options)
     with naming(file):
         result = quality.check(spectrum, fmin=fmin, fmax=fmax)
+    record, written = replace(result, notices=(*spectrum.notices, *result.notices)), []
+    if out:
+        from cathodefit.report.check_output import save_check
+        from cathodefit.report.output import figure_formats
+
+        names = save_check(record, file, out, figure_formats(figures or "png"))
+        written.append(f"Wrote {', '.join(names)} in {out}.")
     if as_json:
-        record = asdict(replace(result, notices=(*spectrum.notices, *result.notices)))
-        typer.echo(json.dumps(record, allow_nan=False))
+        typer.echo(json.dumps(asdict(record), allow_nan=False))
         return
     notes = [f"Note ({notice.code}): {notice.message}" for notice in spectrum.notices]
     warnings = [f"Warning ({notice.code}): {notice.message}" for notice in result.notices]
-    for line in (*_summary(file, result), *notes, *warnings):
+    for line in (*_summary(file, result), *notes, *warnings, *written):
         typer.echo(printable(line))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cathodefit.cli.fit import show_and_save
-from cathodefit.cli.options import Figures, Out, option, parse_assignments, with_options
+from cathodefit.cli.options import Figures, Out, Verbose, option, parse_assignments, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.errors import InputError
 from cathodefit.study.options import Options
@@ -24,6 +24,7 @@ def compare(
     ],
     out: Out = Path("results"),
     figures: Figures = None,
+    verbose: Verbose = False,
     thickness: Annotated[tuple[str, str] | None, _each("Of the catalyst layers: 10um 3um.")] = None,
     pt_loading: Annotated[tuple[str, str] | None, _each("Of the cathodes, in mg/cm2.")] = None,
     set_a: Annotated[
@@ -52,7 +53,7 @@ def compare(
         check_folder(out, file, figures, compared=True)
     with progress_bar("fitting") as progress:
         comparison = cathodefit.compare(*files, progress=progress, **options)
-    show_and_save(comparison, out, figures)
+    show_and_save(comparison, out, figures, verbose=verbose)
 
 
 def _cell(

@@ -24,6 +24,7 @@ DataFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A potentiostat file, text table or workbook.")
 ]
 Out = Annotated[Path, option("DIR", "The folder to write to.")]
+Verbose = Annotated[bool, option(None, "Print every parameter, warning and default.", "--verbose")]
 Figures = Annotated[
     list[str] | None,
     option("FORMAT", "Of the figure files: png (default), svg, pdf, png,pdf or none."),
@@ -83,7 +84,7 @@ def with_options(declared: type, only: Collection[str] = ()) -> Callable[[Comman
 
 def _parameter(key: str, kind: Any, flag: Flag) -> inspect.Parameter:
     """The argument from which Typer makes the flag. Most are text, which the library checks."""
-    if get_origin(kind) is Mapping or kind in (list[str], Sequence[str] | str):
+    if get_origin(kind) is Mapping or kind in (list[str], Sequence[str] | str) or key == "mask":
         kind = list[str]  # the flag may be repeated
     elif kind not in (int, bool) and (flag.metavar or get_origin(kind) is not Literal):
         kind = str

@@ -1,22 +1,57 @@
-"""A progress bar on the terminal's error stream."""
+"""Progress on the error stream: a bar in a terminal, and a line now and then in a log file."""
 
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain, repeat
+
+Report = Callable[[str, int, int], None]
+_FIRST_WAITS, _LATER_WAIT = (4, 26), 60
+"""The seconds between the lines of a log."""
 
 
 @contextmanager
-def progress_bar(stage: str) -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar(stage: str) -> Iterator[Report]:
     """Yield a function to call with the stage, the steps done and the steps expected."""
+    with (_bar if sys.stderr.isatty() else _log)(stage) as report:
+        yield report
+
+
+@contextmanager
+def _bar(stage: str) -> Iterator[Report]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    console = Console(stderr=True)
     text = TextColumn("{task.description}", markup=False)
     columns = text, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(stage, total=None)
         yield lambda stage, done, total: bar.update(
             task, description=stage, completed=done, total=total
         )
+
+
+@contextmanager
+def _log(stage: str) -> Iterator[Report]:
+    """A thread writes the lines, since a search has no steps to report."""
+    latest, finished, began = stage, threading.Event(), time.monotonic()
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal latest
+        latest = f"{stage}, {done} of {total}"
+
+    def write() -> None:
+        for seconds in chain(_FIRST_WAITS, repeat(_LATER_WAIT)):
+            if finished.wait(seconds):
+                return
+            print(f"{time.monotonic() - began:4.0f} s: {latest}", file=sys.stderr, flush=True)
+
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
+    try:
+        yield report
+    finally:
+        finished.set()
+        writer.join()

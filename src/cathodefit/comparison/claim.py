@@ -19,7 +19,7 @@ from cathodefit.display import listing
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS, Parameter
-from cathodefit.notices import doubted
+from cathodefit.notices import KINETICS
 from cathodefit.results.comparison import Claim
 from cathodefit.rounding import rounded
 
@@ -73,7 +73,7 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
         return _inconclusive(claim, f"the model misses the data as it is, and {slight}.")
     groups = list(test.breaking(names))
     for limit in (each for each in limits if each.uneven):
-        if all(any(doubted(limit.notice.code, name) for name in group) for group in groups):
+        if all(any(name in KINETICS for name in group) for group in groups):
             bias = f"{uneven_bias(limit)}. Measure at a lower current."
             return _inconclusive(claim, f"only in the kinetics, and {bias}")
     message = (

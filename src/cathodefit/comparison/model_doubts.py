@@ -12,7 +12,7 @@ from cathodefit.comparison.pairing import Pair
 from cathodefit.comparison.ratios import SAME
 from cathodefit.interpretation import validity
 from cathodefit.models.model import Limit
-from cathodefit.notices import doubted
+from cathodefit.notices import KINETICS
 from cathodefit.results.comparison import Ratio
 from cathodefit.results.estimate import Estimate
 from cathodefit.rounding import rounded
@@ -48,7 +48,7 @@ def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterato
     limits = worst_limits([pair], best)
     for ratio in ratios:
         rough = [each for each in limits if ratio.quantity in each.rough]
-        biased = [x for x in limits if x.uneven and doubted(x.notice.code, ratio.quantity)]
+        biased = [x for x in limits if x.uneven and ratio.quantity in KINETICS]
         if rough and ratio.identifiability != "unidentified":
             note = f"{rough[0].measure} is far beyond the model's limit, so the size is rough."
             ratio = replace(ratio, note=f"{ratio.note} {note}".strip())

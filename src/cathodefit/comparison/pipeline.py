@@ -13,16 +13,16 @@ from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
 from cathodefit.display import grouped
 from cathodefit.fitting import pipeline
-from cathodefit.fitting.cautions import cross_check_lead
 from cathodefit.fitting.pipeline import Fitted
 from cathodefit.inference.mcmc.sampling import Progress
-from cathodefit.inference.optimize.one_spectrum import points_for_outliers
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
 from cathodefit.results.comparison import Cell, Claim, Comparison, Ratio
 from cathodefit.results.comparison_words import behind
+from cathodefit.results.quoting import cross_check_lead
+from cathodefit.results.quoting_ratios import with_ratio_flags
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import Source
 from cathodefit.study.options import Entry, Options
@@ -60,8 +60,6 @@ def compare(
     share : dict, optional
         For a parameter, whether "all" spectra have one value, those of a "cell", or "none". An
         uncertain input that all share cancels in the ratios.
-    keep_all : bool, default False
-        Keep the points that lie far from the others. By default they are set aside, and named.
     sample : bool, default True
         Without sampling, the intervals are approximate and there are no probabilities.
     cross_check : bool, default True
@@ -83,9 +81,6 @@ def compare(
     stated = assemble(members, chosen.get("share", {}))
     chosen["share"], common = setup.common_inputs(chosen, stated)
     members, freed = setup.free_more(model, stated, cells)
-    if "robust" not in chosen and not chosen.get("keep_all"):  # One bad point must not decide.
-        blocks = assemble(members, chosen["share"]).problem.blocks
-        chosen["robust"] = all(len(each.spectrum) >= points_for_outliers(each) for each in blocks)
     with threadpool_limits(1):
         fit, main, better = pipeline.fit_members(source, chosen, members, progress)
         if not model_applies(fit):
@@ -110,7 +105,8 @@ def compare(
     assumed = (*setup.cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
-    return Comparison(cells, ratios, claims, (*warnings, *fit.warnings), assumed, fit, losses)
+    said = (*warnings, *fit.warnings)
+    return with_ratio_flags(Comparison(cells, ratios, claims, said, assumed, fit, losses))
 
 
 def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str, Ratio]:

@@ -1,6 +1,5 @@
 """All the warnings of a fit, the gravest first."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,21 +7,21 @@ from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.fitting.voltages import check_voltages
 from cathodefit.inference.mcmc import diagnostics
-from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
 from cathodefit.interpretation.priors import check_typical
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
-from cathodefit.quality.findings import USE_ROBUST
+from cathodefit.quality.findings import OUTLIER_SHARE, SET_ASIDE
 from cathodefit.quality.loop import check_loop
+from cathodefit.results.quoting import ambiguities, cross_check_lead, disputed
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options
 
-_CLEARLY_BETTER = 0.8
+_FEW_OUTLIERS = 3
 
 
 def collect_warnings(
@@ -33,7 +32,7 @@ def collect_warnings(
         [
             *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
             *validity.check_spectrum(block, verdicts.solution.best),
-            *_data(fitted, block, robust=options.get("robust", False)),
+            *_data(fitted, block, options),
             *(each for each in member.spectrum.notices if each.code in FILE_FAULTS),
         ]
         for block, point, member, fitted in zip(
@@ -45,6 +44,7 @@ def collect_warnings(
         *assembly.warnings,
         *validity.check_plausible(verdicts),
         *merge_notices([block.label for block in blocks], each_spectrum),
+        *dict.fromkeys(ambiguities(result)),
         *_alternatives(result),
         *validity.check_stated(verdicts),
         *check_voltages(result),
@@ -59,17 +59,6 @@ def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
         for member in assembly.members
     ]
     return merge_notices([member.label for member in assembly.members], decided)
-
-
-def cross_check_lead(result: Result) -> float:
-    """How much better the cross-check fits: clearly above 1, and clearly worse below -1."""
-    if result.cross_check is None:
-        return -math.inf
-    ours, theirs = (math.hypot(each.rms_residual, FLOOR) for each in (result, result.cross_check))
-    count = 2 * sum(len(each.frequency) for each in result.spectra)
-    # A fall in chi-square well beyond what one more parameter a spectrum can gain from noise.
-    significant = (10 + 2 * len(result.spectra)) / (2 * count)
-    return math.log(ours / theirs) / min(significant, -math.log(_CLEARLY_BETTER))
 
 
 def _convergence(result: Result) -> Iterator[Notice]:
@@ -91,18 +80,23 @@ def _convergence(result: Result) -> Iterator[Notice]:
         )
 
 
-def _data(fitted: FittedSpectrum, block: Block, *, robust: bool) -> Iterator[Notice]:
-    if fitted.set_aside:
-        where = listing([f"{fitted.frequency[index]:.4g}" for index in fitted.set_aside])
+def _data(fitted: FittedSpectrum, block: Block, options: Options) -> Iterator[Notice]:
+    outliers = [fitted.frequency[k] for k in fitted.set_aside if k not in fitted.preparation.masked]
+    share = f"{len(outliers)} of {len(fitted.frequency)} points"
+    if outliers and options.get("robust"):
+        where = listing([f"{each:.4g}" for each in outliers])
         yield Notice(
             "outliers-set-aside",
-            f"The robust fit set aside {len(fitted.set_aside)} of {len(fitted.frequency)} points, "
-            f"at {where} Hz. Check that they are faults of the measurement and not of the model.",
+            f"The robust fit set aside {share}, at {where} Hz. Check that they are faults of the "
+            "measurement and not of the model.",
         )
+    elif len(outliers) > max(_FEW_OUTLIERS, OUTLIER_SHARE * len(fitted.frequency)):
+        message = f"{share} disagree with the rest, and were set aside. Measure again."
+        yield Notice("many-outliers", message)
     checked = fitted.quality.notices if fitted.quality else ()
-    if robust:  # Any that are left lie within the fit's own scatter, and matter only if many.
+    if not options.get("keep_all"):  # Any that are left are borderline, and matter only if many.
         checked = tuple(
-            replace(each, message=each.message.replace(USE_ROBUST, "Measure again."))
+            replace(each, message=each.message.replace(SET_ASIDE, "Measure again."))
             for each in checked
             if each.code != "outliers"
         )
@@ -137,4 +131,15 @@ def _alternatives(result: Result) -> Iterator[Notice]:
             f"The {other.model} model fits clearly better (rms {100 * other.rms_residual:.2f} % "
             f"against {100 * result.rms_residual:.2f} %). The intervals here do not cover the "
             f"choice of model: see its column in the table, and run --model {other.model}.",
+        )
+    if names := disputed(result):
+        remedy = "Fit a fuller model, such as extended, to the whole spectrum"
+        if other:
+            remedy = f"The {other.model} model does not confirm that. Quote its value, if that may"
+            remedy += " be quoted"
+        yield Notice(
+            "model-dependent",
+            f"What this fit gives for {listing(names)} rests on the simplifications of the "
+            f"{result.model} model, whose D_b is 0.5 to 0.8 of the true one even at a low current. "
+            f"{remedy}.",
         )

@@ -20,6 +20,7 @@ from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly, assemble
 from cathodefit.study.members import Member, Source, gather
 from cathodefit.study.options import Options
+from cathodefit.study.preparation import prepare
 from cathodefit.study.provenance import record_provenance
 
 Fitted = tuple[Assembly, Verdicts]
@@ -62,9 +63,11 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
         set, free, bounds
             Fix parameters, or with an uncertainty give them a prior, as ``{"l_t": "10um"}``; fit
             further ones, as ``["R_film"]``; or give their range, as ``{"lam": (1.5, 6)}``.
-        fmin, fmax, robust, keep_all
-            The band to fit, in Hz, and whether to set outliers aside. `compare` does so unasked,
-            unless `keep_all` is true.
+        fmin, fmax, mask
+            The band to fit, and the frequencies of points to leave out, in Hz. An end that is not
+            given is found from the data, and outliers are set aside.
+        keep_all, robust
+            True to do neither of those; and to set aside what lies far from the fitted model.
         weights, noise
             The relative size of each point's error: "modulus", "unit" or "sigma". And how the
             errors behave: "correlated" (the default), "independent" or "heavy-tailed".
@@ -98,7 +101,7 @@ def fit_members(
     source: Source, options: Options, members: Sequence[Member], progress: Progress | None
 ) -> tuple[Result, Fitted, Fitted | None]:
     """The result, and the fits behind it: that of the model, and of the better one if any."""
-    assembly, solution = run(options, members, progress)
+    assembly, solution = run(options, prepare(members, options), progress)
     verdicts, better = Verdicts(solution), fit_better(options, assembly)
     other, provenance = cross_check(options, better), record_provenance(source, options, members)
     result = summary.summarize(assembly, verdicts, options, other, provenance)
@@ -111,8 +114,6 @@ def run(
     """Assemble the problem, solve it, and sample it unless the options say not to."""
     assembly = assemble(members, options.get("share", {}))
     if options.get("robust"):
-        if options.get("keep_all"):
-            raise InputError("--robust sets points aside, and --keep-all keeps them. Give one.")
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
     whole, noise = assembly.problem, noise_model(options.get("noise", "correlated"))
@@ -144,7 +145,8 @@ def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
     members = [replace(x, model=better) if x.model is model else x for x in assembly.members]
     try:
         other = assemble(members, options.get("share", {}))
-        other = other.without(assembly.outliers)
+        pairs = zip(assembly.outliers, other.outliers, strict=True)
+        other = other.without([wanted[~gone] for wanted, gone in pairs])
         solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
     except InputError:
         return None

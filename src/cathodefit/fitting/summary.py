@@ -22,9 +22,11 @@ from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
+from cathodefit.results.quoting import with_flags
 from cathodefit.results.records import (
     CrossCheck,
     FittedSpectrum,
+    Preparation,
     Profile,
     Provenance,
     Sampling,
@@ -81,7 +83,7 @@ def summarize(
         fits = {each.name: (each.frequency, result.values(each.name)) for each in own}
         result = replace(result, custom_model=ModelRecord.of(model, fits), _model=model)
     result = replace(result, warnings=collect_warnings(assembly, verdicts, result, options))
-    return result if model_applies(result) else _withdrawn(result)
+    return with_flags(result if model_applies(result) else _withdrawn(result))
 
 
 def estimates(
@@ -138,7 +140,16 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
         model=block.model.name * (block.model.name != model),
         pure_oxygen=bool(assembly.points[index].switched_off),
         voltage=voltage_of(assembly, index),
+        preparation=_preparation(assembly, index),
     )
+
+
+def _preparation(assembly: Assembly, index: int) -> Preparation:
+    chosen, (f, z) = assembly.members[index].selection, assembly.cut_off[index]
+    masked = np.array(chosen.masked, dtype=int) - chosen.band.start
+    masked = masked[(masked >= 0) & (masked < len(assembly.bands[index]))]
+    columns = (tuple(each.tolist()) for each in (f, z.real, z.imag, masked))
+    return Preparation(chosen.below, chosen.above, *columns)
 
 
 def _quality(spectrum: Spectrum) -> Quality | None:

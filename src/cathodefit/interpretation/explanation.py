@@ -11,7 +11,7 @@ from cathodefit._types import Complexes, Floats
 from cathodefit.display import listing
 from cathodefit.models.model import as_measured, with_current_density
 from cathodefit.notices import WRONG_MODEL
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import determined
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded
@@ -51,13 +51,6 @@ def model_applies(result: Result) -> bool:
     return all(each.code not in WRONG_MODEL for each in result.warnings)
 
 
-def quotable(estimate: Estimate) -> float | None:
-    """The value of an identified or fixed quantity; of any other, None."""
-    if estimate.verdict not in ("identified", "fixed"):
-        return None
-    return estimate.value
-
-
 def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) -> dict[str, Floats]:
     """|dZ / d ln p| / |Z| at the least-squares optimum, for each fitted p that Z depends on."""
     model, fitted = model_of(result, spectrum), result.spectrum(spectrum)
@@ -88,7 +81,7 @@ def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
     """Give each process whose frequency is determined to the DRT peak nearest to it."""
     fitted = result.spectrum(spectrum)
     peaks = fitted.quality.peaks if fitted.quality and model_of(result, spectrum).has_arcs else ()
-    known = {name: quotable(each) for name, each in fitted.derived.items()}
+    known = {name: determined(each) for name, each in fitted.derived.items()}
     frequencies = _frequencies(result, spectrum, known) if model_applies(result) else {}
     placed = {name: each for name, each in frequencies.items() if each}
     owners: list[list[str]] = [[] for _ in peaks]

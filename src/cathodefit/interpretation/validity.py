@@ -10,9 +10,9 @@ from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block, Variable
 from cathodefit.interpretation.verdicts import Verdicts
+from cathodefit.results.quoting import POOR_FIT
 from cathodefit.rounding import rounded
 
-_POOR_FIT = 0.03
 _CONFLICT = 3.3
 
 
@@ -136,7 +136,7 @@ def _residuals(block: Block, x: Array) -> Iterator[Notice]:
     residuals = relative_residuals(block, x)
     size, correlation = rms(residuals), neighbour_correlation(block.residuals(x[block.columns]))
     other = f"--model {block.model.better} or " if block.model.better else ""
-    if size > _POOR_FIT and correlation > 0.3:
+    if size > POOR_FIT and correlation > 0.3:
         worst = block.spectrum.frequency[np.abs(residuals).argmax()]
         yield Notice(
             "poor-fit",

@@ -1,6 +1,6 @@
 """The published and the extended model, with the series terms, as they describe themselves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended, published
+from cathodefit.models._gdl import charge_density
 from cathodefit.models.characteristic import j_lim
 from cathodefit.models.model import STATIC, Limit, Point, Values, call, keywords
 from cathodefit.models.processes import STORING_LAYER, Processes, ample_oxygen
@@ -18,6 +19,10 @@ _MOST_LOAD = 0.2
 """J / j_lim, beyond which the published model's D_b is low by about half or more."""
 _MOST_PROTON, _FAR_PROTON = 0.5, 3.0
 """J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
+_PLATINUM, _KINETIC_REGION = (0.022, 0.045), 0.05
+"""In V and A/cm2. Above that current, a b outside this range is seldom the catalyst's alone."""
+_STARVED = 1.0
+"""J l_t / (4 F c_ref D_ox), above which oxygen does not reach through the catalyst layer."""
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
 
 
@@ -36,6 +41,8 @@ class ClosedForm(Processes):
     ) -> None:  # fmt: skip
         vars(self).update(description)
         self.name, self._formula, self._k, self.parameters = name, formula, k, keywords(formula)
+        # The published formulas ignore the static drop of oxygen across the GDL.
+        self.biased = () if "D_ox" in self.parameters else ("D_b",)
         own = [each for each in ("D_b", "C_dl", "lam", "b", "h", "D_ox") if each in self.parameters]
         self.fitted = (*own, *(self.optional if self.whole else ())) if k else ()
 
@@ -90,6 +97,30 @@ class ClosedForm(Processes):
             uneven = "the Tafel slope of a thicker layer"
             yield Limit(notice, "J R_p / b", proton, uneven, _OF_THE_LAYER if far else ())
 
+    def ambiguities(self, values: Point, free: Collection[str]) -> Iterator[Notice]:
+        if not self.whole or "b" not in free:
+            return
+        J, b = values["J"], values["b"]
+        least, most = _PLATINUM
+        if J > _KINETIC_REGION and (b < least or (b > most and not values.get("R_film"))):
+            yield Notice(
+                "apparent-tafel-slope",
+                f"b is {2303 * b:.0f} mV/decade, where platinum shows 50 to 105. At this current "
+                "it also takes up what the model lacks: the ionomer film, and uneven protons. Use "
+                "--model resolved, or fit a spectrum at a lower current.",
+            )
+            # Too large a b hides that J R_p / b is beyond its limit.
+            if b > most and not any(each.uneven for each in self.limits(values)):
+                yield from (x.notice for x in self.limits({**values, "b": most}) if x.uneven)
+        demand = J * values["l_t"] / (charge_density(values["c_ref"]) * values.get("D_ox", np.inf))
+        if demand > _STARVED:
+            yield Notice(
+                "starved-layer",
+                "In this fit oxygen runs out inside the catalyst layer, which doubles the apparent "
+                "Tafel slope. Protons that do not reach all of it look the same, and this model "
+                "cannot tell which it is. Use --model resolved, or fit several currents together.",
+            )
+
     def unphysical(self, values: Point) -> Iterator[Notice]:
         if "D_b" in values and (load := values["J"] / call(j_lim, values)) > 1:
             message = f"J is {load:.3g} times the limiting current density"
@@ -98,9 +129,10 @@ class ClosedForm(Processes):
 
 _OF = "the published model of"
 register(
-    ClosedForm("ztot", published.z_tot, published.rate, better="extended",
+    ClosedForm("ztot", published.z_tot, published.rate, better="extended", successor="resolved",
                summary=f"{_OF} the faradaic, GDL and channel impedance"),
     ClosedForm("extended", extended.z_extended, extended.rate, transport_symbol="oxygen",
+               successor="resolved",
                thickness_matters="stores oxygen in the catalyst layer",
                new_parameters=(STORING_LAYER,),
                summary="which adds the static oxygen drop and oxygen transport in the catalyst "

@@ -65,6 +65,7 @@ class _Custom(Model):
         self.stated = stated
         for model in (each.func.model for each in cathodes):
             self.priors, self.inductive_loop = model.priors, model.inductive_loop
+            self.biased = model.biased
 
     def _describe(self, name: str, hint: Any) -> tuple[Parameter, bool]:
         """A parameter, and whether its value is only the base case that a cathode came with."""

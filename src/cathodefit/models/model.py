@@ -155,8 +155,9 @@ class Model(ABC):
         `flat`, or `typical` for a model with more parameters than a spectrum determines.
     valleys
         The trades that are known to leave a long row of optima.
-    inductive_loop
-        It describes a low-frequency inductive loop, so that one is no reason for a warning.
+    inductive_loop, imperfect_cables
+        It describes a low-frequency inductive loop, or cables that are not an ideal inductance.
+        That is then no reason to cut points off, or to warn.
     has_arcs
         Its spectrum closes in arcs, so that a distribution of relaxation times describes it.
     kinetic
@@ -165,6 +166,10 @@ class Model(ABC):
         It describes a spectrum as measured, and not one from which parts were subtracted.
     better
         The model to advise where this one misses the data, and to fit beside it as a check.
+    successor
+        The model to advise for a cell that is outside this one's limits.
+    biased
+        The parameters that its simplifications bias even within its limits.
     on_nitrogen
         The model of the same catalyst layer on nitrogen, if there is one. A plan may suggest it.
     transport_symbol
@@ -194,10 +199,13 @@ class Model(ABC):
     priors = "flat"
     valleys: tuple[Valley, ...] = ()
     inductive_loop = False
+    imperfect_cables = False
     has_arcs = True
     kinetic = ""
     whole = True
     better = ""
+    successor = ""
+    biased: tuple[str, ...] = ()
     on_nitrogen = ""
     transport_symbol = ""
     thickness_matters = ""
@@ -230,6 +238,10 @@ class Model(ABC):
 
     def limits(self, values: Point) -> Iterator[Limit]:
         """The limits of validity that `values` lie beyond."""
+        return iter(())
+
+    def ambiguities(self, values: Point, free: Collection[str]) -> Iterator[Notice]:
+        """Warnings that the `free` parameters may stand in for what it lacks, at one current."""
         return iter(())
 
     def unphysical(self, values: Point) -> Iterator[Notice]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple
 
@@ -27,6 +27,13 @@ class PerArea(NamedTuple):
     power: int
     meaning: str
     unit: str
+
+
+class InLab(NamedTuple):
+    """A parameter as laboratories quote it: in `unit`, computed from all of a spectrum's values."""
+
+    unit: str
+    compute: Callable[[Mapping[str, Value]], Value]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +61,8 @@ class Parameter:
         What real cells have, as the prior of --priors typical.
     symbol, quoted_in
         The symbol, if not the name (`lambda`, `i_*`); the unit that laboratories quote it in.
+    in_lab
+        The figure that the short answer of a fit shows beside it.
     usual, most, finest, example
         These judge what people type. Real cells lie in `usual`, by default the fitted range. A
         value above `most` is refused, and nobody knows one to better than the fraction `finest`.
@@ -108,6 +117,7 @@ class Parameter:
     prior: Typical | None = None
     symbol: str = ""
     quoted_in: str = ""
+    in_lab: InLab | None = None
     usual: tuple[float, float] | None = None
     most: float = math.inf
     finest: float = 1e-3

@@ -11,7 +11,8 @@ from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models._gdl import charge_density
 from cathodefit.models.clues import Clues
-from cathodefit.models.parameter import Parameter, PerArea
+from cathodefit.models.parameter import InLab, Parameter, PerArea
+from cathodefit.models.per_area import converted
 from cathodefit.models.typical import Typical
 
 SEVERAL_CURRENTS = "fit spectra at several currents together in a study"
@@ -59,11 +60,13 @@ _TABLE = (
         "D_b", "GDL oxygen diffusivity", "cm2/s", 0.01, 1e-4, 1.0, start=_start_D_b, has_arc=True,
         shared="load", per_area=PerArea("l_b", -1, "GDL oxygen conductance, D_b / l_b", "cm/s"),
         material=True, headline=True, prior=Typical(0.02, 2.5), on_oxygen=1e4,
+        in_lab=InLab("s/cm", lambda v: v["l_b"] / v["D_b"]),
         advice="The GDL arc does not stand out; measure at a higher current or in diluted oxygen"),
     Parameter(
         "C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3, start=_start_C_dl,
         shared="cell", per_area=PerArea("l_t", 1, "capacitance per area, C_dl l_t", "F/cm2"),
         material=True, headline=True, prior=Typical(20, 4),
+        in_lab=InLab("mF/cm2", lambda v: 1e3 * v["C_dl"] * v["l_t"]),
         advice=f"The faradaic arc is not resolved; {_HIGHER}"),
     Parameter(
         "lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0, symbol="lambda",
@@ -71,7 +74,7 @@ _TABLE = (
         start=lambda c: 1 + c.between(0.04, 20), has_arc=True, shared="load", headline=True),
     Parameter(
         "b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5, quoted_in="mV/dec",
-        prior=Typical(0.035, 1.25),
+        prior=Typical(0.035, 1.25), in_lab=InLab("mV/decade", lambda v: 1e3 * np.log(10) * v["b"]),
         usual=(0.01, 0.1), most=2, example="70mV/dec", surprise=_unusual_tafel_slope,
         start=_start_b, shared="cell", material=True, headline=True, needs_currents=True,
         advice=f"The faradaic resistance is not told apart from the others; {SEVERAL_CURRENTS}"),
@@ -79,6 +82,7 @@ _TABLE = (
         "i_star", "exchange current density", "A/cm3", None, 1e-60, 1e10, symbol="i_*",
         usual=(1e-15, 1e3), shared="cell", material=True, headline=True,
         per_area=PerArea("l_t", 1, "exchange current per area, i_star l_t", "A/cm2"),
+        in_lab=InLab("A/cm2", lambda v: v["i_star"] * v["l_t"]),
         advice="It depends exponentially on b; narrow b with a spectrum at a lower current"),
     Parameter(
         "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
@@ -89,6 +93,7 @@ _TABLE = (
         "R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True, typical=0.06,
         quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", aside=2,
         start=lambda c: c.ohmic * c.between(0.7, 1.05), prior=Typical(0.07, 4),
+        in_lab=InLab("mohm cm2", lambda v: 1e3 * v["R_ohm"]),
         advice=f"The real-axis intercept is not resolved; {_HIGHER}"),
     Parameter(
         "L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True, typical=2e-7,
@@ -99,7 +104,7 @@ _TABLE = (
         "sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3, typical=0.02,
         quoted_in="mS/cm", usual=(1e-4, 1), example="20mS/cm", has_arc=True, material=True,
         start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), aside=1,
-        prior=Typical(0.01, 3),
+        prior=Typical(0.01, 3), in_lab=InLab("mohm cm2", lambda v: 1e3 * converted("R_sheet", v)),
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
         advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
     Parameter(

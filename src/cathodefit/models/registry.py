@@ -12,6 +12,8 @@ from cathodefit.models.model import Model, Values
 from cathodefit.models.parameter import Parameter
 
 DEFAULT_MODEL = "ztot"
+UNLOADED_MODEL = "blocking"
+"""The one to advise for a spectrum without a load."""
 CUSTOM = "lmfit("
 """How the name of a user's own model starts."""
 _MODELS: dict[str, Model] = {}

@@ -81,9 +81,9 @@ class StartingPoint:
         """A little beyond the last fitted point is allowed, so that round numbers pass."""
         if fmin < self.band[0] / 1.3 or fmax > self.band[1] * 1.3:
             raise InputError(
-                f"The result was cut to {self.usual['fmin']:.4g} to {self.usual['fmax']:.4g} Hz "
-                "by --fmin or --fmax, so the model is not known to hold beyond. Keep to that "
-                "band, or fit without the limit and plan from that."
+                f"The result was cut to {self.usual['fmin']:.4g} to {self.usual['fmax']:.4g} Hz, "
+                "so the model is not known to hold beyond. Keep to that band, or fit a wider one "
+                "with --fmin or --fmax and plan from that."
             )
 
 
@@ -127,10 +127,11 @@ def from_result(result: Result, given: Mapping[str, Any], cell: str | None = Non
     # A misfit that the fit does not warn of is indistinguishable from noise.
     if not any(each.code == "structured-residuals" for each in result.warnings):
         usual["noise"], usual["misfit"] = math.hypot(usual["noise"], usual["misfit"]), 0.0
-    # Where the fit was cut off, the user has seen the model fail.
+    # Where the fit was cut off, the model or the measurement has been seen to fail.
+    pairs = list(zip(entries, (each.preparation for each in fitted), strict=True))
     band = (
-        usual["fmin"] if any("fmin" in each for each in entries) else 0.0,
-        usual["fmax"] if any("fmax" in each for each in entries) else math.inf,
+        usual["fmin"] if any("fmin" in entry or cut.below for entry, cut in pairs) else 0.0,
+        usual["fmax"] if any("fmax" in entry or cut.above for entry, cut in pairs) else math.inf,
     )
     area = entries[0].get("area")
     return StartingPoint(

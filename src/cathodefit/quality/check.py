@@ -19,8 +19,6 @@ from cathodefit.units import Quantity, to_band
 
 __all__ = ["Peak", "Quality", "check"]
 
-_FEWEST_A_DECADE = 1.5
-
 
 @dataclass(frozen=True)
 class Quality:
@@ -163,7 +161,7 @@ def _points(
             f"{distinct}. {remedy}"
         )
     decades = float(np.ptp(np.log10(measured[inside])))
-    if distinct < _FEWEST_A_DECADE * decades:
+    if not findings.is_testable(measured[inside]):
         raise InputError(
             f"{distinct} frequencies in {decades:.3g} decades are too few for the Kramers-Kronig "
             "test. Measure at least 5 a decade, or choose a denser band with --fmin and --fmax."

@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 
 from cathodefit._types import Floats
+from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.quality.kramers_kronig import DRIFT_FLOOR, Consistency, Drift
 
@@ -13,14 +14,26 @@ FEWEST_POINTS = 10
 NOISE_LIMIT = 0.05
 """Points that scatter by more than this share of |Z| cannot be said to pass the test."""
 
+_FEWEST_A_DECADE = 1.5
 _ROUGH = 0.02  # an end is left out if it scatters more than this, and far more than the rest
-_OUTLIER_SHARE = 0.1
+_SHOULDER = 2.0
+OUTLIER_SHARE = 0.1
 _SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
 _SPARSE_NOISE_LIMIT = 0.25
 _WEAK = 0.25
 _POOR_DRT = 0.02
-USE_ROBUST = "Fit with --robust, which sets such points aside, or measure again."
+SET_ASIDE = "A fit sets such points aside, unless it is given --keep-all."
 _LISTED = 6
+
+
+def is_testable(frequency: Floats) -> bool:
+    """Are there enough different frequencies, and close enough together?"""
+    distinct = np.unique(frequency).size
+    return bool(distinct >= FEWEST_POINTS and distinct >= _FEWEST_A_DECADE * _decades(frequency))
+
+
+def _decades(frequency: Floats) -> float:
+    return float(np.ptp(np.log10(frequency)))
 
 
 def quiet_part(frequency: Floats, test: Consistency) -> slice:
@@ -30,6 +43,9 @@ def quiet_part(frequency: Floats, test: Consistency) -> slice:
     total = np.concatenate([[0], np.cumsum(np.where(rough, -1, 1))])
     stop = int(np.argmax(total - np.minimum.accumulate(total)))
     start = int(np.argmin(total[:stop]))
+    # An instrument fails gradually towards its highest frequency, so the shoulder goes too.
+    calm = np.flatnonzero(test.scatter[:stop] <= _SHOULDER * np.median(test.scatter[start:stop]))
+    stop = int(calm[-1]) + 1 if stop < rough.size else stop
     # If much of a spectrum is systematically off, the fault does not lie with its ends.
     fewest = 0.7 * rough.size if test.misfit or test.drift else 0
     enough = stop - start >= fewest and np.unique(frequency[start:stop]).size >= FEWEST_POINTS
@@ -108,12 +124,21 @@ def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) ->
             f"A drift of {percent(min(test.sensitivity, 1))} could have passed unseen. For a "
             "sharper test, measure a wider band, more points or more periods.",
         )
+    if test.steps:
+        where = listing(
+            [f"{float(f'{at:.2g}'):g} Hz ({percent(abs(by))})" for at, by in test.steps]
+        )
+        yield Notice(
+            "range-step",
+            f"The impedance steps near {where}, as where an instrument changes its range. A fit "
+            "allows for that as misfit. To avoid it, measure in one fixed range.",
+        )
     if test.outlier.any():
         yield _outlier_notice(frequency, test)
 
 
 def _is_sparse(frequency: Floats) -> bool:
-    return bool(np.unique(frequency).size < _SPARSE * np.ptp(np.log10(frequency)))
+    return bool(np.unique(frequency).size < _SPARSE * _decades(frequency))
 
 
 def _noise_limit(frequency: Floats) -> float:
@@ -139,12 +164,12 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
     where = frequency[test.outlier]
     listed = ", ".join(f"{f:.4g}" for f in where[:_LISTED]) + " Hz"
     listed += f" and {where.size - _LISTED} more" if where.size > _LISTED else ""
-    many = where.size > max(2, _OUTLIER_SHARE * frequency.size)
+    many = where.size > max(2, OUTLIER_SHARE * frequency.size)
     return Notice(
         "many-outliers" if many else "outliers",
         f"{where.size} of {frequency.size} points {'misses' if where.size == 1 else 'miss'} the "
         f"Kramers-Kronig curve, by up to {percent(np.abs(test.residual[test.outlier]).max())} of "
-        f"|Z|: at {listed}. {USE_ROBUST}",
+        f"|Z|: at {listed}. {SET_ASIDE}",
     )
 
 

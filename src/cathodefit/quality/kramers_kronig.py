@@ -23,6 +23,7 @@ MISFIT_FLOOR = 0.01
 _FALSE_ALARMS = 0.005  # for gradual drift, and again for a jump
 _RESONANCE_DEVIANCE = 9.0
 _MOST_CORRECTIONS = 2
+_SMALLEST_STEP = 0.005
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Consistency:
         The rms of the systematic residual that drift does not explain, likewise; or else 0.
     sensitivity
         The gradual drift that would have been found half of the time.
+    steps
+        The frequency in Hz and the size of each significant jump that is too small to be drift.
     """
 
     residual: Complexes
@@ -63,6 +66,7 @@ class Consistency:
     drift: Drift | None
     misfit: float
     sensitivity: float
+    steps: tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -132,7 +136,7 @@ def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
 
     # A significant change is taken out before the noise is judged, even one below the floor,
     # such as a change of the instrument's range. A larger drift may then show behind it.
-    drift, corrected = None, relative
+    drift, corrected, steps = None, relative, []
     for _ in range(_MOST_CORRECTIONS):
         if drift or suspect.excess <= 0:
             break
@@ -140,6 +144,9 @@ def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
         corrected = corrected - change.size * change.profile * curve
         fit = circuit.fit(corrected[used], fit)
         drift = change if abs(change.size) > DRIFT_FLOOR else None
+        if change.sudden and _SMALLEST_STEP < abs(change.size) <= DRIFT_FLOOR:
+            edge = int(np.argmax(change.profile < 0.5))
+            steps.append((float(np.exp(x[edge - 1 : edge + 1].mean())), change.size))
         suspect = _likeliest_drift(circuit, corrected[used], fit)
 
     variance = np.interp(x, x[used], fit.variance)
@@ -158,6 +165,7 @@ def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
         drift=drift,
         misfit=misfit,
         sensitivity=sensitivity,
+        steps=() if drift or misfit else tuple(sorted(steps)),
     )
 
 

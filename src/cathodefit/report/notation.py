@@ -5,10 +5,12 @@ import unicodedata
 
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import Parameter
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_disowned, spread_of
+from cathodefit.results.quoting import doubts
 from cathodefit.results.result import Result, model_of
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
+IN_DOUBT = "Do not quote this fit's values: see its warnings"
 NO_MODEL = "The model does not apply to this kind of spectrum"
 _GREEK = {
     "alpha": "ALPHA", "beta": "BETA", "gamma": "GAMMA", "delta": "DELTA", "varepsilon": "EPSILON",
@@ -62,14 +64,28 @@ def unconverged(result: Result) -> bool:
 def voltage_caveat(result: Result) -> str:
     """The warning that a figure of voltages or losses must carry, since it may be copied alone."""
     missed = any(each.code == "voltage-missed" for each in result.warnings)
-    return NOT_FINAL if unconverged(result) else "The fit misses a measured voltage" * missed
+    if unconverged(result):
+        return NOT_FINAL
+    return doubt_caveat(result) or "The fit misses a measured voltage" * missed
 
 
 def verdict(estimate: Estimate) -> str:
-    """The verdict in words. An interval that only repeats a stated prior is called so."""
+    """The verdict in words, or what keeps an identified value from being quoted."""
     if estimate.from_prior:
         return "prior only" if estimate.prior_share is None else "mostly prior"
-    return estimate.verdict.replace("_", " ")
+    if is_disowned(estimate):
+        return "do not quote"
+    if estimate.text()[0] == ONLY_A_RANGE or (
+        estimate.verdict == "identified" and not estimate.quotable
+    ):
+        return "too wide"
+    wide = estimate.quotable and spread_of(estimate) > WIDE
+    return estimate.verdict.replace("_", " ") + ", but wide" * wide
+
+
+def doubt_caveat(result: Result) -> str:
+    """What a figure must carry if a warning disowns every value in it."""
+    return IN_DOUBT if any(each.names is None for each in doubts(result)) else ""
 
 
 def subject(result: Result) -> str:

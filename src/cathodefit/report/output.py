@@ -15,6 +15,8 @@ from cathodefit.report.pages.fit_page import fit_page
 from cathodefit.report.pages.page import fit_context
 from cathodefit.report.replacement import replaced_result
 from cathodefit.report.tables import fit_tables as tables
+from cathodefit.report.tables.escaping import csv_file
+from cathodefit.report.tables.workbook import WORKBOOK, workbook
 from cathodefit.results import storage
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result
@@ -22,11 +24,12 @@ from cathodefit.study.reproduction import STUDY, reproduction
 
 REPORT = "report.html"
 _FORMATS = ("png", "svg", "pdf")
+_LATEX = "parameters.tex"
 _TABLES = {
-    "parameters.csv": tables.parameters_csv,
-    "parameters.tex": tables.parameters_latex,
-    "derived.csv": tables.derived_csv,
-    "curve.csv": tables.curve_csv,
+    "parameters.csv": tables.parameters_table,
+    "derived.csv": tables.derived_table,
+    "curve.csv": tables.curve_table,
+    "drt.csv": tables.drt_table,
 }
 
 Figures = str | Sequence[str] | None
@@ -81,12 +84,15 @@ def output_files(
         images = gallery.draw_all(result, formats)
         common = fit_context(fit, study.name, study.files) | {"images": images}
         if isinstance(result, Result):
-            files = {REPORT: fit_page(result, common)}
+            files = {REPORT: fit_page(result, common), WORKBOOK: workbook(fit, {})}
         else:
             files = {REPORT: comparison_page.comparison_page(result, common)}
-            files[comparison_page.RATIOS] = comparison_page.ratios_csv(result)
+            ratios = comparison_page.ratios_table(result)
+            files[comparison_page.RATIOS] = csv_file(ratios)
+            files[WORKBOOK] = workbook(fit, {"Ratios": ratios})
     files |= {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
-    files |= {name: table(fit) for name, table in _TABLES.items()} | study.files
+    files |= {name: csv_file(table(fit)) for name, table in _TABLES.items()}
+    files |= {_LATEX: tables.parameters_latex(fit)} | study.files
     return files | storage.encode(result)
 
 
@@ -102,7 +108,7 @@ def figure_formats(figures: Figures) -> list[str]:
 
 def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool = False) -> None:
     """Raise now what `save` would raise after the fit of `source`, or its comparison."""
-    names = [storage.RESULT, storage.SAMPLES, REPORT, *_TABLES]
+    names = [storage.RESULT, storage.SAMPLES, REPORT, WORKBOOK, _LATEX, *_TABLES]
     names += [comparison_page.RATIOS] if compared else []
     drawn = gallery.COMPARISON_FIGURES if compared else gallery.FIT_FIGURES
     names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]

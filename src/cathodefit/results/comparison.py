@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cathodefit._frozen import Frozen
-from cathodefit.display import Sections, grouped
+from cathodefit.display import Sections, aligned, grouped, wrapped
 from cathodefit.errors import Notice, unknown_name
 from cathodefit.results import comparison_words as words
+from cathodefit.results.answer import points_used
+from cathodefit.results.caveats import caveats
+from cathodefit.results.comparison_words import margin_text
 from cathodefit.results.estimate import Estimate, Verdict
 from cathodefit.results.printing import Printed
 from cathodefit.results.result import Result
@@ -61,6 +64,8 @@ class Ratio:
         The same ratio from the extended model, where that was fitted beside `ztot`.
     remedy
         For a parameter whose ratio the data cannot tell: what to measure.
+    quotable, doubt
+        As those of an `Estimate`. With a `doubt`, the verdict may not be quoted either.
     """
 
     quantity: str
@@ -80,6 +85,8 @@ class Ratio:
     cross_check: Estimate | None = None
     note: str = ""
     remedy: str = ""
+    quotable: bool = False
+    doubt: str = ""
 
     @property
     def estimate(self) -> Estimate:
@@ -87,6 +94,7 @@ class Ratio:
         return Estimate(
             "", self.median, self.median, self.low, self.high, self.identifiability, self.bound,
             from_prior=self.verdict == "assumed" and self.identifiability != "fixed",
+            quotable=self.quotable, doubt=self.doubt,
         )  # fmt: skip
 
     @property
@@ -99,9 +107,9 @@ class Ratio:
         """The value, the interval and the verdict, saying no more than the data allow."""
         words = {"cannot_tell": "the data cannot tell"}.get(self.verdict, self.verdict)
         if self.within is not None:
-            steps = 10 if self.within < 0.01 else 1
-            words = f"same to within {math.ceil(100 * steps * self.within) / steps:g} %"
-        return *self.estimate.text(), words
+            words = f"same to within {margin_text(self.within)}"
+        in_doubt = self.doubt not in ("", "not-converged") and self.verdict in ("differs", "same")
+        return *self.estimate.text(), words + " (in doubt)" * in_doubt
 
     def __str__(self) -> str:
         return f"{self.estimate}: {self.text()[2]}"
@@ -168,7 +176,7 @@ class ExtraLoss:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Frozen, Printed):
-    """What `compare` found. `print(comparison)` shows the ratios, the claim and the warnings.
+    """What `compare` found. `print(comparison)` shows the short answer, and `details()` the rest.
 
     Attributes
     ----------
@@ -221,6 +229,19 @@ class Comparison(Frozen, Printed):
         """
         return list(words.paragraphs(self))
 
+    def __str__(self) -> str:
+        minor = words.minor_names(self)
+        rows = [row for row in self._shown_rows() if row[0].partition("[")[0] not in minor]
+        said = [f"Thickness alone{self._of(cell)}? {claim}" for cell, claim in self.claims.items()]
+        said += [each.sentence for each in caveats(self.fit, self.warnings)]
+        blocks = [
+            [*wrapped(self._headline()), *wrapped(points_used(self.fit.spectra))],
+            *map(wrapped, self.summary()),
+            [aligned(rows)] * (len(rows) > 1),
+            [line for each in said for line in wrapped(each, bullet=True)],
+        ]
+        return "\n\n".join("\n".join(lines) for lines in blocks if lines)
+
     def _opening(self) -> list[str]:
         return self.summary()
 
@@ -235,6 +256,9 @@ class Comparison(Frozen, Printed):
             start = [words.plain_name(model, ratio) + owner, *[load] * (len(loads) > 1)]
             shown.append([*start, *by_name[name][1:]])
         return shown
+
+    def _of(self, cell: str) -> str:
+        return f" in {self._cell(cell).label}" * (len(self.cells) > 2)
 
     def _cell(self, name: str) -> Cell:
         return next(each for each in self.cells if each.name == name)

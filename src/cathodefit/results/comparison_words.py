@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from cathodefit.display import grouped, listing
 from cathodefit.models.model import Model
+from cathodefit.results.caveats import caveats
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.result import model_of
 
@@ -97,7 +98,10 @@ def paragraphs(comparison: "Comparison") -> Iterator[str]:
     for cell in others:
         own = [x for x in telling(comparison).values() if x.cell == cell.name]
         several = len({x.current_density for x in comparison.ratios.values()} - {None}) > 1
-        yield " ".join(_findings(_of_the_cathode(model, own), first, cell, several=several))
+        main = _of_the_cathode(model, own)
+        sure = [each for each in main if not each.doubt or not comparison.final]
+        said = _findings(sure, first, cell, several=several)
+        yield " ".join([*said, *_in_doubt(comparison, [x for x in main if x not in sure])])
         if losses := [each for each in comparison.extra_losses if each.cell == cell.name]:
             missed = any(each.code == "voltage-missed" for each in comparison.warnings)
             yield " ".join(_losses(model, losses[-1], first, cell, missed=missed))
@@ -133,14 +137,35 @@ def _findings(
         both = f"{first.label} and {second.label}"
         yield f"No property of the cathode is shown to differ between {both}."
     same = [
-        f"the {_words(x)}{where(x)} (within {x.text()[2].removeprefix('same to within ')})"
-        for x in ratios
-        if x.verdict == "same"
+        f"the {_words(x)}{where(x)} (within {margin_text(x.within)})" for x in ratios if x.within
     ]
     if same:
         yield f"They agree in {listing(same)}."
     if any(each.verdict in ("differs", "same") for each in ratios):
         yield "Ranges are 95 % intervals."
+
+
+def _in_doubt(comparison: "Comparison", ratios: Sequence["Ratio"]) -> Iterator[str]:
+    for caveat in caveats(comparison.fit, comparison.warnings):
+        if names := dict.fromkeys(f"the {_words(x)}" for x in ratios if x.doubt in caveat.codes):
+            yield f"Do not quote what the table gives for {listing([*names])}: {caveat.clause}."
+
+
+def minor_names(comparison: "Comparison") -> set[str]:
+    """The quantities that only the details show: frequencies, resistances and minor terms."""
+    model = model_compared(comparison)
+
+    def is_main(ratio: "Ratio") -> bool:
+        entry = model.table.get(ratio.quantity)
+        return bool(_of_the_cathode(model, [ratio]) or (entry and entry.in_lab))
+
+    return {plain_name(model, each) for each in comparison.ratios.values() if not is_main(each)}
+
+
+def margin_text(share: float) -> str:
+    """How closely two cells agree, in per cent and rounded up."""
+    steps = 10 if share < 0.01 else 1
+    return f"{math.ceil(100 * steps * share) / steps:g} %"
 
 
 def _words(ratio: "Ratio") -> str:

@@ -1,5 +1,6 @@
 """What is known about one quantity, and how it is put into words."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -7,6 +8,11 @@ from cathodefit.rounding import rounded, rounded_alike, rounded_outwards
 from cathodefit.units import convert
 
 Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "fixed"]
+WIDE, TOO_WIDE = 1.5, 3.0
+"""The factors between the ends of an interval from which it is wide, and only a range."""
+NOT_DETERMINED, ONLY_A_RANGE = "not determined", "only a range"
+_PULLED = 2.0
+"""The data pull a stated value away if they move it by so many of its standard deviations."""
 _IN_ITS_UNIT = (
     "best", "median", "low", "high", "bound", "profile_low", "profile_high", "likeliest",
     "with_wider_priors",
@@ -32,10 +38,16 @@ class Prior:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One quantity. Read `verdict` first: only an identified one has a value to quote.
+    """One quantity. Read `quotable` first: only then is there a value to publish.
 
     Attributes
     ----------
+    quotable
+        The data determine it to within a factor of three, and no warning casts doubt on it.
+    doubt
+        The code of the gravest warning that does; empty if there is none.
+    verdict
+        What the data determine if the model is right.
     best
         The least-squares value, or the fixed one.
     likeliest
@@ -71,6 +83,8 @@ class Estimate:
     note: str = ""
     prior_share: float | None = None
     with_wider_priors: float | None = None
+    quotable: bool = False
+    doubt: str = ""
 
     @property
     def value(self) -> float | None:
@@ -100,9 +114,12 @@ class Estimate:
             up = self.verdict == "upper_bound"
             floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
             return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
+        if repeats_input(self) and self.prior and self.prior.sd and not is_pulled(self):
+            return f"{self.prior.mean:.5g}", f"+-{self.prior.sd:.2g} (stated)"
         if value is None or not (self.verdict == "identified" or self.from_prior):
-            limits = self.interval if self.profile_low and self.profile_high else None
-            return "not determined", " to ".join(rounded_alike(limits or (), None, digits=2))
+            if not (self.interval and self.profile_low and self.profile_high):
+                return NOT_DETERMINED, ""
+            return ONLY_A_RANGE, " to ".join(rounded_alike(self.interval, None, digits=2))
         if self.interval is None:
             return rounded(value), ""
         low, high = self.interval
@@ -111,15 +128,61 @@ class Estimate:
 
     def __str__(self) -> str:
         value, interval = self.text()
-        unit = "" if value == "not determined" and not interval else self.unit
+        unit = "" if value == NOT_DETERMINED else self.unit
         return " ".join(filter(None, [value, interval and f"[{interval}]", unit]))
 
 
 def in_unit(estimate: Estimate, unit: str) -> Estimate:
-    """The same estimate in a multiple of its unit, for display. It no longer has its prior."""
+    """The same estimate in a multiple of its unit, for display. Only a stated prior stays."""
     factor = convert("the estimate", 1.0, estimate.unit, unit)
     scaled = {key: x * factor for key in _IN_ITS_UNIT if (x := getattr(estimate, key)) is not None}
-    return replace(estimate, unit=unit, prior=None, **scaled)
+    was, prior = estimate.prior, None
+    if was and was.sd and was.mean is not None:
+        prior = Prior(factor * was.low, factor * was.high, factor * was.mean, factor * was.sd)
+    return replace(estimate, unit=unit, prior=prior, **scaled)
+
+
+def spread_of(estimate: Estimate) -> float:
+    """The factor between the ends of the interval: 1 without one, and infinite if it holds zero."""
+    low, high = sorted(map(abs, estimate.interval or (1, 1)))
+    return high / low if math.prod(estimate.interval or (1, 1)) > 0 else math.inf
+
+
+def is_pulled(estimate: Estimate) -> bool:
+    """Have the data moved it away from the value that the user stated with an uncertainty?"""
+    prior, value = estimate.prior, estimate.value
+    if not (prior and prior.sd and prior.mean is not None and value is not None):
+        return False
+    return abs(value - prior.mean) > _PULLED * prior.sd
+
+
+def standing(estimate: Estimate) -> str:
+    """Whether it may be quoted, and if not why, in a few words."""
+    if estimate.prior and is_pulled(estimate):
+        lead = "yes, but" if estimate.quotable else "no:"
+        return f"{lead} pulled from the stated {estimate.prior.mean:.4g}"
+    if repeats_input(estimate):
+        return "as given"
+    if estimate.quotable:
+        return "yes, but wide" if spread_of(estimate) > WIDE else "yes"
+    if estimate.from_prior:
+        return "no: mostly its prior"
+    if estimate.bound is not None:
+        return "no: in doubt" if estimate.doubt else "only as a bound"
+    if estimate.text()[0] == NOT_DETERMINED:
+        return "no"
+    narrow = estimate.verdict == "identified" and spread_of(estimate) <= TOO_WIDE
+    return "no: in doubt" if narrow else "no: too wide"
+
+
+def is_disowned(estimate: Estimate) -> bool:
+    """Would it have a value or a bound to quote, were it not for a warning?"""
+    return bool(estimate.doubt) and estimate.verdict != "unidentified"
+
+
+def determined(estimate: Estimate) -> float | None:
+    """The value of an identified or fixed quantity; of any other, None."""
+    return estimate.value if estimate.verdict in ("identified", "fixed") else None
 
 
 def repeats_input(estimate: Estimate) -> bool:

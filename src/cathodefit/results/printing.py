@@ -43,7 +43,14 @@ class Printed(ABC):
         """
         return _frame(self._rows())
 
-    def __str__(self) -> str:
+    def details(self) -> str:
+        """All that is known, as `--verbose` prints it. `print` shows only the short answer.
+
+        Returns
+        -------
+        str
+            The whole table, and every finding, warning and assumption.
+        """
         rows = self._shown_rows()
         tables = [aligned(rows)] if len(rows) > 1 else []
         opening = map(paragraph, self._opening())

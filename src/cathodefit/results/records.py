@@ -46,6 +46,28 @@ class MeasuredCurve:
         return f"<MeasuredCurve {self.source!r} of {len(self.voltage)} points>"
 
 
+@dataclass(frozen=True)
+class Preparation:
+    """What a fit left out of a spectrum.
+
+    Attributes
+    ----------
+    below, above
+        Why it cut that end off: `noise`, `drift`, `inductive loop` or `cables`; else empty.
+    frequency, z_real, z_imag
+        The points that it cut off, in Hz and ohm cm2.
+    masked
+        Those of the spectrum's `set_aside` that the user named.
+    """
+
+    below: str = ""
+    above: str = ""
+    frequency: tuple[float, ...] = ()
+    z_real: tuple[float, ...] = ()
+    z_imag: tuple[float, ...] = ()
+    masked: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True, repr=False)
 class FittedSpectrum(Frozen):
     """One spectrum within the fitted band, in ohm cm2 of one cell and rising frequency.
@@ -53,7 +75,7 @@ class FittedSpectrum(Frozen):
     Attributes
     ----------
     set_aside
-        The indices of the points that a robust fit left out.
+        The indices of the points that were left out, as outliers or by a mask.
     parameters
         For each of the model's names, its key in `Result.parameters`.
     nominal_area
@@ -72,6 +94,8 @@ class FittedSpectrum(Frozen):
         The gas was pure oxygen, so the model had no GDL and no channel.
     voltage
         Its load and any measured voltage, if its model splits the voltage loss.
+    preparation
+        The ends that the fit cut off by itself.
     """
 
     name: str
@@ -91,6 +115,7 @@ class FittedSpectrum(Frozen):
     model: str = ""
     pure_oxygen: bool = False
     voltage: Voltage | None = None
+    preparation: Preparation = Preparation()
 
     @property
     def impedance(self) -> Complexes:

@@ -12,14 +12,14 @@ from pydantic import Field
 
 from cathodefit._frozen import Frozen
 from cathodefit._types import Complexes, Floats, Value
-from cathodefit.display import Sections
+from cathodefit.display import Sections, wrapped
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.models.model import Model, with_current_density
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_model
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results import records
-from cathodefit.results.estimate import Estimate, in_unit
+from cathodefit.results.estimate import Estimate, in_unit, standing
 from cathodefit.results.printing import Printed
 from cathodefit.results.stored_model import ModelRecord, StoredModel
 from cathodefit.results.voltages import at_highest_current, loss_line, voltage_lines
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Frozen, Printed):
-    """What `fit` found. `print(result)` shows the table, the findings and the warnings.
+    """What `fit` found. `print(result)` shows the short answer, and `result.details()` the rest.
 
     Attributes
     ----------
@@ -217,19 +217,27 @@ class Result(Frozen, Printed):
         names = list(self.free)
         return pd.DataFrame(covariance / np.outer(spread, spread), index=names, columns=names)
 
+    def __str__(self) -> str:
+        # Those modules read a Result, and so import this one.
+        from cathodefit.results.answer import MOST_LINES, short_answer
+        from cathodefit.results.next_step import next_step
+
+        step = next_step(self)
+        return short_answer(self, wrapped(f"Next: {step}") if step else [], MOST_LINES)
+
     def _rows(self) -> Iterator[list[str]]:
         if self.sampling is None:
             headings = ["likeliest", "95 % interval (profile)"]
         else:
             headings = ["median", "95 % interval" if self.sampling.converged else "NOT CONVERGED"]
         other = self.cross_check
-        headings = ["parameter", *headings, "unit", "verdict"]
+        headings = ["parameter", *headings, "unit", "verdict", "quote it?"]
         yield [*headings, f"{other.model} fit"] if other else headings
         estimates = {**as_quoted(self, self.parameters), **self.combinations}
         checked = as_quoted(self, other.parameters) if other else {}
         for name in sorted(estimates, key=lambda name: estimates[name].verdict == "fixed"):
             estimate = estimates[name]
-            row = [name, *estimate.text(), estimate.unit, estimate.verdict]
+            row = [name, *estimate.text(), estimate.unit, estimate.verdict, standing(estimate)]
             if other:
                 beside = checked.get(name)
                 row.append(beside.text()[0] if beside and beside.verdict != "fixed" else "")
@@ -249,7 +257,7 @@ class Result(Frozen, Printed):
         highest = at_highest_current(self.spectra)
         losses = [loss_line(each, model_of(self, each.name).losses) for each in highest]
         if not any(each.code in WRONG_MODEL for each in self.warnings):
-            yield "Voltage of one cell", [*voltage_lines(self.spectra), *losses]
+            yield "Voltage", [*voltage_lines(self.spectra), *losses]
         yield "What the data cannot tell", [each.message for each in self.findings]
         yield "Warnings", [each.message for each in self.warnings]
         yield "Assumed", [each.message for each in self.assumptions]

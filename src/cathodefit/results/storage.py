@@ -13,6 +13,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from cathodefit.errors import InputError
 from cathodefit.results.comparison import Comparison
+from cathodefit.results.quoting import with_flags
+from cathodefit.results.quoting_ratios import with_ratio_flags
 from cathodefit.results.result import Result
 
 FORMAT = 1
@@ -79,6 +81,9 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         fault = f"{file} is not a whole fit result: see its key {key}."
         raise InputError(f"{fault} {remedy}") from error
+    if isinstance(fit, dict) and not all("quotable" in x for x in fit["parameters"].values()):
+        # Release d2f4c0d stored no such flags.
+        result = with_flags(result) if isinstance(result, Result) else with_ratio_flags(result)
     samples = file.with_name(SAMPLES)
     if "samples_sha256" not in record or not os.path.isfile(samples):
         return result

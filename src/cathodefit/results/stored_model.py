@@ -1,7 +1,7 @@
 """What a result keeps of a user's own model, so that it opens without the user's code."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.models.model import Derived, Model, Values
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.registry import all_parameters
 
 _OF_A_PARAMETER = ("name", "meaning", "unit", "floor", "step", "symbol", "aside")
 _OF_A_QUANTITY = ("name", "meaning", "unit", "part", "arc")
@@ -44,6 +45,14 @@ class ModelRecord:
         )
 
 
+def _parameter(stored: Mapping[str, Any]) -> Parameter:
+    """One that came with a built-in cathode gets the rest of its description back."""
+    known = all_parameters().get(stored["name"])
+    if known and known.meaning == stored["meaning"]:
+        return replace(known, **stored)
+    return Parameter(base=None, low=0, high=np.inf, **stored)
+
+
 class StoredModel(Model):
     """Stands in for a user's model in a loaded result. It gives one spectrum's best curve only."""
 
@@ -51,9 +60,7 @@ class StoredModel(Model):
 
     def __init__(self, name: str, record: ModelRecord, spectrum: str) -> None:
         self.name, self._curve = name, np.array(record.curves[spectrum])
-        self.new_parameters = tuple(
-            Parameter(base=None, low=0, high=np.inf, **each) for each in record.parameters
-        )
+        self.new_parameters = tuple(map(_parameter, record.parameters))
         self.parameters = tuple(each.name for each in self.new_parameters)
         self.derived = tuple(Derived(**dict[str, Any](each)) for each in record.derived)
 

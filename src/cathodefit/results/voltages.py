@@ -21,7 +21,7 @@ def voltage_lines(spectra: Sequence[FittedSpectrum]) -> Iterator[str]:
         fitted = [x for x in spectra if x.cell == each.cell and x.voltage and x.voltage.fitted]
         if not (voltage and predicted) or (voltage.measured and fitted == [each]):
             continue
-        line = f"{each.name}: {predicted}"
+        line = f"One cell's voltage at {each.name}: {predicted}"
         if voltage.measured:
             line += f"; measured {voltage.measured:.3f} V, {FITTED if voltage.fitted else UNSEEN}"
         listed.append(voltage)
@@ -40,7 +40,10 @@ def loss_line(spectrum: FittedSpectrum, parts: Sequence[Derived]) -> str:
             span = estimate.text()[1].removesuffix(" (prior)") * estimate.from_prior
             unknown.append(part.loss + f" ({span} {part.unit} given the priors)" * bool(span))
         else:
-            measured.append(f"{part.loss} {str(estimate).removesuffix(f' {part.unit}')}")
+            text = str(estimate).removesuffix(f" {part.unit}") + " (in doubt)" * bool(
+                estimate.doubt
+            )
+            measured.append(f"{part.loss} {text}")
     said = [f"{', '.join(measured)} {parts[0].unit}."] if measured else []
     said += [f"Not measured: {listing(unknown)}."] if unknown else []
     return f"Losses of {spectrum.name}: {' '.join(said)}"

@@ -39,7 +39,9 @@ class Assembly:
     names
         For each spectrum, the full name of each plain one.
     bands, outliers
-        Each spectrum's points within fmin and fmax, and which of them the problem leaves out.
+        Each spectrum's points within its band, and which of them the problem leaves out.
+    cut_off
+        The points between fmin and fmax that lie outside the usable band.
     """
 
     problem: Problem
@@ -51,13 +53,17 @@ class Assembly:
     warnings: tuple[Notice, ...]
     bands: Sequence[Spectrum]
     outliers: Sequence[Array]
+    cut_off: Sequence[tuple[Array, Array]]
 
-    def without(self, outliers: Sequence[Array]) -> "Assembly":
-        """Leave the marked points of each band out of the problem."""
+    def without(self, points: Sequence[Array]) -> "Assembly":
+        """Leave out more: `points` marks them among those that each block still has."""
         blocks = tuple(
             replace(block, spectrum=block.spectrum[~marked], sigma=block.sigma[~marked])
-            for block, marked in zip(self.problem.blocks, outliers, strict=True)
+            for block, marked in zip(self.problem.blocks, points, strict=True)
         )
+        outliers = [each.copy() for each in self.outliers]
+        for each, marked in zip(outliers, points, strict=True):
+            each[~each] = marked
         return replace(self, problem=Problem(self.problem.variables, blocks), outliers=outliers)
 
     def converted(self) -> Iterator[tuple[str, str, int]]:
@@ -114,7 +120,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     if not variables:
         raise InputError("Every parameter is fixed. Free one, or use simulate to draw a curve.")
     columns = {variable.name: column for column, variable in enumerate(variables)}
-    blocks = []
+    blocks, aside, cut_off = [], [], []
     for member, point, own in zip(members, points, names, strict=True):
         fixed = {
             key: each for key, name in own.items() if isinstance(each := parameters[name], float)
@@ -129,8 +135,13 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
             ratio = point.c_ref / reference[own[model.kinetic]]
             potential = potential._replace(concentration=ratio)
         with naming(member.label if len(members) > 1 else None):
-            spectrum = _band(point.spectrum, member.settings, len(free))
+            asked, chosen = _band(point.spectrum, member, len(free)), member.selection
+            spectrum = asked[chosen.band]
             sigma = _sigma(spectrum, member.settings)
+        every = np.arange(len(asked))
+        aside.append(np.isin(every[chosen.band], (*chosen.masked, *chosen.outliers)))
+        outside = np.delete(every, chosen.band)
+        cut_off.append((asked.frequency[outside], asked.impedance[outside]))
         kinetic = kinetic if potential else None
         blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, kinetic))
     blocks = with_model_error(blocks, [member.cell for member in members])
@@ -140,10 +151,10 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
     shared = [name for name, each in share.items() if each != "none"]
     assumptions += _default_sharing(table, names, columns, shared) + _several_voltages(blocks)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
-    outliers = [np.zeros(len(band), dtype=bool) for band in bands]
+    none = [np.zeros(len(band), dtype=bool) for band in bands]
     return Assembly(
-        problem, members, points, parameters, names, assumptions, warnings, bands, outliers
-    )
+        problem, members, points, parameters, names, assumptions, warnings, bands, none, cut_off
+    ).without(aside)
 
 
 def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:
@@ -294,8 +305,9 @@ def _left_alone(
                 )
 
 
-def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
-    """The points to fit, by ascending frequency, if there are enough for the `unknowns`."""
+def _band(spectrum: Spectrum, member: Member, unknowns: int) -> Spectrum:
+    """The points from fmin to fmax, by ascending frequency, if enough are left to fit."""
+    settings, chosen = member.settings, member.selection
     for notice in spectrum.notices:
         if notice.code == "invalid-values" and not settings.get("skip_invalid"):
             raise InputError(
@@ -304,13 +316,15 @@ def _band(spectrum: Spectrum, settings: Settings, unknowns: int) -> Spectrum:
             )
     f = spectrum.frequency
     low, high = to_band(settings.get("fmin"), settings.get("fmax"))
-    inside, count = select_band(f, low, high)
+    inside, _ = select_band(f, low, high)
+    left = np.setdiff1d(np.arange(inside.size)[chosen.band], (*chosen.masked, *chosen.outliers))
+    count = np.unique(f[inside[left]]).size
     if count < (needed := max(unknowns, 3)):
         raise InputError(
             f"Only {count} points are left to fit {unknowns} parameters; at least {needed} are "
             f"needed. The data span {f.min():g} to {f.max():g} Hz, and the band {low:g} to "
             f"{high:g} Hz: widen --fmin and --fmax, measure more points, or fix parameters with "
-            "--set."
+            "--set." + " Or mask fewer." * bool(chosen.masked)
         )
     return spectrum[inside]
 

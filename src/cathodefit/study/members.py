@@ -1,9 +1,10 @@
 """Studies: loading one, and working out which settings reach each of its spectra."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,12 +23,35 @@ Single = Spectrum | str | os.PathLike[str]
 Source = Single | Sequence[Single | Entry]
 """A spectrum, a file, a study file, or a list of spectra to fit together."""
 
+_SAVED_WITH_ALL_POINTS = re.compile(rb"# Repeat the fit with `cathodefit \w+` on this file")
+"""How release d2f4c0d began the studies that it saved. Its fits set nothing aside unasked."""
 _ALTERNATIVES = (("current", "current_density"), ("voltage", "overpotential", "polarization"))
 _SETTABLE = {
     **{name: name for name in ("area", "current", "voltage", "overpotential")},
     **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
 }
 """Names under `set` that mean the same as a key of their own."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Among a spectrum's points from fmin to fmax, counted from the lowest: those to fit.
+
+    Attributes
+    ----------
+    band
+        The usable ones.
+    masked, outliers
+        Those that the user set aside, and those that disagree with the rest.
+    below, above
+        Why that end of the band was cut off; empty if it was not.
+    """
+
+    band: slice = field(default_factory=lambda: slice(0, None))
+    masked: tuple[int, ...] = ()
+    outliers: tuple[int, ...] = ()
+    below: str = ""
+    above: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,6 +64,7 @@ class Member:
     settings: Settings
     model: Model
     file: str | None = None
+    selection: Selection = field(default_factory=Selection)
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
@@ -74,7 +99,7 @@ def list_spectra(
     """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
-        study, overrides = _load(Path(source)), options
+        study, overrides = _load(Path(source), robust=options.get("robust", False)), options
     else:
         listed = source if isinstance(source, list | tuple) else [source]
         study = validate(Study, {**options, "spectra": [_entry(each) for each in listed]})
@@ -110,13 +135,15 @@ def _entry(item: object) -> Mapping[str, Any]:
     )
 
 
-def _load(path: Path) -> Study:
+def _load(path: Path, *, robust: bool) -> Study:
     """Read a study file. The paths in it are relative to its own folder."""
     try:
-        content = parse_toml(path.read_bytes(), str(path))
+        written = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    study = validate(Study, content, f"{path}: key ")
+    study = validate(Study, parse_toml(written, str(path)), f"{path}: key ")
+    if _SAVED_WITH_ALL_POINTS.match(written) and not robust and not study.get("robust"):
+        study.setdefault("keep_all", True)
     levels: list[Any] = [study, *study.get("cell", {}).values(), *study.get("spectra", [])]
     for level in levels:
         for key in level.keys() & {"file", "polarization"}:

@@ -86,6 +86,7 @@ def operating_point(
         raise InputError(f"{key} plays no part in this {model.name} fit. Leave it out.")
     needs_area = spectrum.unit == "ohm" or (model.loaded and "current_density" not in settings)
     needs_area |= model.loaded and "air_flow" in settings
+    _require_inputs(model, spectrum, settings, needs_area=needs_area)
     area = _area(spectrum, settings, assumed) if needs_area else None
     nominal_area = area.value if area and spectrum.unit == "ohm" else None
     specific = spectrum if nominal_area is None else _per_area(spectrum, nominal_area / cells)
@@ -133,6 +134,28 @@ def operating_point(
     )  # fmt: skip
 
 
+def _require_inputs(
+    model: Model, spectrum: Spectrum, settings: Settings, *, needs_area: bool
+) -> None:
+    """Name all that is missing at once."""
+    missing = []
+    if needs_area and "area" not in settings and not spectrum.area:
+        missing.append(
+            "The impedance is in ohm and the area is missing. Give the active area of one cell "
+            "with --area (cm2), and for a stack the number of cells with --cells."
+            if spectrum.unit == "ohm"
+            else "The area is missing, so currents and flows cannot be referred to it. "
+            "Give --area (cm2), or state the load with --current-density (A/cm2)."
+        )
+    if model.loaded and not (settings.keys() & {"current", "current_density"} or spectrum.current):
+        missing.append(
+            "The DC current is missing, and the file does not record one. Give --current (A) "
+            f"or --current-density (A/cm2). {ON_NITROGEN}"
+        )
+    if missing:
+        raise InputError(" ".join(missing))
+
+
 def _switched_off(model: Model, assumed: list[Notice]) -> Point:
     """What pure oxygen takes out of the model."""
     if not model.on_oxygen:
@@ -171,19 +194,9 @@ def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int
 def _area(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> Uncertain:
     if "area" in settings:
         return _checked("area", to_uncertain("area", settings["area"], "cm2"))
-    if spectrum.area:
-        message = f"The area is {spectrum.area:g} cm2, as the file says (--area)."
-        assumed.append(Notice("area", message))
-        return _checked("area", Uncertain(spectrum.area))
-    if spectrum.unit == "ohm":
-        raise InputError(
-            "The impedance is in ohm and the area is missing. Give the active area of one cell "
-            "with --area (cm2), and for a stack the number of cells with --cells."
-        )
-    raise InputError(
-        "The area is missing, so currents and flows cannot be referred to it. "
-        "Give --area (cm2), or state the load with --current-density (A/cm2)."
-    )
+    assert spectrum.area
+    assumed.append(Notice("area", f"The area is {spectrum.area:g} cm2, as the file says (--area)."))
+    return _checked("area", Uncertain(spectrum.area))
 
 
 def _load(
@@ -195,15 +208,10 @@ def _load(
         return {"J": J} | ({"area": area} if area and spectrum.unit == "ohm" else {}), J.value
     if "current" in settings:
         current = _delivered(to_uncertain("current", settings["current"], "A"))
-    elif spectrum.current:
-        current = _delivered(Uncertain(abs(spectrum.current)))
+    else:
+        current = _delivered(Uncertain(abs(spectrum.current or 0)))
         message = f"The current is {current.value:.5g} A, as the file says (--current)."
         assumed.append(Notice("current", message))
-    else:
-        raise InputError(
-            "The DC current is missing, and the file does not record one. Give --current (A) "
-            f"or --current-density (A/cm2). {ON_NITROGEN}"
-        )
     return {"current": current, "area": area}, current.value / area.value
 
 

@@ -99,11 +99,21 @@ def _names(given: object) -> object:
     return [given] if isinstance(given, str) else given
 
 
+def _listed(given: object) -> list[object]:
+    if isinstance(given, str):
+        return [each.strip() for each in given.split(",")]
+    try:
+        return [part for each in cast(Iterable[object], given) for part in _listed(each)]
+    except TypeError:  # a single number or pint quantity
+        return [given]
+
+
 Quantity = Annotated[float | str, _Prepared(_quantity)]
 File = Annotated[str | os.PathLike[str], _Prepared(_path)]
 Scope = Literal["all", "cell", "none"]
 _Count = Annotated[int, _Prepared(_whole, least=1)]
 _Names = Annotated[list[str], _Prepared(_names)]
+_Several = Annotated[Sequence[Quantity] | Quantity, _Prepared(_listed)]
 
 # Each of these makes the flags of one panel of the help.
 _cell, _gas = partial(Flag, "Cell and load"), partial(Flag, "Cathode gas")
@@ -143,8 +153,9 @@ class Settings(Closed, total=False):
     polarization: Annotated[File, _cell("FILE", "A polarization curve, instead of --voltage.")]
     position: Annotated[Quantity, _of_model("Z", "Of a segment: 0 at the air inlet, 1 at the end.")]
     pt_loading: Quantity
-    fmin: Annotated[Quantity, _band("HZ", "The lowest frequency to use.")]
-    fmax: Annotated[Quantity, _band("HZ", "The highest frequency to use.")]
+    fmin: Annotated[Quantity, _band("HZ", "The lowest frequency to use. Default: found.")]
+    fmax: Annotated[Quantity, _band("HZ", "The highest frequency to use. Default: found.")]
+    mask: Annotated[_Several, _band("HZ,...", "Leave out the points nearest these frequencies.")]
     set: Annotated[
         Mapping[str, Quantity],
         _of_model("NAME=VALUE", "Fix a parameter; VALUE+-SD is a prior.", example="l_b=230um"),
@@ -191,8 +202,8 @@ class Options(Settings, total=False):
         Literal["correlated", "independent", "heavy-tailed"],
         _fit("KIND", "correlated (default), independent or heavy-tailed."),
     ]
-    robust: Annotated[bool, _fit(None, "Find outliers, name them and set them aside.")]
-    keep_all: Annotated[bool, _fit(None, "Set no point aside unasked, as compare otherwise does.")]
+    robust: Annotated[bool, _band(None, "Set aside what lies far from the model, too.")]
+    keep_all: Annotated[bool, _band(None, "Cut no end off and set no outlier aside unasked.")]
     cross_check: Annotated[bool, _fit(None, "Skip the fit of a fuller model.", "--no-cross-check")]
     sample: Annotated[bool, _fit(None, "No posterior; give profile intervals.", "--no-sample")]
     seed: Annotated[int, _Prepared(_whole, 0), _fit("N", "Of the sampler. Default: 0.")]
@@ -212,16 +223,6 @@ class Study(Options, total=False):
     spectra: list[Entry]
 
 
-def _listed(given: object) -> object:
-    if isinstance(given, str):
-        return [each.strip() for each in given.split(",")]
-    try:
-        return list(cast(Iterable[object], given))
-    except TypeError:  # a single number or pint quantity
-        return [given]
-
-
-_Several = Annotated[Sequence[Quantity] | Quantity, _Prepared(_listed)]
 _Listed = Annotated[Sequence[str] | str, _Prepared(_listed)]
 _coming = partial(Flag, "The cell, and the fit to come")
 _sweep = partial(Flag, "The proposed measurement")

@@ -15,7 +15,7 @@ from cathodefit.results.records import Provenance
 from cathodefit.spectrum import Spectrum
 
 STUDY = "study.toml"
-_HEADER = "# Repeat the fit with `cathodefit {}` on this file. Paths are relative to it.\n"
+_HEADER = "# Run `cathodefit {}` on this file to repeat the fit. Paths are relative to it.\n"
 
 
 class Reproduction(NamedTuple):

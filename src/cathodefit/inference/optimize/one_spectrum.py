@@ -88,14 +88,9 @@ def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array) -> 
     return np.asarray(points[near][separate(points[near], precision, _MOST_MINIMA)])
 
 
-def points_for_outliers(block: Block) -> int:
-    """How many points it takes to tell an outlier from the model."""
-    return 2 * len(block.free)
-
-
 def find_outliers(problem: Problem, block: Block) -> Array:
     """Mark the points that a fit with a heavy-tailed loss leaves far from the curve."""
-    if len(block.spectrum) < (needed := points_for_outliers(block)):
+    if len(block.spectrum) < (needed := 2 * len(block.free)):
         raise InputError(
             f"{block.label} has {len(block.spectrum)} points, and it takes {needed} to tell "
             "outliers from the model. Leave out --robust, widen the band, or fix parameters."

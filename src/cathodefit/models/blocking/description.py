@@ -61,7 +61,7 @@ class Blocking(Model):
     parameters = tuple(x for x in keywords(z_blocking) if x not in ("R_ohm", "L_cable"))
     fitted = ("C_dl", "sigma_p", "sigma_decay", "n_dl", "R_ohm", "L_cable", "n_cable")
     new_parameters = _PARAMETERS
-    priors, has_arcs = "typical", False
+    priors, has_arcs, imperfect_cables = "typical", False, True
     also_reported = ("C_area", "R_sheet")
     derived = tuple(
         Derived(name, PARAMETERS[name].meaning, PARAMETERS[name].unit) for name in also_reported

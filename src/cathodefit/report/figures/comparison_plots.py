@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks, quotable
+from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks
 from cathodefit.models.model import TOTAL
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import NO_DRT, Part, label_drt, parts_of
-from cathodefit.report.notation import NOT_FINAL
+from cathodefit.report.notation import NOT_FINAL, doubt_caveat
 from cathodefit.results.comparison import Comparison, Ratio
 from cathodefit.results.comparison_words import model_compared, plain_name, telling, untold
+from cathodefit.results.estimate import determined
 from cathodefit.results.records import FittedSpectrum
 
 _COLOURS = {"differs": palette.RED, "same": palette.BLUE}
@@ -28,7 +30,11 @@ _ONE_PEAK = 1.6
 
 def caveat(comparison: Comparison) -> str:
     """The warning that each figure of a comparison must carry, if any."""
-    return "" if comparison.final else NOT_FINAL
+    return (
+        doubt_caveat(replace(comparison.fit, warnings=comparison.warnings))
+        if comparison.final
+        else NOT_FINAL
+    )
 
 
 def one_per_cell(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
@@ -98,7 +104,8 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
 
 
 def _draw_ratio(ax: Axes, row: int, ratio: Ratio) -> None:
-    colour, (low, high) = _COLOURS.get(ratio.verdict, palette.GREY), ratio.limits
+    colour = palette.GREY if ratio.doubt else _COLOURS.get(ratio.verdict, palette.GREY)
+    low, high = ratio.limits
     if ratio.bound is not None:
         edge = 0.01 if low == 0 else 0.99
         ax.plot(ratio.bound, row, marker="|", color=colour, mew=1.5)
@@ -164,12 +171,12 @@ def resistances(comparison: Comparison, ax: Target = None) -> Axes:
 
 def _stack(fitted: FittedSpectrum, parts: Mapping[str, Part]) -> list[tuple[str, float, Any]]:
     """The determined parts, and as one piece what they leave of a determined total."""
-    values = {part: quotable(fitted.derived[part]) for part in parts if part in fitted.derived}
+    values = {part: determined(fitted.derived[part]) for part in parts if part in fitted.derived}
     pieces = []
     for name, (label, colour) in parts.items():
         if value := values.get(name):
             pieces.append((label, value, {"facecolor": palette.tint(colour, 0.8)}))
-    if None in values.values() and (total := quotable(fitted.derived[TOTAL.name])):
+    if None in values.values() and (total := determined(fitted.derived[TOTAL.name])):
         rest = total - sum(value for _, value, _ in pieces)
         look = {"facecolor": "white", "edgecolor": palette.GREY, "hatch": "////"}
         pieces.append((_REST, rest, look))

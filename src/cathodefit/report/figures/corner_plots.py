@@ -21,7 +21,7 @@ from cathodefit.report.figures.parameter_plots import MOST, shown
 from cathodefit.report.notation import NOT_FINAL, in_brackets, tex_symbol, unconverged
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_words import model_compared
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, is_disowned
 from cathodefit.results.result import Result
 
 _MOST_COMPARED = 5
@@ -159,12 +159,13 @@ def _triangle(target: Target, count: int) -> Array:
 
 def _marginal(ax: Axes, binned: _Binned, estimate: Estimate) -> None:
     """A histogram, with the limits that may be quoted as lines and the estimate as its title."""
-    colour = palette.BLUE if estimate.verdict == "identified" else palette.RED
+    colour = palette.BLUE if estimate.quotable else palette.RED
     ax.stairs(*binned.histogram(_BINS), fill=True, fc=palette.tint(colour, 0.25), ec=colour, lw=0.8)
     for limit in filter(None, estimate.quotable_limits()):
         ax.axvline(limit, color=palette.INK, lw=0.6, ls="--")
     value, interval = estimate.text()
-    lines = [value + " (prior)" * estimate.from_prior, interval.removesuffix(" (prior)")]
+    mark = " (prior)" if interval.endswith("(prior)") else " (in doubt)" * is_disowned(estimate)
+    lines = [value + mark, interval.removesuffix(" (prior)")]
     ax.set_title("\n".join(filter(None, lines)), loc="left", y=1, pad=3, fontsize="x-small")
 
 

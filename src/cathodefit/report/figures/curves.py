@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.interpretation.explanation import model_applies, without_transport
 from cathodefit.report.figures import canvas, palette
-from cathodefit.report.notation import NO_MODEL, NOT_FINAL, subject, unconverged
+from cathodefit.report.notation import NO_MODEL, NOT_FINAL, doubt_caveat, subject, unconverged
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 
@@ -43,19 +43,18 @@ class Look:
     marker: str
 
     def dots(self) -> dict[str, Any]:
-        shape = {"ls": "", "marker": self.marker, "ms": 3.6, "mew": 0.8, "mfc": "none"}
-        return {**shape, "color": self.points}
+        return {"ls": "", "marker": self.marker, "ms": 3.2, "mew": 0, "color": self.points}
 
-    def cross(self) -> dict[str, Any]:
+    def hollow(self) -> dict[str, Any]:
         colour = palette.RED if self.points != self.line else self.points
-        return {"ls": "", "marker": "x", "ms": 6, "mew": 1.3, "color": colour}
+        return {**self.dots(), "ms": 4.2, "mew": 0.8, "mfc": "none", "color": colour}
 
     def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array, zoom: bool = False) -> None:
         """With `zoom`, the axes do not stretch to reach the points set aside."""
         ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
         if aside.any():
-            crosses = Line2D(x[aside], y[aside], label="set aside", zorder=4, **self.cross())
-            (ax.add_artist if zoom else ax.add_line)(crosses)
+            hollow = Line2D(x[aside], y[aside], label="set aside", zorder=4, **self.hollow())
+            (ax.add_artist if zoom else ax.add_line)(hollow)
 
     def draw_line(self, ax: Axes, x: Array, y: Array) -> None:
         ax.plot(x, y, color=self.line, lw=1.3, label="fit", zorder=2)
@@ -85,7 +84,7 @@ def looks(count: int) -> list[Look]:
 
 
 def set_aside(fitted: FittedSpectrum) -> Array:
-    """For each point: did the robust fit leave it out?"""
+    """For each point: did the fit leave it out?"""
     return np.isin(np.arange(len(fitted.frequency)), fitted.set_aside)
 
 
@@ -101,8 +100,12 @@ def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -
     draws = None
     if has_band(result):
         draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
-    points = fitted.impedance - rest(measured)
-    return Curves(measured, points, set_aside(fitted), grid, best, draws)
+    points, aside, cut = fitted.impedance - rest(measured), set_aside(fitted), fitted.preparation
+    if cut.frequency and not transport:
+        measured = np.append(measured, cut.frequency)
+        points = np.append(points, np.array(cut.z_real) + 1j * np.array(cut.z_imag))
+        aside = np.append(aside, [True] * len(cut.frequency))
+    return Curves(measured, points, aside, grid, best, draws)
 
 
 def band(draws: Array) -> Array:
@@ -128,7 +131,8 @@ def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[...
         low, high = band(part(one.draws))
         ax.fill_between(one.frequency, low, high, **look.band())
     look.draw_line(ax, one.frequency, part(one.best))
-    look.draw_points(ax, one.measured, part(one.points), one.aside)
+    look.draw_points(ax, one.measured, part(one.points), one.aside, zoom=True)
+    ax.update_datalim(np.c_[one.measured, one.measured], updatey=False)
 
 
 def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
@@ -150,7 +154,9 @@ def title(result: Result, spectra: list[FittedSpectrum]) -> str:
 
 def caveat(result: Result) -> str:
     """The warning that a figure or a table must carry, since it may be copied alone."""
-    return NO_MODEL if not model_applies(result) else NOT_FINAL if unconverged(result) else ""
+    if not model_applies(result):
+        return NO_MODEL
+    return NOT_FINAL if unconverged(result) else doubt_caveat(result)
 
 
 def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
@@ -173,7 +179,7 @@ def describe(
         entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
         if has_band(result):
             entries += [(Patch(**look.band()), "95 % posterior")]
-    if any(each.set_aside for each in spectra):
-        entries += [(Line2D([], [], **look.cross()), "set aside")]
+    if any(each.set_aside or (fit and each.preparation.frequency) for each in spectra):
+        entries += [(Line2D([], [], **look.hollow()), "left out")]
     name_spectra(ax, spectra)
     canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)

@@ -9,7 +9,7 @@ from cathodefit.report.figures import comparison_plots, corner_plots
 from cathodefit.report.figures.images import Image, render
 from cathodefit.report.figures.impedance_plots import has_transport, kramers_kronig
 from cathodefit.report.figures.prior_plots import with_typical_prior
-from cathodefit.report.figures.process_plots import parts_of
+from cathodefit.report.figures.process_plots import of_every_spectrum, parts_of
 from cathodefit.report.figures.voltage_plots import has_prediction
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.result import Result, lead_spectrum, model_of
@@ -28,7 +28,6 @@ _OF_CELLS: dict[str, Callable[..., object]] = {
     "breakdown": comparison_plots.resistances,
     "corner": corner_plots.cells_corner,
 }
-_OF_ONE_SPECTRUM = ("drt", "sensitivity", "interior")
 _WITHOUT_A_MODEL = ("nyquist", "bode", "residuals", "kramers_kronig")
 """These show the data, and so are of use even where the model does not apply."""
 
@@ -39,10 +38,14 @@ COMPARISON_FIGURES = (*(draw.__name__ for draw in (*_CURVES, *_VOLTAGES)), *_OF_
 def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Image]:
     """Each figure that has something to show, by name, as PNG and in the `formats`."""
     fit = saved if isinstance(saved, Result) else saved.fit
+    plots: dict[str, Callable[..., object]]
     plots = {name: partial(draw, fit) for name, draw in _OF_A_FIT.items()}
     if isinstance(saved, Result):
         names, has_content = FIT_FIGURES, _has_content(fit)
-        plots |= {x: partial(plots[x], spectrum=lead_spectrum(fit)) for x in _OF_ONE_SPECTRUM}
+        plots["interior"] = partial(plot.interior, fit, spectrum=lead_spectrum(fit))
+        plots |= {
+            x.__name__: partial(of_every_spectrum, x, fit) for x in (plot.drt, plot.sensitivity)
+        }
     else:
         plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
         corner = fit._chain is not None and bool(corner_plots.compared_names(saved))

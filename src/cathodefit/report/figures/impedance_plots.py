@@ -7,16 +7,20 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array
-from cathodefit.interpretation.explanation import model_applies, quotable
+from cathodefit.interpretation.explanation import model_applies
+from cathodefit.quality.check import Quality
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.curves import Curves
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
+from cathodefit.results.estimate import determined
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 
 _FEWEST_SHOWN = 5
+_CABLES = 0.15
+"""How far below the real axis the cables are shown, over the width of the spectrum."""
 
 
 def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
@@ -34,17 +38,17 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
     Returns
     -------
     matplotlib.axes.Axes
-        In ohm cm2. Crosses are points that the fit set aside. The vertical line of a spectrum on
-        nitrogen is cut off.
+        In ohm cm2. Hollow points were left out of the fit, and may lie off the scale. The vertical
+        lines of the cables and of a spectrum on nitrogen are cut off.
     """
     spectra = curves.chosen(result, spectrum)
     sets = [curves.curves(result, each) for each in spectra]
     lines = [model_applies(result) and not model_of(result, x.name).has_arcs for x in spectra]
     shown = _near_the_real_axis(sets, lines)
     axes = _complex_plane(ax, shown, "$Z$", curves.legend_width(spectra))
-    if any(len(a.points) < len(b.points) for a, b in zip(shown, sets, strict=True)):
+    if any(len(a.best) < len(b.best) for a, b in zip(shown, sets, strict=True)):
         axes.text(
-            0.98, 0.02, "The capacitive line goes on: see the Bode plot", ha="right", va="bottom",
+            0.98, 0.02, "The vertical line goes on: see the Bode plot", ha="right", va="bottom",
             transform=axes.transAxes, fontsize="x-small", color=palette.GREY,
         )  # fmt: skip
     curves.describe(axes, result, spectra)
@@ -52,7 +56,7 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
 
 
 def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[Curves]:
-    """Cut off the vertical `lines`, beside which a proton line or an arc would be a mere dot."""
+    """Cut off the capacitive `lines` and that of the cables, which would dwarf the arcs."""
     # A line has turned vertical where -Im Z is about twice Re Z. An arc is half as high as wide.
     heights = (
         2 * one.points.real[np.abs(np.angle(one.points) + np.pi / 4).argmin()]
@@ -61,9 +65,13 @@ def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[C
         for one, is_line in zip(sets, lines, strict=True)
     )
     height, shown = max(heights), list(sets)
-    for index in np.flatnonzero(lines).tolist():
-        one = sets[index]
-        points, curve = -one.points.imag <= height, -one.best.imag <= height
+    depth = _CABLES * max(np.ptp(one.points[~one.aside].real) for one in sets)
+    for index, one in enumerate(sets):
+        top, apex = height if lines[index] else np.inf, one.frequency[one.best.imag.argmin()]
+        points, curve = (
+            (-z.imag <= top) & ((z.imag <= depth) | (f < apex))
+            for f, z in ((one.measured, one.points), (one.frequency, one.best))
+        )
         if min(points.sum(), curve.sum()) >= _FEWEST_SHOWN:
             draws = None if one.draws is None else one.draws[:, curve]
             shown[index] = Curves(
@@ -99,9 +107,9 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
         return canvas.message(ax, reason)
     sets = [curves.curves(result, each, transport=True) for each in spectra]
     symbol = f"$Z_\\mathrm{{{model_of(result, spectra[0].name).transport_symbol}}}$"
-    axes = _complex_plane(ax, sets, symbol, curves.legend_width(spectra), zoom=True)
+    axes = _complex_plane(ax, sets, symbol, curves.legend_width(spectra))
     removed = [each.derived.get("R_faradaic") for each in spectra]
-    unsure = any(each and quotable(each) is None for each in removed)
+    unsure = any(each and determined(each) is None for each in removed)
     warning = "The faradaic part that was subtracted is not determined" if unsure else ""
     curves.describe(axes, result, spectra, warning=warning)
     return axes
@@ -169,7 +177,7 @@ def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None =
     for each in spectra:
         relative = (result.predict(spectrum=each.name) - each.impedance) / np.abs(each.impedance)
         sets.append((np.array(each.frequency), relative, curves.set_aside(each)))
-    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
+    axes = residual_panels(ax, sets, curves.legend_width(spectra))
     curves.describe(axes[0], result, spectra, fit=False)
     return axes
 
@@ -177,19 +185,21 @@ def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None =
 def kramers_kronig(result: Result, ax: Target = None) -> Array:
     """The residuals of the Kramers-Kronig test, for the spectra that had enough points."""
     spectra = [each for each in result.spectra if each.quality]
-    sets = []
-    for test in filter(None, (each.quality for each in spectra)):
-        # The sign is turned, to be that of `residuals`: the fit less the data.
-        relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
-        sets.append((np.array(test.frequency), relative, np.isin(test.frequency, test.outliers)))
-    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
+    sets = [tested_points(each.quality) for each in spectra if each.quality]
+    axes = residual_panels(ax, sets, curves.legend_width(spectra))
     curves.name_spectra(axes[0], spectra)
     name = canvas.plain(spectra[0].name, 36) if len(spectra) == 1 else f"{len(spectra)} spectra"
     canvas.heading(axes[0], f"{name}, Kramers-Kronig test")
     return axes
 
 
-def _residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
+def tested_points(test: Quality) -> tuple[Array, Array, Array]:
+    """A set for `residual_panels`. The sign is that of `residuals`: the curve less the data."""
+    relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
+    return np.array(test.frequency), relative, np.isin(test.frequency, test.outliers)
+
+
+def residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
     """Each set is frequencies, complex residuals and which are set aside. `extra` is in inches."""
     size = WIDTH + extra, 3.6 if len(sets) < 7 else 4.8
     top, bottom = canvas.panels(ax, size, 2, sharex=True, sharey=True)
@@ -205,7 +215,7 @@ def _residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], ext
             for index in np.flatnonzero(~near):
                 marker = "^" if percent[index] > 0 else "v"
                 place = frequency[index], np.sign(percent[index]) * edge
-                axes.plot(*place, **{**look.cross(), "marker": marker, "label": "off scale"})
+                axes.plot(*place, **{**look.hollow(), "marker": marker, "label": "off scale"})
         axes.set_ylabel(f"$\\Delta${name} $Z$ / |$Z$| (%)")
     return _against_frequency(top, bottom)
 
@@ -219,11 +229,9 @@ def _against_frequency(top: Axes, bottom: Axes) -> Array:
     return np.array([top, bottom])
 
 
-def _complex_plane(
-    target: Target, sets: Sequence[Curves], symbol: str, extra: float, *, zoom: bool = False
-) -> Axes:
+def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: float) -> Axes:
     """A Nyquist plot, in a figure of about the data's shape and `extra` inches for a legend."""
-    points = [one.points[~one.aside] if zoom else one.points for one in sets]
+    points = [one.points[~one.aside] for one in sets]
     everything = np.concatenate([*points, *(one.best for one in sets)])
     width, height = np.ptp(everything.real), np.ptp(everything.imag)
     shape = float(np.clip(1.1 * height / (width or 1), 0.45 if extra else 0.35, 1.0))
@@ -234,7 +242,7 @@ def _complex_plane(
             edge = curves.outline(one.draws)
             ax.fill(edge.real, -edge.imag, **look.band())
         look.draw_line(ax, one.best.real, -one.best.imag)
-        look.draw_points(ax, one.points.real, -one.points.imag, one.aside, zoom=zoom)
+        look.draw_points(ax, one.points.real, -one.points.imag, one.aside, zoom=True)
     if len(sets) == 1:
         _mark_decades(ax, sets[0], max(width, height))
     ax.margins(0.06, 0.12)

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cathodefit.interpretation.explanation import model_applies, quotable
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.model import TOTAL_LOSS
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import Part
 from cathodefit.report.notation import NO_MODEL, quantities_of, voltage_caveat
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, determined
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.results.voltages import by_current
@@ -131,7 +131,7 @@ def _without_giant(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) ->
 
 
 def _is_measured(estimate: Estimate) -> bool:
-    return quotable(estimate) is not None
+    return determined(estimate) is not None and not estimate.doubt
 
 
 def _fill(colour: str, measured: bool) -> dict[str, Any]:

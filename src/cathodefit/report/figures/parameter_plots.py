@@ -72,7 +72,7 @@ def profiles(
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
         estimate = result[name]
         values, rise = _smooth(result.profiles[name], parameter_of(result, name))
-        colour = palette.BLUE if estimate.verdict == "identified" else palette.RED
+        colour = palette.BLUE if estimate.quotable else palette.RED
         panel.axhline(THRESHOLD, color=palette.GREY, lw=0.7, ls="--")
         panel.plot(values, rise, color=colour, lw=1.4)
         panel.set_xscale(ticks.scale_for(values[0], values[-1]))

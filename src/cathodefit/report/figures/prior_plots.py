@@ -47,7 +47,7 @@ def priors(result: Result, ax: Target = None) -> Axes:
         )
         x = entry.coordinate(np.array([*ends, estimate.value], dtype=float))
         low, high, centre = (x - entry.coordinate(prior.median)) / np.log(prior.factor)
-        colour = palette.BLUE if estimate.verdict == "identified" else palette.RED
+        colour = palette.BLUE if estimate.quotable else palette.RED
         axes.barh(
             row, reach + (left := _EDGE if prior.may_be_absent else reach), 0.7, -left, color=pale
         )

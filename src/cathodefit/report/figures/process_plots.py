@@ -1,6 +1,7 @@
 """What makes up the spectrum: sensitivities, the labelled DRT and the resistance breakdown."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -9,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cathodefit.interpretation import explanation
-from cathodefit.interpretation.explanation import LabelledPeak, model_applies, quotable
+from cathodefit.interpretation.explanation import LabelledPeak, model_applies
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, quantities_of, tex_symbol
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, determined, is_disowned
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of, parameter_of
 from cathodefit.rounding import rounded
@@ -133,6 +134,21 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
     return axes
 
 
+def of_every_spectrum(draw: Callable[..., Axes], result: Result, sheet: Target) -> None:
+    """`drt` or `sensitivity`, with a panel for each spectrum that has one."""
+    names = [each.name for each in result.spectra]
+    if draw is drt:
+        names = [x for x in names if model_of(result, x).has_arcs and result.spectrum(x).quality]
+    if len(names) == 1:
+        draw(result, sheet, spectrum=names[0])
+        return
+    rows = max(sum(x in result.free for x in each.parameters.values()) for each in result.spectra)
+    height = 3.2 if draw is drt else max(1.3 + 0.28 * rows, 2.3)
+    size = 2 * (WIDTH + 1), height * math.ceil(len(names) / 2)
+    for axes, name in zip(canvas.panels(sheet, size, len(names), columns=2), names, strict=True):
+        draw(result, axes, spectrum=name)
+
+
 def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
     """The parts of the zero-frequency resistance, with their 95 % intervals.
 
@@ -198,7 +214,7 @@ def label_drt(
 def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
     """One spectrum: a bar for each part, with its estimate in the margin."""
     for row, (part, estimate) in enumerate(parts.items()):
-        if (value := quotable(estimate)) is not None:
+        if (value := determined(estimate)) is not None:
             ax.barh(row, value, height=0.62, color=palette.tint(part.colour, 0.75))
             if estimate.interval:
                 ax.plot(estimate.interval, [row, row], color=palette.INK, lw=1, marker="|")
@@ -206,7 +222,8 @@ def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
             marker = "<" if estimate.verdict == "upper_bound" else ">"
             ax.plot(estimate.bound, row, marker, color=part.colour, mfc="white", clip_on=False)
         text, interval = estimate.text()
-        canvas.beside(ax, row, f"{text}  [{interval}]" if interval else text)
+        text += f"  [{interval}]" * bool(interval) + ", in doubt" * is_disowned(estimate)
+        canvas.beside(ax, row, text)
     ax.set_yticks(range(len(parts)), [part.label for part in parts])
     ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     ax.set_xlim(left=min(ax.dataLim.x0, 0))
@@ -219,7 +236,7 @@ def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str
     for index, part in enumerate(parts):
         colour, x = parts[part].colour, np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
         estimates = [each.derived.get(part, Estimate("")) for each in spectra]
-        values = np.array([quotable(each) for each in estimates], dtype=float)
+        values = np.array([determined(each) for each in estimates], dtype=float)
         (line,) = ax.plot(x, values, color=colour, lw=0.8, marker="osDpXPh*"[index % 8], ms=4)
         for place, each in zip(x, estimates, strict=True):
             if each.verdict == "identified" and each.interval:
@@ -227,7 +244,8 @@ def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str
             elif each.bound is not None:
                 ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
         drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
-        entries.append((line, parts[part].label + " (not determined)" * (not drawn)))
+        state = " (in doubt)" * any(map(is_disowned, estimates)) if drawn else " (not determined)"
+        entries.append((line, parts[part].label + state))
     verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
     for verdict, marker in pointers.items():
         if verdict in verdicts:

@@ -1,7 +1,7 @@
 """report.html for one fit."""
 
-import math
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from cathodefit.display import grouped
@@ -15,7 +15,8 @@ from cathodefit.report.figures.parameter_plots import MOST
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row
-from cathodefit.results.estimate import repeats_input
+from cathodefit.results import answer
+from cathodefit.results.next_step import next_step
 from cathodefit.results.result import (
     Result,
     as_quoted,
@@ -25,8 +26,6 @@ from cathodefit.results.result import (
     split_name,
 )
 from cathodefit.results.voltages import FITTED, UNSEEN, by_current
-
-_MOST_CARDS = 9
 
 
 def fit_page(result: Result, common: dict[str, Any]) -> bytes:
@@ -41,7 +40,6 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
     derived = [name for name in derived if name not in voltages]
     lead = result.spectrum(lead_spectrum(result)).name
     model = model_of(result, lead)
-    thicknesses = {x.per_area.thickness for x in model.table.values() if x.per_area}
     assignments = [assign_peaks(result, each.name) for each in result.spectra]
     return render_page(
         "fit.html",
@@ -55,9 +53,10 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
         unconverged=notation.unconverged(result),
         headings=tables.headings(result),
         rows=rows,
-        cards=_cards(result, rows),
-        identified=sum(result[name].verdict == "identified" for name in result.free),
-        thicknesses=sorted({each.code for each in result.assumptions} & thicknesses),
+        origin=_origin(result),
+        lines=answer.main_lines(result),
+        remarks=answer.remarks(result),
+        step=next_step(result),
         derived=[x for x in tables.derived_rows(result, result.spectra[0]) if x.name in derived],
         resistances=[name for name in derived if name in resistances],
         characteristics=[name for name in derived if name not in resistances],
@@ -68,7 +67,6 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
         assignments=assignments,
         peak_notes=_peak_notes(result, assignments),
         crossed=list(_cross_checked(result)),
-        disputed=_disputed(result),
         moved=[
             x for x in rows if x.estimate.with_wider_priors and x.estimate.verdict == "identified"
         ],
@@ -77,14 +75,13 @@ def fit_page(result: Result, common: dict[str, Any]) -> bytes:
     )
 
 
-def _cards(result: Result, rows: list[Row]) -> list[Row]:
-    """The cathode's own parameters; where there are too many, those that spectra share."""
-    fitted = [row for row in rows if row.estimate.verdict != "fixed"]
-    measured = [row for row in fitted if not repeats_input(row.estimate)]
-    cards = [row for row in measured if not (row.parameter and row.parameter.aside)] or fitted
-    if len(cards) > _MOST_CARDS and len(result.spectra) > 1:
-        cards = [row for row in cards if not row.owner] or cards
-    return cards[:_MOST_CARDS]
+def _origin(result: Result) -> str:
+    """The file of a single spectrum, and its sweep."""
+    entry, *others = result.provenance.study["spectra"]
+    if others or "file" not in entry:
+        return ""
+    sweep = f", sweep {entry['sweep']}" if "sweep" in entry else ""
+    return f"From {PurePath(entry['file']).name}{sweep}. "
 
 
 def _peak_notes(result: Result, assignments: list[Assignment]) -> list[str]:
@@ -93,17 +90,6 @@ def _peak_notes(result: Result, assignments: list[Assignment]) -> list[str]:
     about = grouped((note, x.name) for x, each in pairs for note in dict.fromkeys(each.notes))
     everywhere = len(result.spectra)
     return [x if len(about[x]) == everywhere else f"{', '.join(about[x])}: {x}" for x in about]
-
-
-def _disputed(result: Result) -> list[str]:
-    """The parameters for which the cross-check allows no value that the fit allows."""
-    found = []
-    for row in _cross_checked(result):
-        if own := result.parameters.get(row.name):
-            lows, highs = zip(row.estimate.quotable_limits(), own.quotable_limits(), strict=True)
-            if max(x or 0 for x in lows) > min(math.inf if x is None else x for x in highs):
-                found.append(row.name)
-    return found
 
 
 def _cross_checked(result: Result) -> Iterator[Row]:

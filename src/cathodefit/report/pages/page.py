@@ -13,6 +13,10 @@ from cathodefit.display import printable
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report.notation import pretty_unit, symbol, verdict
+from cathodefit.report.pages.methods import methods
+from cathodefit.report.tables.conditions import conditions
+from cathodefit.results.answer import points_used
+from cathodefit.results.estimate import standing
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 
@@ -39,6 +43,9 @@ def fit_context(result: Result, study_name: str, study: Mapping[str, bytes]) -> 
     return {
         "result": result,
         "applies": model_applies(result),
+        "points": points_used(result.spectra),
+        "conditions": conditions(result),
+        "methods": methods(result),
         "diagnostics": diagnostics,
         "inputs": [(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
         "study_name": study_name,
@@ -70,5 +77,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.globals["version"] = __version__
 _TEMPLATES.filters.update(unit=pretty_unit, prose=_prose, verdict=verdict, rounded=rounded)
+_TEMPLATES.filters["standing"] = standing
+_TEMPLATES.tests["prefixed"] = str.startswith
 _TEMPLATES.filters["symbol"] = lambda entry: Markup("<i>{}</i><sub>{}</sub>").format(*symbol(entry))
 _TEMPLATES.filters["percent"] = lambda share: Markup("{:.2f}&nbsp;%").format(100 * share)

@@ -1,19 +1,31 @@
 """The tables of a fit: its parameters, its derived quantities and its curve."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cathodefit.interpretation.explanation import model_applies, quotable
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import curves
 from cathodefit.report.notation import tex_symbol, unconverged, verdict
 from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import NOT_DETERMINED, Estimate, determined
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
 
-_ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text")
+_ESTIMATE = (
+    "unit",
+    "verdict",
+    "value",
+    "low",
+    "high",
+    "bound",
+    "basis",
+    "text",
+    "quotable",
+    "doubt",
+)
 _CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
 _BAND = ("real_low", "real_high", "imag_low", "imag_high")
 
@@ -55,32 +67,42 @@ def headings(result: Result) -> tuple[str, str]:
     return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"
 
 
-def parameters_csv(result: Result) -> bytes:
-    listed = parameter_rows(result, quoted=False)
-    rows = ([x.name, x.meaning, *_cells(result, x.estimate)] for x in listed)
-    return escaping.csv_file([("parameter", "meaning", *_ESTIMATE), *rows])
+def parameters_table(result: Result) -> Iterator[Sequence[Cell]]:
+    yield "parameter", "meaning", *_ESTIMATE
+    for row in parameter_rows(result, quoted=False):
+        yield row.name, row.meaning, *_cells(result, row.estimate)
 
 
-def derived_csv(result: Result) -> bytes:
-    rows = (
-        [fitted.name, row.name, row.meaning, *_cells(result, row.estimate)]
-        for fitted in result.spectra
-        for row in derived_rows(result, fitted)
-    )
-    return escaping.csv_file([("spectrum", "quantity", "meaning", *_ESTIMATE), *rows])
+def derived_table(result: Result) -> Iterator[Sequence[Cell]]:
+    yield "spectrum", "quantity", "meaning", *_ESTIMATE
+    for fitted in result.spectra:
+        for row in derived_rows(result, fitted):
+            yield fitted.name, row.name, row.meaning, *_cells(result, row.estimate)
+
+
+def drt_table(result: Result) -> Iterator[Sequence[Cell]]:
+    """The distribution of relaxation times of each spectrum: dR / d ln tau at 1 / (2 pi tau)."""
+    yield "spectrum", "frequency_Hz", "tau_s", "drt_ohm_cm2"
+    for fitted in result.spectra:
+        if (test := fitted.quality) and model_of(result, fitted.name).has_arcs:
+            for frequency, density in zip(test.drt_frequency, test.drt, strict=True):
+                yield fitted.name, frequency, 1 / (2 * math.pi * frequency), density
 
 
 def _cells(result: Result, estimate: Estimate) -> list[Cell]:
-    """A column of numbers holds only what may be quoted, since scripts read no caveats."""
-    value, bound, text = quotable(estimate), estimate.bound, str(estimate)
+    """The columns of numbers hold only what the data determine, and `quotable` says the rest."""
+    value, bound, text = determined(estimate), estimate.bound, str(estimate)
     low, high = estimate.quotable_limits() if bound is None else (None, None)
     basis = "profile" if result.sampling is None else "posterior"
-    if estimate.verdict == "fixed" or text == "not determined":
+    if estimate.verdict == "fixed" or text == NOT_DETERMINED:
         basis = ""
     elif unconverged(result):
         value = low = high = bound = None
         basis, text = "NOT CONVERGED", f"{text} NOT CONVERGED"
-    return [estimate.unit, estimate.verdict, value, low, high, bound, basis, text]
+    elif estimate.doubt:
+        text += " DO NOT QUOTE"
+    flags = str(estimate.quotable).lower(), estimate.doubt
+    return [estimate.unit, estimate.verdict, value, low, high, bound, basis, text, *flags]
 
 
 def parameters_latex(result: Result) -> bytes:
@@ -100,12 +122,12 @@ def _latex_name(row: Row) -> str:
     return tex_symbol(row.parameter) + (f" ({latex_text(row.owner)})" if row.owner else "")
 
 
-def curve_csv(result: Result) -> bytes:
+def curve_table(result: Result) -> Iterator[Sequence[Cell]]:
     """Each point with its least-squares value, and the posterior's 95 % band if that is final."""
     impedances = (f"{name}_ohm_cm2" for name in (*_CURVE, *_BAND))
-    titles = ("spectrum", "frequency_Hz", *impedances, "set_aside")
-    rows = (row for fitted in result.spectra for row in _curve(result, fitted))
-    return escaping.csv_file([titles, *rows])
+    yield "spectrum", "frequency_Hz", *impedances, "set_aside"
+    for fitted in result.spectra:
+        yield from _curve(result, fitted)
 
 
 def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:

@@ -1,0 +1,79 @@
+"""The points of a spectrum that are worth fitting.
+
+No fit has a say here, so no misfit can be trimmed away. A point is given up because it disagrees
+with the others by the Kramers-Kronig test, or because it shows what the model is known to lack.
+"""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cathodefit._types import Array, Complexes, Floats
+from cathodefit.quality import findings
+from cathodefit.quality.kramers_kronig import kramers_kronig
+from cathodefit.quality.leads import cable_points
+from cathodefit.quality.loop import loop_points
+
+End = Literal["low", "high"]
+Fault = Literal["noise", "drift", "inductive loop", "cables"]
+
+
+class Usable(NamedTuple):
+    """The indices of the points to fit, and of the outliers among or beside them.
+
+    `faults` says why each end was cut off, if it was.
+    """
+
+    band: slice
+    outliers: Array
+    faults: dict[End, Fault]
+
+
+def usable_points(
+    frequency: Floats, impedance: Complexes, *, ends: Collection[End], covered: Collection[Fault],
+    fewest: int,
+) -> Usable:  # fmt: skip
+    """Cut off noisy ends, drift, imperfect cables and an inductive loop, and find the outliers.
+
+    Parameters
+    ----------
+    frequency, impedance
+        In Hz and ascending; and in any unit.
+    ends
+        Those that may be cut off.
+    covered
+        What the model describes, and so is no fault.
+    fewest
+        No cut may leave fewer different frequencies than this.
+    """
+    band, faults = slice(0, frequency.size), dict[End, Fault]()
+    if not findings.is_testable(frequency):
+        return Usable(band, np.empty(0, dtype=int), faults)
+    test = kramers_kronig(frequency, impedance)
+
+    def keep(part: slice | None, fault: Fault) -> None:
+        """Narrow the band to a `part` of it, as far as that is allowed, and test it again."""
+        nonlocal band, test
+        if part is None or fault in covered:
+            return
+        start = band.start + part.start if "low" in ends else band.start
+        stop = band.start + part.stop if "high" in ends else band.stop
+        left = frequency[start:stop]
+        if slice(start, stop) == band or np.unique(left).size < fewest:
+            return
+        if findings.is_testable(left):
+            moved: dict[End, bool] = {"low": start > band.start, "high": stop < band.stop}
+            faults.update({end: fault for end in moved if moved[end]})
+            band, test = slice(start, stop), kramers_kronig(left, impedance[start:stop])
+
+    keep(findings.quiet_part(frequency, test), "noise")
+    inliers = np.flatnonzero(~test.outlier)
+    f, z = frequency[band][inliers], impedance[band][inliers]
+    if spoilt := cable_points(f, z, test.scatter[inliers]):
+        keep(slice(0, int(inliers[-spoilt])), "cables")
+    # A cell drifts while the slow points are measured. Of a jump, either side may be the true one.
+    if (steady := findings.steady_part(test)) and steady.stop == test.outlier.size:
+        keep(steady, "drift")
+    keep(slice(loop_points(impedance[band], test), test.outlier.size), "inductive loop")
+    return Usable(band, band.start + np.flatnonzero(test.outlier), faults)
