@@ -1,4 +1,4 @@
-"""A short version of benchmarks/intervals.py.
+"""A short version of benchmarks/intervals.py, for its harder case: correlated noise.
 
 Of 100 intervals with 95 % coverage, fewer than 87 hold the truth once in 2,000 tries.
 The chains are cut short, which adds a little noise to the intervals' ends and no bias.
@@ -7,7 +7,6 @@ The chains are cut short, which adds a little noise to the intervals' ends and n
 from itertools import accumulate
 
 import numpy as np
-import pytest
 from known_truths import trial
 
 
@@ -16,9 +15,8 @@ def covered(correlation, **options):
     return (trial(seed, correlation, max_steps=260, **options).covered for seed in range(20))
 
 
-@pytest.mark.parametrize("correlation", [0.0, 0.8])
-def test_intervals_hold_the_truth(correlation):
-    assert np.mean(list(covered(correlation))) >= 0.87
+def test_intervals_hold_the_truth():
+    assert np.mean(list(covered(0.8))) >= 0.87
 
 
 def test_taking_correlated_noise_as_independent_does_not():

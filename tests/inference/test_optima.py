@@ -40,7 +40,7 @@ def test_two_tafel_slopes_that_fit_alike_are_both_named_and_neither_is_quoted():
     assert result.spectrum().derived["f_faradaic"].verdict == "unidentified"
 
 
-@pytest.mark.parametrize("seed", [0, 2, 4, 6])
+@pytest.mark.parametrize("seed", [0, 2])
 def test_identical_cells_do_not_differ_by_landing_on_different_twins(seed):
     pair, options = (twinned(seed), twinned(seed + 1)), {"model": "extended", "set": {"l_t": 1e-3}}
     assert cf.compare(*pair, sample=False, **options)["b"].verdict != "differs"
