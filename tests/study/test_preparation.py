@@ -73,7 +73,7 @@ def test_wild_points_change_nothing_and_the_saved_study_repeats_the_choice(tmp_p
     assert len(fitted.frequency) + len(fitted.preparation.frequency) == 71
     for name in ("C_dl", "b"):
         assert abs(spoilt[name].value - clean[name].value) < np.ptp(clean[name].interval) / 2
-    assert "left out: the cables above, 4 single points." in str(spoilt)
+    assert "left out: the cables, 4 single points." in str(spoilt)
 
     cf.save(spoilt, tmp_path, figures=None)
     assert cf.fit(tmp_path / "study.toml")["b"].value == pytest.approx(spoilt["b"].value, rel=1e-9)

@@ -20,7 +20,10 @@ MOST_LINES = 22
 """For one spectrum. A log file has room for three lines of progress beside them."""
 _MOST_ROWS = 8
 _MOST_LISTED = 3
-_SIDES = {"noise": "noise", "drift": "drift", "inductive loop": "a loop", "cables": "the cables"}
+_CUTS = {
+    "noise": "a noisy {} end", "drift": "a drifting {} end", "inductive loop": "an inductive loop",
+    "cables": "the cables",
+}  # fmt: skip
 _GAS = ("temperature", "pressure", "humidity", "oxygen")
 
 
@@ -93,11 +96,12 @@ def points_used(spectra: Sequence[FittedSpectrum]) -> str:
     aside = [each.frequency[k] for each in spectra for k in each.set_aside]
     used = sum(len(each.frequency) for each in spectra) - len(aside)
     low, high = min(x.frequency[0] for x in spectra), max(x.frequency[-1] for x in spectra)
-    cuts = [(x.preparation.below, "below") for x in spectra]
-    cuts += [(x.preparation.above, "above") for x in spectra]
-    left = [f"{_SIDES[why]} {side}" for why, side in dict.fromkeys(cuts) if why]
+    cuts = [(x.preparation.below, "low") for x in spectra]
+    cuts += [(x.preparation.above, "high") for x in spectra]
+    left = [_CUTS[why].format(side) for why, side in dict.fromkeys(cuts) if why]
     if 0 < len(aside) <= _MOST_LISTED and len(spectra) == 1:
-        left.append(f"{listing([f'{each:.3g}' for each in aside])} Hz")
+        where = listing([f"{float(f'{each:.3g}'):g}" for each in aside])
+        left.append(f"the point{'s' * (len(aside) > 1)} at {where} Hz")
     elif aside:
         left.append(f"{len(aside)} single point{'s' * (len(aside) > 1)}")
     line = f"{used} points from {rounded(low, digits=2)} to {float(f'{high:.3g}'):g} Hz"

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from cathodefit.display import grouped, listing
 from cathodefit.models.model import Model
 from cathodefit.results.caveats import caveats
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import TOO_WIDE, Estimate, spread_of
 from cathodefit.results.result import model_of
+from cathodefit.rounding import rounded_outwards
 
 if TYPE_CHECKING:
     from cathodefit.results.comparison import Cell, Comparison, ExtraLoss, Ratio
@@ -128,6 +129,12 @@ def _findings(
     sizes = []
     for ratio in (each for each in ratios if each.verdict == "differs"):
         value, interval, _ = ratio.text()
+        if (
+            spread_of(ratio.estimate) > TOO_WIDE and interval
+        ):  # Of a range that wide, the near end is the finding.
+            low, high = ratio.limits
+            near = f"> {rounded_outwards(low, up=False)}", f"< {rounded_outwards(high, up=True)}"
+            value, interval = near[high < 1], ""
         value = value.replace("<", "less than").replace(">", "more than")
         value += f" ({interval})" * bool(interval)
         sizes.append(f"{value} times the {_words(ratio)}{where(ratio)}")

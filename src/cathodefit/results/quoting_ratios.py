@@ -36,7 +36,7 @@ def _ratio(comparison: Comparison, ratio: Ratio, found: Sequence[Doubt]) -> Rati
     tested = ["best-outside-interval", *["model-dependent"] * bool(ratio.cross_check)]
     left = [each for each in found if each.code not in tested]
     own = flagged(replace(ratio.estimate, best=ratio.bound or ratio.median), left, *names)
-    quotable = own.quotable and ratio.verdict != "assumed"
+    quotable = own.quotable and ratio.verdict in ("differs", "same")
     return replace(ratio, a=a, b=b, quotable=quotable, doubt=own.doubt)
 
 

@@ -157,7 +157,7 @@ def _legend(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> canvas
     ]
     entries += [(Line2D([], [], color=palette.INK, lw=1), "95 % interval")]
     if not all(map(_is_measured, estimates)):
-        entries += [(Patch(**_fill(palette.GREY, False)), "not measured")]
+        entries += [(Patch(**_fill(palette.GREY, False)), "not to be quoted")]
     if any(each.bound is not None for each in estimates):
         entries += [(Line2D([], [], ls="", marker="v", color=palette.INK, mfc="white"), "bound")]
     return entries
