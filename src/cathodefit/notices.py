@@ -112,13 +112,14 @@ _ROWS = {
     "starved-layer": Kind(
         "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox"), "Use --model resolved"
     ),
+    "unseen-arc": Kind("warning", ("lam", "h"), "Sweep further down"),
     "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current"),
     "no-overpotential": Kind(
         "warning", (*_ACTIVITY, "loss_kinetics"), "Check --voltage and --cells"
     ),
     "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value"),
-    "atypical-cell": Kind("warning", "none", "Give --set or --bound"),
+    "atypical-cell": Kind("warning", "some", "Give --set or --bound"),
     "mesh-too-coarse": Kind("warning", "all", "Check the values"),
     "second-optimum": Kind("warning", "some", "Give --set or --bound", ("carried",)),
     "better-model": Kind("warning", "none", "Fit that model", ("carried",)),

@@ -85,6 +85,20 @@ def test_wild_points_change_nothing_and_the_saved_study_repeats_the_choice(tmp_p
     assert gather(tmp_path / "old.toml", {})[0]["keep_all"]
 
 
+def test_the_points_cut_off_for_drift_still_refute_a_fit_that_is_far_from_them():
+    drifting = replace(CLEAN, impedance=CLEAN.impedance * (1 + 0.1 * (F.min() / F) ** 0.5))
+    right, wrong = (quick_fit(drifting, set=FEW | {"lam": lam}) for lam in (2, 1.1))
+    assert right.spectra[0].preparation.below == "drift"
+    assert right["C_dl"].quotable
+    assert "misses the lowest by" in message(wrong.warnings, "drift")
+
+
+def test_lam_is_not_quoted_from_a_band_far_above_the_channels_arc():
+    known = {k: x for k, x in FEW.items() if k != "lam"} | {"b": 0.03, "C_dl": 20}
+    lam = quick_fit(simulated(lam=1.2, noise=0.001), set=known, fmin=8)["lam"]
+    assert (lam.verdict, lam.doubt) == ("identified", "unseen-arc")
+
+
 def test_a_mask_far_from_every_point_is_refused():
     with pytest.raises(cf.InputError, match=r"--mask names 1e\+06 Hz, but the data span"):
         chosen(CLEAN.impedance, mask=[50, "1MHz"])

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.fitting.voltages import check_voltages
@@ -22,6 +24,9 @@ from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options
 
 _FEW_OUTLIERS = 3
+_BEYOND_DRIFT, _LAST = 0.25, 5
+"""The share of |Z| by which a fit may miss the lowest few points that were cut off as drifting."""
+_FAR_BELOW = 10.0
 
 
 def collect_warnings(
@@ -33,6 +38,7 @@ def collect_warnings(
             *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
             *validity.check_spectrum(block, verdicts.solution.best),
             *_data(fitted, block, options),
+            *_low_end(result, fitted),
             *(each for each in member.spectrum.notices if each.code in FILE_FAULTS),
         ]
         for block, point, member, fitted in zip(
@@ -108,6 +114,29 @@ def _data(fitted: FittedSpectrum, block: Block, options: Options) -> Iterator[No
         yield from (each for each in checked if each.code not in harmless)
         if not block.model.inductive_loop and all(x.code != "inductive-loop" for x in checked):
             yield from check_loop(block.spectrum)
+
+
+def _low_end(result: Result, fitted: FittedSpectrum) -> Iterator[Notice]:
+    """Values that rest on arcs below the band are right only if the model is exact."""
+    cut, lowest = fitted.preparation, fitted.frequency[0]
+    if cut.below == "drift":
+        f, z = np.array(cut.frequency), np.array(cut.z_real) + 1j * np.array(cut.z_imag)
+        f, z = f[f < lowest][:_LAST], z[f < lowest][:_LAST]
+        if (miss := np.median(np.abs(result.predict(f, fitted.name) / z - 1))) > _BEYOND_DRIFT:
+            yield Notice(
+                "drift",
+                f"The points below {lowest:.3g} Hz drifted and were left out. The fit of the rest "
+                f"misses the lowest by {100 * miss:.0f} %, so the steady part is too short to stand "
+                "alone. Let the cell settle and measure again.",
+            )
+    channel, air = fitted.derived.get("f_chan"), fitted.parameters.get("lam", "")
+    found = air in result.free and result[air].verdict == "identified"
+    if found and channel and _FAR_BELOW * (channel.value or 0) < lowest:
+        yield Notice(
+            "unseen-arc",
+            f"The channel's arc would lie near {channel.value:.2g} Hz, far below the band, so lam "
+            "is only inferred from the other arcs. Extend the sweep to lower frequencies.",
+        )
 
 
 def _alternatives(result: Result) -> Iterator[Notice]:

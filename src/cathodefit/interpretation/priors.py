@@ -10,6 +10,7 @@ from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
+from cathodefit.models.typical import ATYPICAL
 from cathodefit.results.estimate import Estimate
 from cathodefit.rounding import rounded
 
@@ -19,8 +20,6 @@ _DOUBT = 4
 """Unless it would be sharp even with priors this many times as wide."""
 SHARP = float(np.log(1.5))
 """The logarithmic width of a sharp interval, for a quantity that has no prior of its own."""
-_ATYPICAL = 2.58
-"""Sigmas from the median, beyond which one typical cell in a hundred lies."""
 
 
 class TypicalPriors:
@@ -75,7 +74,7 @@ def check_typical(solution: Solution) -> Iterator[Notice]:
     """Say where the data have taken a parameter far from what is typical."""
     far = []
     for variable, x in zip(solution.problem.variables, solution.modes.x[0], strict=True):
-        if (prior := variable.typical) and abs(prior.deviation(x)) > _ATYPICAL:
+        if (prior := variable.typical) and abs(prior.deviation(x)) > ATYPICAL:
             entry = variable.parameter
             far.append(
                 f"{variable.name} at {rounded(float(variable.value(x)))} {entry.unit}".rstrip()

@@ -7,6 +7,8 @@ import numpy as np
 
 from cathodefit._types import Array
 
+ATYPICAL = 2.58
+"""Sigmas from the median, beyond which one typical cell in a hundred lies."""
 _ABSENT = 0.25
 """The prior's height far below the median, over that at the median, for a term that may be absent.
 

@@ -13,6 +13,7 @@ from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
 from cathodefit.models.model import TOTAL, Model, Point, with_current_density
 from cathodefit.models.registry import find_model
+from cathodefit.models.typical import ATYPICAL, Typical
 from cathodefit.notices import OF_THE_MODEL, by_consequence, kind_of
 from cathodefit.results.estimate import TOO_WIDE, Estimate, spread_of
 from cathodefit.results.records import FittedSpectrum
@@ -78,6 +79,7 @@ def doubts(result: Result) -> list[Doubt]:
     named = {
         "model-dependent": (differing := disputed(result)) and [*differing, _EVERYTHING],
         "second-optimum": _moved_by_the_second_optimum(result) if "second-optimum" in codes else [],
+        "atypical-cell": _at_the_end_of_a_valley(result) if "atypical-cell" in codes else [],
         "best-outside-interval": _moved_by_the_weights(result),
     }
     return _ranked([*codes, *(code for code in named if named[code])], named)
@@ -103,11 +105,31 @@ def ambiguities(result: Result) -> Iterator[Notice]:
 def _ambiguities(
     result: Result, fitted: FittedSpectrum, model: Model, values: Point
 ) -> Iterator[Notice]:
-    cell = (result.values(x.name).get("J") for x in result.spectra if x.cell == fitted.cell)
-    loads = [float(each) for each in cell if each]
-    if loads and max(loads) < _SAME_LOAD * min(loads):
+    if _at_one_current(result, fitted.cell):
         free = [key for key, name in fitted.parameters.items() if name in result.free]
         yield from model.ambiguities(values, free)
+
+
+def _at_one_current(result: Result, cell: str) -> bool:
+    found = (result.values(each.name).get("J") for each in result.spectra if each.cell == cell)
+    loads = [float(each) for each in found if each]
+    return bool(loads) and max(loads) < _SAME_LOAD * min(loads)
+
+
+def _at_the_end_of_a_valley(result: Result) -> list[str]:
+    """Pairs that trade against each other, where the fit has gone to a most unusual conductivity.
+
+    Along such a valley a slight misfit outweighs the prior, and the end then looks sharp.
+    """
+    found: list[str] = []
+    for fitted in (each for each in result.spectra if _at_one_current(result, each.cell)):
+        for first, second, _ in model_of(result, fitted.name).valleys:
+            names = [fitted.parameters.get(key, "") for key in (first, second)]
+            if {*names} <= {*result.free} and (prior := result[names[1]].prior) and prior.median:
+                typical = Typical(prior.median, prior.factor or math.inf)
+                score = typical.score(math.log(result[names[1]].value or prior.median))
+                found += names if abs(score) > ATYPICAL else []
+    return found
 
 
 def cross_check_lead(result: Result) -> float:
