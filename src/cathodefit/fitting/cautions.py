@@ -126,7 +126,7 @@ def _low_end(result: Result, fitted: FittedSpectrum) -> Iterator[Notice]:
             yield Notice(
                 "drift",
                 f"The points below {lowest:.3g} Hz drifted and were left out. The fit of the rest "
-                f"misses the lowest by {100 * miss:.0f} %, so the steady part is too short to stand "
+                f"misses the lowest by {100 * miss:.0f} %, so the steady part cannot stand "
                 "alone. Let the cell settle and measure again.",
             )
     channel, air = fitted.derived.get("f_chan"), fitted.parameters.get("lam", "")
