@@ -76,7 +76,7 @@ _ROWS = {
     "unit-given sign-given heading-repaired other-columns": Kind("note", "none", ""),
     "sheet empty-tables side-by-side unordered-frequencies": Kind("note", "none", ""),
     # The check of a spectrum, which needs no model
-    "drift": Kind("warning", "all", "Let the cell settle", ("invalid",)),
+    "drift": Kind("warning", "all", "Let the cell settle, and measure again", ("invalid",)),
     "kk-violation too-noisy": Kind("warning", "all", "Measure again", ("invalid",)),
     "unusable-end": Kind("warning", "all", "Give --fmin or --fmax", ("invalid",)),
     "noisy-end": Kind("warning", "none", "Give --fmin or --fmax"),

@@ -92,6 +92,7 @@ def test_a_warning_takes_the_flag_from_every_table(tmp_path, one_figure):
         "drift",
     )
     assert "Do not quote what the table gives for" in found.summary()[0]
+    assert str(next_step(found.fit)) == "let the cell settle, and measure again."
     assert "times the" not in found.summary()[0]
     cf.save(found, tmp_path / "compared", figures=None)
     for table in ("ratios.csv", "parameters.csv", "derived.csv"):

@@ -46,7 +46,9 @@ def show_and_save(saved: Any, out: Path, figures: list[str], *, verbose: bool) -
     try:
         replaced = save(saved, out, figures=figures)
         ending += wrapped(replaced.message) if replaced else []
-        if step := next_step(fit):
+        if (step := next_step(fit)) and not step.options:
+            ending += wrapped(f"Next: {step}")
+        elif step:
             study = out / reproduction(fit.provenance, out, kind).name
             ending += [
                 *wrapped(f"Next, to {step.aim}:"),

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from cathodefit.models.cathode import Cathode
 from cathodefit.models.registry import UNLOADED_MODEL
-from cathodefit.notices import NOT_UNDER_LOAD, OUTSIDE_THE_MODEL, codes_with
+from cathodefit.notices import NOT_UNDER_LOAD, OUTSIDE_THE_MODEL, WRONG_MODEL, kind_of
 from cathodefit.results.caveats import caveats
 from cathodefit.results.estimate import repeats_input, spread_of
+from cathodefit.results.quoting import doubts
 from cathodefit.results.result import Result, model_of, parameter_of, split_name
 
 _WANTS_A_FULLER_MODEL = (*OUTSIDE_THE_MODEL, "poor-fit", "model-dependent", "better-model")
@@ -24,7 +25,7 @@ _BEYOND_BLOCKING = {"voltage", "overpotential", "polarization", "set", "free", "
 class NextStep(NamedTuple):
     """To reach its `aim`, fit again with `options`, or with `plans` give those to `plan`.
 
-    `codes` are the warnings that it is meant to remove.
+    `codes` are the warnings that it is meant to remove. Without options, no command can do that.
     """
 
     aim: str
@@ -43,8 +44,10 @@ class NextStep(NamedTuple):
         return join(["cathodefit", *words])
 
     def __str__(self) -> str:
-        how = "give plan" if self.plans else "fit again with"
-        return f"to {self.aim}, {how} {shlex.join(self.options)}."
+        how = "run plan on this result with" if self.plans else "fit again with"
+        return (
+            f"to {self.aim}, {how} {shlex.join(self.options)}." if self.options else f"{self.aim}."
+        )
 
 
 def next_step(result: Result) -> NextStep | None:
@@ -52,6 +55,10 @@ def next_step(result: Result) -> NextStep | None:
     for caveat in caveats(result):
         if step := _remedy(result, caveat.codes):
             return step
+    # Nothing can be planned from values that are all in doubt.
+    for code in (each.code for each in doubts(result) if each.names is None):
+        remedy = kind_of(code).remedy if code not in WRONG_MODEL else ""
+        return NextStep(remedy[0].lower() + remedy[1:], (), (code,)) if remedy else None
     return _plan(result)
 
 
@@ -80,14 +87,13 @@ def _remedy(result: Result, codes: tuple[str, ...]) -> NextStep | None:
 
 
 def _plan(result: Result) -> NextStep | None:
-    """For the main parameter that is known least. `plan` takes one cell on air that fits well."""
+    """For the main parameter that is known least. `plan` takes one cell on air."""
     models = [model_of(result, each.name) for each in result.spectra]
     if (
         not any(isinstance(each, Cathode) for each in models)
         or result.custom_model
         or len({each.cell for each in result.spectra}) > 1
         or any(each.pure_oxygen for each in result.spectra)
-        or any(each.code in codes_with("grave") for each in result.warnings)
     ):
         return None
     labels = ("", *(each.name for each in result.spectra))

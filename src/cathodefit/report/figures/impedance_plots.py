@@ -196,7 +196,9 @@ def kramers_kronig(result: Result, ax: Target = None) -> Array:
 def tested_points(test: Quality) -> tuple[Array, Array, Array]:
     """A set for `residual_panels`. The sign is that of `residuals`: the curve less the data."""
     relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
-    return np.array(test.frequency), relative, np.isin(test.frequency, test.outliers)
+    f, (low, high) = np.array(test.frequency), test.band or (0, np.inf)
+    noisy_end = ((f < low) | (f > high)) & (np.abs(relative) > 5 * test.noise)
+    return f, relative, np.isin(f, test.outliers) | noisy_end
 
 
 def residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
