@@ -7,10 +7,9 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.inference.noise import FLOOR
 from cathodefit.inference.problem import Block, Variable
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.results.quoting import POOR_FIT
+from cathodefit.results.quoting import POOR_FIT, is_misfit
 from cathodefit.rounding import rounded
 
 _CONFLICT = 3.3
@@ -144,8 +143,7 @@ def _residuals(block: Block, x: Array) -> Iterator[Notice]:
             f"not describe these data, and its parameters may mean little. Try {other}a narrower "
             "band (--fmin, --fmax), and check the area and the current.",
         )
-    # White residuals correlate by chance with a standard deviation of 1 / sqrt(2 N).
-    if correlation > max(0.3, 3 / np.sqrt(2 * len(residuals))) and size > FLOOR:
+    if is_misfit(correlation, size, len(residuals)):
         yield Notice(
             "structured-residuals",
             f"Neighbouring residuals correlate at {correlation:.2f}, so they are misfit more than "

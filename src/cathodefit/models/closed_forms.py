@@ -21,8 +21,8 @@ _MOST_PROTON, _FAR_PROTON = 0.5, 3.0
 """J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
 _PLATINUM, _KINETIC_REGION = (0.022, 0.045), 0.05
 """In V and A/cm2. Above that current, a b outside this range is seldom the catalyst's alone."""
-_STARVED = 1.0
-"""J l_t / (4 F c_ref D_ox), above which oxygen does not reach through the catalyst layer."""
+_SUSPECT_PROTON = 0.2
+"""The limit of the fitted J R_p / b where there are signs that the true one is larger."""
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
 
 
@@ -97,28 +97,37 @@ class ClosedForm(Processes):
             uneven = "the Tafel slope of a thicker layer"
             yield Limit(notice, "J R_p / b", proton, uneven, _OF_THE_LAYER if far else ())
 
-    def ambiguities(self, values: Point, free: Collection[str]) -> Iterator[Notice]:
+    def ambiguities(
+        self, values: Point, free: Collection[str], *, misfit: bool
+    ) -> Iterator[Notice]:
         if not self.whole or "b" not in free:
             return
-        J, b = values["J"], values["b"]
-        least, most = _PLATINUM
-        if J > _KINETIC_REGION and (b < least or (b > most and not values.get("R_film"))):
+        J, b, (least, most) = values["J"], values["b"], _PLATINUM
+        supply = charge_density(values["c_ref"]) * values.get("D_ox", np.inf) / values["l_t"]
+        starved = supply < J
+        odd = J > _KINETIC_REGION and (b < least or (b > most and not values.get("R_film")))
+        if odd or starved:
             yield Notice(
                 "apparent-tafel-slope",
-                f"b is {2303 * b:.0f} mV/decade, where platinum shows 50 to 105. At this current "
-                "it also takes up what the model lacks: the ionomer film, and uneven protons. Use "
-                "--model resolved, or fit a spectrum at a lower current.",
+                f"b is {2303 * b:.0f} mV/decade, but at this current it also takes up what the "
+                "model lacks: the ionomer film, and protons that do not reach the whole layer. "
+                "Use --model resolved, or fit a spectrum at a lower current.",
             )
-            # Too large a b hides that J R_p / b is beyond its limit.
-            if b > most and not any(each.uneven for each in self.limits(values)):
-                yield from (x.notice for x in self.limits({**values, "b": most}) if x.uneven)
-        demand = J * values["l_t"] / (charge_density(values["c_ref"]) * values.get("D_ox", np.inf))
-        if demand > _STARVED:
+        if starved and misfit:
             yield Notice(
                 "starved-layer",
-                "In this fit oxygen runs out inside the catalyst layer, which doubles the apparent "
-                "Tafel slope. Protons that do not reach all of it look the same, and this model "
+                "In this fit oxygen runs out inside the catalyst layer, and it misses the data. "
+                "Protons that do not reach the whole layer look much the same, and this model "
                 "cannot tell which it is. Use --model resolved, or fit several currents together.",
+            )
+        # Beyond its limit the fit hides the protons: in too large a b, in D_ox, or in a misfit.
+        proton = J * values["l_t"] / (values.get("sigma_p", np.inf) * (min(b, most) if odd else b))
+        hidden = proton > (_SUSPECT_PROTON if starved or misfit else _MOST_PROTON)
+        if hidden and not any(each.uneven for each in self.limits(values)):
+            yield Notice(
+                "high-proton-resistance",
+                f"J R_p / b is {proton:.2f} or more, and the fit shows signs that the proton term "
+                "is too simple for this cell. Use --model resolved, which has no such limit.",
             )
 
     def unphysical(self, values: Point) -> Iterator[Notice]:

@@ -240,8 +240,13 @@ class Model(ABC):
         """The limits of validity that `values` lie beyond."""
         return iter(())
 
-    def ambiguities(self, values: Point, free: Collection[str]) -> Iterator[Notice]:
-        """Warnings that the `free` parameters may stand in for what it lacks, at one current."""
+    def ambiguities(
+        self, values: Point, free: Collection[str], *, misfit: bool
+    ) -> Iterator[Notice]:
+        """Warnings that the `free` parameters may stand in for what it lacks, at one current.
+
+        `misfit` says that the fit misses the data by more than their noise.
+        """
         return iter(())
 
     def unphysical(self, values: Point) -> Iterator[Notice]:

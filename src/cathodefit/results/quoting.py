@@ -24,7 +24,7 @@ POOR_FIT = 0.03
 _CLEARLY_BETTER = 0.8
 _AGREEMENT = 1.1
 """Two models that fit alike agree on a value within this factor, however narrow the intervals."""
-_SAME_LOAD = 1.02
+_SAME_LOAD, _BEYOND_NOISE = 1.02, 1.3
 _EVERYTHING = "every derived quantity"
 """Among the names of a `Doubt`, this stands for those that all parameters act on."""
 
@@ -99,15 +99,23 @@ def ambiguities(result: Result) -> Iterator[Notice]:
     """The warnings of what one current cannot tell apart, in a model that lacks one of the two."""
     for fitted in result.spectra:
         values = {name: float(each) for name, each in result.values(fitted.name).items()}
-        yield from _ambiguities(result, fitted, model_of(result, fitted.name), values)
+        count = len(fitted.frequency) - len(fitted.set_aside)
+        misfit = is_misfit(fitted.neighbour_correlation, fitted.rms_residual, count)
+        yield from _ambiguities(result, fitted, model_of(result, fitted.name), values, misfit)
+
+
+def is_misfit(correlation: float, size: float, points: int) -> bool:
+    """Are residuals of this rms `size` and neighbour `correlation` more than noise?"""
+    # White residuals correlate by chance with a standard deviation of 1 / sqrt(2 N).
+    return correlation > max(0.3, 3 / math.sqrt(2 * points)) and size > FLOOR
 
 
 def _ambiguities(
-    result: Result, fitted: FittedSpectrum, model: Model, values: Point
+    result: Result, fitted: FittedSpectrum, model: Model, values: Point, misfit: bool
 ) -> Iterator[Notice]:
     if _at_one_current(result, fitted.cell):
         free = [key for key, name in fitted.parameters.items() if name in result.free]
-        yield from model.ambiguities(values, free)
+        yield from model.ambiguities(values, free, misfit=misfit)
 
 
 def _at_one_current(result: Result, cell: str) -> bool:
@@ -197,7 +205,9 @@ def _doubts_of_the_cross_check(result: Result) -> list[Doubt]:
         best = {name: float(each) for name, each in with_current_density({**values}).items()}
         if best.keys() >= {*model.parameters}:
             codes += [each.notice.code for each in model.limits(best)]
-            codes += [each.code for each in _ambiguities(result, fitted, model, best)]
+            noise = fitted.quality.noise if fitted.quality else math.inf
+            misfit = other.rms_residual > max(_BEYOND_NOISE * noise, FLOOR)
+            codes += [each.code for each in _ambiguities(result, fitted, model, best, misfit)]
     return _ranked(codes, {})
 
 
