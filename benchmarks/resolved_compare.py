@@ -1,10 +1,11 @@
 """What `compare --model resolved` finds between simulated cells at three currents each.
 
-usage: resolved_compare.py different|identical [PAIRS [sample]]
+usage: resolved_compare.py different|identical [PAIRS [sample] [ratios]]
 
 The second cell of a different pair has 0.3 times the capacitance, 0.3 times the activity and four
 times the film resistance. Each spectrum has its own 0.3 % of noise, and each cell's voltage, which
 is given at the lowest current, its own error of 5 mV. Sampling adds a condition for "differs".
+With `ratios`, the test of the thickness is skipped, which takes time and changes no ratio.
 """
 
 import sys
@@ -15,6 +16,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import cathodefit as cf
+from cathodefit.comparison import pipeline
+from cathodefit.comparison.claim import cannot_tell
 from cathodefit.conditions import Gas
 from cathodefit.models.model import call
 
@@ -41,7 +44,9 @@ def measure(cell, rng):
     return entries
 
 
-def trial(seed, different, sample):
+def trial(seed, different, sample, ratios):
+    if ratios:
+        pipeline._claim = lambda *_: cannot_tell("It was not tested.")
     rng, began = np.random.default_rng([seed, different]), time.process_time()
     second = CELL | {name: CELL[name] * x for name, x in FACTORS.items() if different}
     pair = measure(CELL, rng), measure(second, rng)
@@ -64,5 +69,6 @@ def summarize(found):
 if __name__ == "__main__":
     different = sys.argv[1] == "different"
     pairs = int(sys.argv[2]) if len(sys.argv) > 2 else 20 if different else 40
-    trials = (delayed(trial)(seed, different, "sample" in sys.argv) for seed in range(pairs))
+    asked = "sample" in sys.argv, "ratios" in sys.argv
+    trials = (delayed(trial)(seed, different, *asked) for seed in range(pairs))
     summarize(Parallel(-1, batch_size=1)(trials))
