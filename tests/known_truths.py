@@ -40,5 +40,6 @@ def trial(seed, correlation, **options):
         seed=seed,
         **options,
     )
-    covered = [result[name].low <= truth[name] <= result[name].high for name in NAMES]
-    return Trial(covered, result.sampling.converged)
+    intervals = {name: result[name].interval or (0, 0) for name in NAMES}  # An open one misses.
+    covered = [low <= truth[name] <= high for name, (low, high) in intervals.items()]
+    return Trial(covered, bool(result.sampling and result.sampling.converged))

@@ -1,7 +1,7 @@
 """A short version of benchmarks/intervals.py, for its harder case: correlated noise.
 
 Of 100 intervals with 95 % coverage, fewer than 87 hold the truth once in 2,000 tries.
-The chains are cut short, which adds a little noise to the intervals' ends and no bias.
+These are the profiles' intervals. The benchmark takes the posterior's, of the same likelihood.
 """
 
 from itertools import accumulate
@@ -12,7 +12,7 @@ from known_truths import trial
 
 def covered(correlation, **options):
     """For each of 20 cells in turn, which of its five intervals hold the truth."""
-    return (trial(seed, correlation, max_steps=260, **options).covered for seed in range(20))
+    return (trial(seed, correlation, sample=False, **options).covered for seed in range(20))
 
 
 def test_intervals_hold_the_truth():

@@ -38,9 +38,7 @@ def run(line):
 @pytest.mark.parametrize(
     "page", [each for each in PAGES if EXAMPLE.search(each.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_of_a_page_run_in_order(page, desk, capsys, request):
-    if page.name != "README.md":  # Its examples draw every kind of report.
-        request.getfixturevalue("one_figure")
+def test_the_examples_of_a_page_run_in_order(page, desk, capsys, one_figure):
     names = {}
     for kind, block, inline in EXAMPLE.findall(page.read_text()):
         if kind == "python":

@@ -45,7 +45,7 @@ def show_and_save(saved: Any, out: Path, figures: list[str], *, verbose: bool) -
     ending: list[str] = []
     try:
         replaced = save(saved, out, figures=figures)
-        ending += wrapped(replaced.message) if replaced else []
+        ending += [printable(replaced.message)] if replaced else []
         if (step := next_step(fit)) and not step.options:
             ending += wrapped(f"Next: {step}")
         elif step:

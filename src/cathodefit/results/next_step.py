@@ -52,14 +52,14 @@ class NextStep(NamedTuple):
 
 def next_step(result: Result) -> NextStep | None:
     """The remedy for the gravest caveat that has one; or else a plan for the next measurement."""
+    disowning = [each.code for each in doubts(result) if each.names is None]
     for caveat in caveats(result):
         if step := _remedy(result, caveat.codes):
             return step
-    # Nothing can be planned from values that are all in doubt.
-    for code in (each.code for each in doubts(result) if each.names is None):
-        remedy = kind_of(code).remedy if code not in WRONG_MODEL else ""
-        return NextStep(remedy[0].lower() + remedy[1:], (), (code,)) if remedy else None
-    return _plan(result)
+        if (code := caveat.codes[0]) in disowning:  # Until that is mended, nothing else helps.
+            remedy = kind_of(code).remedy if code not in WRONG_MODEL else ""
+            return NextStep(remedy[0].lower() + remedy[1:], (), (code,)) if remedy else None
+    return None if disowning else _plan(result)
 
 
 def _remedy(result: Result, codes: tuple[str, ...]) -> NextStep | None:
