@@ -21,7 +21,7 @@ _MOST_PROTON, _FAR_PROTON = 0.5, 3.0
 """J R_p / b, beyond which the series proton term biases the kinetics, and fails altogether."""
 _PLATINUM, _KINETIC_REGION = (0.022, 0.045), 0.05
 """In V and A/cm2. Above that current, a b outside this range is seldom the catalyst's alone."""
-_SUSPECT_PROTON = 0.2
+_SUSPECT_PROTON = 0.27
 """The limit of the fitted J R_p / b where there are signs that the true one is larger."""
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
 

@@ -164,12 +164,15 @@ def disputed(result: Result) -> list[str]:
     biased = {fitted.parameters.get(key) for fitted in result.spectra
               for key in model_of(result, fitted.name).biased}  # fmt: skip
     weak, found = _doubts_of_the_cross_check(result) if other else [], []
+    # Where the fuller model is outside its limits, so is this one.
+    beyond = any(each.names is None and each.code in OF_THE_MODEL for each in weak)
     for name in (name for name in result.free if not result[name].from_prior):
         own, theirs = result[name], other.parameters.get(name) if other else None
         if theirs and flagged(theirs, weak, split_name(name)[0]).quotable:
             holds = _agree(own, theirs, 1.0 if lead > 1 else _AGREEMENT)
         else:
             holds = lead <= 1 and name not in biased and (not theirs or _allows(theirs, own))
+            holds &= not beyond
         if not holds and own.verdict != "unidentified":
             found.append(name)
     return found
