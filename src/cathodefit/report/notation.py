@@ -6,7 +6,7 @@ import unicodedata
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import Parameter
 from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_disowned, spread_of
-from cathodefit.results.quoting import doubts
+from cathodefit.results.quoting import disowning_all
 from cathodefit.results.result import Result, model_of
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
@@ -85,7 +85,7 @@ def verdict(estimate: Estimate) -> str:
 
 def doubt_caveat(result: Result) -> str:
     """What a figure must carry if a warning disowns every value in it."""
-    return IN_DOUBT if any(each.names is None for each in doubts(result)) else ""
+    return IN_DOUBT if disowning_all(result) else ""
 
 
 def subject(result: Result) -> str:

@@ -10,7 +10,7 @@ from cathodefit.models.parameters import PARAMETERS
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.caveats import MINOR, caveats
 from cathodefit.results.estimate import Estimate, repeats_input, standing
-from cathodefit.results.quoting import doubts
+from cathodefit.results.quoting import disowning_all
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
 from cathodefit.results.voltages import at_highest_current, loss_line, voltage_lines
@@ -136,7 +136,7 @@ def remarks(result: Result) -> list[str]:
 
 def _voltages(result: Result) -> list[str]:
     """The predicted voltages and the parts of the loss, unless a warning disowns the whole fit."""
-    if any(each.names is None for each in doubts(result)):
+    if disowning_all(result):
         return []
     highest = at_highest_current(result.spectra)
     losses = [loss_line(each, model_of(result, each.name).losses) for each in highest]
@@ -145,7 +145,7 @@ def _voltages(result: Result) -> list[str]:
 
 def _either(names: Sequence[str]) -> str:
     plain = list(dict.fromkeys(split_name(name)[0] for name in names))
-    return " or ".join(filter(None, [", ".join(plain[:-1]), plain[-1]]))
+    return listing(plain, "or")
 
 
 def _instead(result: Result, lines: Sequence[Line]) -> Iterator[str]:

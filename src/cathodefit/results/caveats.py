@@ -48,7 +48,7 @@ class Caveat(NamedTuple):
     def sentence(self) -> str:
         """The clause by itself."""
         first, _, rest = self.clause.partition(" ")
-        return f"{first.capitalize() if first.isalpha() and first in _ARTICLES else first} {rest}."
+        return f"{first.capitalize() if first in _ARTICLES else first} {rest}."
 
 
 _ARTICLES = ("the", "a", "an", "other")

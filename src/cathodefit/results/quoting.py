@@ -85,6 +85,11 @@ def doubts(result: Result) -> list[Doubt]:
     return _ranked([*codes, *(code for code in named if named[code])], named)
 
 
+def disowning_all(result: Result) -> list[str]:
+    """The codes of the warnings that leave no value to quote."""
+    return [each.code for each in doubts(result) if each.names is None]
+
+
 def _ranked(codes: Iterable[str], named: Mapping[str, Collection[str]]) -> list[Doubt]:
     found = []
     for code in by_consequence(codes):
