@@ -22,6 +22,12 @@ PLUS_MINUS = re.compile(r"\+/?-|±")
 DECADE = re.compile(r"(?i:(?<![^\W\d])dec(ade)?(?![^\W\d]))")
 _LOGARITHMIC = re.compile(r"decibel|neper|octave")
 _GAUGE = re.compile(r"(?i:(m?bar|psi|[hkm]?pa|atm)[ _]*\(?(g|gauge|ü)\)?)")
+EVERYDAY = {
+    ("degC", "K"): (1.0, 273.15), ("bar", "Pa"): (1e5, 0.0), ("atm", "Pa"): (ATMOSPHERE, 0.0),
+    ("kPa", "Pa"): (1e3, 0.0), ("%", ""): (0.01, 0.0), ("um", "cm"): (1e-4, 0.0),
+    ("V", "mV"): (1e3, 0.0), ("ohm cm2", "mohm cm2"): (1e3, 0.0), ("F/cm2", "mF/cm2"): (1e3, 0.0),
+}  # fmt: skip
+"""The factor and the offset of the conversions that most fits need, which then do without pint."""
 _SPELLINGS = (
     # To pint, C is a coulomb, F a farad, a mil an angle and a decade a logarithmic unit.
     (r"^(?i:(°|º|deg(rees?)?)? ?c|℃)$", "degC"),
@@ -82,6 +88,8 @@ def convert(name: str, number: float, stated: str, unit: str) -> float:
     """From the `stated` unit to `unit`, with pint. `name` is for the error message."""
     if not stated or stated == unit:
         return number
+    if everyday := EVERYDAY.get((stated, unit)):
+        return number * everyday[0] + everyday[1]
     if unit == "Pa" and (gauge := _GAUGE.fullmatch(stated)):
         absolute = convert(name, number, gauge[1], "bar") + ATMOSPHERE / 1e5
         raise InputError(

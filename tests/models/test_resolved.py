@@ -226,7 +226,7 @@ def test_works_where_no_cache_can_be_written(tmp_path):
 def test_the_number_of_cores_changes_no_digit(monkeypatch):
     cell, found = CELL | {"J": np.linspace(0.1, 2, 101)[:, None]}, []
     for cores in (1, 3):
-        monkeypatch.setattr(threads, "_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
         found.append(call(models.z_resolved, cell, F))
     assert np.isfinite(found[0]).any()
     assert np.array_equal(*found)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from cathodefit.campaign.summary import Row, by_warning, parameter_names, positions
 from cathodefit.campaign.trends_plot import MOST_GROUPS, draw_trends, groups_of
 from cathodefit.errors import Notice
-from cathodefit.report.figures.images import Image, render
+from cathodefit.report.figures.catalogue import Image
+from cathodefit.report.figures.images import render
 from cathodefit.report.pages.page import render_page
 
 _MOST_AXES = 2

@@ -1,5 +1,6 @@
 """Arguments in, printing out. Heavy modules are imported inside the commands."""
 
+import logging
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -42,8 +43,18 @@ def _root(
     """Physical parameters of a PEM fuel cell cathode, from impedance spectra."""
 
 
+class _Echo(logging.Handler):
+    """Shows what the library logs, such as that it is compiling."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Input that cannot be used exits with status 2."""
+    log = logging.getLogger("cathodefit")
+    log.handlers = [_Echo()]
+    log.setLevel(logging.INFO)
     try:
         app(arguments, prog_name="cathodefit")
     except InputError as error:

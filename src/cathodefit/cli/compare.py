@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.fit import show_and_save
+from cathodefit.cli.fit import run
 from cathodefit.cli.options import Figures, Out, Verbose, option, parse_assignments, with_options
-from cathodefit.cli.progress import progress_bar
 from cathodefit.errors import InputError
 from cathodefit.study.options import Options
 
@@ -39,21 +38,13 @@ def compare(
 
     It also tests the claim that they differ in catalyst layer thickness alone.
     """
-    import cathodefit
-    from cathodefit.report.output import check_folder
-
     cells = {
         name: _cell(name, stated, thickness and thickness[n], pt_loading and pt_loading[n])
         for n, (name, stated) in enumerate((("A", set_a), ("B", set_b)))
     }
     if any(cells.values()):
         options["cell"] = cells
-    figures = figures or ["png"]
-    for file in files:
-        check_folder(out, file, figures, compared=True)
-    with progress_bar("fitting") as progress:
-        comparison = cathodefit.compare(*files, progress=progress, **options)
-    show_and_save(comparison, out, figures, verbose=verbose)
+    run("compare", files, options, out, figures or ["png"], verbose=verbose)
 
 
 def _cell(

@@ -1,13 +1,18 @@
 """`cathodefit fit`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import cathodefit
+from cathodefit.cli.memory import importing
 from cathodefit.cli.options import Figures, Out, Verbose, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable, wrapped
+from cathodefit.errors import Notice
 from cathodefit.study.options import Options
 
 
@@ -24,19 +29,32 @@ def fit(
 
     Quantities take units (230um, 55degC, 1.3bar, 70mV/dec) and uncertainties (230um+-20um).
     """
-    import cathodefit
-    from cathodefit.report.output import check_folder
-
-    figures = figures or ["png"]
-    check_folder(out, file, figures)
-    with progress_bar("fitting") as progress:
-        result = cathodefit.fit(file, progress=progress, **options)
-    show_and_save(result, out, figures, verbose=verbose)
+    run("fit", [file], options, out, figures or ["png"], verbose=verbose)
 
 
-def show_and_save(saved: Any, out: Path, figures: list[str], *, verbose: bool) -> None:
-    """Print a result or a comparison, and write its folder `out` with these formats of figures."""
-    from cathodefit.report.output import REPORT, save
+def run(
+    job: str, files: list[Path], options: dict[str, Any], out: Path, figures: list[str], *,
+    verbose: bool,
+) -> None:  # fmt: skip
+    """Call the `job`, "fit" or "compare". Print its answer, and write the folder `out`."""
+    from cathodefit.models.registry import DEFAULT_MODEL
+    from cathodefit.report.figures.studio import Studio
+
+    study = files[0].suffix.lower() == ".toml"
+    with Studio().opened(options.get("model", None if study else DEFAULT_MODEL)) as studio:
+        with progress_bar("fitting") as progress:
+            with importing():
+                from cathodefit.report.output import check_folder, save_with
+
+                function = getattr(cathodefit, job)
+            for file in files:
+                check_folder(out, file, figures, compared=job == "compare")
+            saved = function(*files, progress=progress, **options)
+        _show(saved, partial(save_with, studio, saved, out, figures), out, verbose=verbose)
+
+
+def _show(saved: Any, save: Callable[[], Notice | None], out: Path, *, verbose: bool) -> None:
+    from cathodefit.report.output import REPORT
     from cathodefit.results.answer import MOST_LINES, short_answer
     from cathodefit.results.next_step import next_step
     from cathodefit.study.reproduction import reproduction
@@ -44,7 +62,7 @@ def show_and_save(saved: Any, out: Path, figures: list[str], *, verbose: bool) -
     fit, kind = (saved.fit, "compare") if hasattr(saved, "ratios") else (saved, "fit")
     ending: list[str] = []
     try:
-        replaced = save(saved, out, figures=figures)
+        replaced = save()
         ending += [printable(replaced.message)] if replaced else []
         if (step := next_step(fit)) and not step.options:
             ending += wrapped(f"Next: {step}")

@@ -6,6 +6,7 @@ leading batch axes.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -14,13 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array, Value
+from cathodefit.display import grouped
 from cathodefit.models.model import Model, Potential, with_current_density
 from cathodefit.models.parameter import Parameter
-from cathodefit.models.typical import Typical
+from cathodefit.models.typical import Typical, levelled_off
 from cathodefit.spectrum import Spectrum
 
 IMPOSSIBLE = 1e6
 """The residual of a state for which the model has no solution."""
+_PIECE = 2**15
+"""How many values of Z a model computes at a time. More would overflow the processor's cache."""
 _SMOOTH = 0.2
 """Decades over which modulus weights are averaged."""
 
@@ -129,13 +133,20 @@ class Block:
 
     def residuals(self, own: Array) -> Array:
         """Complex weighted residuals, model minus data, on the scale of relative errors."""
+        f, z = self.spectrum.frequency, self.spectrum.impedance
+        rows = own.reshape(math.prod(own.shape[:-1]), own.shape[-1])
+        found, step = np.empty((len(rows), len(f)), complex), max(_PIECE // len(f), 1)
         with np.errstate(all="ignore"):
-            model = self.model.predict(self.spectrum.frequency, self.values(own))
-            shape = (*own.shape[:-1], len(self.spectrum))
-            parts = np.subtract(model, self.spectrum.impedance, out=np.empty(shape, complex))
-            weighted = parts.view(float) * self._weights
-            weighted[~(np.abs(weighted) < IMPOSSIBLE)] = IMPOSSIBLE
-        return np.asarray(weighted.view(complex))
+            for first in range(0, len(rows), step):
+                some = rows[first : first + step] if own.ndim > 1 else own
+                found[first : first + step] = self.model.predict(f, self.values(some)) - z
+            parts = self.weighted(found).view(float)
+            parts[~(np.abs(parts) < IMPOSSIBLE)] = IMPOSSIBLE
+        return np.asarray(parts.view(complex).reshape(*own.shape[:-1], len(f)))
+
+    def weighted(self, differences: Array) -> Array:
+        """From differences of impedance at the spectrum's points, in ohm cm2, to residuals."""
+        return np.asarray((differences.view(float) * self._weights).view(complex))
 
     def implied_kinetics(self, own: Array) -> tuple[Array, Array]:
         """The kinetic coordinate as the measured potential implies it, and its SD."""
@@ -206,11 +217,20 @@ class Problem:
         return np.diag(12 / (self.upper - self.lower) ** 2)
 
     @cached_property
+    def with_prior(self) -> dict[int, Variable]:
+        """By column, the variables whose prior is more than a range."""
+        return {k: x for k, x in enumerate(self.variables) if x.sd is not None or x.typical}
+
+    @cached_property
     def prior_terms(self) -> list[Term]:
+        """Variables that serve the same spectra share a term, as each call costs time."""
+        users = (
+            (tuple((column in x.columns, column == x.kinetic) for x in self.blocks), column)
+            for column in self.with_prior
+        )
         return [
-            Term(np.array([column]), variable.deviation)
-            for column, variable in enumerate(self.variables)
-            if variable.sd is not None or variable.typical
+            Term(np.array(columns), _deviations([self.variables[each] for each in columns]))
+            for columns in grouped(users).values()
         ]
 
     @cached_property
@@ -226,6 +246,23 @@ class Problem:
 
     def residuals(self, x: Array) -> list[Array]:
         return [block.residuals(x[..., block.columns]) for block in self.blocks]
+
+
+def _deviations(variables: Sequence[Variable]) -> Callable[[Array], Array]:
+    """`Variable.deviation` of all at once, with a column for each."""
+    stated = [index for index, each in enumerate(variables) if not each.typical]
+    priors = [each.typical or Typical(1.0, math.e) for each in variables]
+    centre, width = np.log([each[:2] for each in priors]).T
+    absent = np.flatnonzero([each.may_be_absent for each in priors])
+
+    def deviations(x: Array) -> Array:
+        found = (x - centre) / width
+        found[..., absent] = levelled_off(found[..., absent])
+        for index in stated:
+            found[..., index] = variables[index].deviation(x[..., index])
+        return np.asarray(found)
+
+    return deviations
 
 
 def scaled(level: float) -> Standardizer:

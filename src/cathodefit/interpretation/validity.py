@@ -94,11 +94,11 @@ def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
     """Do the spectra contradict a stated prior or potential?"""
     problem, modes = verdicts.solution.problem, verdicts.solution.modes
     peak, pulled = modes.x[0], []
-    for (column,), deviation in problem.prior_terms:
-        if (each := problem.variables[column]).typical:
+    for column, each in problem.with_prior.items():
+        if each.typical:
             continue
         shift, slope = (
-            deviation(peak[column]),
+            each.deviation(peak[column]),
             np.exp(each.parameter.log_slope(peak[column])) / (each.sd or 1),
         )
         # Data that hardly narrow a prior should hardly move it either.

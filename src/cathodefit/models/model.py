@@ -305,6 +305,10 @@ class Model(ABC):
         """The steady state through the catalyst layer and along the channel, if it is resolved."""
         return None
 
+    def load_code(self) -> None:
+        """Load compiled code now, if it is on disk, so that the first call need not wait."""
+        return
+
     def refined(self) -> "Model":
         """The same model on a mesh twice as fine. One without a mesh returns itself."""
         return self

@@ -33,12 +33,14 @@ class Typical(NamedTuple):
 
     def deviation(self, x: Array) -> Array:
         """The prior as a residual, whose square is -2 ln(density) plus a constant."""
-        z = self.score(x)
-        if not self.may_be_absent:
-            return z
-        below = -np.sqrt(-2 * np.log1p((1 - _ABSENT) * np.expm1(-z * z / 2)))
-        return np.where(z < 0, below, z)
+        return levelled_off(self.score(x)) if self.may_be_absent else self.score(x)
 
     def widened(self, times: float) -> "Typical":
         """The prior with `times` the width, in the logarithm."""
         return self._replace(factor=self.factor**times)
+
+
+def levelled_off(z: Array) -> Array:
+    """From a score to the deviation of a term that may be absent."""
+    below = -np.sqrt(-2 * np.log1p((1 - _ABSENT) * np.expm1(-z * z / 2)))
+    return np.where(z < 0, below, z)

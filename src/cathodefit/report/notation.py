@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.model import Derived
 from cathodefit.models.parameter import Parameter
 from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_disowned, spread_of
@@ -86,6 +87,13 @@ def verdict(estimate: Estimate) -> str:
 def doubt_caveat(result: Result) -> str:
     """What a figure must carry if a warning disowns every value in it."""
     return IN_DOUBT if disowning_all(result) else ""
+
+
+def caveat(result: Result) -> str:
+    """The warning that a figure or a table must carry, since it may be copied alone."""
+    if not model_applies(result):
+        return NO_MODEL
+    return NOT_FINAL if unconverged(result) else doubt_caveat(result)
 
 
 def subject(result: Result) -> str:

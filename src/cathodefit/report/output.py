@@ -1,18 +1,20 @@
 """Writing everything that a fit or a comparison produces."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, writing
-from cathodefit.report.figures import gallery
+from cathodefit.report.figures import catalogue
+from cathodefit.report.figures.catalogue import Images
+from cathodefit.report.figures.studio import Studio
 from cathodefit.report.folder import Folder, is_of_batch
-from cathodefit.report.pages import comparison_page
+from cathodefit.report.pages.comparison_page import RATIOS, comparison_page, ratios_table
 from cathodefit.report.pages.fit_page import fit_page
-from cathodefit.report.pages.page import fit_context
+from cathodefit.report.pages.page import compile_templates, fit_context
 from cathodefit.report.replacement import replaced_result
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.escaping import csv_file
@@ -49,7 +51,7 @@ def save(
         replaced.
     figures
         The format of the figure files: ``"png"``, ``"svg"`` or ``"pdf"``; several, as a list or
-        as ``"png,pdf"``; or None. The report holds its figures in any case.
+        as ``"png,pdf"``; or None, which is quicker: the report then shows only its main figures.
 
     Returns
     -------
@@ -62,12 +64,20 @@ def save(
         If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
         written then.
     """
+    return save_with(Studio(), result, folder, figures)
+
+
+def save_with(
+    studio: Studio, result: Result | Comparison, folder: str | os.PathLike[str], figures: Figures
+) -> Notice | None:
+    """`save`, with the figures drawn in `studio`."""
     formats, target = figure_formats(figures), Folder(folder)
+    images = studio.order(result, formats)
     inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
     with writing(target.path):
         earlier = replaced_result(target.path, storage.encode(result)[storage.RESULT])
         _refuse_batch(target, changing=bool(earlier))
-        files = _own_inputs(target, inputs) | output_files(result, target.path, formats)
+        files = _own_inputs(target, inputs) | output_files(result, target.path, formats, images)
         removed = target.write(files, inputs=inputs)
     said = [f"Replaced the earlier result in {target.path}: {earlier}."] if earlier else []
     said += [f"Removed the earlier run's {', '.join(removed)}."] if removed else []
@@ -75,25 +85,31 @@ def save(
 
 
 def output_files(
-    result: Result | Comparison, folder: Path, formats: Sequence[str]
+    result: Result | Comparison, folder: Path, formats: Sequence[str], drawn: Callable[[], Images]
 ) -> dict[str, bytes]:
-    """What `save` writes to `folder`, by name, in the order to write it."""
+    """What `save` writes to `folder`, by name, in the order to write it.
+
+    `drawn` waits for the figures, so all that can do without them comes first.
+    """
     fit, command = (result, "fit") if isinstance(result, Result) else (result.fit, "compare")
     study = reproduction(fit.provenance, folder, command)
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
-        images = gallery.draw_all(result, formats)
-        common = fit_context(fit, study.name, study.files) | {"images": images}
-        if isinstance(result, Result):
-            files = {REPORT: fit_page(result, common), WORKBOOK: workbook(fit, {})}
-        else:
-            files = {REPORT: comparison_page.comparison_page(result, common)}
-            ratios = comparison_page.ratios_table(result)
-            files[comparison_page.RATIOS] = csv_file(ratios)
-            files[WORKBOOK] = workbook(fit, {"Ratios": ratios})
-    files |= {f"{name}.{kind}": images[name].files[kind] for name in images for kind in formats}
-    files |= {name: csv_file(table(fit)) for name, table in _TABLES.items()}
-    files |= {_LATEX: tables.parameters_latex(fit)} | study.files
-    return files | storage.encode(result)
+        files = {name: csv_file(table(fit)) for name, table in _TABLES.items()}
+        sheets = {}
+        if isinstance(result, Comparison):
+            sheets["Ratios"] = ratios_table(result)
+            files[RATIOS] = csv_file(sheets["Ratios"])
+        files |= {WORKBOOK: workbook(fit, sheets), _LATEX: tables.parameters_latex(fit)}
+        stored, common = storage.encode(result), fit_context(fit, study.name, study.files)
+        compile_templates(("fit" if result is fit else "comparison", "page", "parts"))
+        images = common["images"] = drawn()
+        files[REPORT] = (
+            fit_page(result, common)
+            if isinstance(result, Result)
+            else comparison_page(result, common)
+        )
+    files |= {f"{k}.{kind}": x.files[kind] for k, x in images.items() for kind in formats if x}
+    return files | study.files | stored
 
 
 def figure_formats(figures: Figures) -> list[str]:
@@ -109,8 +125,8 @@ def figure_formats(figures: Figures) -> list[str]:
 def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool = False) -> None:
     """Raise now what `save` would raise after the fit of `source`, or its comparison."""
     names = [storage.RESULT, storage.SAMPLES, REPORT, WORKBOOK, _LATEX, *_TABLES]
-    names += [comparison_page.RATIOS] if compared else []
-    drawn = gallery.COMPARISON_FIGURES if compared else gallery.FIT_FIGURES
+    names += [RATIOS] if compared else []
+    drawn = catalogue.COMPARISON_FIGURES if compared else catalogue.FIT_FIGURES
     names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
     target, real = Folder(folder), os.path.realpath(source)
     with writing(folder):

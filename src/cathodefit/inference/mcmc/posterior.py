@@ -41,11 +41,12 @@ def posterior(problem: Problem, noise: Noise, coordinates: Coordinates) -> Targe
             if block.potential:
                 part -= found[:, size] ** 2 / 2
             parts[:, own] += np.where(found[:, 0] < IMPOSSIBLE, part, -np.inf)
-        for (column,), deviation in problem.prior_terms:
+        for columns, deviations in problem.prior_terms:
+            parts[:, owner[columns[0]]] -= np.square(deviations(x[:, columns])).sum(axis=1) / 2
+        for column, variable in problem.with_prior.items():
             # A stated prior is a density of the value, and a typical one of the coordinate itself.
-            variable = problem.variables[column]
-            stretch = 0.0 if variable.typical else variable.parameter.log_slope(x[:, column])
-            parts[:, owner[column]] += stretch - deviation(x[:, column]) ** 2 / 2
+            if not variable.typical:
+                parts[:, owner[column]] += variable.parameter.log_slope(x[:, column])
         for column in coordinates.logarithms:
             # The box around exchanged coordinates is larger than the ranges of the variables.
             outside = ((x < problem.lower) | (x > problem.upper))[:, owner[:count] == owner[column]]
@@ -58,12 +59,12 @@ def posterior(problem: Problem, noise: Noise, coordinates: Coordinates) -> Targe
 def _residuals(block: Block, priors: list[Term]) -> Term:
     """The spectrum's residuals as real numbers, then that of its potential and the `priors`."""
     columns, potential = block.all_columns, block.potential and block.potential_term()
-    places = [columns.tolist().index(each.columns[0]) for each in priors]
+    places = [list(map(columns.tolist().index, each.columns)) for each in priors]
 
     def residuals(own: Array) -> Array:
         found = [block.residuals(own[:, : len(block.free)]).view(float)]
         found += [potential.residuals(own)] if potential else []
-        found += [each.residuals(own[:, [k]]) for k, each in zip(places, priors, strict=True)]
+        found += [each.residuals(own[:, k]) for k, each in zip(places, priors, strict=True)]
         return np.hstack(found) if len(found) > 1 else found[0]
 
     return Term(columns, residuals)

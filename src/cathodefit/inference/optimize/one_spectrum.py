@@ -1,7 +1,6 @@
 """The minima of one spectrum, with no start values from the user."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.noise import FLOOR, soften
 from cathodefit.inference.optimize.descent import chi_square, descend, linearize, restrict, separate
+from cathodefit.inference.optimize.sketch import sketch
 from cathodefit.inference.optimize.starts import draw_starts
 from cathodefit.inference.problem import Block, Problem, Standardizer, Term, scaled
 
@@ -22,8 +22,6 @@ _HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
 _MOST_HOPS, _MOST_MINIMA = 3, 6
 _WORTH_KEEPING = 40.0
 """A minimum this far above the best in chi-square may yet win in a joint fit, or with misfit."""
-_SKETCHED = 16
-"""So many points of a spectrum show a costly model's minima, in well under half the time."""
 _OUTLIER = 4.5
 """Robust standard deviations; noise alone puts one point in 25,000 beyond it."""
 
@@ -34,16 +32,16 @@ def search_block(
     *,
     held: Array | None = None,
     standardize: Standardizer = PROVISIONAL,
-    sketch: bool = False,
+    near: Array | None = None,
+    linear: bool = True,
 ) -> Array:
     """The best minimum and its rivals, one in each row. Finite entries of `held` do not move.
 
-    With `sketch`, a costly model is searched on a few of the points, and only then meets them all.
-    That is for minima which only start further work, and for weights that go point by point.
+    They are sought on a `sketch`, which takes `near` and `linear`, and only then meet all points.
     """
-    columns, sketch = block.columns, sketch and block.model.costly
+    columns = block.columns
     whole = restrict([block.term(standardize), *problem.prior_terms], columns)
-    terms = restrict([_sketched(block, standardize)], columns) + whole[1:] if sketch else whole
+    terms = restrict([sketch(block, standardize, near, linear=linear)], columns) + whole[1:]
     lower, upper = problem.lower[columns], problem.upper[columns]
     frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
     settle = partial(descend, terms, lower=lower, upper=upper, frozen=frozen)
@@ -67,17 +65,7 @@ def search_block(
         if chi2.min() > 0.8 * before:
             break
     minima = _rivals(block, terms, *settle(points, iterations=50))
-    if sketch:
-        return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen))
-    return minima
-
-
-def _sketched(block: Block, standardize: Standardizer) -> Term:
-    """The term of some evenly spread points, which weigh as much as all against the priors."""
-    count = len(block.spectrum)
-    kept = np.unique(np.linspace(0, count - 1, _SKETCHED).round().astype(int))
-    few = replace(block, spectrum=block.spectrum[kept], sigma=block.sigma[kept])
-    return few.term(lambda residuals: np.sqrt(count / len(kept)) * standardize(residuals))
+    return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen))
 
 
 def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array) -> Array:
@@ -96,7 +84,7 @@ def find_outliers(problem: Problem, block: Block) -> Array:
             "outliers from the model. Leave out --robust, widen the band, or fix parameters."
         )
     level, columns = 0.01, block.columns
-    minima = search_block(problem, block, standardize=soften(level), sketch=True)
+    minima = search_block(problem, block, standardize=soften(level), linear=False)
     for _ in range(3):
         terms = restrict([block.term(soften(level)), *problem.prior_terms], columns)
         minima, chi2 = descend(terms, minima, problem.lower[columns], problem.upper[columns])

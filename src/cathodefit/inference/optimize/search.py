@@ -28,7 +28,7 @@ class Optima(NamedTuple):
 def find_optima(problem: Problem) -> Optima:
     """Screen many starts, descend from the best few, and polish the winner with lmfit."""
     sharing = bool((problem.users > 1).any())
-    alone = [search_block(problem, block, sketch=sharing) for block in problem.blocks]
+    alone = [search_block(problem, block) for block in problem.blocks]
     starts = _joint_starts(problem, alone) if sharing else _assemble(problem, alone)
     terms = problem.terms([PROVISIONAL] * len(alone))
     bounds = problem.lower, problem.upper
@@ -44,7 +44,7 @@ def find_optima(problem: Problem) -> Optima:
     best, ends = reweighted()
     if sharing:
         best, ends = reweighted(_crossed(problem, least_squares_terms(problem, best), best, ends))
-        again = search_again(problem, best, _noise_weights(problem, best), sketch=True)
+        again = search_again(problem, best, _noise_weights(problem, best))
         ends = np.vstack([ends, again[1:]])
         best, ends = reweighted(again[0])
     best = _polish(problem, least_squares_terms(problem, best), best)
@@ -91,12 +91,19 @@ def _noise_weights(problem: Problem, x: Array) -> list[Standardizer]:
 
 
 def search_again(
-    problem: Problem, x: Array, standardizers: Sequence[Standardizer], *, sketch: bool = False
+    problem: Problem, x: Array, standardizers: Sequence[Standardizer], *, linear: bool = True
 ) -> Array:
     """Search each spectrum afresh under other weights, with the shared variables held at `x`."""
     held = np.where(problem.users > 1, x, np.nan)
     minima = [
-        search_block(problem, block, held=held[block.columns], standardize=each, sketch=sketch)
+        search_block(
+            problem,
+            block,
+            held=held[block.columns],
+            standardize=each,
+            near=x[block.columns],
+            linear=linear,
+        )
         for block, each in zip(problem.blocks, standardizers, strict=True)
     ]
     return _with_kinetics(problem, _assemble(problem, minima))
@@ -130,8 +137,8 @@ def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
         held = np.full(len(shared), np.nan)
         held[shared] = choice
         refits = [
-            search_block(problem, each, held=held[each.columns], sketch=True)
-            for each in problem.blocks
+            search_block(problem, each, held=held[each.columns], near=minima[0])
+            for each, minima in zip(problem.blocks, alone, strict=True)
         ]
         starts.append(_assemble(problem, refits)[0])
     return np.array(starts)

@@ -1,6 +1,7 @@
 """How the solver is compiled and cached."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,7 +12,8 @@ from numba.extending import register_jitable
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
-_DIGEST = hashlib.sha256(b"".join(each.read_bytes() for each in _SOURCES)).hexdigest()[:12]
+_VERSIONS = f"{numba.__version__} {sys.version_info[:2]}".encode()
+_DIGEST = hashlib.sha256(b"".join([_VERSIONS, *map(Path.read_bytes, _SOURCES)])).hexdigest()[:12]
 # A division by zero gives an infinity, as in NumPy. Testing for it would prevent vector code.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _CAREFUL = {"contract"}
@@ -46,3 +48,10 @@ def entry_point(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return cast(_Function, numba.njit(**options)(function))
+
+
+def is_compiled(function: Any) -> bool:
+    """Is the code of an `entry_point` in memory or on disk?"""
+    folder = function.stats.cache_path
+    files = Path(folder).glob(f"*.{function.__qualname__}-*.nbc") if folder else ()
+    return bool(function.signatures) or any(files)

@@ -81,6 +81,13 @@ class Resolved(Processes):
     def refined(self) -> "Resolved":
         return Resolved(2 * self.refinement)
 
+    def load_code(self) -> None:
+        from cathodefit.models.resolved._compile import is_compiled
+        from cathodefit.models.resolved.solver import solve
+
+        if is_compiled(solve):
+            self.impedance(1.0, {k: x.base or x.typical or 1.0 for k, x in self.table.items()})
+
     def impedance(self, f: ArrayLike, values: Values) -> Array:
         return call(z_resolved, {**values, "refinement": self.refinement}, f)
 

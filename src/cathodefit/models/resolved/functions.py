@@ -1,6 +1,9 @@
 """The impedance and the static loss of the resolved model, as functions of arrays."""
 
+import logging
 import numbers
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +13,7 @@ from cathodefit.errors import InputError
 from cathodefit.models.resolved.cell import cells
 from cathodefit.models.resolved.threads import share_out
 
+_LOG = logging.getLogger("cathodefit")
 _FINEST = 32
 """Of the refinement. Beyond it, time and memory grow and the digits no longer change."""
 
@@ -128,18 +132,26 @@ def _distinct(sets: Array) -> tuple[Array, Array]:
 
 def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]:
     """Each set's impedance at its row of `f`, its level and its utilisation, or infinities."""
-    from cathodefit.models.resolved.mesh import channel_meshes
-    from cathodefit.models.resolved.solver import solve
-
     if not isinstance(refinement, numbers.Integral) or not 1 <= refinement <= _FINEST:
         raise InputError(
             f"The refinement is {refinement}. Give a whole number from 1 to {_FINEST}."
         )
     Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
-    meshes = channel_meshes(refinement)
-    share_out(
-        lambda x: solve(sets[x], f[x], meshes, int(refinement), Z[x], level[x], used[x]), len(sets)
-    )
+    solve = _solver(int(refinement))
+    share_out(lambda x: solve(sets[x], f[x], Z[x], level[x], used[x]), len(sets))
     unsolved = ~np.isfinite(level)
     Z[unsolved] = level[unsolved] = used[unsolved] = np.inf
     return Z, level, used
+
+
+@cache
+def _solver(refinement: int) -> Callable[[Array, Array, Array, Array, Array], None]:
+    """The compiled `solve` on its meshes. numba is slow to import, so that waits until now."""
+    from cathodefit.models.resolved._compile import is_compiled
+    from cathodefit.models.resolved.mesh import channel_meshes
+    from cathodefit.models.resolved.solver import solve
+
+    if not is_compiled(solve):
+        _LOG.info("Compiling the resolved model. That takes a quarter of a minute, and only once.")
+    meshes = channel_meshes(refinement)
+    return lambda sets, f, *results: solve(sets, f, meshes, refinement, *results)

@@ -5,29 +5,35 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-_LEAST_ROWS = 12
-"""For one thread. Starting it costs as much as solving two."""
-_MOST_THREADS = 8
-_PIECES = 3
-"""For each thread, since some sets take far longer than others."""
+from cathodefit.cores import cores
+
+_LEAST_ROWS = 6
+"""For one thread. Waking it costs as much as solving two."""
+_PIECE = 48
+"""The most sets that a thread takes at a time, since some take far longer than others."""
 
 
 def share_out(work: Callable[[slice], None], rows: int) -> None:
     """Call `work`, which must release the GIL, on slices that together cover so many `rows`."""
-    threads = min(rows // _LEAST_ROWS, _cores())
+    threads = min(rows // _LEAST_ROWS, cores())
     if threads < 2:
         return work(slice(rows))
-    size = -(-rows // (threads * _PIECES))
-    # Threads that outlived the call would be missing in a forked process.
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, (slice(first, first + size) for first in range(0, rows, size))))
+    count = threads * -(-rows // (threads * _PIECE))
+    pieces = iter([slice(k * rows // count, (k + 1) * rows // count) for k in range(count)])
+
+    def take_pieces() -> None:
+        for piece in pieces:
+            work(piece)
+
+    others = [_pool(os.getpid()).submit(take_pieces) for _ in range(threads - 1)]
+    take_pieces()
+    for each in others:
+        if not each.cancel():  # One that has yet to start has nothing left to do.
+            each.result()
     return None
 
 
 @cache
-def _cores() -> int:
-    """OMP_NUM_THREADS limits them, as it does in the workers of a batch, of joblib and of dask."""
-    from joblib import cpu_count
-
-    stated = os.environ.get("OMP_NUM_THREADS", "")
-    return min(int(stated) if stated.isdecimal() else cpu_count(), _MOST_THREADS)
+def _pool(process: int) -> ThreadPoolExecutor:
+    """A forked `process` lacks its parent's threads, and so gets a pool of its own."""
+    return ThreadPoolExecutor(max(cores() - 1, 1))

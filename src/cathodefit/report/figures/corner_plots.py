@@ -17,7 +17,8 @@ from cathodefit._types import Array, Floats
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.report.figures import canvas, comparison_plots, palette, ticks
 from cathodefit.report.figures.canvas import Target
-from cathodefit.report.figures.parameter_plots import MOST, shown
+from cathodefit.report.figures.catalogue import MOST
+from cathodefit.report.figures.parameter_plots import shown
 from cathodefit.report.notation import NOT_FINAL, in_brackets, tex_symbol, unconverged
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_words import model_compared

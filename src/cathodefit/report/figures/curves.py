@@ -11,14 +11,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit._types import Array, Complexes, Floats
-from cathodefit.interpretation.explanation import model_applies, without_transport
+from cathodefit.interpretation.explanation import without_transport
+from cathodefit.report.bands import DRAWS, band, has_band
 from cathodefit.report.figures import canvas, palette
-from cathodefit.report.notation import NO_MODEL, NOT_FINAL, doubt_caveat, subject, unconverged
+from cathodefit.report.notation import (
+    caveat,
+    subject,
+)
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.result import Result
 
-DRAWS = 400
-"""The posterior curves behind a band."""
 _BAND = 0.3
 
 
@@ -63,13 +65,6 @@ class Look:
         return {"facecolor": self.line, "alpha": _BAND, "lw": 0, "zorder": 1, "label": "band"}
 
 
-def has_band(result: Result) -> bool:
-    """Are there posterior draws, and a model to compute their curves with?"""
-    return result._chain is not None and all(
-        model_of(result, x.name).computable for x in result.spectra
-    )
-
-
 def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
     """The spectrum that a plot's `spectrum` argument names; all of them for None."""
     return list(result.spectra) if spectrum is None else [result.spectrum(spectrum)]
@@ -106,11 +101,6 @@ def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -
         points = np.append(points, np.array(cut.z_real) + 1j * np.array(cut.z_imag))
         aside = np.append(aside, [True] * len(cut.frequency))
     return Curves(measured, points, aside, grid, best, draws)
-
-
-def band(draws: Array) -> Array:
-    """The ends of the central 95 % of each column."""
-    return np.asarray(np.quantile(draws, (0.025, 0.975), axis=0))
 
 
 def outline(draws: Complexes) -> Complexes:
@@ -150,13 +140,6 @@ def title(result: Result, spectra: list[FittedSpectrum]) -> str:
     name = spectra[0].name if len(spectra) == 1 else subject(result)
     model = (len(spectra) == 1 and spectra[0].model) or result.model
     return f"{canvas.plain(name)}, {canvas.plain(model)} fit"
-
-
-def caveat(result: Result) -> str:
-    """The warning that a figure or a table must carry, since it may be copied alone."""
-    if not model_applies(result):
-        return NO_MODEL
-    return NOT_FINAL if unconverged(result) else doubt_caveat(result)
 
 
 def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:

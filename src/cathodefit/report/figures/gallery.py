@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots, corner_plots
-from cathodefit.report.figures.images import Image, render
+from cathodefit.report.figures.catalogue import (
+    COMPARISON_FIGURES,
+    ESSENTIAL,
+    FIT_FIGURES,
+    Image,
+    Images,
+)
+from cathodefit.report.figures.images import render
 from cathodefit.report.figures.impedance_plots import has_transport, kramers_kronig
 from cathodefit.report.figures.prior_plots import with_typical_prior
 from cathodefit.report.figures.process_plots import of_every_spectrum, parts_of
@@ -18,7 +28,7 @@ _CURVES = plot.nyquist, plot.bode, plot.residuals, plot.transport
 _PARAMETERS = plot.corner, plot.profiles, plot.correlations, plot.priors
 _PROCESSES = plot.breakdown, plot.drt, plot.sensitivity, plot.interior
 _VOLTAGES = plot.polarization, plot.losses
-_OF_A_FIT: dict[str, Callable[..., object]] = {
+_OF_A_FIT: dict[str, Callable[..., Any]] = {
     draw.__name__: draw
     for draw in (*_CURVES, *_PARAMETERS, *_PROCESSES, *_VOLTAGES, kramers_kronig)
 }
@@ -30,29 +40,45 @@ _OF_CELLS: dict[str, Callable[..., object]] = {
 }
 _WITHOUT_A_MODEL = ("nyquist", "bode", "residuals", "kramers_kronig")
 """These show the data, and so are of use even where the model does not apply."""
+_SLOWEST = ("corner", "profiles", "interior", "transport", "nyquist")
+"""These come first, so that processes which share the work end together."""
 
-FIT_FIGURES = tuple(_OF_A_FIT)
-COMPARISON_FIGURES = (*(draw.__name__ for draw in (*_CURVES, *_VOLTAGES)), *_OF_CELLS)
+
+def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> Images:
+    """Each figure that has something to show, by name."""
+    return {name: draw_one(saved, formats, name) for name in names_of(saved)}
 
 
-def draw_all(saved: Result | Comparison, formats: Sequence[str]) -> dict[str, Image]:
-    """Each figure that has something to show, by name, as PNG and in the `formats`."""
+def names_of(saved: Result | Comparison) -> list[str]:
+    """The figures that have something to show."""
     fit = saved if isinstance(saved, Result) else saved.fit
-    plots: dict[str, Callable[..., object]]
-    plots = {name: partial(draw, fit) for name, draw in _OF_A_FIT.items()}
-    if isinstance(saved, Result):
-        names, has_content = FIT_FIGURES, _has_content(fit)
-        plots["interior"] = partial(plot.interior, fit, spectrum=lead_spectrum(fit))
-        plots |= {
-            x.__name__: partial(of_every_spectrum, x, fit) for x in (plot.drt, plot.sensitivity)
-        }
-    else:
-        plots |= {name: partial(draw, saved) for name, draw in _OF_CELLS.items()}
+    names: Sequence[str] = FIT_FIGURES
+    has_content = _has_content(fit)
+    if isinstance(saved, Comparison):
         corner = fit._chain is not None and bool(corner_plots.compared_names(saved))
         names = COMPARISON_FIGURES
-        has_content = _has_content(fit) | {"corner": corner, "drt": True, "breakdown": True}
-    names = tuple(name for name in names if model_applies(fit) or name in _WITHOUT_A_MODEL)
-    return {name: render(plots[name], formats) for name in names if has_content.get(name, True)}
+        has_content |= {"corner": corner, "drt": True, "breakdown": True}
+    names = [name for name in names if model_applies(fit) or name in _WITHOUT_A_MODEL]
+    first = [name for name in _SLOWEST if name in names]
+    return [name for name in dict.fromkeys([*first, *names]) if has_content.get(name, True)]
+
+
+def draw_one(saved: Result | Comparison, formats: Sequence[str], name: str) -> Image | None:
+    """As PNG and in the `formats`. Without any, only the `ESSENTIAL` figures are drawn."""
+    if not formats and name not in ESSENTIAL:
+        return None
+    draw: Callable[..., object]
+    if isinstance(saved, Comparison):
+        whole = name in _OF_CELLS
+        draw = partial(_OF_CELLS[name], saved) if whole else partial(_OF_A_FIT[name], saved.fit)
+    elif name == "interior":
+        draw = partial(plot.interior, saved, spectrum=lead_spectrum(saved))
+    elif name in ("drt", "sensitivity"):
+        draw = partial(of_every_spectrum, _OF_A_FIT[name], saved)
+    else:
+        draw = partial(_OF_A_FIT[name], saved)
+    with threadpool_limits(1):  # The matrices are small: more threads only spin.
+        return render(draw, formats)
 
 
 def _has_content(result: Result) -> dict[str, bool]:

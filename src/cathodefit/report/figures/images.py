@@ -1,16 +1,15 @@
 """A plot as the bytes of image files, without pyplot and whatever the user's matplotlibrc says."""
 
-import base64
 import io
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from cathodefit.report.figures.canvas import Sheet
+from cathodefit.report.figures.catalogue import Image
 
 _DPI = 200
 _STYLE: Any = ["default", {"pdf.fonttype": 42, "svg.hashsalt": "cathodefit"}]
@@ -20,19 +19,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
 }
-
-
-@dataclass(frozen=True)
-class Image:
-    """One figure: its content in each format, which always include PNG, and its width in inches."""
-
-    files: Mapping[str, bytes]
-    width: float
-
-    @property
-    def uri(self) -> str:
-        """The PNG, for embedding in a page."""
-        return "data:image/png;base64," + base64.b64encode(self.files["png"]).decode()
 
 
 def render(draw: Callable[[Sheet], object], formats: Iterable[str] = ()) -> Image:

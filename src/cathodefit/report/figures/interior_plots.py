@@ -8,7 +8,7 @@ from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.model import Interior
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.notation import NO_MODEL
+from cathodefit.report.notation import NO_MODEL, caveat
 from cathodefit.results.result import Result, model_of
 
 _NOT_RESOLVED = "This model does not resolve the inside of the cell. Use --model resolved"
@@ -46,7 +46,7 @@ def interior(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> l
     ends = [(Line2D([], [], color=colour), name) for name, _, colour in _ENDS]
     faces = [(Line2D([], [], color=colour), name) for name, _, colour in _FACES]
     mean = (Line2D([], [], color=palette.INK, ls="--"), "mean")
-    canvas.heading(axes[0], curves.title(result, [fitted]), curves.caveat(result), ends)
+    canvas.heading(axes[0], curves.title(result, [fitted]), caveat(result), ends)
     canvas.heading(axes[1], "", entries=[*faces, mean])
     axes[1].set_title(_BEST_FIT, loc="right", y=1, pad=21, fontsize="small", color=palette.GREY)
     return axes

@@ -11,15 +11,13 @@ from cathodefit.errors import unknown_name
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.parameter import Parameter
-from cathodefit.report.figures import canvas, curves, palette, ticks
+from cathodefit.report.figures import canvas, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.ticks import MINUS
-from cathodefit.report.notation import NO_MODEL, unconverged, verdict
+from cathodefit.report.notation import NO_MODEL, caveat, unconverged, verdict
 from cathodefit.results.records import Profile
 from cathodefit.results.result import Result, parameter_of, split_name
-
-MOST = {"corner": 7, "profiles": 12, "correlations": 14}
-"""The parameters that each plot shows unless it is told which."""
 
 
 def shown(result: Result, most: int, parameters: Sequence[str] | None = None) -> list[str]:
@@ -131,7 +129,7 @@ def correlations(
     axes.tick_params(length=0, labelsize="medium")
     axes.spines[:].set_visible(False)
     source = "at the optimum (Fisher information)" if result._chain is None else "in the posterior"
-    canvas.heading(axes, f"Correlations {source}", curves.caveat(result))
+    canvas.heading(axes, f"Correlations {source}", caveat(result))
     return axes
 
 

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.report.figures import canvas, curves, palette
+from cathodefit.report.figures import canvas, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.notation import verdict
+from cathodefit.report.notation import caveat, verdict
 from cathodefit.results.result import Result, parameter_of
 
 _MOST, _EDGE = 30, 4.5
@@ -66,5 +66,5 @@ def priors(result: Result, ax: Target = None) -> Axes:
         (Line2D([], [], color=pale, lw=8, solid_capstyle="butt"), "prior, 95 %"),
         (Line2D([], [], color=palette.INK, lw=2), "with the data, 95 %"),
     ]
-    canvas.heading(axes, "What the data added to the priors", curves.caveat(result), entries)
+    canvas.heading(axes, "What the data added to the priors", caveat(result), entries)
     return axes

@@ -13,7 +13,7 @@ from cathodefit.interpretation import explanation
 from cathodefit.interpretation.explanation import LabelledPeak, model_applies
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.notation import NO_MODEL, quantities_of, tex_symbol
+from cathodefit.report.notation import NO_MODEL, caveat, quantities_of, tex_symbol
 from cathodefit.results.estimate import Estimate, determined, is_disowned
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of, parameter_of
@@ -130,7 +130,7 @@ def drt(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
             entries.append((line, f"{name}, {rounded(place, digits=2)} Hz"))
     heights = np.interp([peak.frequency for peak in assignment.peaks], frequency, density)
     label_drt(axes, list(zip(assignment.peaks, heights, strict=True)), ends, tallest)
-    canvas.heading(axes, curves.title(result, [fitted]), curves.caveat(result), entries[::-1])
+    canvas.heading(axes, curves.title(result, [fitted]), caveat(result), entries[::-1])
     return axes
 
 
@@ -182,7 +182,7 @@ def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None =
         _bars(axes, {part: spectra[0].derived[name] for name, part in parts.items()})
     else:
         _across_spectra(axes, spectra, parts)
-    canvas.heading(axes, curves.title(result, spectra), curves.caveat(result))
+    canvas.heading(axes, curves.title(result, spectra), caveat(result))
     return axes
 
 

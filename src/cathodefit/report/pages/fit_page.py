@@ -11,7 +11,7 @@ from cathodefit.interpretation.explanation import REACH, Assignment, assign_peak
 from cathodefit.models.model import TOTAL, TOTAL_LOSS, V_CELL
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.report import notation
-from cathodefit.report.figures.parameter_plots import MOST
+from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables as tables
 from cathodefit.report.tables.fit_tables import Row

@@ -35,6 +35,13 @@ def render_page(template: str, **context: Any) -> bytes:
     return _TEMPLATES.get_template(template).render(**context).encode()
 
 
+def compile_templates(prefixes: tuple[str, ...]) -> None:
+    """Do now, for the templates whose names start so, what their first use would have to do."""
+    for name in _TEMPLATES.list_templates():
+        if name.startswith(prefixes):
+            _TEMPLATES.get_template(name)
+
+
 def fit_context(result: Result, study_name: str, study: Mapping[str, bytes]) -> dict[str, Any]:
     """What the reports of a fit and of a comparison both show about the fit.
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.parameter import Parameter
-from cathodefit.report.figures import curves
-from cathodefit.report.notation import tex_symbol, unconverged, verdict
+from cathodefit.report import bands
+from cathodefit.report.notation import caveat, tex_symbol, unconverged, verdict
 from cathodefit.report.tables import escaping
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
 from cathodefit.results.estimate import NOT_DETERMINED, Estimate, determined
@@ -113,7 +113,7 @@ def parameters_latex(result: Result) -> bytes:
         unit = escaping.latex_unit(row.estimate.unit)
         rows.append([_latex_name(row), *numbers, unit, verdict(row.estimate)])
     titles = ["Parameter", *map(latex_text, headings(result)), "Unit", "Verdict"]
-    return escaping.latex_table(titles, rows, curves.caveat(result))
+    return escaping.latex_table(titles, rows, caveat(result))
 
 
 def _latex_name(row: Row) -> str:
@@ -133,9 +133,9 @@ def curve_table(result: Result) -> Iterator[Sequence[Cell]]:
 def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:
     best, count = result.predict(spectrum=fitted.name), len(fitted.frequency)
     band: list[list[Cell]] = [[None] * count] * len(_BAND)
-    if curves.has_band(result) and not unconverged(result) and model_applies(result):
-        draws = result.predict(spectrum=fitted.name, draws=curves.DRAWS)
-        band = [*curves.band(draws.real).tolist(), *curves.band(draws.imag).tolist()]
+    if bands.has_band(result) and not unconverged(result) and model_applies(result):
+        draws = result.predict(spectrum=fitted.name, draws=bands.DRAWS)
+        band = [*bands.band(draws.real).tolist(), *bands.band(draws.imag).tolist()]
     columns = fitted.frequency, fitted.z_real, fitted.z_imag, best.real.tolist(), best.imag.tolist()
     for index, numbers in enumerate(zip(*columns, *band, strict=True)):
         yield [fitted.name, *numbers, int(index in fitted.set_aside)]

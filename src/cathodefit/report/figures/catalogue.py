@@ -1,0 +1,33 @@
+"""What pages and folders know of the figures. It spares them the import of matplotlib."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+_OF_BOTH = ("nyquist", "bode", "residuals", "transport", "polarization", "losses", "drt",
+            "breakdown", "corner")  # fmt: skip
+FIT_FIGURES = (*_OF_BOTH, "profiles", "correlations", "priors", "sensitivity", "interior",
+               "kramers_kronig")  # fmt: skip
+COMPARISON_FIGURES = (*_OF_BOTH, "ratios")
+ESSENTIAL = ("nyquist", "residuals", "corner", "ratios")
+"""A report has these even if no figure files are wanted."""
+
+MOST = {"corner": 7, "profiles": 12, "correlations": 14}
+"""The parameters that each plot shows unless it is told which."""
+
+
+@dataclass(frozen=True)
+class Image:
+    """One figure: its content in each format, which always include PNG, and its width in inches."""
+
+    files: Mapping[str, bytes]
+    width: float
+
+    @property
+    def uri(self) -> str:
+        """The PNG, for embedding in a page."""
+        return "data:image/png;base64," + base64.b64encode(self.files["png"]).decode()
+
+
+Images = dict[str, Image | None]
+"""By name, each figure that has something to show. None stands for one that was not wanted."""
