@@ -50,6 +50,12 @@ DEMO = HIGH_PT | {
     "R_film": 0.02, "R_slow": 0.002, "c_ref": CELL["c_ref"],
 }  # fmt: skip
 """A cell at a current that is low enough for the closed forms."""
+STAND = HIGH_PT | {
+    "D_b": 0.018, "C_dl": 22.0, "lam": 2.5, "b": 0.032, "sigma_p": 0.012, "R_film": 0.35,
+    "R_slow": 0.015,
+}  # fmt: skip
+STAND_SWEEPS = ((1.0, 0.12), (1.0, 0.0), (0.5, 0.0), (0.1, 0.0))
+"""The current density of each sweep, and the share by which Z falls while it is measured."""
 
 
 def make_demo(rng: np.random.Generator) -> dict[str, object]:
@@ -69,6 +75,46 @@ def make_demo(rng: np.random.Generator) -> dict[str, object]:
     spectrum = cf.Spectrum(f, z / AREA, current=DEMO["J"] * AREA)
     cf.write_csv([spectrum], HERE / "simulated_demo.csv", comments=[about])
     return {"model": "resolved", **DEMO, "voltage": voltage}
+
+
+def through_the_stand(f: np.ndarray, z: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Add lossy cables, noise that doubles towards 0.1 Hz, and the mains. Gives mohm."""
+    s = 2j * np.pi * f
+    z = z + 5e-7 * s / (1 + s / (2 * np.pi * 5e4))
+    noise = LAB_NOISE * (1 + 0.1 / f)
+    z = z + noise * np.abs(z) * rng.normal(size=(len(f), 2)).view(complex)[:, 0]
+    z[np.abs(f - 50).argmin()] *= 1.06 + 0.05j
+    return 1000 * z / AREA
+
+
+def make_stand(rng: np.random.Generator) -> dict[str, object]:
+    """Write the walk-through's cell: a test stand's log of four sweeps, and one on nitrogen."""
+    about = (
+        f"# SIMULATED, not measured: one cell of {AREA:g} cm2, with the faults of a test stand. "
+        "stand_truth.json holds the true values."
+    )
+    f, columns = np.logspace(5, -1, 61), "Frequency (Hz),Z' (mohm),-Z'' (mohm)"
+    elapsed = np.cumsum(np.maximum(3 / f, 1))  # Three periods a point, and at least a second.
+    logged = "Current (A),Voltage (V),Temp (C),Cathode pressure (bara),RH_Cathode (%)"
+    lines = [about, f"Time (s),{columns},{logged},Air flow (sccm)"]
+    for number, (J, drift) in enumerate(STAND_SWEEPS):
+        cell = STAND | {"J": J, "refinement": 4}
+        unsettled = 1 + drift * (1 - elapsed / elapsed[-1])
+        z = through_the_stand(f, call(cf.models.z_resolved, cell, f) * unsettled, rng)
+        voltage = GAS.reversible_voltage - float(call(cf.models.loss_resolved, cell))
+        # One ampere takes 16.6 sccm of air, and the flow controller reads 2 % high.
+        flow = 1.02 * STAND["lam"] * 16.6 * J * AREA
+        for t, hertz, ohms in zip(1200 * number + elapsed, f, z, strict=True):
+            lines.append(
+                f"{t:.0f},{hertz:.5g},{ohms.real:.5g},{-ohms.imag:.5g},{J * AREA:g},"
+                f"{rng.normal(voltage, 0.001):.4f},{rng.normal(80, 0.1):.1f},1.5,50,{flow:.0f}"
+            )
+    (HERE / "simulated_stand.csv").write_text("\n".join(lines) + "\n")
+    f = f[(f >= 1) & (f <= 1e4)]
+    z = through_the_stand(f, call(cf.models.z_blocking, STAND | ON_NITROGEN, f), rng)
+    rows = (f"{x:.5g},{y.real:.5g},{-y.imag:.5g}" for x, y in zip(f, z, strict=True))
+    (HERE / "simulated_stand_nitrogen.csv").write_text("\n".join([about, columns, *rows]) + "\n")
+    return {"model": "resolved", **STAND, "on_nitrogen": ON_NITROGEN}
 
 
 def make(name: str, model: str, values: dict[str, float], seed: int) -> dict[str, object]:
@@ -116,6 +162,8 @@ if __name__ == "__main__":
     cells = {name: make_cell(name, x, np.random.default_rng(list(name.encode())))
              for name, x in LOADINGS.items()}  # fmt: skip
     demo = make_demo(np.random.default_rng(0))
+    stand = make_stand(np.random.default_rng(0))
+    (HERE / "stand_truth.json").write_text(json.dumps(stand, indent=1) + "\n")
     (HERE / "demo_truth.json").write_text(json.dumps(demo, indent=1) + "\n")
     (HERE / "two_loadings_truth.json").write_text(json.dumps(cells, indent=1) + "\n")
     (HERE / "truth.json").write_text(json.dumps(truth, indent=1) + "\n")
