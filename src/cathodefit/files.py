@@ -1,4 +1,9 @@
-"""Writing files atomically, and only over files that cathodefit wrote."""
+"""Writing files atomically, and only over files that cathodefit wrote.
+
+Each file is first written under a hidden `.cathodefit-*.part` name. The next run that writes in the
+folder removes those of killed runs: at once on the same Linux or macOS machine, else after ten
+minutes.
+"""
 
 import os
 import platform

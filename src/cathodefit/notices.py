@@ -70,9 +70,12 @@ _ROWS = {
     "repeated-frequencies": Kind("warning", "none", "Number the sweeps", ("file",)),
     "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
     "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
+    # A unit was guessed, or the spectrum's shape showed whether the column holds Im Z or -Im Z.
     "unit-assumed sign-signed sign-negated": Kind("note", "none", "Give --unit or --imag-sign"),
     "column-ignored default-area metadata-unreadable": Kind("note", "none", "Give the value"),
+    # Dropped: DC samples, resistance readings, a run-up, and text.
     "dc-rows single-frequency-rows lead-in-rows ignored-lines": Kind("note", "none", ""),
+    # An option overrode the file; `#NAME?` was read as -Im Z; drift-corrected columns exist too.
     "unit-given sign-given heading-repaired other-columns": Kind("note", "none", ""),
     "sheet empty-tables side-by-side unordered-frequencies": Kind("note", "none", ""),
     # The check of a spectrum, which needs no model

@@ -1,4 +1,9 @@
-"""Quantities as people type them: `230um`, `55degC`, `70mV/dec`."""
+"""Quantities as people type them: `230um`, `55degC`, `70mV/dec`.
+
+`rad/s` and `rpm` are converted to cycles per second, and `80C` and `176F` are temperatures. A gauge
+pressure (`barg`, `psig`) is refused, with the absolute one at sea level. So is `mhz`, which may be
+mHz or MHz.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""From files, folders and globs to a list of files that does not depend on their order."""
+"""From files, folders and globs to a list of files that does not depend on their order.
+
+A folder gives every file in it and below it, except hidden files, studies and cathodefit's output.
+"""
 
 import glob
 import os

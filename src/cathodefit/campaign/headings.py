@@ -1,4 +1,11 @@
-"""What a table's heading or a pattern's field names: a setting, or a label."""
+"""What a table's heading or a pattern's field names: a setting, or a label.
+
+A spelling of a setting is its name, abbreviation or symbol, with words like `cell` or `absolute`
+that do not change its meaning, and then a unit. A symbol counts only with a unit, and so do
+temperature, pressure, humidity and air flow. Of two columns for the load, or for the potential, the
+one with a setting's own name is used, or else the first; the other is a label. `Cell voltage` is
+refused for a stack.
+"""
 
 import re
 import unicodedata

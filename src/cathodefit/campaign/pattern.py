@@ -1,4 +1,9 @@
-"""Conditions from a file's name."""
+"""Conditions from a file's name.
+
+A pattern covers the whole name, with or without its extension, and with `/` it takes in folders. A
+unit right after a setting, as in `{current}mA`, is its unit. In a setting, `12.5`, `12,5` and
+`12p5` are the same number. A name that fits in two ways is refused.
+"""
 
 import os
 import re

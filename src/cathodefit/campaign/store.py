@@ -1,4 +1,9 @@
-"""One spectrum's folder. Its result.json is written last, so it marks the work as finished."""
+"""One spectrum's folder. Its result.json is written last, so it marks the work as finished.
+
+A spectrum is skipped if its result is whole and has the same path, bytes, settings and cathodefit
+version. Failed ones are tried again, and asking for reports fits again. The folders of spectra that
+have left the batch stay.
+"""
 
 import json
 from collections.abc import Mapping

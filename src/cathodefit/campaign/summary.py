@@ -1,4 +1,10 @@
-"""A batch as a table, with a row for each spectrum."""
+"""A batch as a table, with a row for each spectrum.
+
+Labels come out as they went in: `1.10`, `1.1`, `007` and `NA` are four texts. In the pandas table a
+column of labels holds numbers only if each prints as its label, so `0`, `24` is numeric and `000`,
+`024` is text. In summary.csv, text that a spreadsheet would take for a formula starts with `'`; in
+the pandas table only a leading `=` is guarded so.
+"""
 
 import re
 from collections import UserString

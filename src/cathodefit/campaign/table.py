@@ -1,4 +1,9 @@
-"""Conditions from a CSV table, with a row for each file or sweep."""
+"""Conditions from a CSV table, with a row for each file or sweep.
+
+It may have commas, semicolons or tabs. `file` is a path from the table's folder, or the end of one
+file's path. A row with a `sweep` adds to the row for the whole file. A unit stands in the cell or
+the heading.
+"""
 
 import csv
 import io

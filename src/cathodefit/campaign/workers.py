@@ -1,4 +1,9 @@
-"""Where tasks run: in this process, in local processes, or on a dask cluster."""
+"""Where tasks run: in this process, in local processes, or on a dask cluster.
+
+On a cluster the data travel to the workers and the results travel back, so no shared file system is
+needed. A lost worker's spectra go to the others. After two minutes without any worker the batch
+stops, and keeps what is finished.
+"""
 
 import os
 import threading

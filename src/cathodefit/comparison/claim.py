@@ -3,6 +3,18 @@
 The likelihood-ratio test is in `constrained_fits`. Here it becomes a verdict, which asks for more
 than the p-value: a rejection must not be the model's fault, and an acceptance must come from a test
 that had the power to reject.
+
+The claim makes the fitted material parameters equal, and leaves lam, R_ohm and L_cable free. A
+stated thickness is held, and an unknown one is free. Both fits use the free fit's noise model and
+levels, and neither uses the posterior's draws.
+
+- It is rejected at p < 0.01. Parameters are then released, the costliest first, until the rest
+  pass.
+- It is accepted at p >= 0.01, if a factor of two in D_b and one in b would each have been rejected.
+- The data cannot tell if the test lacks that power; or the free fit is poor (rms above 3 %); or a
+  fuller model fits clearly better, or fits as well and passes the test; or the residuals are misfit
+  and the claim does not double their rms; or only the kinetics break it while J R_p / b exceeds
+  0.5.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Where one cell loses more voltage than another, part by part, at one current."""
+"""Where one cell loses more voltage than another, part by part, at one current.
+
+A process is named only if both cells' data determine its loss, or if the difference is within 5 mV
+in any case. The others are said to be inseparable, and their sum is given if the data determine it.
+"""
 
 from dataclasses import replace
 

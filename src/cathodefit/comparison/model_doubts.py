@@ -2,6 +2,15 @@
 
 An interval covers noise alone. A model that misses the data, or is used beyond its limits, can be
 wrong by more, and by another amount in each cell. Everything here can only weaken a finding.
+
+- Where the residuals are misfit rather than noise, plain least squares can give a ratio outside the
+  interval. The quoted range then covers that ratio too, with an interval as wide.
+- A property of the material that changes with the current in both cells differs only if the cells
+  are further apart than the smaller of those two changes.
+- A fuller model that fits clearly better has to confirm a verdict. If it agrees only on the
+  direction, the ratio becomes a bound that holds for both.
+- Where J R_p / b exceeds 0.5 with a closed form, neither b nor i_star is said to differ. Above 3,
+  the ratios of the catalyst layer are marked as rough, and the thickness claim is not tested.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Like with like: which spectra of two cells are compared, and warnings where that fails."""
+"""Like with like: which spectra of two cells are compared, and warnings where that fails.
+
+Spectra within 2 % in current density are paired. With no current in common, only what a cell's
+spectra share is compared.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

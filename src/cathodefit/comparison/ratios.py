@@ -6,6 +6,11 @@ value, the posterior's ratio would reflect the prior; the ends of the ranges are
 
 Typical priors are the same for all cells, so they pull a ratio towards one, or with unlike
 thicknesses away from it. A verdict therefore has to hold with priors twice as wide, too.
+
+i_star and i_area refer to the first cell's oxygen concentration. The `activity` is the kinetic
+current density there, at the overpotential midway between the cells', where the Tafel slope matters
+little. Without sampling, an interval is the wider of what the profiles and the Fisher information
+give. A value that is only bounded differs if the two cells' 99 % ranges do not meet.
 """
 
 import math

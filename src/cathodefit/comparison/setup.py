@@ -1,4 +1,10 @@
-"""What a comparison adds to a study: cells, loadings, and the inputs that cells have in common."""
+"""What a comparison adds to a study: cells, loadings, and the inputs that cells have in common.
+
+An uncertain l_b, h, eps_b, area or c_ref that is stated once for all cells is one quantity, and
+cancels. Stated under each cell it does not, and neither does l_t; `share` overrides both. A model
+whose layers store oxygen fits an unstated l_t, which widens other ratios. With several currents,
+the extended model also fits R_film.
+"""
 
 import os
 import re

@@ -27,6 +27,20 @@ class CathodeModel(WeightedModel):
     The parameters have their usual names and units. Those that `cathodefit.fit` frees by default
     vary within their default ranges; the rest are fixed at the base case, J among them.
     A keyword that names a parameter is its hint. Others, such as `prefix`, go to `lmfit.Model`.
+
+    - Hints: `guess` follows `value`, `vary`, `min`, `max` and `expr`. A hinted value beyond the
+      default range widens it.
+    - Prefixes: keywords of `guess` and `make_params` may have the prefix or not. With
+      `prefix="l_"`, `l_b` means b only beside other prefixed keywords. A composite takes full names
+      only.
+    - Weights are the modulus unless you pass `weights`. Sums and products keep them if the cathode
+      is on the left, or a plain `lmfit.Model` is. Other composites, and loaded models, fit without
+      weights and then warn: pass `weights=1 / abs(z)`.
+    - `eval_uncertainty` gives the band of Re Z as its real part, and that of Im Z as its imaginary
+      part. On a plain or loaded result, lmfit's own mixes the two.
+    - `pickle`, `save_model` and `save_modelresult` work. Files saved by release 0.1.0 load too, and
+      do not warn of missing weights. They hold bytecode, so under another Python version load them
+      with `funcdefs={"ztot": CathodeModel.function("ztot")}`.
     """
 
     __module__ = "cathodefit"  # Saved files hold this name, which outlasts the package's layout.

@@ -1,4 +1,9 @@
-"""The voltages of a fit: what it predicts for each spectrum, and what was measured there."""
+"""The voltages of a fit: what it predicts for each spectrum, and what was measured there.
+
+A polarization curve that one spectrum is given checks the predictions at the cell's other currents
+in the same gas, and so do logged voltages that the fit did not use. No line joins the predictions,
+because R_ohm, lam and the like are fitted for each current.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Products of powers that the data determine, although they do not determine the factors."""
+"""Products of powers that the data determine, although they do not determine the factors.
+
+Undetermined parameters are regressed on one another in the inverse Fisher information, where
+singular directions have the width of the prior. A product is reported if the profiles confirm it.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

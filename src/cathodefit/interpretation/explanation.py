@@ -1,4 +1,9 @@
-"""Where each parameter and each process shows in a fitted spectrum."""
+"""Where each parameter and each process shows in a fitted spectrum.
+
+A process labels the nearest DRT peak within a factor of 2, unless its frequency is not identified
+or its resistance may be zero. Two processes overlap if they label the same peak, or lie within a
+factor of 3.
+"""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,10 @@
-"""Estimates of a cell's voltage and of the parts of its loss, at one spectrum's current."""
+"""Estimates of a cell's voltage and of the parts of its loss, at one spectrum's current.
+
+A part is identified only if the parameters behind it are identified or stated: b for the kinetics,
+and both b and R_film for the film. Every oxygen loss goes as b, so one spectrum often measures only
+the ohmic part and the total. The parts sum to the total for each set of parameters; their medians
+do so only nearly.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

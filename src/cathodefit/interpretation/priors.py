@@ -1,4 +1,11 @@
-"""What the typical priors did to a fit, so that they never pass for a measurement."""
+"""What the typical priors did to a fit, so that they never pass for a measurement.
+
+The priors close every profile, so a verdict judges what the data added. A parameter is identified
+if its interval is at most half as wide as its own prior, in the logarithm, and all the priors
+together give at most half of its variance. If they give more, it must stay that narrow with priors
+four times as wide, and a derived quantity must stay within a factor of 1.5. It has a bound if the
+data cut well into the prior on one side, and the other is open or pushed beyond the prior's.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

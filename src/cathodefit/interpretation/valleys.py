@@ -1,4 +1,13 @@
-"""Long rows of optima, along which two parameters trade and each optimum alone looks sharp."""
+"""Long rows of optima, along which two parameters trade and each optimum alone looks sharp.
+
+If both move by a factor of 1.5 along the valley, a finding names it, and from a factor of 2.5
+neither is identified.
+
+Every interval also holds each separate optimum within 3.84 in chi-square. With typical priors and
+more misfit than noise that limit is 12, since such optima differ by less than the model's own
+error. The figure was chosen on a measured spectrum whose optima, a factor of four apart in C_dl,
+differ by 3 % in rms residual and by 9 in chi-square.
+"""
 
 import numpy as np
 

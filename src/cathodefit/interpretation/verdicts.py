@@ -1,4 +1,16 @@
-"""What the data determine: a verdict on each variable, and on any function of the variables."""
+"""What the data determine: a verdict on each variable, and on any function of the variables.
+
+docs/uncertainty.md has the rules for a parameter. Beyond those:
+
+- Two values are separate if optima within 9 in chi-square lie more than 3 % apart, with a gap
+  between them that is wider than their own ranges together, unless they are within 25 % and the
+  interval holds both. The posterior is no judge of them, since it favours whichever optimum has
+  more of the prior's range.
+- A derived quantity is open on a side if it still changes, by 14 % over the last e-fold, along an
+  open profile. Without sampling it has a value and a verdict, but no interval.
+- If a profile or a draw leads to a better optimum, the fit has started again from there, so a value
+  always lies inside its interval.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""From a table to spectra: each sweep with its sigmas, its DC values and its notices."""
+"""From a table to spectra: each sweep with its sigmas, its DC values and its notices.
+
+A sweep's current and voltage are the medians over its rows, with the sign logged, or else the
+header's values. Its time is that of its first point. An area of 0, 0.001 or 1 cm2 is an
+instrument's default, and is not used.
+"""
 
 import numpy as np
 

@@ -2,6 +2,10 @@
 
 A heading counts only if every word of it is known, so that the anode's humidity, a set point or
 the room's temperature never passes for the cathode's.
+
+Each condition is the median over a sweep's rows; values in a file's header are not read. A missing
+unit rules a column out. Of several columns, one that names the cathode wins, and then the first.
+`Temp_Cathode` is a humidifier's, and a temperature of all zeros, or below 0 K, means no sensor.
 """
 
 import re

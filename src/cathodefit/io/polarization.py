@@ -1,4 +1,8 @@
-"""Polarization curves: voltage against current, from a text table or a workbook."""
+"""Polarization curves: voltage against current, from a text table or a workbook.
+
+Headings or numbers must state the units. Among several voltages only one that is named as the
+stack's is taken, such as `Ustack (V)`. Rows that lack a number are left out, with a warning.
+"""
 
 import os
 import re

@@ -1,4 +1,12 @@
-"""The sign of Im Z: from the user, the heading or the format, or else from the spectra's shape."""
+"""The sign of Im Z: from the user, the heading or the format, or else from the spectra's shape.
+
+One sign serves a whole table, so inductive points stay inductive. By the shape, Im Z has the sign
+of the slope of Re Z against frequency, in capacitive arcs and inductive loops alike. If the shape
+contradicts the heading or the format, or alone settles nothing, the notice is `sign-uncertain`.
+
+If Re Z is negative at over 80 % of the points, the leads are taken to have been swapped and both
+parts change sign. If the user gave the sign, only Re Z does.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""The content of an input file: loaded within limits, and decoded in one place."""
+"""The content of an input file: loaded within limits, and decoded in one place.
+
+Beside UTF-8, -16 and -32, the Western, Greek, Cyrillic, Chinese, Japanese, Korean and DOS code
+pages are told apart by their unit signs.
+"""
 
 import codecs
 import math

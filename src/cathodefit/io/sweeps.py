@@ -1,4 +1,9 @@
-"""Where one sweep ends and the next begins."""
+"""Where one sweep ends and the next begins.
+
+A sweep ends where the frequency jumps back or turns, or where a `sweep` column changes. A short run
+from the middle of the band to the top, where the sweep turns round, is a run-up and is dropped.
+Unless the file is Zahner's or has a `significance` column, a warning says so.
+"""
 
 import math
 from collections.abc import Sequence, Set

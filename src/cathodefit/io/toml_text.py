@@ -1,4 +1,9 @@
-"""TOML as editors and word processors leave it: in any encoding, with typographic characters."""
+"""TOML as editors and word processors leave it: in any encoding, with typographic characters.
+
+It may be in UTF-8, UTF-16 or Windows-1252. Curly quotes, non-breaking spaces, Unicode dashes and
+zero-width characters are read as their plain forms, but never changed between quotes. Any other
+stray character is refused, with its line and its name.
+"""
 
 import re
 import tomllib

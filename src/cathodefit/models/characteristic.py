@@ -1,4 +1,8 @@
-"""Static quantities and characteristic frequencies of the published model."""
+"""Static quantities and characteristic frequencies of the published model.
+
+Reports give f_gdl and f_chan by these formulas whatever the model, and the Warburg frequency f_W =
+2.54 D_b / (2 pi eps_b l_b^2).
+"""
 
 from collections.abc import Callable
 

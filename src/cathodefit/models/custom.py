@@ -1,4 +1,12 @@
-"""A user's own `lmfit.Model`, described from its parameter hints and from any cathode in it."""
+"""A user's own `lmfit.Model`, described from its parameter hints and from any cathode in it.
+
+A parameter's hinted range is searched evenly in the logarithm. A `min` of zero stands for a
+millionth of `max`, or a thousandth of the hinted value if that is less. With a negative `min` the
+scale is linear. A `CathodeModel` gets J and c_ref from the conditions, unless they have hints. One
+of them in a sum also gives i_star and the derived quantities; the other terms are then `R_added`,
+and count in the static loss as resistors. In a study, a cell's spectra share the user's parameters
+by default.
+"""
 
 import math
 from collections.abc import Collection, Iterator

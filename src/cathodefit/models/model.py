@@ -1,4 +1,11 @@
-"""How a model describes itself. docs/architecture.md has the recipe for a new one."""
+"""How a model describes itself. docs/architecture.md has the recipe for a new one.
+
+Values come as numbers or as columns, one row for each set, so `impedance` must broadcast. A row
+with no solution is infinite, and `no_solution` gives the reason. A slow model sets `costly`, and
+the sampler emulates it; with a limiting current it also gives `headroom` and `limit_powers`. `rate`
+and `ohmic_loss` tie i_star to a voltage, and `losses` with `split_loss` predict the voltage. A
+spectrum without a load derives from `Model` and leaves J out, as `blocking` does.
+"""
 
 import inspect
 import math

@@ -1,4 +1,8 @@
-"""The catalyst layer as laboratories measure it: per electrode area, whatever its thickness."""
+"""The catalyst layer as laboratories measure it: per electrode area, whatever its thickness.
+
+The form that the user states is the one that is fitted, so it holds exactly even if l_t or
+sigma_decay is uncertain. The other form is computed and reported, but is not among the draws.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple

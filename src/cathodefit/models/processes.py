@@ -1,4 +1,13 @@
-"""A cathode's spectrum as processes: the resistance of each, its frequency, and its DRT peak."""
+"""A cathode's spectrum as processes: the resistance of each, its frequency, and its DRT peak.
+
+The fit places each process at one frequency. The channel's is the peak of what the finite air flow
+adds to -Im Z, which lies below f_chan because the GDL stores oxygen too. The GDL's is f_gdl, the
+reaction's f_faradaic = 1 / (2 pi R_faradaic C_dl l_t), and the protons' the lowest relaxation of
+their line, (pi^2 sigma_p / l_t + J / b) / (2 pi C_dl l_t). Oxygen in the catalyst layer has none.
+
+A thick catalyst layer pulls f_gdl below the Warburg frequency f_W, which is remarked on below 0.8
+f_W. A thin one adds a high-frequency feature to Z_gdl, remarked on if f_faradaic is above 10 f_W.
+"""
 
 import math
 from abc import abstractmethod

@@ -1,4 +1,8 @@
-"""Planning for a ratio of a comparison: each cell is forecast alone, and the two are divided."""
+"""Planning for a ratio of a comparison: each cell is forecast alone, and the two are divided.
+
+Their relative widths add in quadrature, so an uncertain input that cancels in the real ratio widens
+this one. Both cells get the first one's stoichiometry, unless a cell's spectra share lam.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

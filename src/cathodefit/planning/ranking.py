@@ -2,6 +2,11 @@
 
 This is a greedy, locally optimal design: each candidate changes one thing, is added alone to the
 spectra so far, and is judged at the planning values.
+
+A load that is harder than those in hand keeps to the model's limits, and to 80 % of the limiting
+current, at both ends of every parameter's 95 % interval. It is at most three times the highest
+current so far. A band that the user cut is not extended on that side. A sweep on nitrogen takes the
+conductivity at the lowest current.
 """
 
 import math

@@ -28,6 +28,8 @@ class Measurement:
     """One sweep, in A/cm2 and Hz. `noise` and `misfit` are fractions of |Z|.
 
     A current density of zero stands for a sweep on nitrogen.
+
+    The time allows 3 periods and at least 1 s for each point, and 10 min for the cell to settle.
     """
 
     current_density: float

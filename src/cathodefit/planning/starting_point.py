@@ -1,4 +1,9 @@
-"""What a plan starts from: a fit's result or assumed values, and the doubts about either."""
+"""What a plan starts from: a fit's result or assumed values, and the doubts about either.
+
+A spectrum in hand that is outside the model's limits gives planning values, with a warning, but
+does not count as data. i_star is predicted if the result had a voltage or it is set; each sweep
+then has a voltage as uncertain as the result's, or by 5 mV.
+"""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence

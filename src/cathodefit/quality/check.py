@@ -1,4 +1,10 @@
-"""Whether a spectrum is fit to be fitted. This needs no model and no cell data."""
+"""Whether a spectrum is fit to be fitted. This needs no model and no cell data.
+
+A finding must be significant and also pass a floor, so that slight structure in a very quiet
+spectrum does not fail it. Noisy ends are cut off, and the rest is tested again. Of more than 400
+points at most 400 are fitted, but all get a residual and an outlier test. The size of a drift
+assumes that all of Z scales, and that the sweep ran in order of frequency.
+"""
 
 import os
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""The distribution of relaxation times (DRT): non-negative, and as smooth as the data allow."""
+"""The distribution of relaxation times (DRT): non-negative, and as smooth as the data allow.
+
+It is found by non-negative least squares on ten time constants a decade, beside a series R, L and
+C, a lossy cable and any inductive loop. The penalty on the slope is the strongest that raises the
+sum of squares by no more than one standard deviation. A second pass stiffens it where the first is
+low, so that sharp peaks grow no satellites. A peak's resistance is the area between its valleys.
+Peaks below 2 % of the total, or below three times the noise, are left out. Beside an inductive
+loop, the lowest peak depends on how the loop is split off, by about 20 % in frequency.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise

@@ -3,6 +3,11 @@
 A resistor, an inductor, a capacitor and a dense row of RC elements of either sign are fitted to
 the spectrum. Each obeys the Kramers-Kronig relations, so what they leave is noise, outliers or a
 violation. A ridge penalty, which the data choose, sets the effective number of elements.
+
+There are six RC elements a decade, the weights are the modulus, and the penalty maximises the
+marginal likelihood. A few damped resonators join them where the data call for it. The fit is
+repeated with less weight where points scatter, and next to none on outliers. Drift is tested by
+adding, one at a time, terms that scale Z gradually or in one jump.
 """
 
 from dataclasses import dataclass, replace

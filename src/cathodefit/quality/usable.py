@@ -2,6 +2,15 @@
 
 No fit has a say here, so no misfit can be trimmed away. A point is given up because it disagrees
 with the others by the Kramers-Kronig test, or because it shows what the model is known to lack.
+
+- A noisy end scatters about the Kramers-Kronig curve by over 2 %, and three times more than the
+  quietest part.
+- Cables: where the spectrum has turned inductive and no arcs with an ideal inductance can follow
+  it, points go down to Im Z = Re Z / 4, and further until the rest can be followed.
+- Drift: if Z changes by over 3 % during the sweep, the low end goes until the rest changes by less
+  than 1 %, provided that half is left.
+- An inductive loop has a positive Im Z at the low end.
+- An outlier lies over 1 % of |Z| from what the other points predict, and far beyond the noise.
 """
 
 from collections.abc import Collection

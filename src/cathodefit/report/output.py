@@ -1,4 +1,9 @@
-"""Writing everything that a fit or a comparison produces."""
+"""Writing everything that a fit or a comparison produces.
+
+If the folder's study.toml is itself the input, it stays as it is, and a run that differs from it is
+recorded as study-2.toml. Spectra that were given from memory are written as spectrum_1.csv and so
+on.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Sequence

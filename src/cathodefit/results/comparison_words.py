@@ -1,4 +1,8 @@
-"""A comparison in short: the ratios that say something, and sentences for a paper."""
+"""A comparison in short: the ratios that say something, and sentences for a paper.
+
+Each finding is shown once: a quantity that only restates another is left out, the sharpest of the
+currents that agree stands for them, and all that the data cannot tell is one line.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence

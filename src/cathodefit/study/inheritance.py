@@ -1,4 +1,8 @@
-"""In a study with several models: which of the common settings reach a spectrum."""
+"""In a study with several models: which of the common settings reach a spectrum.
+
+A load, flow, voltage or parameter of the study or the cell passes a spectrum by if its model has no
+use for it. A spectrum on nitrogen takes the `priors` of its cell's other spectra.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Any

@@ -1,4 +1,13 @@
-"""What a file logs for a sweep, as the default of each condition that the user leaves unstated."""
+"""What a file logs for a sweep, as the default of each condition that the user leaves unstated.
+
+- The cathode's flow, or else its stoichiometry, is a prior of lam, +-5 %. That does not apply to a
+  segment, nor if the user sets, frees or bounds lam.
+- A voltage gives i_star if it is 0.3 to 1.05 V for each cell, and no potential or i_star is stated
+  for that cell.
+- Flow and stoichiometry together imply an oxygen fraction. If that is 100 % and none was stated,
+  the fit takes it and warns `oxygen-inferred`. Any other mismatch is `gas-differs`, and lam is then
+  fitted.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

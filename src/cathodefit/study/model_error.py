@@ -1,4 +1,14 @@
-"""How far a model may miss a cell's voltage at one current, once it meets that at another."""
+"""How far a model may miss a cell's voltage at one current, once it meets that at another.
+
+A voltage is measured far more precisely than any model predicts it. So of a cell's voltages or
+overpotentials, only that with the least loss is fitted as stated. At each of the n others, the
+model may miss by a further standard deviation of
+
+    sqrt(n) sqrt((5 mV)^2 + (0.2 x the drop from the highest voltage)^2)
+
+The 20 % is about the error that benchmarks/voltage.py finds on measured cells. The model errs the
+same way at each current, so sqrt(n) makes the n voltages together weigh as much as one.
+"""
 
 import math
 from collections.abc import Sequence

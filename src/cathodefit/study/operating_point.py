@@ -1,4 +1,9 @@
-"""The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed."""
+"""The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed.
+
+With an air flow, lam's prior combines the flow's uncertainty with the current's, and is taken as
+independent of the current. A shared i_star refers to the oxygen concentration of the first spectrum
+that has a potential.
+"""
 
 import math
 from dataclasses import dataclass, field, replace

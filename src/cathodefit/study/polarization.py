@@ -1,4 +1,7 @@
-"""Reading a voltage off a polarization curve."""
+"""Reading a voltage off a polarization curve.
+
+Any hysteresis between the curve's branches adds to the uncertainty of that voltage.
+"""
 
 import os
 from typing import NamedTuple

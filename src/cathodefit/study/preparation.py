@@ -1,4 +1,9 @@
-"""Which of a spectrum's points a fit takes: the user's choice, and the data's own for the rest."""
+"""Which of a spectrum's points a fit takes: the user's choice, and the data's own for the rest.
+
+An end that the user gives is not moved, and no cut leaves fewer than two points for each parameter.
+With `robust`, a fit with a Student-t loss later sets aside what lies more than 4.5 robust standard
+deviations from its curve. A study that release d2f4c0d saved keeps all its points, as it did then.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

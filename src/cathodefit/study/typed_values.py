@@ -2,6 +2,12 @@
 
 A number without a unit, beside one with a unit, has two readings: it shares that unit, or it is in
 the documented one. Each is judged by what real cells have, and `_choose` decides, or refuses.
+
+A reading is taken if the other is impossible, or has all of its faults and more. The faults are a
+value that few cells have; an uncertainty finer than 0.1 % (0.01 % for currents and voltages), or as
+large as the value (a third of it, if the units differ); and a list that neither rises nor falls. A
+range that falls is impossible. So `20+-50mA` is 20 A, `500+-10mA` is 0.5 A, and `25+-10mm2` is
+refused with both readings. The assumption `read-as` repeats the choice.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""What a column heading means: its role, its unit and whether it is negated."""
+"""What a column heading means: its role, its unit and whether it is negated.
+
+A heading is one word for the quantity among words that add nothing, in any order: `impedance Re`,
+`Real part of Z`, `Z_neg_imag`, `DCcurr`. Any other word, as in `Z real fit`, rules the column out.
+"""
 
 import math
 import re

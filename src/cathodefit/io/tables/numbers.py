@@ -1,4 +1,11 @@
-"""Numbers as people and instruments write them: marks, signs, exponents and what follows them."""
+"""Numbers as people and instruments write them: marks, signs, exponents and what follows them.
+
+    marks       1,234.5   1.234,5   1 234,5   1'234.5
+    negative    -0.5   0.5-   (0.5), and any Unicode minus or dash
+    exponent    1.5e-3   1.5D-3, and a times sign with 10^-3
+
+`1.778` above `562` is refused if no number of the table shows which mark is the decimal one.
+"""
 
 import math
 import re

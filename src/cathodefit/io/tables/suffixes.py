@@ -1,4 +1,10 @@
-"""Numbers that carry an SI prefix or a unit of their own, as in ``1.5k`` and ``3 mΩ``."""
+"""Numbers that carry an SI prefix or a unit of their own, as in ``1.5k`` and ``3 mΩ``.
+
+Prefixes run from f to G, and a unit may change from row to row. A number's own unit wins over the
+heading and the options. These are refused as ambiguous: a bare prefix under a unit that has one,
+such as `800m` under `Z (mohm)`; `3 mohm` among bare numbers, if the heading has no unit; and `M` in
+a file in capitals, or where the numbers beside it suggest milli.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Excel workbooks. Each sheet becomes text, so that every text format also reads from a sheet."""
+"""Excel workbooks. Each sheet becomes text, so that every text format also reads from a sheet.
+
+Every sheet is searched, and numbers may be stored as text or with a whole row in one cell.
+"""
 
 import io
 import re

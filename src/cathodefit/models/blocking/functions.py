@@ -1,4 +1,12 @@
-"""The impedance of a cell on nitrogen: a proton line that ends in the double layer alone."""
+"""The impedance of a cell on nitrogen: a proton line that ends in the double layer alone.
+
+With d = sigma_decay other than 0 the line is solved exactly, in Bessel functions, and
+
+    R_sheet = 6 R_p exp(-d / 2) (exp(d) - 1 - d - d^2 / 2) / d^3
+
+That is three times what the layer adds to Re Z at low frequency, and so what the usual analysis
+with a uniform line gives, whatever the profile. It is 0.57 R_p at d = 3.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
