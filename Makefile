@@ -7,7 +7,7 @@ with_pip = $(BIN)/python -m pip install --quiet --editable ".[dev]"
 with_uv = $(BIN)/python -m pip install --quiet uv \
 	&& $(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" || $(with_pip)
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 # The README's first command, which the tests run.
 demo: .venv/installed
@@ -18,10 +18,14 @@ test: .venv/installed
 	$(BIN)/cathodefit --version
 	$(BIN)/pytest -n auto
 
-lint: .venv/installed
+lint: .venv/installed docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual, as site/index.html. A broken link or anchor fails the build.
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -72,8 +72,7 @@ def test_no_code_has_two_rows():
 def test_the_docs_list_every_warning_as_the_table_has_it():
     page = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8").replace("`", "")
     rows = [[cell.strip() for cell in re.split(r"(?<!\\)\|", x)[1:-1]] for x in page.splitlines()]
-    # The first two rows are the table's head, and those in bold are headings within it.
-    listed = [row for row in rows if len(row) == 5 and not row[0].startswith("**")][2:]
+    listed = [row for row in rows if len(row) == 5 and row[0] not in ("Code", "---")]
     assert all(when for _, when, *_ in listed)
     assert {code: rest for code, _, *rest in listed} == {
         code: [

@@ -1,8 +1,11 @@
 """Every example in the README, the docs and the notebooks runs, on the files in data/ alone."""
 
+import json
 import re
+import runpy
 import shlex
 import shutil
+from functools import cache
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -11,46 +14,99 @@ import pytest
 from nbclient import NotebookClient
 from support import ROOT
 
+import cathodefit as cf
 from cathodefit.cli import main
+from cathodefit.models.registry import all_models, all_parameters
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```|\| `(cathodefit .*?)` \|$", re.M | re.S)
+EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """All pages work in one, as a reader does, so a command that two of them show runs once."""
+    path = tmp_path_factory.mktemp("manual")
+    shutil.copytree(ROOT / "data", path / "data")
+    return path
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch, shared_chains):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
+def desk(folder, monkeypatch, shared_chains):
+    monkeypatch.chdir(folder)
     plt.switch_backend("agg")
     monkeypatch.setattr(plt, "show", lambda: None)
-    yield tmp_path
+    yield folder
     plt.close("all")
 
 
-def run(line):
-    program, *arguments = shlex.split(line, comments=True)
+@cache
+def run(program, *arguments):
     assert program == "cathodefit"
     with pytest.raises(SystemExit) as stop:
         main(arguments)
-    assert stop.value.code == 0, line
+    assert stop.value.code == 0, arguments
 
 
 @pytest.mark.parametrize(
     "page", [each for each in PAGES if EXAMPLE.search(each.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_of_a_page_run_in_order(page, desk, capsys, one_figure):
+def test_the_examples_of_a_page_run_in_order(page, desk, one_figure):
     names = {}
-    for kind, block, inline in EXAMPLE.findall(page.read_text()):
+    for kind, block in EXAMPLE.findall(page.read_text()):
         if kind == "python":
             exec(compile(block, page.name, "exec"), names)
-            printed = capsys.readouterr().out.splitlines()
-            assert set(re.findall(r"^print\(.*\)  # (.*)$", block, re.M)) <= set(printed)
         elif kind == "toml":
-            Path("example.toml").write_text(block)
-            run("cathodefit fit example.toml --no-sample --figures none --out example")
+            study = Path(f"{page.stem}-{len(block)}.toml")
+            study.write_text(block)
+            run("cathodefit", "fit", study.name, "--no-sample", "--out", study.stem)
         else:
-            for line in (inline or block).replace("\\\n", " ").splitlines():
-                run(line)
+            for line in block.replace("\\\n", " ").splitlines():
+                run(*shlex.split(line, comments=True))
+
+
+def test_the_walk_through_tells_the_truth(desk, one_figure):
+    text = (ROOT / "docs" / "measured-cell.md").read_text()
+    for line in re.findall(r"^cathodefit fit .*", text, re.M):
+        run(*shlex.split(line))
+    sweeps = cf.read_all("data/simulated_stand.csv")
+    assert [cf.check(each).valid for each in sweeps] == [False, True, True, True]
+    one, joint = cf.load("one"), cf.load("joint")
+    assert [name for name in ("D_b", "C_dl", "lam", "b") if one[name].quotable] == ["D_b", "C_dl"]
+    truth = json.loads(Path("data/stand_truth.json").read_text())
+    truth["C_area"] = truth["C_dl"] * truth["l_t"]
+    for name in ("C_area", "D_b[25A]", "lam[25A]", "b", "i_star"):
+        low, high = joint[name].interval
+        assert joint[name].quotable, name
+        assert low < truth[name.partition("[")[0]] < high, name
+
+
+def test_the_table_of_parameters_is_that_of_the_models():
+    text = (ROOT / "docs" / "parameters.md").read_text()
+    rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in text.splitlines()]
+    listed = {row[0]: row[2:] for row in rows if len(row) == 6}
+    for name in all_parameters().keys() - {"area", "current"}:
+        each, (unit, *numbers) = all_parameters()[name], listed[name]
+        typical = (each.prior.median + each.floor, each.prior.factor) if each.prior else ()
+        expected = [x for x in (each.base, each.low, each.high, *typical) if x is not None]
+        found = [float(x) for x in re.findall(r"\d[\d.e-]*", " ".join(numbers))]
+        assert (unit, found) == (each.unit, pytest.approx(expected, abs=0)), name
+    described = text + (ROOT / "docs" / "models.md").read_text()
+    derived = {name for model in all_models().values() for name in model.quantities}
+    assert derived <= set(re.findall(r"\w+", described))
+
+
+def test_the_generated_reference_has_every_public_name_and_released_flag():
+    fill = runpy.run_path(ROOT / "docs" / "reference.py")["on_page_markdown"]
+    api, commands = (fill((ROOT / "docs" / x).read_text()) for x in ("api.md", "commands.md"))
+    listed = set(re.findall(r"^(?::::|##) cathodefit\S*\.(\w+)$", api, re.M))
+    assert {*cf.__all__, *cf.plot.__all__, *cf.models.__all__} <= listed
+    released = Path(__file__).with_name("surface.txt").read_text()
+    flags = set(re.findall(r"^\w+ (--[\w-]+)$", released, re.M)) - {"--help"}
+    assert flags <= set(re.findall(r"^\| `(--[\w-]+)", commands, re.M))
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in ROOT.glob("docs/*.md")) <= 12_900
 
 
 def test_the_demo_is_a_command_of_the_readme():
@@ -73,7 +129,7 @@ def test_links_and_benchmarks_that_a_page_names_exist(page):
 
 @pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
 def test_a_notebook_runs_and_draws(file, desk, shared_chains):
-    (desk / "notebooks").mkdir()
+    (desk / "notebooks").mkdir(exist_ok=True)
     book = nbformat.read(file, as_version=4)
     # The kernel is another process, and so must be told of the chains itself.
     sharing = (

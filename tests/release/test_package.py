@@ -2,14 +2,12 @@
 
 import ast
 import os
-import re
 import subprocess
 import sys
 import zipfile
 
 from support import ROOT
 
-import cathodefit as cf
 from cathodefit.models.registry import all_models, all_parameters
 
 SOURCE = ROOT / "src" / "cathodefit"
@@ -92,9 +90,3 @@ def test_parameters_are_named_outside_models_only_with_a_reason():
             assert reasons, (file, text)
             needed |= reasons
     assert needed == allowed, "NAMED lists a name that is no longer used there."
-
-
-def test_the_manual_lists_every_public_name():
-    manual = " ".join((ROOT / "docs" / page).read_text() for page in ("api.md", "report.md"))
-    listed = set(re.findall(r"`(\w+)[`(]", manual))
-    assert {*cf.__all__, *cf.plot.__all__, *cf.models.__all__} <= listed
