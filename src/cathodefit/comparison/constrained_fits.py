@@ -18,6 +18,7 @@ from cathodefit.comparison.pairing import Pair
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend
 from cathodefit.inference.optimize.modes import THRESHOLD
+from cathodefit.inference.optimize.sketch import sketched
 from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation.validity import rms
@@ -159,20 +160,22 @@ class EqualityTest:
                 # Either cell's range will do: the claim is not to fail on a bound.
                 lower[leader] = min(lower[leader], lower[column] - shift)
                 upper[leader] = max(upper[leader], upper[column] - shift)
-        terms = [
-            Term(source[columns], partial(_shifted, residuals, offset[columns]))
-            for columns, residuals in terms or self._solution.modes.terms
-        ]
+        terms = terms or self._solution.modes.terms
+        exact, sketch = (
+            [Term(source[k], partial(_shifted, residuals, offset[k])) for k, residuals in each]
+            for each in (terms, sketched(terms, self._solution.modes.x[0]))
+        )
         decisive = len(names) == len(self.equalities) and not shifts
         brief = not decisive and any(block.model.costly for block in problem.blocks)
         known = np.array(self._found) if brief else np.concatenate([self._found, self._ridges])
         x = np.clip(_starts(known, equalities), lower, upper)
-        chi2 = chi_square(terms, x)
+        chi2 = chi_square(sketch, x)
         for keep, iterations in _COSTLY_ROUNDS if brief else _ROUNDS:
             best = x[np.argsort(chi2)[:keep]]
-            x, chi2 = descend(terms, best, lower, upper, iterations=iterations, tolerance=0.01)
-        self._found.append(x[chi2.argmin(), source] + offset)
-        return self._found[-1], float(chi2.min())
+            x, chi2 = descend(sketch, best, lower, upper, iterations=iterations, tolerance=0.01)
+        x, chi2 = descend(exact, x[[chi2.argmin()]], lower, upper, iterations=20, tolerance=0.01)
+        self._found.append(x[0, source] + offset)
+        return self._found[-1], float(chi2[0])
 
 
 def _starts(known: Array, equalities: Sequence[Equality]) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from cathodefit.errors import InputError
@@ -112,6 +113,9 @@ def run(
     options: Options, members: Sequence[Member], progress: Progress | None = None
 ) -> tuple[Assembly, Solution]:
     """Assemble the problem, solve it, and sample it unless the options say not to."""
+    # Once it has seen a large array freed, Linux's allocator keeps the memory of smaller ones, and
+    # does not fetch it afresh for each of a model's temporary arrays. That saves a tenth.
+    np.empty(3_000_000)
     assembly = assemble(members, options.get("share", {}))
     if options.get("robust"):
         problem = assembly.problem

@@ -156,10 +156,7 @@ class Block:
         return (implied + flat)[..., 0], (sd + flat)[..., 0]
 
     def term(self, standardize: Standardizer) -> Term:
-        def residuals(own: Array) -> Array:
-            return np.ascontiguousarray(standardize(self.residuals(own))).view(float)
-
-        return Term(self.columns, residuals)
+        return Term(self.columns, SpectrumResiduals(self, standardize))
 
     def potential_term(self) -> Term:
         """The misfit of the measured potential."""
@@ -180,6 +177,16 @@ class Block:
     def _weights(self) -> Array:
         parts = np.ascontiguousarray(self.sigma, dtype=complex).view(float)
         return np.asarray(parts.mean() / np.abs(self.spectrum.impedance).mean() / parts)
+
+
+class SpectrumResiduals(NamedTuple):
+    """The function in a spectrum's `Term`."""
+
+    block: Block
+    standardize: Standardizer
+
+    def __call__(self, own: Array) -> Array:
+        return np.ascontiguousarray(self.standardize(self.block.residuals(own))).view(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,10 @@ from cathodefit.inference.mcmc.target import Target
 from cathodefit.inference.optimize.descent import differentiate
 from cathodefit.inference.optimize.modes import Modes
 from cathodefit.inference.optimize.profiles import Trace
+from cathodefit.inference.optimize.sketch import sketched
 from cathodefit.inference.problem import Term
 
-_ANCHORS, _EACH, _GENERATIONS = 128, 12, 3
+_ANCHORS, _FEW_ANCHORS, _EACH, _GENERATIONS = 128, 48, 12, 3
 _LONG, _THIN = 0.6, 0.05
 """In a coordinate's units: the furthest to scatter, and the width of what counts as across."""
 
@@ -32,23 +33,26 @@ def first_guess(
         np.exp(-trace.rise / 4) * (np.gradient(trace.x[:, k]) if len(trace.x) > 1 else 1e-9)
         for k, trace in enumerate(traces)
     ]) ** 0.5  # fmt: skip
-    on_ridges = ridges[rng.choice(len(ridges), _ANCHORS * 3 // 4, p=weights / weights.sum())]
-    anchors = np.vstack([on_ridges, modes.x[np.arange(_ANCHORS // 4) % len(modes.x)]])
-    anchors, terms = coordinates.exchange(anchors), list(map(coordinates.term, modes.terms))
+    # The moves of a cheap density of one spectrum learn mostly from the walkers themselves.
+    count = _ANCHORS if target.misfits or target.owner.any() else _FEW_ANCHORS
+    on_ridges = ridges[rng.choice(len(ridges), count * 3 // 4, p=weights / weights.sum())]
+    anchors = np.vstack([on_ridges, modes.x[np.arange(count // 4) % len(modes.x)]])
+    anchors = coordinates.exchange(anchors)
+    terms = list(map(coordinates.term, sketched(modes.terms, modes.x[0])))
     found, size = [], ridges.shape[1]
     for _ in range(_GENERATIONS):
         x = _scatter(target, terms, anchors, rng)
         spread = 0.15 * (target.upper - target.lower)[size:]
         shapes = rng.normal(modes.shapes.ravel(), spread, size=(len(x), len(spread)))
         points = target.reflect(np.hstack([x, shapes]))
-        density = np.concatenate([target.log_density(x) for x in np.array_split(points, 12)]).sum(
+        density = np.concatenate([target.log_density(x) for x in np.array_split(points, 3)]).sum(
             axis=1
         )
         least = np.quantile(density[np.isfinite(density)], 0.9) - 3 * np.sqrt(points.shape[1])
         found.append(points[density >= least])
         # A flattened density, so that minor ridges thin out but do not vanish.
         odds = softmax(0.3 * density[density >= least])
-        anchors = found[-1][rng.choice(len(odds), _ANCHORS, p=odds), :size]
+        anchors = found[-1][rng.choice(len(odds), count, p=odds), :size]
     return np.asarray(rng.permutation(np.concatenate(found)))
 
 

@@ -8,7 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.diagnostics import MOST_RHAT, Diagnosis, diagnose
+from cathodefit.inference.mcmc.diagnostics import (
+    LEAST_AUTOCORRELATION_TIMES,
+    MOST_RHAT,
+    Diagnosis,
+    diagnose,
+)
 from cathodefit.inference.mcmc.ensemble import Ensemble
 from cathodefit.inference.mcmc.strategy import History, Strategy, cheap_moves, costly_moves
 from cathodefit.inference.mcmc.target import Target
@@ -24,8 +29,11 @@ class _Schedule(NamedTuple):
     warm_up: tuple[tuple[int, float], ...]
     first_check: int
     budget: int
+    training: int = 8000
 
 
+_QUICK = _Schedule(128, ((15, 0.6), (20, 0.8), (25, 1.0)), 80, 12_000, 3500)
+"""Most posteriors of one spectrum need no more. If the walkers then mix slowly, `_ONE` follows."""
 _ONE = _Schedule(
     128, ((15, 0.5), (20, 0.5), (25, 0.7), (30, 0.7), (40, 0.8), (50, 0.8), (50, 1.0)), 300, 12_000
 )
@@ -36,11 +44,13 @@ _JOINT = _Schedule(48, ((30, 0.8), (50, 1.0), (80, 1.0), (100, 1.0)), 300, 12_00
 overhead is spread over its walkers, but each has to cross the posterior many times."""
 _COSTLY = _Schedule(128, ((15, 0.7), (20, 1.0), (20, 1.0)), 40, 5000)
 """One of these steps goes as far as a dozen of the others."""
+_SLOW = 16
+"""An autocorrelation time, in steps, that is too long for `_QUICK`."""
 _SETTLING = 2
 """For so many stages, the walkers of a costly density keep to their modes."""
 _AIM = 1500
 """The ESS at which the diagnostics usually pass."""
-_TRAINING, _FLATTER_SHARE = 8000, 0.3
+_FLATTER_SHARE = 0.3
 _LEAST_TRAINING = 2000
 """The first guess makes up the number until the walkers have found so many distinct points."""
 _LONGEST_RUN = 1500
@@ -99,12 +109,14 @@ class _Runner:
     def __init__(
         self, target: Target, guess: Array, seed: int, budget: int | None, progress: Progress | None
     ) -> None:
-        self._schedule = _COSTLY if target.misfits else _JOINT if target.owner.any() else _ONE
+        self._schedule = _COSTLY if target.misfits else _JOINT if target.owner.any() else _QUICK
         self._target, self._guess, self._progress = target, guess, progress
         self._budget = self._schedule.budget if budget is None else budget
         self._rng = np.random.RandomState(np.random.MT19937(seed))
         walkers = guess[np.arange(self._schedule.walkers) % len(guess)]
-        history = History(guess, np.full(len(target.groups), len(guess) / 2))
+        # Fresh draws are tried often enough at first to show how well they do.
+        hope = 0.25 * (self._schedule is _QUICK)
+        history = History(guess, np.full(len(target.groups), len(guess) / 2), hope)
         self._power = self._schedule.warm_up[0][1]
         self._ensemble = Ensemble(self._strategy(self._power, history, 0), walkers, self._rng)
         self._past: list[tuple[float, Ensemble]] = []
@@ -113,11 +125,12 @@ class _Runner:
 
     def warm_up(self) -> None:
         listed = sum(steps for steps, _ in self._schedule.warm_up)
-        total = min(listed, self._budget // 2)
-        for stage, (steps, power) in enumerate(self._schedule.warm_up):
-            if stage:
+        before, self._producing = self.spent, False
+        total = min(listed, (self._budget - before) // 2)
+        for steps, power in self._schedule.warm_up:
+            if self.spent:
                 self._adapt(power)
-            self._advance(max(2, steps * total // listed), "warming up", self.spent, total)
+            self._advance(max(2, steps * total // listed), "warming up", self.spent, before + total)
 
     def produce(self) -> Diagnosis:
         thin = 1
@@ -134,6 +147,10 @@ class _Runner:
                 diagnosis = diagnose(self._target.reported(self._ensemble.chain))
                 if diagnosis.converged or self.spent >= self._budget:
                     return diagnosis
+                if self._schedule is _QUICK and self._must_start_over(diagnosis):
+                    self._schedule = _ONE
+                    self.warm_up()
+                    break
                 # The ESS grows with the length of the chain, and R-hat less one falls with it.
                 shortfall = max((diagnosis.rhat - 1) / (MOST_RHAT - 1), _AIM / (diagnosis.ess + 1))
                 planned = int(planned * np.clip(1.1 * shortfall, 1.25, 2.5))
@@ -144,6 +161,12 @@ class _Runner:
                 if afresh and self._budget - self.spent > 2 * self._ensemble.steps:
                     break
             thin = 1 + self.spent // 900
+
+    def _must_start_over(self, diagnosis: Diagnosis) -> bool:
+        """Walkers that mix slowly may not yet have reached all of the posterior."""
+        slow = self._ensemble.steps > _SLOW * diagnosis.autocorrelation_times
+        slow |= self._ensemble.steps > 1.5 * LEAST_AUTOCORRELATION_TIMES * _SLOW
+        return slow and self._budget - self.spent > _ONE.first_check
 
     def latest(self) -> tuple[Array, int, bool]:
         """The chain to report, its steps, and whether it follows the whole warm-up."""
@@ -172,7 +195,7 @@ class _Runner:
         chain = np.concatenate([each.chain for was, each in past if was == self._power])
         chain = chain[len(chain) // 3 :]
         size = chain.shape[2]
-        samples = self._rng.permutation(chain.reshape(-1, size))[:_TRAINING]
+        samples = self._rng.permutation(chain.reshape(-1, size))[: self._schedule.training]
         # Across a ridge, which is what has to be learned, every accepted step is a fresh sample.
         independent = np.array(
             [len(np.unique(samples[:, each[0]])) for each in self._target.groups]

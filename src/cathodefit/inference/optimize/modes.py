@@ -53,7 +53,7 @@ def find_modes(problem: Problem, noise: Noise, starts: Array) -> Modes:
     """
     shapes, weights = _calibrate(problem, noise, starts[0], least_squares_terms(problem, starts[0]))
     if noise.resists_outliers:
-        starts = np.vstack([starts, search_again(problem, starts[0], weights, linear=False)])
+        starts = np.vstack([starts, search_again(problem, starts[0], weights)])
     # The second calibration can bring a peak from afar into the contest, so keep more for now.
     rough = climb(problem, problem.terms(weights), shapes, starts, THRESHOLD, within=5 * _RIVAL)
 

@@ -9,7 +9,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.noise import FLOOR, soften
 from cathodefit.inference.optimize.descent import chi_square, descend, linearize, restrict, separate
-from cathodefit.inference.optimize.sketch import sketch
+from cathodefit.inference.optimize.sketch import sketched
 from cathodefit.inference.optimize.starts import draw_starts
 from cathodefit.inference.problem import Block, Problem, Standardizer, Term, scaled
 
@@ -33,17 +33,17 @@ def search_block(
     held: Array | None = None,
     standardize: Standardizer = PROVISIONAL,
     near: Array | None = None,
-    linear: bool = True,
 ) -> Array:
     """The best minimum and its rivals, one in each row. Finite entries of `held` do not move.
 
-    They are sought on a `sketch`, which takes `near` and `linear`, and only then meet all points.
+    They are sought on a sketch, which is best `near` a known fit, and only then meet all points.
     """
     columns = block.columns
     whole = restrict([block.term(standardize), *problem.prior_terms], columns)
-    terms = restrict([sketch(block, standardize, near, linear=linear)], columns) + whole[1:]
     lower, upper = problem.lower[columns], problem.upper[columns]
     frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
+    # The last search of a spectrum on its own has to find the minor minima too.
+    terms = sketched(whole, near, fine=near is not None and not frozen.any())
     settle = partial(descend, terms, lower=lower, upper=upper, frozen=frozen)
     # The search has its own constant seed, so that `best` does not depend on the sampler's.
     starts = draw_starts(problem, block, _SCREENED, np.random.default_rng(0))
@@ -64,16 +64,16 @@ def search_block(
         points, chi2 = np.vstack([points, hops]), np.append(chi2, heights)
         if chi2.min() > 0.8 * before:
             break
-    minima = _rivals(block, terms, *settle(points, iterations=50))
-    return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen))
+    minima = _rivals(block, terms, *settle(points, iterations=50), 2 * _MOST_MINIMA)
+    return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen), _MOST_MINIMA)
 
 
-def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array) -> Array:
+def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array, most: int) -> Array:
     """The distinct minima among `points` that are worth keeping, the best first."""
     variance = chi2.min() / (2 * len(block.spectrum)) + (FLOOR / 0.01) ** 2
     near = np.argsort(chi2)[: np.count_nonzero(chi2 - chi2.min() <= _WORTH_KEEPING * variance)]
     precision = linearize(terms, points[near]).fisher / variance
-    return np.asarray(points[near][separate(points[near], precision, _MOST_MINIMA)])
+    return np.asarray(points[near][separate(points[near], precision, most)])
 
 
 def find_outliers(problem: Problem, block: Block) -> Array:
@@ -84,7 +84,7 @@ def find_outliers(problem: Problem, block: Block) -> Array:
             "outliers from the model. Leave out --robust, widen the band, or fix parameters."
         )
     level, columns = 0.01, block.columns
-    minima = search_block(problem, block, standardize=soften(level), linear=False)
+    minima = search_block(problem, block, standardize=soften(level))
     for _ in range(3):
         terms = restrict([block.term(soften(level)), *problem.prior_terms], columns)
         minima, chi2 = descend(terms, minima, problem.lower[columns], problem.upper[columns])

@@ -6,8 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.optimize.descent import descend, eliminate, linearize, restrict
+from cathodefit.inference.optimize.descent import (
+    chi_square,
+    descend,
+    eliminate,
+    linearize,
+    restrict,
+)
 from cathodefit.inference.optimize.modes import THRESHOLD, Modes
+from cathodefit.inference.optimize.sketch import sketched
 from cathodefit.inference.problem import Problem, Term
 
 CLEAR = 9.0
@@ -110,7 +117,7 @@ def _walk(
     side = np.resize([-1.0, 1.0], len(index))
     frozen = np.eye(len(peak), dtype=bool)[index]
     end, longest = np.where(side > 0, upper[index], lower[index]), (upper - lower)[index] / 12
-    lowest = linearize(terms, peak).chi2
+    lowest, sketch = chi_square(terms, peak), sketched(terms, peak, fine=True)
     variance = np.diag(spread)[index]
     heading = spread[index] / variance[:, None]
     step = np.minimum(_STRIDE * np.sqrt(variance), longest / 4)
@@ -122,10 +129,11 @@ def _walk(
         if not rows.size:
             break
         move = side[rows] * np.minimum(step[rows], np.abs(end[rows] - x[rows, index[rows]]))
-        trial, chi2 = descend(
-            terms, x[rows] + move[:, None] * heading[rows], lower, upper,
+        trial, _ = descend(
+            sketch, x[rows] + move[:, None] * heading[rows], lower, upper,
             frozen=frozen[rows], iterations=15, tolerance=0.03,
         )  # fmt: skip
+        chi2 = chi_square(terms, trial)  # The sketch finds the way, but gives no height.
         reached = np.sqrt(np.maximum(chi2 - lowest, 0))
         climb = reached - height[rows]
         # A leap is more likely a failed descent than a wall: retry it with a shorter step.
@@ -157,7 +165,9 @@ def _propped(
         lower, upper = (each[columns] for each in problem.loose_bounds)
         starts = np.vstack([walks[0][1][0], ends[suspect]])
         held = np.vstack([np.zeros(len(columns), dtype=bool), frozen[suspect]])
-        _, chi2 = descend(terms, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
+        sketch = sketched(terms, starts[0])
+        x, _ = descend(sketch, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
+        chi2 = chi_square(terms, x)
         suspect[suspect] = chi2[1:] - chi2.min() < THRESHOLD
     return np.asarray(suspect)
 

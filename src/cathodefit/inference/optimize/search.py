@@ -90,9 +90,7 @@ def _noise_weights(problem: Problem, x: Array) -> list[Standardizer]:
     return [scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(x))]
 
 
-def search_again(
-    problem: Problem, x: Array, standardizers: Sequence[Standardizer], *, linear: bool = True
-) -> Array:
+def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardizer]) -> Array:
     """Search each spectrum afresh under other weights, with the shared variables held at `x`."""
     held = np.where(problem.users > 1, x, np.nan)
     minima = [
@@ -102,7 +100,6 @@ def search_again(
             held=held[block.columns],
             standardize=each,
             near=x[block.columns],
-            linear=linear,
         )
         for block, each in zip(problem.blocks, standardizers, strict=True)
     ]

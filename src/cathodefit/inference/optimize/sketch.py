@@ -4,50 +4,56 @@ Impedance is smooth in log frequency. So the model is computed at a few frequenc
 carries it to the measured ones. Every point still counts, with its own weight.
 """
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from cathodefit._types import Array
-from cathodefit.inference.problem import IMPOSSIBLE, Block, Standardizer, Term
+from cathodefit.inference.problem import IMPOSSIBLE, SpectrumResiduals, Term
 
 _COSTLY, _CHEAP = 16, 96
 """How many frequencies a model is computed at. The costly one takes 16 at a time."""
+_NO_SOLUTION = 1e3 * IMPOSSIBLE
 _DECADES = 5.5
 """A longer sweep gets twice as many."""
 
 
-def sketch(block: Block, standardize: Standardizer, near: Array | None, *, linear: bool) -> Term:
-    """Like `block.term(standardize)`, which it is where a sketch would save little.
+def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -> list[Term]:
+    """The `terms`, with a sketch in the place of each spectrum's where that saves time.
 
-    Parameters
-    ----------
-    block, standardize
-        The spectrum and its weights.
-    near
-        The block's coordinates at a good fit, if one is known. The spline then has to carry only
-        the difference from that curve, so for any good fit its error all but vanishes.
-    linear
-        Whether `standardize` is. All points then reduce to about two residuals a frequency.
+    `near` is a good fit, if one is known. The spline then has to carry only the difference from its
+    curve, so for any other good fit the error all but vanishes. A `fine` one has twice the nodes.
     """
+    return [
+        Term(columns, _sketch(each, None if near is None else near[columns], fine))
+        if isinstance(each, SpectrumResiduals)
+        else Term(columns, each)
+        for columns, each in terms
+    ]
+
+
+def _sketch(exact: SpectrumResiduals, near: Array | None, fine: bool) -> Callable[[Array], Array]:
+    block, standardize = exact
     f, z = block.spectrum.frequency, block.spectrum.impedance
     count = _COSTLY if block.model.costly else _CHEAP
-    count *= 1 + bool(f[-1] > 10**_DECADES * f[0])
+    count *= 1 + bool(fine or f[-1] > 10**_DECADES * f[0])
     if len(np.unique(f)) < 1.5 * count:
-        return block.term(standardize)
+        return exact
     nodes = np.geomspace(f[0], f[-1], count)
     spline = CubicSpline(np.log(nodes), np.eye(count))(np.log(f)).T
     missed = -z
     if near is not None:
         known = block.values(near)
         with np.errstate(all="ignore"):
-            exact, rough = (
-                block.model.predict(f, known),
-                block.model.predict(nodes, known) + 0 * nodes,
-            )
-            missed = np.nan_to_num(exact - rough @ spline, posinf=0, neginf=0) - z
+            rough = np.broadcast_to(block.model.predict(nodes, known), count) @ spline
+            missed = np.nan_to_num(block.model.predict(f, known) - rough, posinf=0, neginf=0) - z
     # The residuals are linear in the real and imaginary part at each node, and in a constant 1.
     rows = block.weighted(np.vstack([np.kron(spline, [[1], [1j]]), missed]))
-    if linear:  # Only the sum of squares matters, which a QR decomposition keeps.
+    # Unless outliers are softened, the weights are linear too. Then only the sum of squares
+    # matters, and a QR decomposition keeps it with about two residuals for each node.
+    probe = np.ones(len(f), complex)
+    if linear := np.allclose(standardize(2 * probe), 2 * standardize(probe)):
         rows = np.linalg.qr(np.ascontiguousarray(standardize(rows)).view(float).T, mode="r").T
 
     def residuals(own: Array) -> Array:
@@ -56,6 +62,6 @@ def sketch(block: Block, standardize: Standardizer, near: Array | None, *, linea
             model[...] = block.model.predict(nodes, block.values(own))
             found = model.view(float) @ rows[:-1] + rows[-1]
             found = found if linear else standardize(found).view(float)
-        return np.where(np.isfinite(found), found, IMPOSSIBLE * IMPOSSIBLE)
+        return np.where(np.abs(found) < _NO_SOLUTION, found, _NO_SOLUTION)
 
-    return Term(block.columns, residuals)
+    return residuals
