@@ -20,6 +20,7 @@ from cathodefit.models.registry import all_models, all_parameters
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
+fill = runpy.run_path(ROOT / "docs" / "reference.py")["on_page_markdown"]
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +97,6 @@ def test_the_table_of_parameters_is_that_of_the_models():
 
 
 def test_the_generated_reference_has_every_public_name_and_released_flag():
-    fill = runpy.run_path(ROOT / "docs" / "reference.py")["on_page_markdown"]
     api, commands = (fill((ROOT / "docs" / x).read_text()) for x in ("api.md", "commands.md"))
     listed = set(re.findall(r"^(?::::|##) cathodefit\S*\.(\w+)$", api, re.M))
     assert {*cf.__all__, *cf.plot.__all__, *cf.models.__all__} <= listed
@@ -122,7 +122,7 @@ def test_links_and_benchmarks_that_a_page_names_exist(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         if heading:
-            titles = re.findall(r"^#+ (.*)$", path.read_text().lower(), re.M)
+            titles = re.findall(r"^#+ (.*)$", fill(path.read_text()).lower(), re.M)
             assert heading in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
     assert all((ROOT / each).is_file() for each in re.findall(r"benchmarks/\w+\.\w+", text))
 
