@@ -13,6 +13,7 @@ from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.one_spectrum import find_outliers
 from cathodefit.inference.parts import join, split
+from cathodefit.inference.side_by_side import side_by_side
 from cathodefit.inference.solution import Solution, solve
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import find_model
@@ -124,14 +125,15 @@ def run(
     # A cheap model's cost is mostly that of the call, so it is quickest with all cells at once.
     parts = split(whole) if any(block.model.costly for block in whole.blocks) else []
     problems = [part.problem for part in parts] if len(parts) > 1 else [whole]
-    solutions = [solve(each, noise) for each in problems]
+    solutions = side_by_side(lambda k, _: solve(problems[k], noise), len(problems), None)
     if options.get("sample", True) and _applies(assembly):
         seed, budget = options.get("seed", 0), options.get("max_steps")
-        for k, each in enumerate(solutions):
+
+        def sample(index: int, report: Progress) -> Solution:
             # With one seed for all, the draws of like cells would move together.
-            solutions[k] = each.sampled(seed=seed + k, max_steps=budget, progress=progress)
-            if not (walked := solutions[k].run) or walked.interrupted:
-                break
+            return solutions[index].sampled(seed=seed + index, max_steps=budget, progress=report)
+
+        solutions = side_by_side(sample, len(problems), progress)
     return assembly, join(whole, parts, solutions) if len(parts) > 1 else solutions[0]
 
 

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots, corner_plots
+from cathodefit.report.figures.canvas import Sheet, heading, panels
 from cathodefit.report.figures.catalogue import (
     COMPARISON_FIGURES,
     ESSENTIAL,
@@ -79,6 +80,18 @@ def draw_one(saved: Result | Comparison, formats: Sequence[str], name: str) -> I
         draw = partial(_OF_A_FIT[name], saved)
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
         return render(draw, formats)
+
+
+def rehearse() -> None:
+    """Load the fonts and the modules that the first figure would otherwise wait for."""
+    import corner  # noqa: F401
+
+    def draw(sheet: Sheet) -> None:
+        (axes,) = panels(sheet, (3, 2))
+        axes.set(xscale="log", ylabel=r"$\sigma_\mathrm{p}$")
+        heading(axes, "Title", "Caveat", [(axes.plot([1, 2], "o-")[0], "Legend")])
+
+    render(draw)
 
 
 def _has_content(result: Result) -> dict[str, bool]:

@@ -83,7 +83,7 @@ def _serve(model: str, copies: int) -> None:
     from cathodefit.models.registry import all_models
     from cathodefit.report.figures import gallery
 
-    gallery.render(lambda sheet: sheet.add_subplot().set_title("$Z_i$"))  # This loads the fonts.
+    gallery.rehearse()
     for name, each in all_models().items():
         if model in ("", name):
             each.load_code()
