@@ -12,7 +12,7 @@ SOURCE = ROOT / "src" / "cathodefit"
 # The calls that take a code as their first argument.
 BUILDERS = {"Notice", "noting"}
 # The tables whose keys, or the first entries of whose rows, a loop turns into codes.
-TABLES_OF_CODES = {"_DROPPED", "_GAS_DEFAULTS"}
+TABLES_OF_CODES = {"_DROPPED", "GAS_DEFAULTS"}
 # Codes that are computed, by their source text. Some only pass on a code from elsewhere.
 COMPUTED = {
     "code": (),

@@ -15,7 +15,7 @@ from cathodefit.models.registry import all_models, all_parameters
 SOURCE = ROOT / "src" / "cathodefit"
 LAYERS = [
     "io", "models", "quality", "inference", "results", "interpretation", "study", "fitting",
-    "comparison", "planning", "report", "campaign", "cli",
+    "comparison", "planning", "report", "campaign", "app", "cli",
 ]  # fmt: skip
 NAMED = [
     ("units.py", "b", "only a Tafel slope may be given per decade"),

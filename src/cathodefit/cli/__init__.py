@@ -9,6 +9,7 @@ import typer
 
 from cathodefit._version import __version__
 from cathodefit.cli import batch, check, compare, example, fit, plan, read, simulate
+from cathodefit.cli.app import open_app
 from cathodefit.cli.options import PlainFlags
 from cathodefit.cli.replacing import reporting_replacement
 from cathodefit.display import printable
@@ -25,6 +26,7 @@ app.command()(compare.compare)
 app.command()(batch.batch)
 app.command()(plan.plan)
 app.command()(example.example)
+app.command("app")(open_app)
 
 
 def _print_version(asked: bool) -> None:

@@ -14,11 +14,16 @@ _HOMES = _PACKAGE / "examples", _PACKAGE.parents[1] / "data"
 _REMEDY = "Name another folder: cathodefit example DIR."
 
 
+def examples_home() -> Path:
+    """The folder that holds the shipped examples."""
+    return next(each for each in _HOMES if each.is_dir())
+
+
 def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where they go.")] = Path("data"),
 ) -> None:
     """Copy the simulated example spectra and studies to a folder."""
-    home = next(each for each in _HOMES if each.is_dir())
+    home = examples_home()
     files = {folder / each.name: each.read_bytes() for each in home.iterdir() if each.is_file()}
     for path in files:
         refuse_foreign(path, lambda each: each.read_bytes() == files[each], _REMEDY)

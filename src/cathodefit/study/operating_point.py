@@ -19,7 +19,7 @@ from cathodefit.units import to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
-_GAS_DEFAULTS = (
+GAS_DEFAULTS = (
     ("temperature", "K", 353.15, "80degC"),
     ("pressure", "Pa", 101325.0, "1atm"),
     ("humidity", "", 0.0, "0%"),
@@ -233,7 +233,7 @@ def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
     stated: dict[str, object] = dict(settings)
     used = "c_ref" not in settings["set"] or stated.keys() & {"voltage", "polarization", "air_flow"}
     values = {}
-    for name, unit, default, example in _GAS_DEFAULTS:
+    for name, unit, default, example in GAS_DEFAULTS:
         given = stated.get(name)
         if isinstance(given, float | str):
             # A bare 80 or 1.3 could be in any of several units; only a fraction needs none.

@@ -1,0 +1,172 @@
+"""The conditions of one sweep, checked as they are typed, and the button that fits it."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Literal
+
+from nicegui import ui
+
+from cathodefit.app import conditions
+from cathodefit.app.background import in_background
+from cathodefit.app.conditions import FIELDS
+from cathodefit.app.page.parts import Update, box, button, named, said, watch
+from cathodefit.app.runner import Runner
+from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
+from cathodefit.models.registry import UNLOADED_MODEL
+
+_SHOWN_ELSEWHERE = {*FIELDS, "current_density", "set", "fmin", "fmax", "mask", "skip_invalid"}
+_TYPING = "dense outlined hide-bottom-space debounce=250"
+
+
+def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[Update]:
+    """The form beside the plots."""
+    updates = []
+    with box("line spread"):
+        ui.label("Conditions").classes("section")
+        nitrogen_box(workspace, sweep, "On nitrogen")
+    with box("scroll fields"):
+        for field in conditions.fields_of(sweep):
+            ui.label(field.label)
+            updates.append(condition_input(workspace, sweep, field.key, field.label, in_form=True))
+        _further_fields(workspace, sweep)
+    findings = box("findings")
+    updates += model_choice(workspace, shown=not sweep.on_nitrogen)
+    fit = button("Fit", partial(start, runner, "fit", lambda: [sweep]), "unelevated")
+
+    async def review() -> None:
+        refusal, warnings = await in_background(conditions.review, workspace, sweep)
+        with findings.clear():
+            said([refusal] if refusal else [], "fault")
+            said((each.message for each in warnings), "doubt")
+        fit.set_enabled(not refusal)
+
+    return [*updates, watch(lambda: (sweep.settings, sweep.curve, workspace.model), review)]
+
+
+async def start(
+    runner: Runner, kind: Literal["fit", "compare"], sweeps: Callable[[], Sequence[Sweep]]
+) -> None:
+    await in_background(runner.solve, kind, sweeps())
+
+
+def condition_input(
+    workspace: Workspace, sweep: Sweep, key: str, name: str, *, in_form: bool = False
+) -> Update:
+    """An empty field shows what the fit will take, in the style of where that comes from."""
+    entry = ui.input(value=conditions.stated(sweep, key)).props(_TYPING).classes("condition")
+    named(entry, name)
+    message = ui.label().classes("fault wide") if in_form else None
+    typed = entry.value
+
+    def keep() -> None:
+        nonlocal typed
+        if entry.value != typed:
+            conditions.state(workspace, sweep, key, typed := entry.value or "")
+
+    def look() -> tuple[str, conditions.Default]:
+        return conditions.stated(sweep, key), conditions.default(workspace, sweep, key)
+
+    async def show() -> None:
+        nonlocal typed
+        fault = await in_background(conditions.fault, sweep, key)  # Reading a unit can load pint.
+        text, default = look()
+        if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
+            entry.set_value(typed := text)
+        origin = "invalid" if fault else "stated" if text else default.origin
+        tagged = in_form and origin not in ("stated", "optional")
+        entry.props.update(placeholder=default.text, suffix=origin * tagged, title=fault or origin)
+        entry.classes(replace=f"condition {origin.replace(' ', '-')}")
+        if message:
+            message.set_text(fault)
+            message.set_visibility(bool(fault))
+
+    entry.on_value_change(keep)
+    return watch(look, show)
+
+
+def nitrogen_box(workspace: Workspace, sweep: Sweep, label: str) -> ui.checkbox:
+    def mark() -> None:
+        sweep.model = UNLOADED_MODEL if made.value else ""
+        workspace.edition += 1
+
+    made = ui.checkbox(label, value=sweep.on_nitrogen, on_change=mark).props("dense size=sm")
+    return made
+
+
+def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
+    """The model of the spectra under load, and whether to sample."""
+    names = {USUAL_MODEL: USUAL_MODEL, PAPER_MODEL: f"{PAPER_MODEL} (paper)"}
+    names.setdefault(workspace.model, workspace.model)  # A study may have brought another.
+    model = ui.toggle(names, value=workspace.model).classes("models")
+    model.props("no-caps unelevated dense spread").set_visibility(shown)
+    model.on_value_change(lambda x: setattr(workspace, "model", x.value))
+    sample = ui.checkbox("Then sample the intervals", value=workspace.sample).props("dense size=sm")
+    sample.on_value_change(lambda x: setattr(workspace, "sample", x.value))
+    sample.tooltip("Without sampling a fit is quicker, and its intervals are approximate.")
+
+    def show() -> None:
+        if workspace.model in names:
+            model.set_value(workspace.model)
+        sample.set_value(workspace.sample)
+
+    return [watch(lambda: (workspace.model, workspace.sample), show)]
+
+
+def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
+    curves = [each for each in workspace.files if each.is_curve or each is sweep.curve]
+    if curves and not sweep.on_nitrogen:
+
+        def choose_curve() -> None:
+            sweep.curve = [None, *curves][curve.value]
+            if sweep.curve:  # It gives the voltage.
+                others = sweep.settings.keys() - {"voltage", "overpotential"}
+                sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
+
+        ui.label("Polarization curve")
+        options = dict(enumerate(["none", *(each.name for each in curves)]))
+        curve = ui.select(options, value=[None, *curves].index(sweep.curve), on_change=choose_curve)
+        named(
+            curve.props("dense outlined options-dense").classes("condition"), "Polarization curve"
+        )
+    ui.label("Known values")
+    known = ui.input(value=conditions.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
+    named(known.props(_TYPING).classes("condition optional"), "Known values")
+    known.on_value_change(lambda x: conditions.state_known_parameters(sweep, x.value or ""))
+    if any(each.code == "invalid-values" for each in sweep.spectrum.notices):
+
+        def allow() -> None:
+            sweep.settings = sweep.settings | {"skip_invalid": skip.value}
+
+        skip = ui.checkbox("Skip invalid rows", value=sweep.settings.get("skip_invalid", False))
+        skip.props("dense size=sm").classes("wide").on_value_change(allow)
+    _of_the_study(workspace, sweep)
+    if len(workspace.sweeps) > 1:
+        copy = button("Copy to the other spectra", lambda: conditions.copy_to_all(workspace, sweep))
+        copy.props("dense").classes("wide").tooltip(
+            "The stated area, cells and gas go to all; thicknesses and Pt loading to this cell's."
+        )
+
+
+def _of_the_study(workspace: Workspace, sweep: Sweep) -> None:
+    """What an opened study says beyond the form is shown, since it changes the fit."""
+    extra = {key: each for key, each in sweep.settings.items() if key not in _SHOWN_ELSEWHERE}
+    own_model = {"model": sweep.model} if sweep.model and not sweep.on_nitrogen else {}
+    listed = (
+        extra | own_model | {k: x for k, x in sweep.study_options.items() if x != 0 or k != "seed"}
+    )
+
+    def forget() -> None:
+        sweep.settings = {key: each for key, each in sweep.settings.items() if key not in extra}
+        sweep.study_options, sweep.model = {}, "" if own_model else sweep.model
+        workspace.edition += 1
+
+    if listed:
+        with box("wide line spread"):
+            ui.label(f"From its study: {_plain(listed)}").classes("hint")
+            button("Forget", forget).props("dense size=12px")
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_plain(each)}" for key, each in value.items())
+    return " ".join(map(_plain, value)) if isinstance(value, list | tuple) else str(value)

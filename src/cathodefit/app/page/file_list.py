@@ -1,0 +1,85 @@
+"""Getting data in: the drop zone, the examples, and the list of what is loaded."""
+
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from cathodefit.app.background import in_background
+from cathodefit.app.examples import EXAMPLES, open_example
+from cathodefit.app.page.parts import Update, box, button, named, redrawn, watch
+from cathodefit.app.workspace import DataFile, Sweep, Workspace
+from cathodefit.io.reading import describe
+
+
+def draw_file_list(workspace: Workspace, examples: Path) -> list[Update]:
+    """The sidebar."""
+    with ui.element("label").classes("drop"):
+        named(ui.element("input").props("type=file multiple"), "Choose files")
+        ui.icon("upload_file", size="sm")
+        ui.label("Drop files, or click to choose")
+    with ui.dropdown_button("Examples", auto_close=True).props("flat dense no-caps"):
+        for title in EXAMPLES:
+            ui.item(
+                title, on_click=partial(in_background, open_example, workspace, examples, title)
+            )
+
+    def key() -> object:
+        return [(x, x.error) for x in workspace.files], [(x, x.name) for x in workspace.sweeps]
+
+    return [redrawn(key, lambda: _entries(workspace), "files")]
+
+
+def _entries(workspace: Workspace) -> list[Update]:
+    rows: dict[Sweep | DataFile, ui.element] = {}
+    for file in workspace.files:
+        with box("file"):
+            ui.label(file.name).classes("file-name").props["title"] = file.name
+            remove = button("", partial(workspace.remove, file))
+            named(
+                remove.props("icon=close dense round size=xs color=grey-7"), f"Remove {file.name}"
+            )
+        sweeps = workspace.sweeps_of(file)
+        for sweep in sweeps:
+            rows[sweep] = _entry(workspace, sweep, sweep.name, describe(sweep.spectrum))
+        if file.is_curve:
+            rows[file] = _entry(workspace, file, "Polarization curve", "")
+        elif not sweeps:
+            rows[file] = _entry(workspace, file, "Cannot be read", "Click to see why")
+            rows[file].classes("broken")
+
+    def mark() -> None:
+        for shown, row in rows.items():
+            row.classes(**{"add" if shown is workspace.selected else "remove": "selected"})
+
+    return [watch(lambda: workspace.selected, mark)]
+
+
+def _entry(workspace: Workspace, shown: Sweep | DataFile, title: str, detail: str) -> ui.element:
+    def select() -> None:
+        workspace.selected, workspace.tab = shown, "spectrum"
+
+    with ui.element("button").classes("entry").on("click", select, []) as row:
+        ui.label(title).classes("entry-name")
+        ui.label(detail).classes("hint")
+    return row
+
+
+def draw_welcome(workspace: Workspace, examples: Path) -> None:
+    """What the page shows until there is a file."""
+    with box("welcome"):
+        ui.icon("upload_file", size="56px", color="primary")
+        ui.label("Drop your impedance files anywhere on this page").classes("headline")
+        ui.label(
+            "Gamry, BioLogic, Scribner, Zahner, Autolab, Ivium, PalmSens, Princeton, CH "
+            "Instruments, RelaxIS, text tables and Excel. A study or a saved result opens too."
+        )
+        ui.label("Nothing leaves this computer.")
+        ui.label("Or try an example:").classes("section")
+        with box("line"):
+            for title in EXAMPLES:
+                button(
+                    title,
+                    partial(in_background, open_example, workspace, examples, title),
+                    "outline",
+                )

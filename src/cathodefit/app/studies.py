@@ -1,0 +1,104 @@
+"""Between the workspace and a study, in both directions."""
+
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cathodefit.app.points import points_of
+from cathodefit.app.workspace import DataFile, Sweep, Workspace, unique
+from cathodefit.errors import InputError
+from cathodefit.models.registry import UNLOADED_MODEL, find_model
+from cathodefit.study.members import list_spectra
+from cathodefit.study.options import READING, Study, validate
+
+Finder = Callable[[str], tuple[str, bytes]]
+"""From a path as a study writes it, to the name and the content of an uploaded file."""
+_OF_THE_WHOLE = ("noise", "robust", "cross_check", "seed", "max_steps", "share")
+"""The options of a study that the page has no control for, and passes on."""
+
+
+def study_of(
+    workspace: Workspace, sweeps: Sequence[Sweep], folder: Path
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The spectra and the options to call `fit` or `compare` with. The files go to `folder`."""
+    folder.mkdir(parents=True)
+    copies: dict[DataFile, Path] = {}
+
+    def copy(file: DataFile) -> str:
+        if file not in copies:
+            taken = [each.name for each in copies.values()]
+            copies[file] = folder / unique(file.path.name, taken, "{number}_{name}")
+            shutil.copyfile(file.path, copies[file])
+        return str(copies[file])
+
+    options = {key: each for sweep in sweeps for key, each in sweep.study_options.items()}
+    options |= {"model": workspace.model, "sample": workspace.sample}
+    if len(sweeps) == 1:
+        options.pop("share", None)
+    # keep_all holds for a whole fit, so the others' automatic choice has to be spelt out.
+    if by_hand := any(each.by_hand for each in sweeps):
+        options.pop("robust", None)
+        options["keep_all"] = True
+    entries = []
+    for sweep in sweeps:
+        entry = {"name": sweep.name, "file": copy(sweep.file), **workspace.settings_of(sweep)}
+        entry |= sweep.file.reading
+        if by_hand and not sweep.by_hand:
+            entry |= points_of(workspace, sweep).as_settings()
+        if sweep.curve and "polarization" in entry:
+            entry["polarization"] = copy(sweep.curve)
+        if sweep.number > 1 or len(workspace.sweeps_of(sweep.file)) > 1:
+            entry["sweep"] = sweep.number
+        entries.append(
+            entry | {k: x for k, x in (("cell", sweep.cell), ("model", sweep.model)) if x}
+        )
+    return entries, options
+
+
+def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -> None:
+    """Load a study's spectra with their settings, and tick those alone.
+
+    No path of the study is ever opened: `find` picks each file from among the uploads.
+    """
+    study = validate(Study, written, "key ")
+    common = {key: each for key, each in study.items() if key not in ("format", "spectra")}
+    options, listed = list_spectra(study.get("spectra", []), common)
+    # All files are looked for first, so that a study that is refused changes nothing.
+    if not all("file" in entry for _, _, entry, _ in listed):
+        raise InputError('A spectrum names no file. Give each its key file = "...".')
+    named = [x.get(k) for *_, e, s in listed for x, k in ((e, "file"), (s, "polarization"))]
+    found = {str(path): find(str(path)) for path in named if path is not None}
+    usual = find_model(options.get("model"))
+    sweeps: list[Sweep] = []
+    for label, cell, entry, merged in listed:
+        settings: dict[str, Any] = {key: x for key, x in merged.items() if x not in ({}, [])}
+        reading = {key: settings.pop(key) for key in READING if key in settings}
+        number, curve = reading.pop("sweep", None), settings.pop("polarization", None)
+        sweep = _sweep(workspace, workspace.add(*found[str(entry["file"])], reading), number)
+        if sweep in sweeps:  # The study lists it twice.
+            workspace.sweeps.append(sweep := replace(sweep))
+        sweep.name = unique(label, {x.name for x in workspace.sweeps if x is not sweep})
+        sweep.cell, sweep.settings, sweep.by_hand = cell, settings, options.get("keep_all", False)
+        sweep.model = entry.get("model", "" if usual.loaded else UNLOADED_MODEL)
+        sweep.curve = workspace.add(*found[str(curve)]) if curve else None
+        sweep.study_options = {k: x for k, x in options.items() if k in _OF_THE_WHOLE and x != {}}
+        sweeps.append(sweep)
+    # The order matters: a comparison refers everything to its first cell.
+    workspace.sweeps = [each for each in workspace.sweeps if each not in sweeps] + sweeps
+    for each in workspace.sweeps:
+        each.ticked = each in sweeps
+    workspace.model = usual.name if usual.loaded else workspace.model
+    workspace.sample = options.get("sample", True)
+    workspace.selected, workspace.tab = sweeps[0], "cells" if len(sweeps) > 1 else "spectrum"
+    workspace.edition += 1
+
+
+def _sweep(workspace: Workspace, file: DataFile, number: int | None) -> Sweep:
+    own = {each.number: each for each in reversed(workspace.sweeps_of(file))}
+    if not own:
+        raise InputError(f"{file.name}: {file.error or 'It holds no spectrum. Name another file.'}")
+    if (number or len(own) > 1) and number not in own:
+        raise InputError(f"{file.name} has sweeps 1 to {len(own)}. Name one under the key sweep.")
+    return own[number or 1]

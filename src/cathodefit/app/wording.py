@@ -1,0 +1,30 @@
+"""The library's messages name flags of the command line. On the page they name its controls."""
+
+import re
+
+from cathodefit.app.conditions import FIELDS
+from cathodefit.models.registry import UNLOADED_MODEL
+
+_CONTROLS = {key.replace("_", "-"): field.label for key, field in FIELDS.items()} | {
+    "current-density": "Current", "polarization": "Polarization curve", "set": "Known values",
+    "column": "Columns and units", "unit": "Impedance unit", "imag-sign": "Imaginary column",
+    "phase-unit": "Phase unit", "skip-invalid": "Skip invalid rows",
+}  # fmt: skip
+_PHRASES = (
+    (rf"--model {UNLOADED_MODEL}", "“On nitrogen”"),
+    (r"--model (\w+)", r"the model \1"),
+    (r"--fmin (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band from \1 Hz"),
+    (r"--fmax (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band up to \1 Hz"),
+    (r"(?<=Hz) a band up to", " to"),
+    (r"--fmin (and|or) --fmax|--fmin|--fmax", "the band"),
+    (r"--mask [\d.,e+-]*\d", "a click on each"),
+    (r", as in --column frequency=HEADING", ""),
+)
+
+
+def in_page_words(message: str) -> str:
+    """A flag for which the page has no control stays, since the downloaded study can take it."""
+    for pattern, replacement in _PHRASES:
+        message = re.sub(pattern, replacement, message)
+    flag = r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)\b"
+    return re.sub(flag, lambda x: f"“{_CONTROLS[x[1]]}”" if x[1] in _CONTROLS else x[0], message)

@@ -1,0 +1,210 @@
+"""All that the user has loaded and chosen. The server keeps it, so a reload loses nothing."""
+
+import hashlib
+import re
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from cathodefit import io
+from cathodefit.app.run import Run
+from cathodefit.display import printable
+from cathodefit.errors import InputError
+from cathodefit.io.polarization import read_polarization
+from cathodefit.models.model import Model
+from cathodefit.models.registry import DEFAULT_MODEL, UNLOADED_MODEL, find_model
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.inheritance import inherited
+
+PAPER_MODEL = DEFAULT_MODEL
+USUAL_MODEL = find_model(PAPER_MODEL).successor
+"""The one for measured cells, which the page preselects."""
+_DEVICE = re.compile(r"(?i:con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
+_LONGEST_NAME = 200
+"""In bytes. File systems allow 255."""
+
+
+@dataclass(eq=False)
+class DataFile:
+    """An uploaded file: the `name` that the user knows, and the `path` of our copy.
+
+    `reading` holds the options of `read_all`. If they give no spectrum, the file either `is_curve`,
+    a polarization curve, or has an `error`.
+    """
+
+    name: str
+    path: Path
+    checksum: str
+    reading: dict[str, Any] = field(default_factory=dict)
+    error: str = ""
+    is_curve: bool = False
+
+
+@dataclass(eq=False)
+class Sweep:
+    """One spectrum, with what the user has said of it.
+
+    Attributes
+    ----------
+    number
+        Its place in the file, from 1.
+    settings
+        As in a study's `[[spectra]]` table, but for its polarization `curve`.
+    model
+        Its own model's name, as for nitrogen; empty if it takes the one chosen for the fit.
+    by_hand
+        Its band and mask are all that is left out, and nothing is set aside automatically.
+    ticked
+        It takes part in a joint fit or a comparison.
+    study_options
+        What the study that it came from says of the whole fit, such as the sharing.
+    """
+
+    file: DataFile
+    number: int
+    spectrum: Spectrum
+    name: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    curve: DataFile | None = None
+    cell: str = ""
+    model: str = ""
+    by_hand: bool = False
+    ticked: bool = True
+    study_options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def on_nitrogen(self) -> bool:
+        return self.model == UNLOADED_MODEL
+
+
+@dataclass(eq=False)
+class Workspace:
+    """The state of the app. Everything that it writes is below `folder`.
+
+    Attributes
+    ----------
+    selected, tab
+        What the page shows.
+    messages
+        What went wrong in the last upload or fit.
+    run, moved, shown
+        The latest fit, the slider positions by parameter, and the index of the spectrum drawn.
+    edition
+        Counts the changes to settings that were not typed into the form that shows them.
+    """
+
+    folder: Path
+    files: list[DataFile] = field(default_factory=list)
+    sweeps: list[Sweep] = field(default_factory=list)
+    model: str = USUAL_MODEL
+    sample: bool = True
+    selected: Sweep | DataFile | None = None
+    tab: str = "spectrum"
+    messages: list[str] = field(default_factory=list)
+    run: Run | None = None
+    moved: dict[str, float] = field(default_factory=dict)
+    shown: int = 0
+    edition: int = 0
+    _folders: int = 0
+
+    def new_folder(self) -> Path:
+        """An empty folder, whose name owes nothing to any upload."""
+        self._folders += 1
+        (path := self.folder / str(self._folders)).mkdir()
+        return path
+
+    def add(self, name: str, content: bytes, reading: Mapping[str, Any] | None = None) -> DataFile:
+        """Keep a file and read it, unless the same is loaded already."""
+        name, checksum = printable(base_name(name)), hashlib.sha256(content).hexdigest()
+        for each in self.files:
+            same = (each.name, each.checksum) == (name, checksum)
+            if same and reading in (None, each.reading):
+                return each
+        file = DataFile(name, self.new_folder() / safe_name(name), checksum, dict(reading or {}))
+        file.path.write_bytes(content)
+        self.read(file)
+        self.files.append(file)
+        return file
+
+    def read(self, file: DataFile) -> None:
+        """Read the file with its present options. Its sweeps keep their conditions."""
+        spectra: tuple[Spectrum, ...] = ()
+        file.error, file.is_curve = "", False
+        try:
+            spectra = io.read_all(file.path, **file.reading)
+        except InputError as error:
+            file.error = str(error).removeprefix(printable(f"{file.path}: "))
+            with suppress(InputError):
+                read_polarization(file.path)
+                file.error, file.is_curve = "", True
+        if not spectra and self.sweeps_of(file):
+            return  # A slip in a column's name must not cost the conditions that were typed.
+        earlier = {each.number: each for each in self.sweeps_of(file)}
+        kept = [x for x in self.sweeps if x.file is not file or x.number <= len(spectra)]
+        stem = file.name.rpartition(".")[0] or file.name
+        for number, spectrum in enumerate(spectra, start=1):
+            if number not in earlier:
+                name = f"{stem} sweep {number}" if len(spectra) > 1 else stem
+                kept.append(Sweep(file, number, spectrum, unique(name, {x.name for x in kept})))
+        for each in (x for x in kept if x.file is file):
+            each.spectrum = spectra[each.number - 1]
+        self.sweeps = kept
+        self.edition += 1
+
+    def remove(self, file: DataFile) -> None:
+        """Forget a file and its sweeps. A result has its own copy."""
+        self.files = [each for each in self.files if each is not file]
+        self.sweeps = [each for each in self.sweeps if each.file is not file]
+        for each in self.sweeps:
+            each.curve = None if each.curve is file else each.curve
+        if self.selected not in (*self.sweeps, *self.files):
+            self.selected = None
+            self.select(self.files)
+        file.path.unlink(missing_ok=True)
+        self.edition += 1
+
+    def sweeps_of(self, file: DataFile) -> list[Sweep]:
+        return [each for each in self.sweeps if each.file is file]
+
+    def model_of(self, sweep: Sweep) -> Model:
+        return find_model(sweep.model or self.model)
+
+    def settings_of(self, sweep: Sweep) -> dict[str, Any]:
+        """Those that reach its model: on nitrogen, a current that was typed earlier does not."""
+        stated = sweep.settings | ({"polarization": str(sweep.curve.path)} if sweep.curve else {})
+        model = self.model_of(sweep)
+        usual = find_model(self.model)
+        reaching = inherited(stated, model, [model, usual]) if sweep.on_nitrogen else stated
+        return {key: each for key, each in reaching.items() if each not in ({}, [])}
+
+    def select(self, files: Iterable[DataFile]) -> None:
+        """Show the first sweep of these files, or else the first of them."""
+        files = list(files)
+        shown: list[Sweep | DataFile] = [x for file in files for x in self.sweeps_of(file)]
+        self.selected = next(iter([*shown, *files]), self.selected)
+
+    def show(self, run: Run) -> None:
+        """Make it the result that the page shows."""
+        self.moved, self.shown, self.run, self.tab = {}, 0, run, "result"
+
+
+def base_name(path: str) -> str:
+    """The last part of a path, whichever system wrote it."""
+    return re.split(r"[/\\]", path)[-1]
+
+
+def safe_name(name: str) -> str:
+    """A name that is one plain file on every system, and as like `name` as that allows."""
+    plain = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).encode(errors="replace")
+    name = plain[-_LONGEST_NAME:].decode(errors="ignore").strip(". ") or "file"
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def unique(name: str, taken: Collection[str], form: str = "{name} ({number})") -> str:
+    """The `name`, numbered if it is taken. Letter case does not count, as on Windows."""
+    folded = {each.casefold() for each in taken}
+    numbered = (form.format(name=name, number=n) if n > 1 else name for n in count(1))
+    return next(each for each in numbered if each.casefold() not in folded)
