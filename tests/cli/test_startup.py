@@ -13,4 +13,4 @@ def test_quick_commands_import_nothing_heavy(arguments):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"scipy", "pandas", "matplotlib", "lmfit", "pint"}
+    assert not imported & {"scipy", "pandas", "matplotlib", "lmfit", "pint", "nicegui"}

@@ -19,12 +19,12 @@ def leads_outside(path: str) -> bool:
     return bool(parsed.anchor) or ".." in parsed.parts or path.startswith("~/")
 
 
-def unpack(content: bytes) -> list[tuple[str, bytes]]:
-    """The path and the content of each file, but for hidden ones."""
+def unpack(content: bytes, room: int = MAX_FILE_BYTES) -> list[tuple[str, bytes]]:
+    """The path and the content of each file but the hidden ones, if all fit in `room` bytes."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = [each for each in archive.infolist() if not each.filename.endswith("/")]
-            _check(entries)
+            _check(entries, room)
             shown = [x for x in entries if not PureWindowsPath(x.filename).name.startswith(".")]
             return [(each.filename, _read(archive, each)) for each in shown]
     except InputError:
@@ -35,15 +35,15 @@ def unpack(content: bytes) -> list[tuple[str, bytes]]:
         ) from error
 
 
-def _check(entries: list[zipfile.ZipInfo]) -> None:
+def _check(entries: list[zipfile.ZipInfo], room: int) -> None:
     remedy = "Unpack it, and drop the files that you need."
     for each in entries:
         if leads_outside(each.filename):
             raise InputError(f"Its entry {each.filename!r} leads outside the zip file. {remedy}")
         if each.compress_type not in _METHODS:
             raise InputError(f"It is compressed in an unusual way. {remedy}")
-    if len(entries) > _MOST_ENTRIES or sum(x.file_size for x in entries) > MAX_FILE_BYTES:
-        limit = f"{_MOST_ENTRIES} files and {MAX_FILE_BYTES / 1e6:.0f} MB"
+    if len(entries) > _MOST_ENTRIES or sum(x.file_size for x in entries) > room:
+        limit = f"{_MOST_ENTRIES} files and {MAX_FILE_BYTES / 1e6:.0f} MB in one drop"
         raise InputError(f"Unpacked, it is over the limit of {limit}. {remedy}")
 
 

@@ -52,7 +52,7 @@ FIELDS = {
     for each in (
         Field("area", "Area", "cm2", "25cm2", "stand", loaded=False),
         Field("cells", "Cells in stack", "", "1", "stand", loaded=False),
-        Field("current", "Current", "A", "10A or 0.4A/cm2", "spectrum"),
+        Field("current", "Current", "A", "0.4A/cm2", "spectrum"),
         Field("voltage", "Voltage", "V", "0.75V", "spectrum"),
         Field("temperature", "Temperature", *_GAS["temperature"], "stand"),
         Field("pressure", "Pressure, abs.", *_GAS["pressure"], "stand"),
@@ -141,7 +141,8 @@ def state_known_parameters(sweep: Sweep, text: str) -> None:
     pairs = (each.partition("=") for each in re.split("[,;]", text) if each.strip())
     layers = {name: x for name, x in sweep.settings.get("set", {}).items() if name in _SET}
     typed = {name.strip(): value.strip() for name, _, value in pairs}
-    sweep.settings = sweep.settings | {"set": typed | layers}
+    typed = {name: value for name, value in typed.items() if value or name not in _SET}
+    sweep.settings = sweep.settings | {"set": layers | typed}
 
 
 def default(workspace: Workspace, sweep: Sweep, key: str) -> Default:
@@ -160,10 +161,8 @@ def default(workspace: Workspace, sweep: Sweep, key: str) -> Default:
     if key in (*_GAS, *_SET, "cells"):
         return Default(field.example, "assumed")
     by_current = not sweep.on_nitrogen and "current_density" not in settings
-    needed = by_current if key == "current" else key == "area" and (
-        spectrum.unit == "ohm" or by_current
-    )  # fmt: skip
-    return Default(f"e.g. {field.example}", "needed" if needed else "optional")
+    needed = {"current": by_current, "area": by_current or spectrum.unit == "ohm"}
+    return Default(f"e.g. {field.example}", "needed" if needed.get(key) else "optional")
 
 
 def fields_of(sweep: Sweep) -> list[Field]:

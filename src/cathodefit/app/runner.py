@@ -79,8 +79,9 @@ class Runner:
         if process and process.poll() is None:
             if sys.platform == "win32":
                 process.kill()
-            else:  # Its own session holds whatever it has started.
-                os.killpg(process.pid, signal.SIGKILL)
+            else:
+                with suppress(ProcessLookupError):  # Its group holds whatever it has started.
+                    os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
     def _order(self, begun: Job, **order: object) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cathodefit.app.archives import unpack
 from cathodefit.app.run import DATA, OUTPUT, Run, store
 from cathodefit.app.studies import open_study
 from cathodefit.app.workspace import Workspace, base_name, safe_name, unique
@@ -32,6 +33,7 @@ def open_result(
     run = Run(workspace.new_folder())
     (run.folder / RESULT).write_bytes(record)
     if samples:
+        unpack(samples)  # It is a zip file too, and the same limit holds.
         (run.folder / SAMPLES).write_bytes(samples)
     try:
         saved = load(run.folder)
@@ -39,7 +41,7 @@ def open_result(
         raise InputError(str(error).replace(f"{run.folder}{os.sep}", "")) from error
     fit = saved if isinstance(saved, Result) else saved.fit
     for index in range(len(fit.spectra) or 1):
-        fit.values(index)  # A record that names an unknown model fails here, and not in the page.
+        fit.predict(spectrum=index)  # A record that has no curve fails here, and not in the page.
     known = {each.checksum: each.path.read_bytes() for each in workspace.files}
     known |= {hashlib.sha256(each).hexdigest(): each for each in others}
     provenance, inputs = _moved(fit.provenance, run.folder / OUTPUT / DATA, known)

@@ -40,12 +40,13 @@ def serve(port: int | None, examples: Path, announce: Callable[[str], None]) -> 
     announce
         Called with the page's address, once the server answers there.
     """
+    listener = _listen(port)
     # After its own shutdown uvicorn raises the signal again. As an exception, it lets us clean up.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
     scratch = tempfile.TemporaryDirectory(prefix="cathodefit-", ignore_cleanup_errors=True)
-    with _listen(port) as listener, scratch as folder, suppress(KeyboardInterrupt):
+    with listener, scratch as folder, suppress(KeyboardInterrupt):
         # What the libraries keep of a large upload, or of their own state, stays in our folder.
         tempfile.tempdir = os.environ["NICEGUI_STORAGE_PATH"] = folder
         workspace, port = Workspace(Path(folder).resolve()), listener.getsockname()[1]
@@ -93,7 +94,8 @@ def _site(
             return JSONResponse({"refused": [fault]}, 413)
         async with request.form() as form:
             parts = [each for _, each in form.multi_items() if isinstance(each, UploadFile)]
-            files = [(each.filename or "file", await each.read()) for each in parts]
+            # Browsers send the quotes in a file's name as %22.
+            files = [((x.filename or "file").replace("%22", '"'), await x.read()) for x in parts]
         refused = await in_background(take_files, workspace, files)
         return JSONResponse({"refused": refused}, 422 if refused else 200)
 

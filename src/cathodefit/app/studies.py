@@ -86,7 +86,8 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         sweep.study_options = {k: x for k, x in options.items() if k in _OF_THE_WHOLE and x != {}}
         sweeps.append(sweep)
     # The order matters: a comparison refers everything to its first cell.
-    workspace.sweeps = [each for each in workspace.sweeps if each not in sweeps] + sweeps
+    workspace.sweeps = sweeps + [each for each in workspace.sweeps if each not in sweeps]
+    workspace.page = 1
     for each in workspace.sweeps:
         each.ticked = each in sweeps
     workspace.model = usual.name if usual.loaded else workspace.model

@@ -11,6 +11,7 @@ from cathodefit.app.studies import open_study
 from cathodefit.app.workspace import DataFile, Workspace, base_name
 from cathodefit.display import listing, printable
 from cathodefit.errors import InputError
+from cathodefit.io.source import MAX_FILE_BYTES
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.results.storage import RESULT, SAMPLES
 
@@ -24,9 +25,12 @@ def take_files(workspace: Workspace, uploads: Sequence[Upload]) -> list[str]:
     archives = [each for each in uploads if each[0].lower().endswith(".zip")]
     loose = [(base_name(name), x) for name, x in uploads if not name.lower().endswith(".zip")]
     _take_together(workspace, loose, refused)
+    room = MAX_FILE_BYTES
     for name, content in archives:
         with _refusing(name, refused):
-            _take_together(workspace, unpack(content), refused)
+            unpacked = unpack(content, room)
+            room -= sum(len(each) for _, each in unpacked)
+            _take_together(workspace, unpacked, refused)
     workspace.messages = list(refused)
     return refused
 

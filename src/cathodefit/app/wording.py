@@ -5,8 +5,13 @@ import re
 from cathodefit.app.conditions import FIELDS
 from cathodefit.models.registry import UNLOADED_MODEL
 
+ROLES = {
+    "frequency": "Frequency", "z_real": "Real part", "z_imag": "Imaginary part",
+    "modulus": "Modulus", "phase": "Phase", "current": "DC current", "voltage": "DC voltage",
+}  # fmt: skip
+"""What the page calls the columns that can be named."""
 _CONTROLS = {key.replace("_", "-"): field.label for key, field in FIELDS.items()} | {
-    "current-density": "Current", "polarization": "Polarization curve", "set": "Known values",
+    "current-density": "Current", "polarization": "Polarization", "set": "Known values",
     "column": "Columns and units", "unit": "Impedance unit", "imag-sign": "Imaginary column",
     "phase-unit": "Phase unit", "skip-invalid": "Skip invalid rows",
 }  # fmt: skip
@@ -18,7 +23,10 @@ _PHRASES = (
     (r"(?<=Hz) a band up to", " to"),
     (r"--fmin (and|or) --fmax|--fmin|--fmax", "the band"),
     (r"--mask [\d.,e+-]*\d", "a click on each"),
-    (r", as in --column frequency=HEADING", ""),
+    (r", as in --column frequency=HEADING|(?<=--column) ROLE=NUMBER", ""),
+    (r"(--column \w+=\S+) (?=--column)", r"\1, "),
+    *((rf"--column {role}=HEADING", f"“{label}”") for role, label in ROLES.items()),
+    *((rf"--column {role}=", f"“{label}” = ") for role, label in ROLES.items()),
 )
 
 

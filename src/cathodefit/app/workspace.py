@@ -86,8 +86,8 @@ class Workspace:
 
     Attributes
     ----------
-    selected, tab
-        What the page shows.
+    selected, tab, page
+        What is shown. The last is the page of the table of cells.
     messages
         What went wrong in the last upload or fit.
     run, moved, shown
@@ -103,6 +103,7 @@ class Workspace:
     sample: bool = True
     selected: Sweep | DataFile | None = None
     tab: str = "spectrum"
+    page: int = 1
     messages: list[str] = field(default_factory=list)
     run: Run | None = None
     moved: dict[str, float] = field(default_factory=dict)

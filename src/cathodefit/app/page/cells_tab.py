@@ -1,5 +1,6 @@
 """The table that groups spectra into cells, to fit them together or to compare the cells."""
 
+import math
 from functools import partial
 
 from nicegui import ui
@@ -8,13 +9,15 @@ from cathodefit.app import conditions
 from cathodefit.app.background import in_background
 from cathodefit.app.conditions import FIELDS
 from cathodefit.app.page.conditions_form import condition_input, model_choice, nitrogen_box, start
-from cathodefit.app.page.parts import Update, box, button, named, said, table, watch
+from cathodefit.app.page.parts import Update, box, button, named, redrawn, said, table, watch
 from cathodefit.app.runner import Runner
 from cathodefit.app.workspace import Sweep, Workspace
-from cathodefit.display import listing
+from cathodefit.display import grouped, listing
 from cathodefit.models.parameter import THICKNESS
 
 _COLUMNS = ("area", "current", THICKNESS, "pt_loading")
+_ROWS = 12
+"""On one page. Hundreds of rows of fields would stall the browser."""
 
 
 def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
@@ -39,11 +42,7 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
             "Give the spectra of one cell the same cell name: they then share its capacitance and "
             "kinetics. Values in italics are the file's (green) or assumed (amber)."
         ).classes("hint")
-        headings = ["", "Spectrum", "Cell", "Nitrogen", *(FIELDS[key].label for key in _COLUMNS)]
-        with box("scroll"), table(headings):
-            for sweep in workspace.sweeps:
-                with ui.element("tr"):
-                    updates += _row(workspace, sweep)
+        updates.append(redrawn(lambda: workspace.page, lambda: _rows(workspace), "scroll"))
         findings = box("findings")
         with box("line actions"):
             updates += model_choice(workspace)
@@ -69,9 +68,26 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
     return [*updates, watch(lambda: [(x, x.cell, x.settings) for x in ticked()], review)]
 
 
+def _rows(workspace: Workspace) -> list[Update]:
+    pages = math.ceil(len(workspace.sweeps) / _ROWS) or 1
+    page, updates = min(workspace.page, pages), []
+    with table(["", "Spectrum", "Cell", "Nitrogen", *(FIELDS[key].label for key in _COLUMNS)]):
+        for sweep in workspace.sweeps[(page - 1) * _ROWS : page * _ROWS]:
+            with ui.element("tr"):
+                updates += _row(workspace, sweep)
+    if pages > 1:
+        turner = ui.pagination(1, pages, direction_links=True, value=page).props("max-pages=12")
+        turner.on_value_change(lambda x: setattr(workspace, "page", x.value))
+    return updates
+
+
 def _faults(workspace: Workspace, sweeps: list[Sweep]) -> list[str]:
-    found = ((x.name, ". ".join(conditions.obstacles(workspace, x))) for x in sweeps)
-    return [f"{name}: {fault}." for name, fault in found if fault]
+    found = grouped((fault, x.name) for x in sweeps for fault in conditions.obstacles(workspace, x))
+    return [f"{fault} for {_few(names)}." for fault, names in found.items()]
+
+
+def _few(names: list[str]) -> str:
+    return listing(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
 
 
 def _row(workspace: Workspace, sweep: Sweep) -> list[Update]:

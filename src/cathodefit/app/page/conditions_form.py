@@ -73,8 +73,10 @@ def condition_input(
         if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
             entry.set_value(typed := text)
         origin = "invalid" if fault else "stated" if text else default.origin
-        tagged = in_form and origin not in ("stated", "optional")
-        entry.props.update(placeholder=default.text, suffix=origin * tagged, title=fault or origin)
+        tag = origin if in_form and origin not in ("stated", "optional") else ""
+        if origin == "stated" and text[-1].isdigit() and not any(map(str.isalpha, text)):
+            tag = FIELDS[key].unit  # A bare 10 for a thickness is in cm, which must not be missed.
+        entry.props.update(placeholder=default.text, suffix=tag, title=fault or origin)
         entry.classes(replace=f"condition {origin.replace(' ', '-')}")
         if message:
             message.set_text(fault)
@@ -114,7 +116,7 @@ def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
 
 def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
     curves = [each for each in workspace.files if each.is_curve or each is sweep.curve]
-    if curves and not sweep.on_nitrogen:
+    if not sweep.on_nitrogen:
 
         def choose_curve() -> None:
             sweep.curve = [None, *curves][curve.value]
@@ -122,12 +124,14 @@ def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
                 others = sweep.settings.keys() - {"voltage", "overpotential"}
                 sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
 
-        ui.label("Polarization curve")
-        options = dict(enumerate(["none", *(each.name for each in curves)]))
-        curve = ui.select(options, value=[None, *curves].index(sweep.curve), on_change=choose_curve)
-        named(
-            curve.props("dense outlined options-dense").classes("condition"), "Polarization curve"
+        ui.label("Polarization")
+        options = dict(
+            enumerate(
+                ["none" if curves else "none: drop its file", *(each.name for each in curves)]
+            )
         )
+        curve = ui.select(options, value=[None, *curves].index(sweep.curve), on_change=choose_curve)
+        named(curve.props("dense outlined options-dense").classes("condition"), "Polarization")
     ui.label("Known values")
     known = ui.input(value=conditions.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
     named(known.props(_TYPING).classes("condition optional"), "Known values")

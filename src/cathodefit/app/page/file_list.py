@@ -9,7 +9,11 @@ from cathodefit.app.background import in_background
 from cathodefit.app.examples import EXAMPLES, open_example
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, watch
 from cathodefit.app.workspace import DataFile, Sweep, Workspace
-from cathodefit.io.reading import describe
+from cathodefit.spectrum import Spectrum
+
+_NEAREST = "{block: 'nearest'}"
+_MOST_LISTED = 6
+"""A file with more sweeps gets a menu of them."""
 
 
 def draw_file_list(workspace: Workspace, examples: Path) -> list[Update]:
@@ -32,6 +36,7 @@ def draw_file_list(workspace: Workspace, examples: Path) -> list[Update]:
 
 def _entries(workspace: Workspace) -> list[Update]:
     rows: dict[Sweep | DataFile, ui.element] = {}
+    updates = []
     for file in workspace.files:
         with box("file"):
             ui.label(file.name).classes("file-name").props["title"] = file.name
@@ -40,8 +45,11 @@ def _entries(workspace: Workspace) -> list[Update]:
                 remove.props("icon=close dense round size=xs color=grey-7"), f"Remove {file.name}"
             )
         sweeps = workspace.sweeps_of(file)
+        if len(sweeps) > _MOST_LISTED:
+            updates.append(_chooser(workspace, sweeps))
+            continue
         for sweep in sweeps:
-            rows[sweep] = _entry(workspace, sweep, sweep.name, describe(sweep.spectrum))
+            rows[sweep] = _entry(workspace, sweep, sweep.name, _described(sweep.spectrum))
         if file.is_curve:
             rows[file] = _entry(workspace, file, "Polarization curve", "")
         elif not sweeps:
@@ -50,9 +58,28 @@ def _entries(workspace: Workspace) -> list[Update]:
 
     def mark() -> None:
         for shown, row in rows.items():
-            row.classes(**{"add" if shown is workspace.selected else "remove": "selected"})
+            if (shown is workspace.selected) != ("selected" in row.classes):
+                row.classes(toggle="selected")
+            if shown is workspace.selected:
+                row.client.run_javascript(
+                    f"setTimeout(() => getHtmlElement({row.id})?.scrollIntoView({_NEAREST}), 100)"
+                )
 
-    return [watch(lambda: workspace.selected, mark)]
+    return [*updates, watch(lambda: workspace.selected, mark)]
+
+
+def _chooser(workspace: Workspace, sweeps: list[Sweep]) -> Update:
+    def select() -> None:
+        if chooser.value is not None and sweeps[chooser.value] is not workspace.selected:
+            workspace.selected, workspace.tab = sweeps[chooser.value], "spectrum"
+
+    def mark() -> None:
+        chooser.set_value(next((n for n, x in enumerate(sweeps) if x is workspace.selected), None))
+
+    options = {n: f"{each.number}: {_described(each.spectrum)}" for n, each in enumerate(sweeps)}
+    chooser = ui.select(options, label=f"{len(sweeps)} sweeps", on_change=select)
+    chooser.props("dense outlined options-dense")
+    return watch(lambda: workspace.selected, mark)
 
 
 def _entry(workspace: Workspace, shown: Sweep | DataFile, title: str, detail: str) -> ui.element:
@@ -63,6 +90,12 @@ def _entry(workspace: Workspace, shown: Sweep | DataFile, title: str, detail: st
         ui.label(title).classes("entry-name")
         ui.label(detail).classes("hint")
     return row
+
+
+def _described(spectrum: Spectrum) -> str:
+    logged = ((spectrum.current, "A"), (spectrum.voltage, "V"))
+    values = [f"{abs(value):.3g} {unit}" for value, unit in logged if value]
+    return ", ".join([f"{len(spectrum)} points", *values])
 
 
 def draw_welcome(workspace: Workspace, examples: Path) -> None:

@@ -60,12 +60,14 @@ def _progress(runner: Runner) -> list[Update]:
     if not (job := runner.job):
         return []
     stage = ui.label().classes("stage")
-    bar = ui.linear_progress(show_value=False, size="6px", color="white").props("instant-feedback")
+    bar = ui.linear_progress(show_value=False, size="6px", color="white")
+    bar.props("instant-feedback track-color=blue-3")
     button("Cancel", runner.cancel, "outline").props('color=white padding="2px 14px"')
 
     def show() -> None:
         stage.set_text(f"{job.stage}, {time.monotonic() - job.began:.0f} s")
         bar.set_value(job.share or 0)
+        bar.props["indeterminate"] = job.share is None  # A search has no steps to count.
 
     def key() -> object:
         return job.stage, round(job.share or 0, 2), int(time.monotonic() - job.began)

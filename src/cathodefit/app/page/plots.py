@@ -1,6 +1,6 @@
 """The figures, as Plotly takes them. None holds a user's text, which Plotly would read as HTML."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,10 @@ _HERTZ = {"title": {"text": "Frequency (Hz)"}, "type": "log", "dtick": 1, "expon
 _USED = {"color": _BLUE, "size": 7}
 _ASIDE = {"color": _RED, "size": 9, "symbol": "x-thin", "line": {"color": _RED, "width": 2}}
 _OUTSIDE = {"color": _GREY, "size": 7, "symbol": "circle-open"}
+_LEGEND = dict(
+    orientation="h", x=-0.03, y=1, yanchor="bottom", bgcolor="#fff0", font={"size": 11},
+    itemclick=False, itemdoubleclick=False,
+)  # fmt: skip
 
 
 def empty() -> Figure:
@@ -80,8 +84,10 @@ def fitted_spectra(spectrum: FittedSpectrum, curves: Curves, at_points: Complexe
     return _figure(
         [*(x | {"showlegend": False} for x in upper), *(x | {"yaxis": "y2"} for x in residuals)],
         xaxis=_HERTZ | {"anchor": "y2"},
-        yaxis={"title": {"text": f"-Z″ ({_UNITS[points.unit]})"}, "domain": [0.44, 1]},
-        yaxis2={"title": {"text": "Residual (%)"}, "domain": [0, 0.38]},
+        yaxis={"title": {"text": f"-Z″ ({_UNITS[points.unit]})"}, "domain": [0.48, 1]},
+        yaxis2={"title": {"text": "Residual (%)"}, "domain": [0, 0.36]},
+        legend=_LEGEND | {"y": 0.35},
+        margin=dict(l=56, r=12, t=6, b=42),
     )
 
 
@@ -99,9 +105,9 @@ def _scaled(points: Points) -> tuple[Complexes, str]:
 
 def _marks(points: Points, x: Array, y: Array) -> list[Figure]:
     kinds = (
-        ("fitted", points.used, _USED),
+        ("used", points.used, _USED),
         ("left out", points.in_band & points.aside, _ASIDE),
-        ("outside the band", ~points.in_band, _OUTSIDE),
+        ("out of band", ~points.in_band, _OUTSIDE),
     )
     return [
         dict(
@@ -113,12 +119,12 @@ def _marks(points: Points, x: Array, y: Array) -> list[Figure]:
     ]  # fmt: skip
 
 
-def _lines(curves: Curves, along: Any) -> list[Figure]:
+def _lines(curves: Curves, along: Callable[[Complexes], Array]) -> list[Figure]:
     """-Im Z of each curve, against what `along` gives for it."""
     both = (("best fit", curves.best, _INK), ("sliders", curves.moved, _ORANGE))
     return [
         dict(name=name, x=along(z).tolist(), y=(-z.imag).tolist(), mode="lines", hoverinfo="skip",
-             line={"color": colour, "width": 1.5 if colour == _INK else 2.5})
+             line={"color": colour, "width": 1.5 if colour == _INK else 2.5, "simplify": False})
         for name, z, colour in both
         if z is not None
     ]  # fmt: skip
@@ -144,15 +150,14 @@ def _nyquist(traces: Sequence[Figure], unit: str) -> Figure:
 
 
 def _figure(traces: Sequence[Figure], **layout: Any) -> Figure:
-    axis = dict(showline=True, mirror=True, linecolor="#c4cad0", gridcolor="#eef0f2")
+    axis = dict(showline=True, linecolor="#c4cad0", gridcolor="#eef0f2")
     axis |= {"zerolinecolor": "#c4cad0"}
     for name in layout.keys() & {"xaxis", "yaxis", "yaxis2"}:
         layout[name] = axis | layout[name]
     common = dict(
         margin=dict(l=56, r=12, t=26, b=42), font={"family": "Roboto, sans-serif", "size": 12},
         hovermode="closest", showlegend=True,
-        legend=dict(orientation="h", x=0, y=1, yanchor="bottom", itemclick=False,
-                    itemdoubleclick=False),
+        legend=_LEGEND,
     )  # fmt: skip
     config = {"displaylogo": False, "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]]}
     return {"data": list(traces), "layout": common | layout, "config": config | {"showTips": False}}

@@ -6,14 +6,11 @@ from nicegui import ui
 
 from cathodefit.app.background import in_background
 from cathodefit.app.page.parts import box, button, said
+from cathodefit.app.wording import ROLES
 from cathodefit.app.workspace import DataFile, Workspace
 from cathodefit.display import printable
 from cathodefit.io.source import Source
 
-_ROLES = {
-    "frequency": "Frequency", "z_real": "Real part", "z_imag": "Imaginary part",
-    "modulus": "Modulus", "phase": "Phase", "current": "DC current", "voltage": "DC voltage",
-}  # fmt: skip
 _UNITS = ("ohm", "mohm", "uohm", "kohm", "ohm cm2", "mohm cm2")
 _AS_FILE = {"": "as the file says"}
 _CHOICES = {
@@ -50,7 +47,7 @@ def _form(workspace: Workspace, file: DataFile) -> None:
     with box("line"):
         columns = {
             role: ui.input(label, value=str(named_before.get(role, ""))).props("dense outlined")
-            for role, label in _ROLES.items()
+            for role, label in ROLES.items()
         }
     choices = {}
     with box("line"):

@@ -19,6 +19,7 @@ from cathodefit.results.answer import points_used
 from cathodefit.results.result import Result
 
 _FIRST = "This is the best fit, with approximate intervals. The sampled ones follow."
+_OUTDATED = "This is the previous result. A new fit is running."
 
 
 def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
@@ -29,20 +30,22 @@ def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
             ui.label("Press Fit beside a spectrum, or drop a saved result here.")
         return []
 
-    def sampling() -> bool:
-        return bool(runner.job and runner.job.run is run and not runner.job.writing)
+    def pending() -> str:
+        if not (job := runner.job) or job.writing:
+            return ""
+        return _OUTDATED if job.run is not run else "" if run.fit and run.fit.sampling else _FIRST
 
     def title() -> None:
         assert run.saved
         assert run.fit
         ui.label(headline(run.saved)).classes("headline")
         ui.label(points_used(run.fit.spectra)).classes("hint")
-        if sampling() and not run.fit.sampling:
-            ui.label(_FIRST).classes("said doubt")
+        if note := pending():
+            ui.label(note).classes("doubt")
 
     with box("card result"):
         with box("line spread top"):
-            updates = [redrawn(lambda: (run.saved, sampling()), title)]
+            updates = [redrawn(lambda: (run.saved, pending()), title)]
             updates.append(_downloads(runner, run))
         with box("pair"):
             with box("curves"):

@@ -52,7 +52,7 @@ class _View:
         self._bode.on("plotly_selected", self._dragged, js_handler=_DRAGGED)
         with box("pair"):
             with box():
-                self._summary = ui.label().classes("points")
+                self._summary = ui.label().classes("point-count")
                 with box("line"):
                     ui.label("Click a point to take it out or in.").classes("hint")
                     self._reset = button("Reset", lambda: choice.make_automatic(sweep))
@@ -75,18 +75,17 @@ class _View:
         self._summary.set_text(_summary(points))
         self._reset.set_visibility(not choice.is_automatic(self._sweep))
         quality = await in_background(quality_of, points)
-        tested = isinstance(quality, Quality)
         self._residuals.update_figure(
             plots.kramers_kronig(quality) if isinstance(quality, Quality) else plots.empty()
         )
         with self._verdict.clear():
             said([points.fault] if points.fault else [], "fault")
             _verdict(quality)
+            said(f"Cut off at the {end} end: {why}." for end, why in points.reasons.items())
             for notice in self._sweep.spectrum.notices:
                 said(
                     [notice.message], "hint" if kind_of(notice.code).severity == "note" else "doubt"
                 )
-        self._residuals.set_visibility(tested)
 
     async def _clicked(self, event: GenericEventArguments) -> None:
         if isinstance(event.args, int) and 0 <= event.args < len(self._frequency):
@@ -105,9 +104,7 @@ class _View:
 
 def _summary(points: Points) -> str:
     low, high = (f"{float(f'{points.frequency[end]:.3g}'):g}" for end in points.ends)
-    text = f"{points.used.sum()} of {points.used.size} points, {low} to {high} Hz"
-    cuts = [f"{why} at the {end} end" for end, why in points.reasons.items()]
-    return f"{text}. Cut off: {', '.join(cuts)}" if cuts else text
+    return f"{points.used.sum()} of {points.used.size} points, {low} to {high} Hz"
 
 
 def _verdict(quality: Quality | str) -> None:

@@ -1,0 +1,133 @@
+"""What is clicked and typed must reach the fit as the page shows it."""
+
+import numpy as np
+import pytest
+from support import ROOT, quick_fit
+
+from cathodefit.app import conditions
+from cathodefit.app.points import make_automatic, points_of, set_band, toggle
+from cathodefit.app.studies import study_of
+from cathodefit.app.uploads import take_files
+from cathodefit.app.wording import in_page_words
+from cathodefit.study.members import gather
+
+SPOILT = 27
+"""The point of the demo at 50 Hz."""
+
+
+def load(workspace, *names):
+    files = (ROOT / "data" / f"simulated_{name}.csv" for name in names)
+    assert take_files(workspace, [(each.name, each.read_bytes()) for each in files]) == []
+    for each in workspace.sweeps:
+        conditions.state(workspace, each, "area", "25")
+    workspace.model, workspace.sample = "ztot", False
+    return workspace.sweeps
+
+
+def test_a_click_changes_one_point_alone(workspace):
+    (sweep,) = load(workspace, "demo")
+    automatic = points_of(workspace, sweep).used
+    beyond = points_of(workspace, sweep).ends[1] + 1
+    assert not automatic[[SPOILT, beyond]].any()
+    expected = automatic.copy()
+    for index in (SPOILT, 5, beyond, 0, 5, SPOILT):
+        toggle(workspace, sweep, index)
+        expected[index] = not expected[index]
+        assert points_of(workspace, sweep).used.tolist() == expected.tolist()
+    make_automatic(sweep)
+    assert points_of(workspace, sweep).used.tolist() == automatic.tolist()
+
+
+def test_a_masked_point_stays_masked_while_the_band_leaves_it(workspace):
+    (sweep,) = load(workspace, "cell")
+    toggle(workspace, sweep, 2)
+    set_band(workspace, sweep, 10, 1e3)
+    toggle(workspace, sweep, 30)
+    set_band(workspace, sweep, 0, 1e9)
+    assert np.flatnonzero(~points_of(workspace, sweep).used).tolist() == [2, 30]
+
+
+def test_a_joint_fit_takes_the_points_shown_whether_chosen_by_hand_or_not(workspace, tmp_path):
+    sweeps = load(workspace, "cell", "demo")
+    toggle(workspace, sweeps[0], 7)
+    entries, options = study_of(workspace, sweeps, tmp_path / "data")
+    for sweep, fitted in zip(sweeps, quick_fit(entries, **options).spectra, strict=True):
+        shown = points_of(workspace, sweep)
+        assert fitted.set_aside
+        assert (np.delete(fitted.frequency, fitted.set_aside) == shown.frequency[shown.used]).all()
+
+
+def test_a_spectrum_marked_as_nitrogen_loses_its_load(workspace, tmp_path):
+    air, nitrogen = load(workspace, "high_pt_30A", "high_pt_nitrogen")
+    assert conditions.review(workspace, nitrogen)[0] == "Current is needed."
+    conditions.state(workspace, nitrogen, "voltage", "0.45V")
+    nitrogen.model = "blocking"
+    assert conditions.review(workspace, nitrogen) == ("", ())
+    _, members = gather(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
+    assert [each.model.name for each in members] == ["ztot", "blocking"]
+    assert "voltage" not in members[1].settings
+
+
+def test_a_cell_has_one_thickness_and_the_test_stand_one_gas(workspace):
+    first, second, other = load(workspace, "film_5A", "film_10A", "low_pt")
+    conditions.join_cell(workspace, first, "A")
+    for key, text in {"l_t": "8um", "humidity": "50%", "current": "200mA/cm2"}.items():
+        conditions.state(workspace, first, key, text)
+    conditions.join_cell(workspace, second, "A")
+    conditions.copy_to_all(workspace, first)
+    assert first.settings["current_density"] == "200mA/cm2"
+    assert second.settings == {"area": "25", "humidity": "50%", "set": {"l_t": "8um"}}
+    assert other.settings == {"area": "25", "humidity": "50%"}
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "words"),
+    [
+        ("cells", "2.5", "whole number"),
+        ("area", "25 kg", "cannot be given in 'kg'"),
+        ("pressure", "0.5barg", "gauge pressure"),
+        ("air_flow", "2", "needs its unit"),
+        ("temperature", "800degC", "outside 230 to 500 K"),
+        ("l_t", "10", "no fuel cell has"),
+    ],
+)
+def test_a_wrong_condition_stops_the_fit_and_says_why(workspace, key, text, words):
+    (sweep,) = load(workspace, "cell")
+    conditions.state(workspace, sweep, key, text)
+    refusal, _ = conditions.review(workspace, sweep)
+    assert refusal
+    assert words in (conditions.fault(sweep, key) or refusal)
+
+
+def test_known_values_follow_the_typing(workspace):
+    (sweep,) = load(workspace, "cell")
+    text = "l_t=12um, C_area=25mF/cm2"
+    for length in range(len(text) + 1):
+        conditions.state_known_parameters(sweep, text[:length])
+    assert sweep.settings["set"] == {"l_t": "12um", "C_area": "25mF/cm2"}
+    assert conditions.review(workspace, sweep) == ("", ())
+
+
+def test_a_slip_in_a_column_name_costs_no_conditions(workspace):
+    (sweep,) = load(workspace, "cell")
+    sweep.file.reading = {"columns": {"frequency": "absent"}}
+    workspace.read(sweep.file)
+    assert "absent" in sweep.file.error
+    assert (workspace.sweeps, sweep.settings) == ([sweep], {"area": "25"})
+
+
+@pytest.mark.parametrize(
+    ("message", "on_page"),
+    [
+        ("Check --cells and --air-flow.", "Check “Cells in stack” and “Air flow”."),
+        ("Fit with --fmin 0.15 --fmax 3000.", "Fit with a band from 0.15 Hz to 3000 Hz."),
+        ("Use --model blocking.", "Use “On nitrogen”."),
+        (
+            "Give --column z_real=2 --column z_imag=3.",
+            "Give “Real part” = 2, “Imaginary part” = 3.",
+        ),
+        ("Raise --max-steps for cell--area.", "Raise --max-steps for cell--area."),
+    ],
+)
+def test_messages_name_the_controls_of_the_page(message, on_page):
+    assert in_page_words(message) == on_page
