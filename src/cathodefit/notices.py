@@ -36,11 +36,11 @@ NOT_UNDER_LOAD = "not-under-load"
 WRONG_MODEL = frozenset({NOT_UNDER_LOAD, "not-blocking"})
 """The model does not apply to such a spectrum at all, so nothing is reported."""
 OUTSIDE_THE_MODEL = (
-    "inductive-loop", "near-limiting-current", "high-proton-resistance", "apparent-tafel-slope",
-    "starved-layer",
+    "inductive-loop", "near-limiting-current", "high-proton-resistance", "lacking-physics",
+    "apparent-tafel-slope", "starved-layer", "hidden-loop",
 )  # fmt: skip
 """The cell does something that a closed form lacks, and that the resolved model has."""
-OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:], "poor-fit", "unusual-tafel-slope")
+OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 """Another model need not share these warnings."""
 _CAUSES_FIRST = (
     "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end", "kk-violation",
@@ -108,6 +108,8 @@ _ROWS = {
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
     "near-limiting-current": Kind("warning", "all", "Use --model resolved"),
     "high-proton-resistance": Kind("warning", "all", "Use --model resolved"),
+    "lacking-physics": Kind("warning", "all", "Use --model resolved"),
+    "hidden-loop": Kind("warning", ("lam", "h"), "Use --model resolved"),
     "apparent-tafel-slope": Kind("warning", KINETICS, "Use --model resolved"),
     "starved-layer": Kind(
         "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox"), "Use --model resolved"

@@ -10,7 +10,9 @@ from cathodefit.errors import Notice
 from cathodefit.fitting.voltages import check_voltages
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.problem import Block
+from cathodefit.inference.solution import Solution
 from cathodefit.interpretation import validity
+from cathodefit.interpretation.hidden_loop import check_hidden_loop
 from cathodefit.interpretation.priors import check_typical
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
@@ -30,8 +32,9 @@ _FAR_BELOW = 10.0
 
 
 def collect_warnings(
-    assembly: Assembly, verdicts: Verdicts, result: Result, options: Options
+    assembly: Assembly, verdicts: Verdicts, result: Result, options: Options, fullest: Solution
 ) -> tuple[Notice, ...]:
+    """`fullest` is the fit of the cross-check, or without one that of the model itself."""
     blocks = assembly.problem.blocks
     each_spectrum = [
         [
@@ -51,6 +54,7 @@ def collect_warnings(
         *validity.check_plausible(verdicts),
         *merge_notices([block.label for block in blocks], each_spectrum),
         *dict.fromkeys(ambiguities(result)),
+        *check_hidden_loop(fullest),
         *_alternatives(result),
         *validity.check_stated(verdicts),
         *check_voltages(result),

@@ -106,7 +106,8 @@ def fit_members(
     assembly, solution = run(options, prepare(members, options), progress)
     verdicts, better = Verdicts(solution), fit_better(options, assembly)
     other, provenance = cross_check(options, better), record_provenance(source, options, members)
-    result = summary.summarize(assembly, verdicts, options, other, provenance)
+    fullest = better[1].solution if better else solution
+    result = summary.summarize(assembly, verdicts, options, other, provenance, fullest)
     return result, (assembly, verdicts), better
 
 

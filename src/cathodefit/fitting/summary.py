@@ -47,6 +47,7 @@ def summarize(
     options: Options,
     cross_check: CrossCheck | None,
     provenance: Provenance,
+    fullest: Solution,
 ) -> Result:
     solution, problem = verdicts.solution, assembly.problem
     model = find_model(options.get("model"))
@@ -82,7 +83,9 @@ def summarize(
         own = [each for each in result.spectra if not each.model]
         fits = {each.name: (each.frequency, result.values(each.name)) for each in own}
         result = replace(result, custom_model=ModelRecord.of(model, fits), _model=model)
-    result = replace(result, warnings=collect_warnings(assembly, verdicts, result, options))
+    result = replace(
+        result, warnings=collect_warnings(assembly, verdicts, result, options, fullest)
+    )
     return with_flags(result if model_applies(result) else _withdrawn(result))
 
 

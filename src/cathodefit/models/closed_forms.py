@@ -23,6 +23,8 @@ _PLATINUM, _KINETIC_REGION = (0.022, 0.045), 0.05
 """In V and A/cm2. Above that current, a b outside this range is seldom the catalyst's alone."""
 _SUSPECT_PROTON = 0.27
 """The limit of the fitted J R_p / b where there are signs that the true one is larger."""
+_MOST_MISFIT = 0.008
+"""Of |Z|. On simulated cells, a closed form that missed by more often had values far off."""
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
 
 
@@ -98,8 +100,15 @@ class ClosedForm(Processes):
             yield Limit(notice, "J R_p / b", proton, uneven, _OF_THE_LAYER if far else ())
 
     def ambiguities(
-        self, values: Point, free: Collection[str], *, misfit: bool
+        self, values: Point, free: Collection[str], *, misfit: float
     ) -> Iterator[Notice]:
+        if self.whole and misfit > _MOST_MISFIT:
+            yield Notice(
+                "lacking-physics",
+                f"Beyond the noise, the fit misses the data by {100 * misfit:.1f} %. The cell does "
+                "something that this model lacks, and its parameters take that up. Use --model "
+                "resolved.",
+            )
         if not self.whole or "b" not in free:
             return
         J, b, (least, most) = values["J"], values["b"], _PLATINUM

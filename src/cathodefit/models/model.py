@@ -241,11 +241,11 @@ class Model(ABC):
         return iter(())
 
     def ambiguities(
-        self, values: Point, free: Collection[str], *, misfit: bool
+        self, values: Point, free: Collection[str], *, misfit: float
     ) -> Iterator[Notice]:
         """Warnings that the `free` parameters may stand in for what it lacks, at one current.
 
-        `misfit` says that the fit misses the data by more than their noise.
+        `misfit` is the rms share of |Z| by which the fit misses the data beyond their noise, or 0.
         """
         return iter(())
 

@@ -1,4 +1,4 @@
-"""The terms in series with the cathode: membrane, cables and proton transport in the CCL."""
+"""The terms in series with the cathode: membrane, cables, CCL protons and the inductive loop."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,3 +23,12 @@ def z_series(
         R_p = l_t / sigma_p
         Z = Z + R_p * line_remainder(s * (R_p * C_dl * l_t) + R_p * J / b)
     return np.asarray(Z)
+
+
+def z_loop(f: Array, R_slow: Value, tau_slow: Value, n_slow: Value) -> Array:
+    """-R_slow / (1 + (s tau_slow)^n_slow) in ohm cm2, without a slow complex power."""
+    size = (2 * np.pi * np.abs(f) * tau_slow) ** n_slow
+    real = 1 + size * np.cos(np.pi / 2 * n_slow)
+    imag = size * np.sin(np.pi / 2 * n_slow) * np.sign(f)
+    scale = R_slow / (real * real + imag * imag)
+    return np.asarray(1j * (scale * imag) - scale * real)

@@ -29,7 +29,7 @@ _CAUSES = {
 _CAUSE_OF = {code: cause for cause, codes in _CAUSES.items() for code in codes.split()}
 _SYMPTOMS = {
     "poor-fit": OUTSIDE_THE_MODEL,
-    "model-dependent": (*OUTSIDE_THE_MODEL[:3], "poor-fit"),
+    "model-dependent": (*OUTSIDE_THE_MODEL[:4], "poor-fit"),
     "better-model": (*OUTSIDE_THE_MODEL, "model-dependent"),
     "structured-residuals": (*OUTSIDE_THE_MODEL, "poor-fit", "drift", "range-step", "better-model"),
 }

@@ -105,7 +105,9 @@ def ambiguities(result: Result) -> Iterator[Notice]:
     for fitted in result.spectra:
         values = {name: float(each) for name, each in result.values(fitted.name).items()}
         count = len(fitted.frequency) - len(fitted.set_aside)
-        misfit = is_misfit(fitted.neighbour_correlation, fitted.rms_residual, count)
+        size, correlation = fitted.rms_residual, fitted.neighbour_correlation
+        # What neighbouring residuals have in common is misfit, and the rest is noise.
+        misfit = size * math.sqrt(correlation) if is_misfit(correlation, size, count) else 0.0
         yield from _ambiguities(result, fitted, model_of(result, fitted.name), values, misfit)
 
 
@@ -116,7 +118,7 @@ def is_misfit(correlation: float, size: float, points: int) -> bool:
 
 
 def _ambiguities(
-    result: Result, fitted: FittedSpectrum, model: Model, values: Point, misfit: bool
+    result: Result, fitted: FittedSpectrum, model: Model, values: Point, misfit: float
 ) -> Iterator[Notice]:
     if _at_one_current(result, fitted.cell):
         free = [key for key, name in fitted.parameters.items() if name in result.free]
@@ -214,7 +216,8 @@ def _doubts_of_the_cross_check(result: Result) -> list[Doubt]:
         if best.keys() >= {*model.parameters}:
             codes += [each.notice.code for each in model.limits(best)]
             noise = fitted.quality.noise if fitted.quality else math.inf
-            misfit = other.rms_residual > max(_BEYOND_NOISE * noise, FLOOR)
+            beyond = other.rms_residual > max(_BEYOND_NOISE * noise, FLOOR)
+            misfit = math.sqrt(other.rms_residual**2 - noise**2) if beyond else 0.0
             codes += [each.code for each in _ambiguities(result, fitted, model, best, misfit)]
     return _ranked(codes, {})
 

@@ -12,6 +12,7 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import InputError
 from cathodefit.models.resolved.cell import cells
 from cathodefit.models.resolved.threads import share_out
+from cathodefit.models.series import z_loop
 
 _LOG = logging.getLogger("cathodefit")
 _FINEST = 32
@@ -114,15 +115,6 @@ def loss_resolved(
 def utilisation(sets: Array, refinement: int) -> Array:
     """The fraction of the catalyst layer's thickness that works, for each record of `cells`."""
     return _solve(sets.flatten(), np.empty((sets.size, 0)), refinement)[2].reshape(sets.shape)
-
-
-def z_loop(f: Array, R_slow: Value, tau_slow: Value, n_slow: Value) -> Array:
-    """-R_slow / (1 + (s tau_slow)^n_slow) in ohm cm2, without a slow complex power."""
-    size = (2 * np.pi * np.abs(f) * tau_slow) ** n_slow
-    real = 1 + size * np.cos(np.pi / 2 * n_slow)
-    imag = size * np.sin(np.pi / 2 * n_slow) * np.sign(f)
-    scale = R_slow / (real * real + imag * imag)
-    return np.asarray(1j * (scale * imag) - scale * real)
 
 
 def _distinct(sets: Array) -> tuple[Array, Array]:
