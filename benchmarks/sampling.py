@@ -1,17 +1,11 @@
-"""The sampler: its speed against lmfit's own emcee, its widths, and a default fit's memory.
+"""The sampler: its time to a converged answer against lmfit's own emcee, and its widths."""
 
-python benchmarks/sampling.py [FC1_EIS20A_postpola_T000.xlsx of the PHM 2014 data]
-"""
-
-import os
-import subprocess
+import math
 import sys
-import tempfile
-from pathlib import Path
 
 import lmfit
 import numpy as np
-from _shared import SERIES, TESTS, phm_options, problem_of, timed
+from _shared import SERIES, TESTS, problem_of, timed
 from threadpoolctl import threadpool_limits
 
 import cathodefit as cf
@@ -24,40 +18,62 @@ sys.path.insert(0, str(TESTS))
 import known_densities as known
 
 BASELINE_STEPS, BASELINE_BURN, SEEDS = 6000, 1000, 5
+CELL, NOISE = SERIES | {"J": 0.2, "c_ref": 7.25e-6}, 0.005
 
 
-def baseline(problem, best) -> float:
-    """lmfit's method="emcee": 32 walkers from the optimum, the same model code, log scale."""
+def z_plain(s, lam, D_b, C_dl, b, h, R_ohm, L_cable, sigma_p):
+    """Z_tot and the series terms as a user would write them, with no guard against overflow."""
+    J, l_b, l_t, q = CELL["J"], 0.023, 0.001, 4 * 96485.33 * CELL["c_ref"]
+    k, phi, sC = -lam * np.log(1 - 1 / lam) * J, l_b * np.sqrt(s / D_b), s * (C_dl * l_t)
+    psi, tanh, S = q * D_b / l_b * phi, np.tanh(phi), 1 / np.cosh(phi)
+    g = 1 / (1 + k * tanh / psi)
+    beta = (s * (q * h) + psi * tanh + g * k * S * S) / (lam * J)
+    P2 = (np.exp(-beta) - 1 + beta) / beta**2
+    U = -g * S / (lam * J) * ((sC + k / b) * P2 - k / (lam * b) * (0.5 - P2) / beta)
+    y = np.sqrt(l_t / sigma_p * (sC + J / b))
+    series = R_ohm + s * L_cable + l_t / sigma_p * (1 / (y * np.tanh(y)) - 1 / y**2)
+    return 1 / (g * (sC + (1 - 0.5 / lam) * k / b + k * S * U)) + series
+
+
+def baseline(problem, best, seed) -> float:
+    """The seconds that lmfit's method="emcee" needs for 1,000 effective samples.
+
+    It has 32 walkers and a log scale, and starts at the optimum. Its burn-in is not counted.
+    """
     (block,) = problem.blocks
-    parameters = lmfit.Parameters()
+    s, z = 2j * np.pi * block.spectrum.frequency, block.spectrum.impedance
+    parameters, weights = lmfit.Parameters(), 1 / np.abs(z)
     for variable, *ends in zip(problem.variables, best, problem.lower, problem.upper, strict=True):
         parameters.add(variable.name, value=ends[0], min=ends[1], max=ends[2])
-    level = np.std(block.residuals(best).view(float))
-    parameters.add("__lnsigma", value=np.log(level), min=-10, max=0)
+    parameters.add("__lnsigma", value=np.log(NOISE), min=-10, max=0)
 
     def residuals(current):
-        return block.residuals(np.array([each.value for each in current.values()][:-1])).view(float)
+        values = {name: math.exp(current[name].value) for name in block.free}
+        values["lam"] += 1
+        return ((z_plain(s, **values) - z) * weights).view(float)
 
-    result, seconds = timed(
-        lmfit.minimize, residuals, parameters, method="emcee", nwalkers=32, steps=BASELINE_STEPS,
-        burn=BASELINE_BURN, is_weighted=False, progress=False, seed=0,
-    )  # fmt: skip
-    return diagnose(result.chain).ess / seconds
+    assert np.allclose(residuals(parameters).view(complex), block.residuals(best), atol=1e-6)
+    with np.errstate(all="ignore"):
+        result, seconds = timed(
+            lmfit.minimize, residuals, parameters, method="emcee", nwalkers=32, seed=seed,
+            steps=BASELINE_STEPS, burn=BASELINE_BURN, is_weighted=False, progress=False,
+        )  # fmt: skip
+    seconds *= 1 - BASELINE_BURN / BASELINE_STEPS
+    return seconds * 1000 / diagnose(result.chain).ess
 
 
-def speed(title: str, problem) -> None:
-    solution, preparing = timed(solve, problem, noise_model("correlated"))
+def speed() -> None:
+    """All of our sampling counts, from the first guess to the last diagnosis."""
+    spectrum = cf.simulate("ztot", CELL, frequencies=np.geomspace(1e4, 0.1, 51), noise=NOISE)
+    given = {"current_density": CELL["J"], "set": {"c_ref": CELL["c_ref"]}}
+    problem = problem_of(spectrum, "ztot", given)
+    solution = solve(problem, noise_model("correlated"))
     runs = [timed(solution.sampled, seed=seed) for seed in range(SEEDS)]
     assert all(each.run.converged for each, _ in runs)
-    rates = [each.run.diagnosis.ess / seconds for each, seconds in runs]
-    theirs = baseline(problem, solution.best)
-    print(
-        f"{title}: {np.median(rates):.0f} against {theirs:.1f} effective samples a second, "
-        f"ratio {np.median(rates) / theirs:.0f} ({min(rates) / theirs:.0f} to "
-        f"{max(rates) / theirs:.0f}); search and profiles {preparing:.2f} s, sampling "
-        f"{np.median([seconds for _, seconds in runs]):.1f} s",
-        flush=True,
-    )
+    ours = [seconds for _, seconds in runs]
+    theirs = [baseline(problem, solution.best, seed) for seed in range(3)]
+    ratio = np.median(theirs) / np.median(ours)
+    print(f"ztot: {np.round(ours, 2)} s against {np.round(theirs, 1)} s, ratio 1/{ratio:.1f}")
 
 
 def widths() -> None:
@@ -68,25 +84,11 @@ def widths() -> None:
         ]
         chains = [sample(target, guess, seed=k).chain for k, guess in enumerate(guesses)]
         errors = np.array([chain.std(axis=(0, 1)) / spreads - 1 for chain in chains])
-        print(f"{make.__name__}: widths off by at most {np.abs(errors).max():.1%} in any one run")
-
-
-def memory() -> None:
-    """The whole command, with its report and figures. Linux counts the peak in kB."""
-    with tempfile.TemporaryDirectory() as out:
-        cell = TESTS.parent / "data" / "simulated_cell.csv"
-        command = [sys.executable, "-m", "cathodefit", "fit", cell, "--area", "25", "--out", out]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    assert status == 0
-    print(f"A default fit peaks at {usage.ru_maxrss / 1024:.0f} MB")
+        worst, mean = np.abs(errors).max(), np.abs(errors.mean(axis=0)).max()
+        print(f"{make.__name__}: widths off by {worst:.1%} in one run, and {mean:.1%} on average")
 
 
 if __name__ == "__main__":
-    memory()
     with threadpool_limits(1):
         widths()
-        f = np.geomspace(1e4, 0.1, 51)
-        spectrum = cf.simulate("ztot", SERIES | {"J": 0.2}, frequencies=f, noise=0.005)
-        speed("ztot, simulated", problem_of(spectrum, "ztot", {"current_density": 0.2}))
-        for file in map(Path, sys.argv[1:]):
-            speed(f"extended, {file.name}", problem_of(file, "extended", phm_options(file)))
+        speed()

@@ -3,7 +3,7 @@ import math
 import pint
 import pytest
 
-from cathodefit import InputError
+from cathodefit import InputError, units
 from cathodefit.conditions import Gas, saturation_pressure
 from cathodefit.rounding import rounded, rounded_outwards
 from cathodefit.study.typed_values import to_uncertain
@@ -70,3 +70,10 @@ def test_bounds_are_never_rounded_inwards():
     assert rounded_outwards(13.9, up=False) == "13"
     assert rounded_outwards(0.0411, up=True) == "0.042"
     assert rounded_outwards(1.0789, up=False, floor=1) == "1.078"
+
+
+@pytest.mark.parametrize(("stated", "unit"), list(units.EVERYDAY))
+def test_the_everyday_conversions_are_those_of_pint(stated, unit, monkeypatch):
+    quick = [units.convert("x", each, stated, unit) for each in (1.5, 80.0)]
+    monkeypatch.setattr(units, "EVERYDAY", {})
+    assert quick == pytest.approx([units.convert("x", x, stated, unit) for x in (1.5, 80.0)], 1e-14)

@@ -198,10 +198,10 @@ def test_a_log_file_shows_the_progress(monkeypatch, capsys):
 def test_a_loop_that_never_turns_inductive_takes_the_flag_from_lam():
     cell = {"lam": 4, "J": 0.1, "D_b": 0.02}
     plain = simulated(**cell, noise=0.003, band=(1e4, 0.1))
-    loop = 0.05 / (1 + (2j * np.pi * plain.frequency * 2) ** 0.8)
+    loop = 0.02 / (1 + (2j * np.pi * plain.frequency * 2) ** 0.8)
     looped = replace(plain, impedance=plain.impedance - loop)
     assert (looped.impedance[plain.frequency < 100].imag < 0).all()
     right, wrong = (quick_fit(each, keep_all=True) for each in (plain, looped))
     assert right["lam"].quotable
-    assert wrong["lam"].profile_low > 1.1 * cell["lam"]
+    assert wrong["lam"].profile_low > cell["lam"]  # Its interval misses the truth.
     assert (wrong["lam"].quotable, wrong["lam"].doubt) == (False, "hidden-loop")

@@ -179,7 +179,8 @@ class Block:
         return np.asarray(parts.mean() / np.abs(self.spectrum.impedance).mean() / parts)
 
 
-class SpectrumResiduals(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SpectrumResiduals:
     """The function in a spectrum's `Term`."""
 
     block: Block

@@ -34,7 +34,7 @@ def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -
 
 
 def _sketch(exact: SpectrumResiduals, near: Array | None, fine: bool) -> Callable[[Array], Array]:
-    block, standardize = exact
+    block, standardize = exact.block, exact.standardize
     f, z = block.spectrum.frequency, block.spectrum.impedance
     count = _COSTLY if block.model.costly else _CHEAP
     count *= 1 + bool(fine or f[-1] > 10**_DECADES * f[0])
@@ -54,7 +54,8 @@ def _sketch(exact: SpectrumResiduals, near: Array | None, fine: bool) -> Callabl
     # matters, and a QR decomposition keeps it with about two residuals for each node.
     probe = np.ones(len(f), complex)
     if linear := np.allclose(standardize(2 * probe), 2 * standardize(probe)):
-        rows = np.linalg.qr(np.ascontiguousarray(standardize(rows)).view(float).T, mode="r").T
+        rows = np.ascontiguousarray(standardize(rows)).view(float)
+        rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
 
     def residuals(own: Array) -> Array:
         with np.errstate(all="ignore"):

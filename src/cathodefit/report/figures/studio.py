@@ -7,13 +7,13 @@ So the command line starts this module as a program. It is sent the result, and 
 import gc
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
+from subprocess import DEVNULL, PIPE, Popen
 from typing import TYPE_CHECKING, Self
 
 from cathodefit.cores import cores
@@ -32,21 +32,20 @@ class Studio:
     """Draws the figures of one result. Until it is `opened`, it does so in this process."""
 
     def __init__(self) -> None:
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._processes: list[Popen[bytes]] = []
 
     def opened(self, model: str | None) -> Self:
         """Start the processes, if there is a core to spare. `model` is None if it is not known."""
         count = min(cores(), _MOST_PROCESSES)
         # With -P and this path, they import what this process does, and nothing from the folder.
         command = [sys.executable, "-P", "-m", __name__, model or "", str(count if _FORKS else 1)]
-        settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OMP_NUM_THREADS": "1"}
-        start = partial(
-            subprocess.Popen, command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL, env=os.environ | settings,
-        )  # fmt: skip
+        path = os.pathsep.join(filter(None, sys.path))
+        settings = os.environ | {"PYTHONPATH": path, "OMP_NUM_THREADS": "1"}
         with suppress(OSError):
             for _ in range(0 if count < 2 else 1 if _FORKS else count):
-                self._processes.append(start())
+                self._processes.append(
+                    Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=settings)
+                )
         return self
 
     def __enter__(self) -> Self:

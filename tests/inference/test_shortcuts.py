@@ -1,0 +1,78 @@
+"""What makes a fit quick must not change its answer."""
+
+import threading
+
+import numpy as np
+import pytest
+from support import BASE, SERIES, simulated
+
+from cathodefit.inference import side_by_side as sharing
+from cathodefit.inference.noise import noise_model, soften
+from cathodefit.inference.optimize import profiles
+from cathodefit.inference.optimize.descent import chi_square
+from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.solution import solve
+from cathodefit.study.assembly import assemble
+from cathodefit.study.members import gather
+
+
+def problem_of(model, **cell):
+    return assemble(gather(simulated(model, **cell), {"model": model})[1], {}).problem
+
+
+def test_profiles_that_follow_a_sketch_end_where_the_exact_ones_do(monkeypatch):
+    """At lam = 2 the channel ripples the spectrum, which is hardest for a spline."""
+
+    def limits(traces):
+        return np.array(
+            [profiles.crossings(x[:, k], rise) for k, (x, rise, _) in enumerate(traces)]
+        )
+
+    problem = problem_of("resolved", points=61, D_b=0.02, R_film=0.3, sigma_decay=2, R_slow=0.01)
+    solution = solve(problem, noise_model("correlated"))
+    monkeypatch.setattr(profiles, "sketched", lambda terms, *_, **__: terms)
+    exact = limits(profiles.trace_profiles(problem, solution.modes))
+    assert (np.abs(limits(solution.traces) - exact).T / np.ptp(exact, axis=1)).max() < 0.03
+
+
+@pytest.mark.parametrize("weights", ["correlated", "softened"])
+def test_a_sketch_of_a_long_sweep_has_the_chi_square_of_all_points_near_a_fit(weights):
+    cell = {"D_b": 0.02, "D_ox": 5e-4}
+    problem = problem_of("extended", points=2000, **cell)
+    (block,) = problem.blocks
+    x = np.array([each.coordinate((BASE | SERIES | cell)[each.name]) for each in problem.variables])
+    noise, residuals = noise_model("correlated"), block.residuals(x[block.columns])
+    standardize = noise.standardizer(block, residuals, np.zeros(2))
+    exact = [block.term(standardize if weights == "correlated" else soften(0.005))]
+    around = x + np.random.default_rng(0).normal(0, 0.01, (20, len(x)))
+    rise = chi_square(exact, around) - chi_square(exact, x)
+    sketch = sketched(exact, x, fine=True)
+    assert sketch[0].residuals is not exact[0].residuals
+    assert chi_square(sketch, x) == pytest.approx(chi_square(exact, x))
+    assert chi_square(sketch, around) - chi_square(sketch, x) == pytest.approx(rise, 0.01, 0.1)
+    assert np.ptp(rise) > 5
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_jobs_answer_in_order_and_an_error_is_raised(cores, monkeypatch):
+    monkeypatch.setattr(sharing, "cores", lambda: cores)
+    assert sharing.side_by_side(lambda k, _: k * k, 5, None) == [0, 1, 4, 9, 16]
+    with pytest.raises(ZeroDivisionError):
+        sharing.side_by_side(lambda k, _: 1 / (k - 1), 3, None)
+
+
+def test_ctrl_c_in_one_job_stops_all_and_each_keeps_its_work(monkeypatch):
+    def job(index, report):
+        together.wait(60)
+        try:
+            while True:
+                report("sampling", 1, 2)
+        except KeyboardInterrupt:
+            return f"draws of {index}"
+
+    def progress(*_):
+        raise KeyboardInterrupt
+
+    together = threading.Barrier(2)
+    monkeypatch.setattr(sharing, "cores", lambda: 2)
+    assert sharing.side_by_side(job, 2, progress) == ["draws of 0", "draws of 1"]
