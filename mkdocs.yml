@@ -9,6 +9,7 @@ nav:
   - Home: index.md
   - Guide:
       - Your first fit: first-fit.md
+      - In the browser: app.md
       - Your own measured cell: measured-cell.md
       - Comparing cells: compare.md
       - Which numbers to publish: publishing.md
