@@ -216,9 +216,12 @@ def test_works_where_no_cache_can_be_written(tmp_path):
     homes = ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR")
     code = (
         f"import cathodefit as cf; assert cf.__file__.startswith({str(package)!r});"
+        "import logging, sys; logging.basicConfig(stream=sys.stdout, level=logging.INFO);"
         f"print(cf.models.z_resolved(1.0, **{CELL}))"
     )
-    printed = python(code, PYTHONPATH=str(tmp_path), **dict.fromkeys(homes, str(blocked)))
+    output = python(code, PYTHONPATH=str(tmp_path), **dict.fromkeys(homes, str(blocked)))
+    said, printed = output.splitlines()
+    assert "Compiling the resolved model" in said
     assert complex(printed) == pytest.approx(MODEL.impedance(1.0, CELL), rel=1e-12)
     assert not list(tmp_path.rglob("*.nbi"))
 
