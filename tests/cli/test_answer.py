@@ -205,3 +205,16 @@ def test_a_loop_that_never_turns_inductive_takes_the_flag_from_lam():
     assert right["lam"].quotable
     assert wrong["lam"].profile_low > cell["lam"]  # Its interval misses the truth.
     assert (wrong["lam"].quotable, wrong["lam"].doubt) == (False, "hidden-loop")
+
+
+@pytest.mark.usefixtures("one_figure")
+def test_the_next_command_of_a_comparison_runs_too(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, C_dl in (("a.csv", 20), ("b.csv", 10)):
+        cf.write_csv(spoilt(unchanged, sigma_p=0.008, C_dl=C_dl), name)
+    given = [*known(sigma_p=0.008), *QUICK]
+    assert run("compare", "a.csv", "b.csv", "--area=1", *given, "--out", "first") == 0
+    (command,) = (x for x in capsys.readouterr().out.splitlines() if x.startswith("  cathodefit"))
+    assert "high-proton-resistance" in codes(cf.load("first").warnings)
+    assert run(*shlex.split(command)[1:]) == 0
+    assert "high-proton-resistance" not in codes(cf.load("first-2").warnings)

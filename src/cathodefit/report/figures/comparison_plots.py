@@ -23,7 +23,8 @@ from cathodefit.results.records import FittedSpectrum
 
 _COLOURS = {"differs": palette.RED, "same": palette.BLUE}
 """Any other verdict is grey."""
-_REST = "not separated"
+_REST, _IN_DOUBT = "not separated", "do not quote"
+_DOUBTED: dict[str, Any] = {"edgecolor": "white", "hatch": "xxx", "linewidth": 0}
 _ONE_PEAK = 1.6
 """Peaks of two cells share a label if their frequencies are within this factor."""
 
@@ -159,11 +160,14 @@ def resistances(comparison: Comparison, ax: Target = None) -> Axes:
             # A process that lowers the resistance is stacked to the left of zero.
             axes.barh(row, value, 0.6, filled[value < 0], **look)
             filled[value < 0] += value
+            if look.items() >= _DOUBTED.items():
+                entries[_IN_DOUBT] = Patch(facecolor=palette.GREY, **_DOUBTED)
+                look = {"facecolor": look["facecolor"]}
             entries.setdefault(label, Patch(**look))
     axes.set_yticks(range(len(spectra)), curves.short_names(spectra))
     axes.set(ylim=(len(spectra) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
     if entries:
-        order = [*(each.label for each in parts.values()), _REST]
+        order = [*(each.label for each in parts.values()), _REST, _IN_DOUBT]
         canvas.side_legend(axes, [(entries[name], name) for name in order if name in entries])
     canvas.heading(axes, "Resistance at zero frequency", caveat(comparison))
     return axes
@@ -175,7 +179,9 @@ def _stack(fitted: FittedSpectrum, parts: Mapping[str, Part]) -> list[tuple[str,
     pieces = []
     for name, (label, colour) in parts.items():
         if value := values.get(name):
-            pieces.append((label, value, {"facecolor": palette.tint(colour, 0.8)}))
+            look: dict[str, Any] = {"facecolor": palette.tint(colour, 0.8)}
+            doubted = not fitted.derived[name].quotable and fitted.derived[name].verdict != "fixed"
+            pieces.append((label, value, look | (_DOUBTED if doubted else {})))
     if None in values.values() and (total := determined(fitted.derived[TOTAL.name])):
         rest = total - sum(value for _, value, _ in pieces)
         look = {"facecolor": "white", "edgecolor": palette.GREY, "hatch": "////"}

@@ -115,7 +115,8 @@ def cells_corner(comparison: Comparison, ax: Target = None) -> Array:
         draws.append([np.ravel(each[entry.name] * each[THICKNESS] ** power) for each in values])
         factor = {0: "", 1: " ", -1: " / "}[power] + tex_symbol(table[THICKNESS]) * abs(power)
         unit = ((power and entry.per_area) or entry).unit
-        labels.append(tex_symbol(entry) + factor + in_brackets(unit))
+        doubted = any(is_disowned(comparison.fit[x.parameters[entry.name]]) for x, _ in cells)
+        labels.append(tex_symbol(entry) + factor + in_brackets(unit) + "\n(in doubt)" * doubted)
     pooled = [_binned(np.concatenate(each), 0.06) for each in draws]
     axes = _triangle(ax, len(labels))
     for index, (_, colour) in enumerate(cells):
