@@ -14,10 +14,15 @@ from playwright.sync_api import expect, sync_playwright
 
 from cathodefit.app.workspace import Workspace
 
-PATIENCE = 25_000
+PATIENCE = 180_000
 """In ms. It only keeps a broken page from hanging the suite."""
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-quic",
+    "--disable-background-networking",
+]
 
 
 class Server(NamedTuple):

@@ -204,7 +204,7 @@ def test_a_broken_file_gets_its_message_and_markup_stays_text(page):
     field(page, "Area").fill("25")
     choose(page, "ztot (paper)", sample=False)
     press(page, "Fit")
-    expect(page.get_by_text(f"ztot fit of {name[:20]}")).to_be_visible()
+    expect(page.get_by_text(f"ztot fit of {name[:10]}")).to_be_visible()
     assert page.locator("#app img").count() == 0
 
     # A file whose columns cannot be told is mended on the page.

@@ -54,7 +54,8 @@ def _serve() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr
 
     def tell(**news: object) -> None:
-        print(json.dumps(news), file=answers, flush=True)
+        answers.write(f"{json.dumps(news)}\n")  # In one piece, since a fit may have threads.
+        answers.flush()
 
     class Forward(logging.Handler):
         """Shows what the library logs, such as that it is compiling."""

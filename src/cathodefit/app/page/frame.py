@@ -67,7 +67,7 @@ def _progress(runner: Runner) -> list[Update]:
     def show() -> None:
         stage.set_text(f"{job.stage}, {time.monotonic() - job.began:.0f} s")
         bar.set_value(job.share or 0)
-        bar.props["indeterminate"] = job.share is None  # A search has no steps to count.
+        bar.set_visibility(job.share is not None)  # A search has no steps to count.
 
     def key() -> object:
         return job.stage, round(job.share or 0, 2), int(time.monotonic() - job.began)
