@@ -153,14 +153,16 @@ def test_conditions_and_band_are_checked_and_outlast_a_reload(page):
 
 
 def test_two_cells_are_compared(page):
-    upload(page, {"fresh.DTA": gamry(), "aged.DTA": gamry(C_dl=10.0, seed=1)})
+    upload(page, {"aged.DTA": gamry(C_dl=10.0, seed=1), "fresh.DTA": gamry()})
     field(page, "Area").fill("25")
     press(page, "Copy to the other spectra")
     page.get_by_role("tab", name="Cells").click()
-    expect(field(page, "Area of aged")).to_have_value("25")
+    expect(field(page, "Area of fresh")).to_have_value("25")
     expect(page.get_by_role("button", name="Compare cells")).to_be_disabled()
     field(page, "Cell of fresh").fill("<b>new</b>")
     field(page, "Cell of aged").fill("old")
+    page.locator(".findings .q-select").click()
+    page.get_by_role("option", name="<b>new</b>").click()
     choose(page, "ztot (paper)", sample=False)
     press(page, "Compare cells")
     expect(page.get_by_text("old over <b>new</b>, ztot model")).to_be_visible()

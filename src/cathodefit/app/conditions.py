@@ -99,6 +99,8 @@ def _state(sweep: Sweep, key: str, text: str) -> None:
     table = settings
     if key in _SET:
         table = settings["set"] = dict(settings.get("set", {}))
+        if text and "free" in settings:  # A saved comparison frees a thickness that was not known.
+            settings["free"] = [name for name in settings["free"] if name != key]
     table.pop(key, None)
     if key == "current":
         settings.pop("current_density", None)

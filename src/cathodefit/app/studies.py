@@ -87,7 +87,7 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         sweeps.append(sweep)
     # The order matters: a comparison refers everything to its first cell.
     workspace.sweeps = sweeps + [each for each in workspace.sweeps if each not in sweeps]
-    workspace.page = 1
+    workspace.page, workspace.reference = 1, None
     for each in workspace.sweeps:
         each.ticked = each in sweeps
     workspace.model = usual.name if usual.loaded else workspace.model

@@ -86,6 +86,8 @@ class Workspace:
 
     Attributes
     ----------
+    reference
+        The cell that a comparison divides by; None for the first.
     selected, tab, page
         What is shown. The last is the page of the table of cells.
     messages
@@ -101,6 +103,7 @@ class Workspace:
     sweeps: list[Sweep] = field(default_factory=list)
     model: str = USUAL_MODEL
     sample: bool = True
+    reference: str | None = None
     selected: Sweep | DataFile | None = None
     tab: str = "spectrum"
     page: int = 1

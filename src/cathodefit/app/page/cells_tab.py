@@ -24,7 +24,9 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
     """A row for each sweep, and the buttons under them."""
 
     def ticked() -> list[Sweep]:
-        return [each for each in workspace.sweeps if each.ticked]
+        """Those of the reference come first, since a comparison divides by its first cell."""
+        chosen = [each for each in workspace.sweeps if each.ticked]
+        return sorted(chosen, key=lambda each: each.cell != workspace.reference)
 
     def tick_all(value: bool) -> None:
         for each in workspace.sweeps:
@@ -58,14 +60,23 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
         comparable = len(cells) > 1 and all(cells)
         with findings.clear():
             said(faults, "fault")
-            hint = "To compare, name the cell of every ticked spectrum, and at least two cells."
             if comparable:
-                hint = f"A comparison gives the ratios of {listing(cells[1:])} over {cells[0]}."
-            ui.label(hint).classes("hint")
+                _reference(workspace, cells)
+            else:
+                hint = "To compare, name the cell of every ticked spectrum, and at least two cells."
+                ui.label(hint).classes("hint")
         together.set_enabled(bool(chosen) and not faults)
         compare.set_enabled(comparable and not faults)
 
     return [*updates, watch(lambda: [(x, x.cell, x.settings) for x in ticked()], review)]
+
+
+def _reference(workspace: Workspace, cells: list[str]) -> None:
+    with box("line"):
+        ui.label(f"A comparison gives the ratios of {listing(cells[1:])} over")
+        chooser = ui.select(sorted(cells), value=cells[0]).classes("condition")
+        named(chooser.props("dense outlined options-dense"), "Reference cell")
+        chooser.on_value_change(lambda x: setattr(workspace, "reference", x.value))
 
 
 def _rows(workspace: Workspace) -> list[Update]:

@@ -15,6 +15,7 @@ Figure = dict[str, Any]
 _BLUE, _ORANGE, _RED, _INK, _GREY = "#0072b2", "#e69f00", "#d55e00", "#222222", "#9aa3ab"
 _UNITS = {"ohm": "Ω", "ohm cm2": "Ω cm²"}
 _HERTZ = {"title": {"text": "Frequency (Hz)"}, "type": "log", "dtick": 1, "exponentformat": "SI"}
+_MODULUS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 _USED = {"color": _BLUE, "size": 7}
 _ASIDE = {"color": _RED, "size": 9, "symbol": "x-thin", "line": {"color": _RED, "width": 2}}
 _OUTSIDE = {"color": _GREY, "size": 7, "symbol": "circle-open"}
@@ -46,7 +47,7 @@ def bode(points: Points) -> Figure:
     figure = _figure(
         [*upper, *(each | {"yaxis": "y2"} for each in lower)],
         xaxis=_HERTZ | {"anchor": "y2", "range": np.log10(ends).tolist()},
-        yaxis={"title": {"text": f"|Z| ({unit})"}, "domain": [0.53, 1]},
+        yaxis={"title": {"text": f"|Z| ({unit})"}, "domain": [0.53, 1]} | _MODULUS,
         yaxis2={"title": {"text": "-Phase (°)"}, "domain": [0, 0.47]},
         shapes=[shade | dict(x0=float(x), x1=float(y), fillcolor="#8882") for x, y in shaded],
         dragmode="select", selectdirection="h", showlegend=False,
