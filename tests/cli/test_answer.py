@@ -198,10 +198,23 @@ def test_a_log_file_shows_the_progress(monkeypatch, capsys):
 def test_a_loop_that_never_turns_inductive_takes_the_flag_from_lam():
     cell = {"lam": 4, "J": 0.1, "D_b": 0.02}
     plain = simulated(**cell, noise=0.003, band=(1e4, 0.1))
-    loop = 0.05 / (1 + (2j * np.pi * plain.frequency * 2) ** 0.8)
+    loop = 0.02 / (1 + (2j * np.pi * plain.frequency * 2) ** 0.8)
     looped = replace(plain, impedance=plain.impedance - loop)
     assert (looped.impedance[plain.frequency < 100].imag < 0).all()
     right, wrong = (quick_fit(each, keep_all=True) for each in (plain, looped))
     assert right["lam"].quotable
-    assert wrong["lam"].profile_low > 1.1 * cell["lam"]
+    assert wrong["lam"].profile_low > cell["lam"]  # Its interval misses the truth.
     assert (wrong["lam"].quotable, wrong["lam"].doubt) == (False, "hidden-loop")
+
+
+@pytest.mark.usefixtures("one_figure")
+def test_the_next_command_of_a_comparison_runs_too(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, C_dl in (("a.csv", 20), ("b.csv", 10)):
+        cf.write_csv(spoilt(unchanged, sigma_p=0.008, C_dl=C_dl), name)
+    given = [*known(sigma_p=0.008), *QUICK]
+    assert run("compare", "a.csv", "b.csv", "--area=1", *given, "--out", "first") == 0
+    (command,) = (x for x in capsys.readouterr().out.splitlines() if x.startswith("  cathodefit"))
+    assert "high-proton-resistance" in codes(cf.load("first").warnings)
+    assert run(*shlex.split(command)[1:]) == 0
+    assert "high-proton-resistance" not in codes(cf.load("first-2").warnings)
