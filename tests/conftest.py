@@ -15,7 +15,7 @@ TESTS = Path(__file__).parent
 SLOWEST = [
     "release/test_manual.py",
     "fitting/test_coverage.py",
-    "app",
+    "app/test_page.py",
     "report",
     "models",
     "fitting",
@@ -38,9 +38,8 @@ def pytest_collection_modifyitems(items):
     """Tests that share fitted fixtures go to one worker, which then makes each fit once."""
     items.sort(key=rank)
     for item in items:
-        # The files in report/ share the fits of their conftest.py, and those in app/ its server.
-        folder = item.path.parent.name
-        group = folder if folder in ("report", "app") else item.path.stem
+        # The files in report/ share the fits of their conftest.py.
+        group = "report" if item.path.parent == TESTS / "report" else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 
 

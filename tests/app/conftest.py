@@ -1,4 +1,4 @@
-"""One server and one browser for all tests of the app, since each takes seconds to start."""
+"""The tests of a file share one server and one browser, since each takes seconds to start."""
 
 import os
 import shutil
@@ -33,7 +33,7 @@ class Server(NamedTuple):
     """Its working folder, which also holds its temporary one."""
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def server(tmp_path_factory):
     """`cathodefit app` as a user starts it. It must end cleanly, and leave nothing behind."""
     home, log = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("log") / "stderr"
@@ -59,7 +59,7 @@ def server(tmp_path_factory):
         assert not psutil.wait_procs(workers, timeout=30)[1]
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
         verdict = pytest.fail if os.environ.get("CATHODEFIT_NEEDS_BROWSER") else pytest.skip

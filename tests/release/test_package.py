@@ -35,6 +35,7 @@ NAMED = [
     ("report/figures/comparison_plots.py", "J", "spectra are told apart by their load"),
     ("report/pages/comparison_page.py", "J", "spectra are told apart by their load"),
     ("report/pages/comparison_page.py", "b", "not the Tafel slope: cell B's column in ratios.csv"),
+    ("app/page/plots.py", "h", "not the channel depth: Plotly's word for horizontal"),
     ("cli/compare.py", "l_t", "--thickness is a short way to set it"),
 ]
 

@@ -73,7 +73,7 @@ def condition_input(
         if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
             entry.set_value(typed := text)
         origin = "invalid" if fault else "stated" if text else default.origin
-        tag = origin if in_form and origin not in ("stated", "optional") else ""
+        tag: str = origin if in_form and origin not in ("stated", "optional") else ""
         if origin == "stated" and text[-1].isdigit() and not any(map(str.isalpha, text)):
             tag = FIELDS[key].unit  # A bare 10 for a thickness is in cm, which must not be missed.
         entry.props.update(placeholder=default.text, suffix=tag, title=fault or origin)
