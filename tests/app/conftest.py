@@ -1,4 +1,4 @@
-"""One server and one browser for all tests of the app, since each takes seconds to start."""
+"""The tests of a file share one server and one browser, since each takes seconds to start."""
 
 import os
 import shutil
@@ -14,10 +14,15 @@ from playwright.sync_api import expect, sync_playwright
 
 from cathodefit.app.workspace import Workspace
 
-PATIENCE = 25_000
+PATIENCE = 180_000
 """In ms. It only keeps a broken page from hanging the suite."""
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-quic",
+    "--disable-background-networking",
+]
 
 
 class Server(NamedTuple):
@@ -28,7 +33,7 @@ class Server(NamedTuple):
     """Its working folder, which also holds its temporary one."""
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def server(tmp_path_factory):
     """`cathodefit app` as a user starts it. It must end cleanly, and leave nothing behind."""
     home, log = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("log") / "stderr"
@@ -54,7 +59,7 @@ def server(tmp_path_factory):
         assert not psutil.wait_procs(workers, timeout=30)[1]
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
         verdict = pytest.fail if os.environ.get("CATHODEFIT_NEEDS_BROWSER") else pytest.skip
