@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from scipy.stats import norm
-from support import codes, message, quick_fit, simulated
+from support import ROOT, codes, message, quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.models.typical import Typical
+from cathodefit.results.estimate import standing
 
 NO_CHANNEL = {"band": (1e4, 30), "points": 26}
 """Far above the channel arc, the data say next to nothing of lam and h."""
@@ -74,3 +75,10 @@ def test_a_term_that_may_be_absent_costs_less_than_an_interval_allows():
     prior = Typical(0.3, 3.5, may_be_absent=True)
     rise = prior.deviation(np.log([1e-9, 0.3, 0.3 * 3.5**2])) ** 2
     assert rise == pytest.approx([-2 * np.log(0.25), 0, 4])
+
+
+def test_a_logged_flow_that_only_typical_values_narrow_is_shown_as_given():
+    file = ROOT / "data/simulated_stand.csv"
+    result = cf.fit(file, sweep=2, area=25, model="resolved", sample=False)
+    assert standing(result["lam"]) == "as given"
+    assert "--air-flow" not in str(result)

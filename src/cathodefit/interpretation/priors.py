@@ -46,6 +46,8 @@ class TypicalPriors:
         """
         variable, share = self._variables[column], float(self._shares[column])
         wider = float(variable.value(self._wider[column]))
+        if variable.sd is not None and share > MOSTLY and estimate.bound is None:
+            return from_prior(estimate)  # Only typical cells narrow it, so it stays as stated.
         estimate = replace(estimate, prior_share=share, with_wider_priors=wider)
         if not (prior := variable.typical):
             return from_prior(estimate) if share > MOSTLY and estimate.bound is None else estimate

@@ -115,7 +115,8 @@ class Estimate:
             floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
             return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
         if repeats_input(self) and self.prior and self.prior.sd and not is_pulled(self):
-            return f"{self.prior.mean:.5g}", f"+-{self.prior.sd:.2g} (stated)"
+            mean = float(rounded(self.prior.mean, self.prior.sd))
+            return f"{mean:.5g}", f"+-{self.prior.sd:.2g} (stated)"
         if value is None or not (self.verdict == "identified" or self.from_prior):
             if not (self.interval and self.profile_low and self.profile_high):
                 return NOT_DETERMINED, ""
