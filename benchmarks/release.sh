@@ -36,7 +36,8 @@ from_wheel() {
 }
 
 from_git() {
-    git/bin/pip install --quiet "cathodefit[app] @ git+file://$work/clone"
+    # With an extra, older pips take only a URL that has a host.
+    git/bin/pip install --quiet "cathodefit[app] @ git+file://localhost$work/clone"
     main_job git
     resolved_and_app git
 }
