@@ -26,6 +26,7 @@ NAMED = [
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
     ("results/quoting", "J", "a warning holds for one current, and a ratio for its own"),
     ("fitting/cautions.py", "lam", "its arc can lie below the band"),
+    ("interpretation/hidden_loop.py", "lam", "a loop takes from its arc"),
     ("interpretation/advice.py", "J", "a study with several currents is not told to measure them"),
     ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
     ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),
