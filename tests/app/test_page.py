@@ -43,7 +43,12 @@ def field(page, name):
 
 def choose(page, model, *, sample):
     press(page, model)
-    page.get_by_role("checkbox", name="Then sample").set_checked(sample)
+    expect(page.get_by_role("button", name=model)).to_have_attribute("aria-pressed", "true")
+    # The box changes only once the server has answered, which `set_checked` does not wait for.
+    box = page.get_by_role("checkbox", name="Then sample")
+    if box.is_checked() != sample:
+        box.click()
+    expect(box).to_be_checked(checked=sample)
 
 
 def click_point(page, plot, trace, index):
