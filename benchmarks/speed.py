@@ -87,7 +87,8 @@ def memory(scratch: Path) -> None:
     for model in ("ztot", "resolved"):
         words = "fit", file, "--current-density=0.3", "--no-sample", "--model", model
         seconds, peak, _ = command(*words, "--out", scratch / model, MEASURE_MEMORY="1")
-        print(f"6,000 points, {model}: {peak:.0f} MB, {seconds:.0f} s", flush=True)
+        alone = command(*words, "--out", scratch / model, MEASURE_MEMORY="1", OMP_NUM_THREADS="1")
+        print(f"6,000 points, {model}: {peak:.0f} MB, {seconds:.0f} s; {alone[1]:.0f} MB on a core")
 
 
 def main(file: Path, parts: list[str], scratch: Path) -> None:

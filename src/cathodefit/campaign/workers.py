@@ -5,6 +5,7 @@ needed. A lost worker's spectra go to the others. After two minutes without any 
 stops, and keeps what is finished.
 """
 
+import gc
 import os
 import threading
 import time
@@ -97,7 +98,7 @@ class _Processes(Workers):
         self._pool = self._pool or ProcessPoolExecutor(
             self._count,
             timeout=60,
-            initializer=_exit_with,
+            initializer=_start_worker,
             initargs=(os.getpid(),),
             env=_ONE_THREAD,
         )
@@ -109,8 +110,9 @@ class _Processes(Workers):
         return future
 
 
-def _exit_with(parent: int) -> None:
-    """End this worker when its parent is killed. On Windows, the idle timeout does that."""
+def _start_worker(parent: int) -> None:
+    """Have it end when its parent is killed. On Windows, the idle timeout does that."""
+    gc.set_threshold(50_000)  # Or the collector would take a fifth of the time of the imports.
 
     def watch() -> None:
         while os.getppid() == parent:

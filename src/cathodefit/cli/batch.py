@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cathodefit.cli.memory import importing
 from cathodefit.cli.options import Out, option, parse_assignments, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable
@@ -40,12 +41,13 @@ def batch(
 
     Run the same command again to go on after a stop: finished spectra are not fitted again.
     """
-    import cathodefit
-    from cathodefit.report.folder import SUMMARY, TRENDS
+    with importing():
+        from cathodefit.campaign import pipeline
+        from cathodefit.report.folder import SUMMARY, TRENDS
 
     headings = parse_assignments("--heading", heading, "'Oven=temperature (degC)'")
     with progress_bar("starting") as progress:
-        outcome = cathodefit.batch(
+        outcome = pipeline.batch(
             files, out, pattern=pattern, conditions=conditions, against=against or (), group=group,
             headings=headings, reports=reports, jobs=jobs, scheduler=scheduler, progress=progress,
             **options,

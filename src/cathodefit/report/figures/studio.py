@@ -86,6 +86,8 @@ def _serve(model: str, copies: int) -> None:
     for name, each in all_models().items():
         if model in ("", name):
             each.load_code()
+    gc.freeze()  # The modules stay. Only the figures, once drawn, are worth collecting.
+    gc.enable()
     saved, formats, number, processes = pickle.load(sys.stdin.buffer)
     own = gallery.names_of(saved)[number::processes]
     draw = partial(gallery.draw_one, saved, formats)
