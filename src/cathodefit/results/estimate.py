@@ -114,9 +114,9 @@ class Estimate:
             up = self.verdict == "upper_bound"
             floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
             return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
-        if repeats_input(self) and self.prior and self.prior.sd and not is_pulled(self):
-            mean = float(rounded(self.prior.mean, self.prior.sd))
-            return f"{mean:.5g}", f"+-{self.prior.sd:.2g} (stated)"
+        mean, sd = (self.prior.mean, self.prior.sd) if self.prior else (None, None)
+        if mean is not None and sd and repeats_input(self) and not is_pulled(self):
+            return f"{float(rounded(mean, sd)):.5g}", f"+-{sd:.2g} (stated)"
         if value is None or not (self.verdict == "identified" or self.from_prior):
             if not (self.interval and self.profile_low and self.profile_high):
                 return NOT_DETERMINED, ""
