@@ -33,6 +33,15 @@ def test_three_arcs_a_decade_apart(resistances, noise, cable):
     assert table(check(Spectrum(F, noisy(z, noise)))) == pytest.approx(truth, rel=0.15)
 
 
+@pytest.mark.parametrize("exponent", [0.6, 0.8, 0.9])
+def test_lossy_cables_do_not_blur_the_arcs(exponent):
+    f, truth = np.logspace(5, -1, 61), np.array([(3.5, 2), (35, 1), (350, 3)])
+    z = 0.5 + sum(size / (1 + 1j * f / peak) for peak, size in truth) + (1j * f / 2e4) ** exponent
+    quality = check(Spectrum(f, noisy(z, 0.003)))
+    assert table(quality) == pytest.approx(truth, rel=0.15)
+    assert quality.notices == ()
+
+
 @pytest.mark.parametrize("exponent", [0.6, 0.8, 0.9, 1.0])
 @pytest.mark.parametrize("noise", [0, 0.005])
 def test_a_depressed_arc_is_one_peak(exponent, noise):

@@ -19,6 +19,7 @@ from cathodefit.quality.band import select_band
 from cathodefit.quality.drt import Peak, drt
 from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.kramers_kronig import Consistency, kramers_kronig
+from cathodefit.quality.leads import cable_points
 from cathodefit.quality.loop import loop_notice, loop_points
 from cathodefit.spectrum import Spectrum, Unit
 from cathodefit.units import Quantity, to_band
@@ -103,7 +104,10 @@ def check(
     loop = loop_points(z, test)
     band, notices = _advice(frequency, quiet, test, loop)
 
-    kept = ~test.outlier
+    kept = np.flatnonzero(~test.outlier)
+    # Lossy cables would take up all of the misfit that the DRT allows itself, and blur the arcs.
+    spoilt = cable_points(f[kept], z[kept], test.scatter[kept])
+    kept = kept[: max(len(kept) - spoilt, FEWEST_POINTS)]
     loop_below = float(f[loop]) if loop else None
     distribution = drt(f[kept], z[kept], scatter=test.scatter[kept], loop_below=loop_below)
     notices = (
