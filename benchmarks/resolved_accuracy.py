@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from cathodefit.models import loss_resolved, z_extended, z_resolved
-from cathodefit.models.model import call
+from cathodefit.models.values import call
 
 F = np.logspace(-2, 4, 16)
 TYPICAL = {

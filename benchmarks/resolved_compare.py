@@ -19,7 +19,7 @@ import cathodefit as cf
 from cathodefit.comparison import pipeline
 from cathodefit.comparison.claim import cannot_tell
 from cathodefit.conditions import Gas
-from cathodefit.models.model import call
+from cathodefit.models.values import call
 
 F, NOISE, LOADS = np.geomspace(1e4, 0.1, 51), 0.003, (0.1, 0.5, 1.2)
 GAS = Gas(353.15, 1.4e5, 0, 0.21)

@@ -8,7 +8,7 @@ from _shared import timed
 from resolved_accuracy import typical_cells
 
 from cathodefit.models import z_extended, z_resolved
-from cathodefit.models.model import call
+from cathodefit.models.values import call
 
 F = np.logspace(-2, 4, 61)
 WORKING = {

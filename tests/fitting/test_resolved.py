@@ -9,8 +9,8 @@ from support import BASE, SHARED, codes, message, needs_shared
 
 import cathodefit as cf
 from cathodefit.conditions import Gas
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 
 CELL = BASE | {
     "J": 1.2, "lam": 2.5, "D_b": 0.04, "C_dl": 16, "b": 0.033, "h": 0.07, "R_ohm": 0.06,

@@ -10,8 +10,8 @@ from support import BASE, codes, message, quick_fit
 
 import cathodefit as cf
 from cathodefit.conditions import Gas
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import gather
 

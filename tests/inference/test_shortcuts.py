@@ -2,6 +2,7 @@
 
 import threading
 
+import lmfit
 import numpy as np
 import pytest
 from support import BASE, SERIES, simulated
@@ -11,7 +12,9 @@ from cathodefit.inference.noise import noise_model, soften
 from cathodefit.inference.optimize import profiles
 from cathodefit.inference.optimize.descent import chi_square
 from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.problem import scaled
 from cathodefit.inference.solution import solve
+from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import assemble
 from cathodefit.study.members import gather
 
@@ -51,6 +54,17 @@ def test_a_sketch_of_a_long_sweep_has_the_chi_square_of_all_points_near_a_fit(we
     assert chi_square(sketch, x) == pytest.approx(chi_square(exact, x))
     assert chi_square(sketch, around) - chi_square(sketch, x) == pytest.approx(rise, 0.01, 0.1)
     assert np.ptp(rise) > 5
+
+
+def test_a_users_model_may_have_a_resonance_that_no_spline_follows():
+    def ringing(f, f_0=137.0):
+        return 1 + 1 / (1 + 40j * (f / f_0 - f_0 / f))
+
+    model, f = lmfit.Model(ringing), np.geomspace(1e4, 0.1, 1500)
+    model.set_param_hint("f_0", min=10, max=1000)
+    _, members = gather(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
+    exact, x = assemble(members, {}).problem.terms([scaled(0.01)]), np.log([[130.0], [137.0]])
+    assert chi_square(sketched(exact, None), x) == pytest.approx(chi_square(exact, x), abs=1e-6)
 
 
 @pytest.mark.parametrize("cores", [1, 2])

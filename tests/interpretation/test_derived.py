@@ -3,8 +3,8 @@ import pytest
 from support import BASE, SERIES, quick_fit, simulated
 
 from cathodefit import models
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 
 VALUES = BASE | SERIES
 EXTRA = {"ztot": {}, "zloc": {"z": 0.3}, "extended": {"D_ox": 2e-4, "R_film": 0.3}}

@@ -10,8 +10,8 @@ from support import BASE, SERIES
 import cathodefit as cf
 from cathodefit import models
 from cathodefit.interpretation import explanation
-from cathodefit.models.model import call
 from cathodefit.models.processes import proton_frequency
+from cathodefit.models.values import call
 from cathodefit.quality.drt import Peak
 
 F = np.logspace(-2, 4, 61)

@@ -10,8 +10,8 @@ from support import BASE, ROOT
 
 from cathodefit import models
 from cathodefit.models import extended
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/extended.csv")
 CELL = BASE | {"D_ox": 2e-4, "R_film": 0.0}

@@ -10,8 +10,8 @@ from scipy.integrate import quad_vec
 from support import BASE, ROOT
 
 from cathodefit import models
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 
 REFERENCE = pd.read_csv(ROOT / "tests/reference/published.csv")
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -75,7 +75,8 @@ def test_the_walk_through_tells_the_truth(desk, one_figure):
     assert [name for name in ("D_b", "C_dl", "lam", "b") if one[name].quotable] == ["D_b", "C_dl"]
     truth = json.loads(Path("data/stand_truth.json").read_text())
     truth["C_area"] = truth["C_dl"] * truth["l_t"]
-    for name in ("C_area", "D_b[25A]", "lam[25A]", "b", "i_star"):
+    assert f"R_film {joint['R_film']}" in " ".join(str(joint).split())
+    for name in ("C_area", "D_b[25A]", "lam[25A]", "b", "R_film", "i_star"):
         low, high = joint[name].interval
         assert joint[name].quotable, name
         assert low < truth[name.partition("[")[0]] < high, name

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Complexes, Floats
-from cathodefit.models.model import with_current_density
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.values import with_current_density
 from cathodefit.results.result import Result, model_of
 
 _REACH = math.log(10)

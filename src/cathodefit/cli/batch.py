@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cathodefit.cli.memory import importing
+from cathodefit._memory import importing
 from cathodefit.cli.options import Out, option, parse_assignments, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import cathodefit
-from cathodefit.cli.memory import importing
+from cathodefit._memory import importing
 from cathodefit.cli.options import Figures, Out, Verbose, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable, wrapped

@@ -22,7 +22,7 @@ from cathodefit.inference.optimize.sketch import sketched
 from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
 from cathodefit.interpretation.validity import rms
-from cathodefit.models.model import Point
+from cathodefit.models.values import Point
 
 LEVEL = 0.01
 """The claim is rejected at a p-value below this."""

@@ -16,7 +16,7 @@ from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe
 from cathodefit.interpretation.losses import loss_columns, losses_at
 from cathodefit.interpretation.priors import MOSTLY
-from cathodefit.models.model import TOTAL_LOSS
+from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.results.comparison import ExtraLoss
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.result import Result

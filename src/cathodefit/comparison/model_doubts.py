@@ -20,7 +20,7 @@ from cathodefit._types import Array
 from cathodefit.comparison.pairing import Pair
 from cathodefit.comparison.ratios import SAME
 from cathodefit.interpretation import validity
-from cathodefit.models.model import Limit
+from cathodefit.models.records import Limit
 from cathodefit.notices import KINETICS
 from cathodefit.results.comparison import Ratio
 from cathodefit.results.estimate import Estimate

@@ -26,8 +26,8 @@ from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.interpretation.advice import what_to_measure
 from cathodefit.interpretation.verdicts import Verdicts
-from cathodefit.models.model import Derived
 from cathodefit.models.parameter import THICKNESS
+from cathodefit.models.records import Derived
 from cathodefit.results.comparison import Ratio
 from cathodefit.results.estimate import Estimate, repeats_input
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.model import Model, with_current_density
+from cathodefit.models.model import Model
 from cathodefit.models.registry import DEFAULT_MODEL, find_model, find_parameter
+from cathodefit.models.values import with_current_density
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.fixed_and_free import replaced_parameters
 from cathodefit.study.typed_values import to_numbers

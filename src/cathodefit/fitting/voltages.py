@@ -12,7 +12,7 @@ from contextlib import suppress
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.interpretation.losses import Kinetics
-from cathodefit.models.model import V_CELL
+from cathodefit.models.records import V_CELL
 from cathodefit.results.records import MeasuredCurve, Voltage
 from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly

@@ -16,9 +16,11 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.display import grouped
-from cathodefit.models.model import Model, Potential, with_current_density
+from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.records import Potential
 from cathodefit.models.typical import Typical, levelled_off
+from cathodefit.models.values import with_current_density
 from cathodefit.spectrum import Spectrum
 
 IMPOSSIBLE = 1e6

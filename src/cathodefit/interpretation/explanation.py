@@ -14,7 +14,7 @@ import numpy as np
 
 from cathodefit._types import Complexes, Floats
 from cathodefit.display import listing
-from cathodefit.models.model import as_measured, with_current_density
+from cathodefit.models.values import as_measured, with_current_density
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.estimate import determined
 from cathodefit.results.records import FittedSpectrum

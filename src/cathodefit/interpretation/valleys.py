@@ -13,7 +13,7 @@ import numpy as np
 
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
-from cathodefit.models.model import Valley
+from cathodefit.models.records import Valley
 
 _SHORTEST = float(np.log(1.5))
 """Both parameters must move by this factor for a valley to be worth naming."""

@@ -9,7 +9,9 @@ import numpy as np
 from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models.characteristic import f_chan, f_gdl
-from cathodefit.models.model import Derived, Model, Point, Potential, Values, call
+from cathodefit.models.model import Model
+from cathodefit.models.records import Derived, Potential
+from cathodefit.models.values import Point, Values, call
 from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.spectrum import Spectrum
 
@@ -31,7 +33,7 @@ _PER_MASS = {"C_mass": "C_area", "i_mass": "i_area", "activity_mass": "activity"
 class Cathode(Model):
     """A model with J, b and l_t, whose static loss is b ln(k / (i_star l_t)) plus an ohmic part."""
 
-    kinetic = "i_star"
+    kinetic, sketch_nodes = "i_star", 96
     compared = (
         Derived("R_p", "CCL proton resistance, l_t / sigma_p", "ohm cm2", of=("sigma_p",),
                 restates="sigma_p per area"),

@@ -10,10 +10,12 @@ from cathodefit.errors import Notice
 from cathodefit.models import extended, published
 from cathodefit.models._gdl import charge_density
 from cathodefit.models.characteristic import j_lim
-from cathodefit.models.model import STATIC, Limit, Point, Values, call, keywords
+from cathodefit.models.model import STATIC
 from cathodefit.models.processes import STORING_LAYER, Processes, ample_oxygen
+from cathodefit.models.records import Limit
 from cathodefit.models.registry import register
 from cathodefit.models.series import z_series
+from cathodefit.models.values import Point, Values, call, keywords
 
 _MOST_LOAD = 0.2
 """J / j_lim, beyond which the published model's D_b is low by about half or more."""

@@ -20,10 +20,12 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.clues import Clues
 from cathodefit.models.lmfit_function import by_rows, cathode_of, formula, in_series, vectorised
-from cathodefit.models.model import STATIC, Derived, Limit, Model, Point, Potential, Values
+from cathodefit.models.model import STATIC, Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.records import Derived, Limit, Potential
 from cathodefit.models.registry import CUSTOM
+from cathodefit.models.values import Point, Values
 from cathodefit.spectrum import Spectrum
 
 _CONDITIONS = ("J", "c_ref", "z")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.models._gdl import charge_density, depletion, gdl, laplace
-from cathodefit.models._special import exponential_remainders, tanh_slope, tanhc_sech
+from cathodefit.models._special import exponential_remainders, root, tanh_slope, tanhc_sech
 
 
 def z_extended(
@@ -25,7 +25,7 @@ def z_extended(
     W, S, storage = gdl(s, q, D_b, l_b, eps_b)
     K, G, m, kappa, theta, possible = _steady_state(J, lam, D_b, l_b, l_t, q, D_ox, R_film)
 
-    n = np.sqrt(m * m + s * (eps_t * l_t**2 / D_ox))
+    n = root(m * m + s * (eps_t * l_t**2 / D_ox))
     tanhc_n, _ = tanhc_sech(n)
     tanh_m, tanh_n = np.tanh(m), n * tanhc_n
     # The quotients by d = (n - m) (n + m) follow from the slope of tanh between m and n.

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError
-from cathodefit.models.model import Model, Values
+from cathodefit.models.model import Model
+from cathodefit.models.values import Values
 
 _SIGNS = {operator.add: "+", operator.sub: "-", operator.mul: "*", operator.truediv: "/"}
 

@@ -7,12 +7,9 @@ and `ohmic_loss` tie i_star to a voltage, and `losses` with `split_loss` predict
 spectrum without a load derives from `Model` and leaves J out, as `blocking` does.
 """
 
-import inspect
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cache, cached_property
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,119 +19,21 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.per_area import per_volume
+from cathodefit.models.records import (
+    TOTAL,
+    TOTAL_LOSS,
+    V_CELL,
+    Derived,
+    Interior,
+    Limit,
+    Potential,
+    Valley,
+)
+from cathodefit.models.values import Point, Values, as_measured
 from cathodefit.spectrum import Spectrum
-
-Values = Mapping[str, Value]
-"""Parameters by name, each in its own unit: numbers, or columns with a row for each set."""
-Point = Mapping[str, float]
-"""One set of parameters."""
 
 STATIC = 1e-8
 """A frequency far below every process, in Hz."""
-
-
-class Derived(NamedTuple):
-    """A quantity that follows from the parameters.
-
-    Attributes
-    ----------
-    part
-        For a part of the zero-frequency resistance: the process, as figures label it.
-    arc
-        For the frequency of a process: the name of that process's resistance.
-    needs_arc
-        Its formula gives a number even where the data show no arc.
-    of
-        The parameters behind it, unless it changes with the load whatever they do.
-    restates
-        A quantity whose ratio between two cells says the same.
-    needs_air
-        It does not exist on pure oxygen.
-    loss
-        For a part of the static voltage loss: the process, as figures label it. Such a part counts
-        as measured only if the parameters in `of` do.
-    """
-
-    name: str
-    meaning: str
-    unit: str
-    part: str = ""
-    arc: str = ""
-    needs_arc: bool = False
-    of: tuple[str, ...] = ()
-    restates: str = ""
-    needs_air: bool = False
-    loss: str = ""
-
-
-TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
-V_CELL = Derived("V_cell", "voltage of one cell, as the model predicts it", "V")
-TOTAL_LOSS = Derived("loss_total", "whole voltage loss, from the reversible voltage", "mV")
-
-
-class Limit(NamedTuple):
-    """A limit of the model that has been passed: `measure` has reached `value`.
-
-    `uneven` says what it biases more in one cell than in another. Far beyond it, the quantities
-    in `rough` keep only their order of magnitude.
-    """
-
-    notice: Notice
-    measure: str
-    value: float
-    uneven: str = ""
-    rough: tuple[str, ...] = ()
-
-
-class Valley(NamedTuple):
-    """Two parameters that one spectrum lets trade against each other, and what would part them."""
-
-    first: str
-    second: str
-    remedy: str
-
-
-class Potential(NamedTuple):
-    """A measured voltage loss of one cell and its standard deviation, in V.
-
-    `concentration` is this spectrum's c_ref over the one that i_star refers to. `model_error`
-    is the standard deviation in V by which the model may miss a loss that is measured exactly.
-    """
-
-    loss: float
-    sd: float
-    includes_ohmic: bool
-    concentration: float = 1.0
-    model_error: float = 0.0
-
-    @property
-    def tolerance(self) -> float:
-        """The standard deviation of the model's loss less the measured one, in V."""
-        return math.hypot(self.sd, self.model_error)
-
-
-class Interior(NamedTuple):
-    """The steady state inside a cell. The tables have a row for each `z` and a column for each `x`.
-
-    Attributes
-    ----------
-    x, z
-        From the membrane at 0 to the GDL at 1, and from the air inlet at 0 to the outlet at 1.
-    rate, overpotential, oxygen
-        The tables: the reaction rate in A/cm2, whose mean over x is the current; the overpotential
-        in V, less that at the membrane at the inlet; and the concentration over c_ref.
-    current, channel_oxygen
-        At each z: the current density in A/cm2, and the channel's concentration over c_ref.
-    """
-
-    x: Array
-    z: Array
-    rate: Array
-    overpotential: Array
-    oxygen: Array
-    current: Array
-    channel_oxygen: Array
 
 
 class Model(ABC):
@@ -187,6 +86,9 @@ class Model(ABC):
         False if all that is left of it is a stored curve.
     costly
         It is solved numerically, so that it pays the sampler to emulate it.
+    sketch_nodes
+        From so many frequencies a spline gives its curve closely enough to search on. It is 0 for
+        a model that may have sharp features, such as a resonance.
     limit_powers
         Multiplying each of these parameters by t to its power multiplies the limiting current by
         t. The first power is 1. A model that gives them also gives its `headroom`.
@@ -218,6 +120,7 @@ class Model(ABC):
     thickness_matters = ""
     computable = True
     costly = False
+    sketch_nodes = 0
     limit_powers: Point = FrozenDict()
 
     @abstractmethod
@@ -383,30 +286,3 @@ class Model(ABC):
     def predict(self, f: ArrayLike, values: Values) -> Array:
         """The impedance as the data show it."""
         return as_measured(self.impedance(f, values), values)
-
-
-def as_measured(impedance: Array, values: Values) -> Array:
-    """Ohms were converted with `nominal_area`. Where the true area differs, so do the data."""
-    if "nominal_area" in values:
-        return np.asarray(impedance * (values["nominal_area"] / values["area"]))
-    return impedance
-
-
-def with_current_density(values: dict[str, Value]) -> dict[str, Value]:
-    """Add J where it follows from a current and an area, and what follows from per-area values."""
-    values = values | per_volume(values)
-    if "J" in values or "current" not in values:
-        return values
-    return {**values, "J": values["current"] / values["area"]}
-
-
-def call(function: Callable[..., Array], values: Values, *args: ArrayLike) -> Array:
-    """Call a model function with those of `values` that it takes."""
-    return function(*args, **{name: values[name] for name in keywords(function) if name in values})
-
-
-@cache
-def keywords(function: Callable[..., Array]) -> tuple[str, ...]:
-    """The names of a model function's parameters."""
-    arguments = inspect.signature(function).parameters.values()
-    return tuple(each.name for each in arguments if each.kind is each.KEYWORD_ONLY)

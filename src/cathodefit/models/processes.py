@@ -20,9 +20,11 @@ from numpy.typing import ArrayLike
 from cathodefit._types import Array, Value
 from cathodefit.models.cathode import Cathode
 from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim
-from cathodefit.models.model import STATIC, Derived, Point, Values, call
+from cathodefit.models.model import STATIC
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.per_area import converted
+from cathodefit.models.records import Derived
+from cathodefit.models.values import Point, Values, call
 from cathodefit.rounding import rounded
 
 FAST = 1e20

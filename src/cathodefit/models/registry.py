@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.models.model import Model, Values
+from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.values import Values
 
 DEFAULT_MODEL = "ztot"
 UNLOADED_MODEL = "blocking"

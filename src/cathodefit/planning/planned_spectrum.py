@@ -10,8 +10,9 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.problem import Block
 from cathodefit.interpretation import validity
-from cathodefit.models.model import Model, Point, with_current_density
+from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model, find_parameter
+from cathodefit.models.values import Point, with_current_density
 from cathodefit.planning.records import Measurement
 from cathodefit.planning.scatter import draw_residuals
 from cathodefit.results.records import FittedSpectrum

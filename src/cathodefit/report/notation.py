@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.models.model import Derived
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.records import Derived
 from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_disowned, spread_of
 from cathodefit.results.quoting import disowning_all
 from cathodefit.results.result import Result, model_of

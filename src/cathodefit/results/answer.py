@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cathodefit.display import COLUMNS, aligned, grouped, listing, shortened, wrapped
-from cathodefit.models.model import with_current_density
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.values import with_current_density
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.caveats import MINOR, caveats
 from cathodefit.results.estimate import Estimate, repeats_input, standing
@@ -55,6 +55,9 @@ def main_lines(result: Result) -> list[Line]:
             continue
         own = bool(result.custom_model) and entry.name not in PARAMETERS  # The user's own.
         minor = own or (entry.in_lab and (alone or not split_name(name)[1]))
+        minor = minor or (
+            entry.needs_currents and not alone
+        )  # That is what they were measured for.
         if estimate.value is not None and (entry.headline or entry.replaces or (minor and fitted)):
             beside = other.get(name) if fitted else None
             found.append(Line(name, entry.meaning, estimate, _in_lab(result, name), beside))

@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
-from cathodefit.models.model import TOTAL, Model, Point, with_current_density
+from cathodefit.models.model import Model
+from cathodefit.models.records import TOTAL
 from cathodefit.models.registry import find_model
 from cathodefit.models.typical import ATYPICAL, Typical
+from cathodefit.models.values import Point, with_current_density
 from cathodefit.notices import OF_THE_MODEL, by_consequence, kind_of
 from cathodefit.results.estimate import TOO_WIDE, Estimate, spread_of
 from cathodefit.results.records import FittedSpectrum

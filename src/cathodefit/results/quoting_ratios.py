@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cathodefit.models.model import TOTAL_LOSS
+from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.results.comparison import Comparison, ExtraLoss, Ratio
 from cathodefit.results.comparison_words import behind, model_compared
 from cathodefit.results.estimate import Estimate

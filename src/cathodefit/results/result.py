@@ -14,9 +14,10 @@ from cathodefit._frozen import Frozen
 from cathodefit._types import Complexes, Floats, Value
 from cathodefit.display import Sections, wrapped
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.models.model import Model, with_current_density
+from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import with_current_density
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results import records
 from cathodefit.results.estimate import Estimate, in_unit, standing

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
-from cathodefit.models.model import Derived, Model, Values
+from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
+from cathodefit.models.records import Derived
 from cathodefit.models.registry import all_parameters
+from cathodefit.models.values import Values
 
 _OF_A_PARAMETER = ("name", "meaning", "unit", "floor", "step", "symbol", "aside")
 _OF_A_QUANTITY = ("name", "meaning", "unit", "part", "arc")

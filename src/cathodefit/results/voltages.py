@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from cathodefit.display import listing
-from cathodefit.models.model import V_CELL, Derived
+from cathodefit.models.records import V_CELL, Derived
 from cathodefit.results.records import FittedSpectrum
 
 FITTED, UNSEEN = "used by the fit", "never seen by the fit"

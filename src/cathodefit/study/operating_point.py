@@ -12,8 +12,10 @@ from cathodefit.conditions import PURE_OXYGEN, Gas
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.cathode import ON_NITROGEN
-from cathodefit.models.model import Model, Point, Potential
+from cathodefit.models.model import Model
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.records import Potential
+from cathodefit.models.values import Point
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.inheritance import OF_THE_LOAD, OF_THE_POTENTIAL
 from cathodefit.study.logged import logged_stoichiometry, with_logged_gas

@@ -38,13 +38,17 @@ def chi_square(terms: Sequence[Term], x: Array) -> Array:
 def differentiate(term: Term, x: Array, held: Array | None = None) -> tuple[Array, Array]:
     """A term's residuals, and their derivatives with one row for each of its columns.
 
-    The entries of `x` that are `held` get no step, which spares a costly model their solution.
+    Where `x` has rows, its entries that are `held` get no step, which spares the model that work.
     """
-    steps = _DIFFERENCE * np.eye(len(term.columns) + 1, len(term.columns), -1)
+    count = len(term.columns)
+    steps, moving = _DIFFERENCE * np.eye(count + 1, count, -1), np.ones(count, dtype=bool)
     if held is not None:
-        steps = steps * ~held[..., None, term.columns]
+        moving &= ~held[:, term.columns].all(axis=0)
+        steps = steps[np.append(True, moving)] * ~held[:, None, term.columns]
     found = term.residuals(x[..., None, term.columns] + steps)
-    return found[..., 0, :], (found[..., 1:, :] - found[..., :1, :]) / _DIFFERENCE
+    slopes = np.zeros((*x.shape[:-1], count, found.shape[-1]))
+    slopes[..., moving, :] = (found[..., 1:, :] - found[..., :1, :]) / _DIFFERENCE
+    return found[..., 0, :], slopes
 
 
 def linearize(terms: Sequence[Term], x: Array) -> Quadratic:

@@ -17,6 +17,8 @@ PROVISIONAL = scaled(0.01)
 _SCREENED = 512
 _ROUNDS = ((32, 5), (12, 10), (4, 30))
 """How many of the best points go on in each round, and for how many iterations."""
+_FRESH = 8
+"""How many new starts join the known minima in a refit."""
 _HOPS = (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)
 """The quantiles of its starts at which a parameter that has an arc of its own is tried."""
 _MOST_HOPS, _MOST_MINIMA = 3, 6
@@ -66,6 +68,24 @@ def search_block(
             break
     minima = _rivals(block, terms, *settle(points, iterations=50), 2 * _MOST_MINIMA)
     return _rivals(block, whole, *descend(whole, minima, lower, upper, frozen=frozen), _MOST_MINIMA)
+
+
+def refit_block(problem: Problem, block: Block, minima: Array, held: Array) -> Array:
+    """A good fit with the finite entries of `held` fixed, from the spectrum's own `minima`.
+
+    It only has to start a joint fit, after which each spectrum is searched in full again.
+    """
+    columns, frozen = block.columns, np.isfinite(held)
+    whole = restrict([block.term(PROVISIONAL), *problem.prior_terms], columns)
+    terms, bounds = sketched(whole, minima[0]), (problem.lower[columns], problem.upper[columns])
+    fresh = draw_starts(problem, block, _SCREENED // 4, np.random.default_rng(0))
+    fresh, minima = (np.where(frozen, held, each) for each in (fresh, minima))
+    points = np.vstack([minima, fresh[np.argsort(chi_square(terms, fresh))[:_FRESH]]])
+    points, chi2 = descend(terms, points, *bounds, frozen=frozen, iterations=8)
+    points, chi2 = descend(
+        terms, points[np.argsort(chi2)[:3]], *bounds, frozen=frozen, iterations=20
+    )
+    return np.asarray(points[chi2.argmin()])
 
 
 def _rivals(block: Block, terms: Sequence[Term], points: Array, chi2: Array, most: int) -> Array:

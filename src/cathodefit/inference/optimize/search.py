@@ -11,7 +11,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend, differentiate
-from cathodefit.inference.optimize.one_spectrum import PROVISIONAL, search_block
+from cathodefit.inference.optimize.one_spectrum import PROVISIONAL, refit_block, search_block
 from cathodefit.inference.problem import IMPOSSIBLE, Problem, Standardizer, Term, scaled
 
 CLEARLY_LOWER = 0.25
@@ -134,7 +134,7 @@ def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
         held = np.full(len(shared), np.nan)
         held[shared] = choice
         refits = [
-            search_block(problem, each, held=held[each.columns], near=minima[0])
+            refit_block(problem, each, minima, held[each.columns])[None]
             for each, minima in zip(problem.blocks, alone, strict=True)
         ]
         starts.append(_assemble(problem, refits)[0])

@@ -1,7 +1,7 @@
 """A cheap stand-in for a spectrum's chi-square, on which to search for minima.
 
-Impedance is smooth in log frequency. So the model is computed at a few frequencies, and a spline
-carries it to the measured ones. Every point still counts, with its own weight.
+A cell's impedance is smooth in log frequency. So the model is computed at a few frequencies, and a
+spline carries it to the measured ones. Every point still counts, with its own weight.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,11 +12,9 @@ from scipy.interpolate import CubicSpline
 from cathodefit._types import Array
 from cathodefit.inference.problem import IMPOSSIBLE, SpectrumResiduals, Term
 
-_COSTLY, _CHEAP = 16, 96
-"""How many frequencies a model is computed at. The costly one takes 16 at a time."""
 _NO_SOLUTION = 1e3 * IMPOSSIBLE
 _DECADES = 5.5
-"""A longer sweep gets twice as many."""
+"""A longer sweep gets twice the model's `sketch_nodes`."""
 
 
 def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -> list[Term]:
@@ -36,9 +34,8 @@ def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -
 def _sketch(exact: SpectrumResiduals, near: Array | None, fine: bool) -> Callable[[Array], Array]:
     block, standardize = exact.block, exact.standardize
     f, z = block.spectrum.frequency, block.spectrum.impedance
-    count = _COSTLY if block.model.costly else _CHEAP
-    count *= 1 + bool(fine or f[-1] > 10**_DECADES * f[0])
-    if len(np.unique(f)) < 1.5 * count:
+    count = block.model.sketch_nodes * (1 + bool(fine or f[-1] > 10**_DECADES * f[0]))
+    if not count or len(np.unique(f)) < 1.5 * count:
         return exact
     nodes = np.geomspace(f[0], f[-1], count)
     spline = CubicSpline(np.log(nodes), np.eye(count))(np.log(f)).T

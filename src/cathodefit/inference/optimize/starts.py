@@ -5,8 +5,8 @@ import numpy as np
 from cathodefit._types import Array, Value
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.models.clues import Clues
-from cathodefit.models.model import with_current_density
 from cathodefit.models.parameters import DRAWN_FIRST, PARAMETERS
+from cathodefit.models.values import with_current_density
 
 
 def draw_starts(problem: Problem, block: Block, count: int, rng: np.random.Generator) -> Array:

@@ -9,12 +9,14 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models.blocking.functions import z_blocking
 from cathodefit.models.clues import Clues
-from cathodefit.models.model import Derived, Model, Values, call, keywords
+from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.per_area import converted
+from cathodefit.models.records import Derived
 from cathodefit.models.resolved.parameters import SIGMA_DECAY
 from cathodefit.models.typical import Typical
+from cathodefit.models.values import Values, call, keywords
 from cathodefit.spectrum import Spectrum
 
 _CAPACITIVE = np.radians(-45)
@@ -62,6 +64,7 @@ class Blocking(Model):
     fitted = ("C_dl", "sigma_p", "sigma_decay", "n_dl", "R_ohm", "L_cable", "n_cable")
     new_parameters = _PARAMETERS
     priors, has_arcs, imperfect_cables = "typical", False, True
+    sketch_nodes = 16
     also_reported = ("C_area", "R_sheet")
     derived = tuple(
         Derived(name, PARAMETERS[name].meaning, PARAMETERS[name].unit) for name in also_reported

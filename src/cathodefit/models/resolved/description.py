@@ -10,24 +10,16 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended
 from cathodefit.models.cathode import HIGHEST_RATE
-from cathodefit.models.model import (
-    STATIC,
-    Derived,
-    Interior,
-    Limit,
-    Point,
-    Valley,
-    Values,
-    call,
-    keywords,
-)
+from cathodefit.models.model import STATIC
 from cathodefit.models.parameters import SEVERAL_CURRENTS
 from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen, apex
+from cathodefit.models.records import Derived, Interior, Limit, Valley
 from cathodefit.models.resolved.cell import cells, limiting_currents
 from cathodefit.models.resolved.functions import loss_resolved, utilisation, z_resolved
 from cathodefit.models.resolved.interior import interior
 from cathodefit.models.resolved.losses import LOSSES, split_loss
 from cathodefit.models.resolved.parameters import NEW_PARAMETERS
+from cathodefit.models.values import Point, Values, call, keywords
 from cathodefit.rounding import rounded
 
 _MOST_MESH_ERROR = 0.003
@@ -54,6 +46,7 @@ class Resolved(Processes):
     )  # fmt: skip
     new_parameters, losses = NEW_PARAMETERS, LOSSES
     priors, inductive_loop, costly = "typical", True, True
+    sketch_nodes = 16  # The solver takes so many at a time.
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = tuple(
         Valley(

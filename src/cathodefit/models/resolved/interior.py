@@ -3,7 +3,7 @@
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.models.model import Interior
+from cathodefit.models.records import Interior
 
 _INTERVALS, _STATIONS = 128, 21
 

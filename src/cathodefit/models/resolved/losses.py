@@ -4,9 +4,10 @@ import numpy as np
 
 from cathodefit._types import Value
 from cathodefit.models import extended
-from cathodefit.models.model import Derived, Values, call
 from cathodefit.models.processes import FAST
+from cathodefit.models.records import Derived
 from cathodefit.models.resolved.functions import loss_resolved
+from cathodefit.models.values import Values, call
 
 # The film and the Tafel slope trade against each other, so neither's loss is known without b.
 LOSSES = (

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks
-from cathodefit.models.model import TOTAL
+from cathodefit.models.records import TOTAL
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import NO_DRT, Part, label_drt, parts_of

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.models.model import Interior
+from cathodefit.models.records import Interior
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, caveat

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.models.model import TOTAL_LOSS
+from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.process_plots import Part

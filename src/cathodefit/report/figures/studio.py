@@ -4,7 +4,6 @@ Importing matplotlib and drawing a report take as long as a fit, and matplotlib 
 So the command line starts this module as a program. It is sent the result, and sends back images.
 """
 
-import gc
 import os
 import pickle
 import sys
@@ -16,6 +15,7 @@ from multiprocessing import get_context
 from subprocess import DEVNULL, PIPE, Popen
 from typing import TYPE_CHECKING, Self
 
+from cathodefit._memory import importing
 from cathodefit.cores import cores
 from cathodefit.report.figures.catalogue import Images
 
@@ -77,17 +77,15 @@ class Studio:
 
 def _serve(model: str, copies: int) -> None:
     """Get ready, and draw one order. Without one, as when the fit fails, the process ends."""
-    gc.disable()
     answer, sys.stdout = sys.stdout.buffer, sys.stderr
-    from cathodefit.models.registry import all_models
-    from cathodefit.report.figures import gallery
+    with importing():
+        from cathodefit.models.registry import all_models
+        from cathodefit.report.figures import gallery
 
-    gallery.rehearse()
-    for name, each in all_models().items():
-        if model in ("", name):
-            each.load_code()
-    gc.freeze()  # The modules stay. Only the figures, once drawn, are worth collecting.
-    gc.enable()
+        gallery.rehearse()
+        for name, each in all_models().items():
+            if model in ("", name):
+                each.load_code()
     saved, formats, number, processes = pickle.load(sys.stdin.buffer)
     own = gallery.names_of(saved)[number::processes]
     draw = partial(gallery.draw_one, saved, formats)

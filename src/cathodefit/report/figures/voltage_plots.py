@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cathodefit.interpretation.explanation import model_applies
-from cathodefit.models.model import V_CELL
+from cathodefit.models.records import V_CELL
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, voltage_caveat

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cathodefit.comparison import claim, ratios
-from cathodefit.models.model import TOTAL_LOSS
+from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.report.pages.page import render_page
 from cathodefit.report.tables import fit_tables
 from cathodefit.report.tables.escaping import Cell

@@ -1,4 +1,4 @@
-"""Sparing a command the time that Python spends on managing its memory."""
+"""Sparing a process the time that Python spends on managing its memory."""
 
 import gc
 from collections.abc import Iterator

@@ -1,0 +1,110 @@
+"""The records in which a model describes its quantities, its limits and its inner state."""
+
+import math
+from typing import NamedTuple
+
+from cathodefit._types import Array
+from cathodefit.errors import Notice
+
+
+class Derived(NamedTuple):
+    """A quantity that follows from the parameters.
+
+    Attributes
+    ----------
+    part
+        For a part of the zero-frequency resistance: the process, as figures label it.
+    arc
+        For the frequency of a process: the name of that process's resistance.
+    needs_arc
+        Its formula gives a number even where the data show no arc.
+    of
+        The parameters behind it, unless it changes with the load whatever they do.
+    restates
+        A quantity whose ratio between two cells says the same.
+    needs_air
+        It does not exist on pure oxygen.
+    loss
+        For a part of the static voltage loss: the process, as figures label it. Such a part counts
+        as measured only if the parameters in `of` do.
+    """
+
+    name: str
+    meaning: str
+    unit: str
+    part: str = ""
+    arc: str = ""
+    needs_arc: bool = False
+    of: tuple[str, ...] = ()
+    restates: str = ""
+    needs_air: bool = False
+    loss: str = ""
+
+
+TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")
+V_CELL = Derived("V_cell", "voltage of one cell, as the model predicts it", "V")
+TOTAL_LOSS = Derived("loss_total", "whole voltage loss, from the reversible voltage", "mV")
+
+
+class Limit(NamedTuple):
+    """A limit of the model that has been passed: `measure` has reached `value`.
+
+    `uneven` says what it biases more in one cell than in another. Far beyond it, the quantities
+    in `rough` keep only their order of magnitude.
+    """
+
+    notice: Notice
+    measure: str
+    value: float
+    uneven: str = ""
+    rough: tuple[str, ...] = ()
+
+
+class Valley(NamedTuple):
+    """Two parameters that one spectrum lets trade against each other, and what would part them."""
+
+    first: str
+    second: str
+    remedy: str
+
+
+class Potential(NamedTuple):
+    """A measured voltage loss of one cell and its standard deviation, in V.
+
+    `concentration` is this spectrum's c_ref over the one that i_star refers to. `model_error`
+    is the standard deviation in V by which the model may miss a loss that is measured exactly.
+    """
+
+    loss: float
+    sd: float
+    includes_ohmic: bool
+    concentration: float = 1.0
+    model_error: float = 0.0
+
+    @property
+    def tolerance(self) -> float:
+        """The standard deviation of the model's loss less the measured one, in V."""
+        return math.hypot(self.sd, self.model_error)
+
+
+class Interior(NamedTuple):
+    """The steady state inside a cell. The tables have a row for each `z` and a column for each `x`.
+
+    Attributes
+    ----------
+    x, z
+        From the membrane at 0 to the GDL at 1, and from the air inlet at 0 to the outlet at 1.
+    rate, overpotential, oxygen
+        The tables: the reaction rate in A/cm2, whose mean over x is the current; the overpotential
+        in V, less that at the membrane at the inlet; and the concentration over c_ref.
+    current, channel_oxygen
+        At each z: the current density in A/cm2, and the channel's concentration over c_ref.
+    """
+
+    x: Array
+    z: Array
+    rate: Array
+    overpotential: Array
+    oxygen: Array
+    current: Array
+    channel_oxygen: Array
