@@ -115,7 +115,7 @@ _ROWS = {
     "hidden-loop": Kind("warning", ("lam", "h"), "Use --model resolved"),
     "apparent-tafel-slope": Kind("warning", KINETICS, "Use --model resolved"),
     "starved-layer": Kind(
-        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox"), "Use --model resolved"
+        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), "Use --model resolved"
     ),
     "unseen-arc": Kind("warning", ("lam", "h"), "Sweep further down"),
     "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current"),

@@ -19,6 +19,17 @@ def test_near_the_limiting_current():
     assert "near-limiting-current" not in codes(extended.warnings)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_protons_that_pass_for_a_starved_layer_take_the_flag_from_D_b(seed):
+    """The layer's false oxygen arc takes a part of the GDL's."""
+    layer = {"C_dl": 70, "b": 0.048, "sigma_p": 0.0017, "sigma_decay": 8.4, "D_ox": 7e-4}
+    cell = {"J": 0.15, "D_b": 0.015, "lam": 2.9, "R_ohm": 0.2, "R_film": 0.23, **layer}
+    spectrum = simulated("resolved", seed=seed, noise=0.002, **cell)
+    found = quick_fit(spectrum, model="extended", set={"c_ref": 7.25e-6})["D_b"]
+    assert found.interval[1] < 0.7 * cell["D_b"]
+    assert (found.verdict, found.quotable, found.doubt) == ("identified", False, "starved-layer")
+
+
 def test_high_proton_resistance():
     result = quick_fit(simulated(sigma_p=0.01, noise=0.001))
     assert "J R_p / b is 0.67" in message(result.warnings, "high-proton-resistance")
