@@ -1,5 +1,8 @@
 """Other processes draw the same figures as this one, and the report survives their loss."""
 
+import sys
+
+import psutil
 import pytest
 from support import ROOT
 
@@ -14,21 +17,32 @@ def drawn_here():
     return gallery.draw_all(FIT, [])
 
 
-@pytest.mark.parametrize("forks", [studio._FORKS, False])
+@pytest.mark.parametrize("forks", [sys.platform == "linux", False])
 def test_the_images_are_the_same_byte_for_byte(forks, drawn_here, monkeypatch):
     monkeypatch.setattr(studio, "cores", lambda: 2)
-    monkeypatch.setattr(studio, "_FORKS", forks)
+    monkeypatch.setattr(studio, "_can_copy", lambda: forks)
     monkeypatch.setattr(gallery, "draw_all", None)
-    with studio.Studio().opened("ztot") as opened:
+    with studio.Studio().opened("ztot", load=lambda: None) as opened:
         assert opened.order(FIT, [])() == drawn_here
 
 
 def test_without_its_processes_it_draws_by_itself(drawn_here, monkeypatch):
     monkeypatch.setattr(studio, "cores", lambda: 2)
-    with studio.Studio().opened("ztot") as opened:
-        for process in opened._processes:
-            process.kill()
+    with studio.Studio().opened("ztot", load=lambda: None) as opened:
+        for helper in opened._helpers:
+            helper.kill()
         assert opened.order(FIT, [])() == drawn_here
+
+
+@pytest.mark.parametrize("forks", [sys.platform == "linux", False])
+def test_a_failed_fit_leaves_no_process_behind(forks, monkeypatch):
+    monkeypatch.setattr(studio, "cores", lambda: 2)
+    monkeypatch.setattr(studio, "_can_copy", lambda: forks)
+    before = set(psutil.Process().children())
+    with studio.Studio().opened("ztot", load=lambda: None):
+        helpers = set(psutil.Process().children()) - before
+    assert helpers
+    assert not any(each.is_running() for each in helpers)
 
 
 def test_without_figure_files_only_the_main_figures_are_drawn(drawn_here):

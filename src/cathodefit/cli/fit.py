@@ -1,7 +1,10 @@
 """`cathodefit fit`."""
 
+import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,16 +43,19 @@ def run(
     from cathodefit.models.registry import DEFAULT_MODEL
     from cathodefit.report.figures.studio import Studio
 
-    study = files[0].suffix.lower() == ".toml"
-    with Studio().opened(options.get("model", None if study else DEFAULT_MODEL)) as studio:
-        with progress_bar("fitting") as progress:
-            with importing():
-                from cathodefit.report.output import check_folder, save_with
+    def load() -> None:
+        with progress_bar("starting") if sys.stderr.isatty() else nullcontext(), importing():
+            import_module("cathodefit.report.output")
+            getattr(cathodefit, job)
 
-                function = getattr(cathodefit, job)
-            for file in files:
-                check_folder(out, file, figures, compared=job == "compare")
-            saved = function(*files, progress=progress, **options)
+    study = files[0].suffix.lower() == ".toml"
+    with Studio().opened(options.get("model", None if study else DEFAULT_MODEL), load) as studio:
+        from cathodefit.report.output import check_folder, save_with
+
+        for file in files:
+            check_folder(out, file, figures, compared=job == "compare")
+        with progress_bar("fitting") as progress:
+            saved = getattr(cathodefit, job)(*files, progress=progress, **options)
         _show(saved, partial(save_with, studio, saved, out, figures), out, verbose=verbose)
 
 
