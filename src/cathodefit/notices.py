@@ -43,8 +43,9 @@ OUTSIDE_THE_MODEL = (
 OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 """Another model need not share these warnings."""
 _CAUSES_FIRST = (
-    "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end", "kk-violation",
-    *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged", "model-dependent",
+    "stack-voltage", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
+    "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged",
+    "model-dependent",
 )  # fmt: skip
 """A fault of the input shows as one of the fit as well, so it is the one to mend."""
 PARAMETER = "PARAMETER"
@@ -91,6 +92,7 @@ _ROWS = {
     "inductive-loop": Kind("grave", "all", "Give --fmin"),
     # What a fit or a simulation was given
     "unusual-input current-differs": Kind("warning", "all", "Check the value"),
+    "stack-voltage": Kind("warning", "all", "Give the number of cells with --cells"),
     "gas-differs": Kind("warning", "all", "Check --oxygen and --cells"),
     "oxygen-inferred": Kind("warning", "none", "Confirm it with --oxygen"),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),

@@ -23,6 +23,8 @@ Quantity = float | str
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 # Only names and small powers reach pint, whose parser would work out any arithmetic.
 _UNIT = re.compile(r"(?:[^\W\d]|[%°℃℉/·* ]|(?<=[^\W\d])(?:\^|\*\*)?-?[1-9](?!\d)){1,40}")
+TYPESET = str.maketrans("\N{SUPERSCRIPT MINUS}\N{MINUS SIGN}\N{EN DASH}¹²³", "---123")
+"""Turns the powers in a unit that was pasted from a paper into plain text."""
 PLUS_MINUS = re.compile(r"\+/?-|±")
 DECADE = re.compile(r"(?i:(?<![^\W\d])dec(ade)?(?![^\W\d]))")
 _LOGARITHMIC = re.compile(r"decibel|neper|octave")
@@ -86,7 +88,7 @@ def split_unit(name: str, text: str) -> tuple[float, str]:
             f"{name} = {text!r} is not a finite number. "
             "Write one with a decimal point and an optional unit, such as 0.023 or 230um."
         )
-    return float(match[1]), "%" if match[2] == "percent" else match[2]
+    return float(match[1]), "%" if match[2] == "percent" else match[2].translate(TYPESET)
 
 
 def convert(name: str, number: float, stated: str, unit: str) -> float:

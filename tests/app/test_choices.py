@@ -9,6 +9,7 @@ from cathodefit.app.points import make_automatic, points_of, set_band, toggle
 from cathodefit.app.studies import study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.app.wording import in_page_words
+from cathodefit.study.assembly import assemble
 from cathodefit.study.members import gather
 
 SPOILT = 27
@@ -30,7 +31,7 @@ def test_a_click_changes_one_point_alone(workspace):
     beyond = points_of(workspace, sweep).ends[1] + 1
     assert not automatic[[SPOILT, beyond]].any()
     expected = automatic.copy()
-    for index in (SPOILT, 5, beyond, 0, 5, SPOILT):
+    for index in (SPOILT, 5, beyond, 0, beyond + 6, 5, SPOILT, beyond + 3):
         toggle(workspace, sweep, index)
         expected[index] = not expected[index]
         assert points_of(workspace, sweep).used.tolist() == expected.tolist()
@@ -80,6 +81,49 @@ def test_a_cell_has_one_thickness_and_the_test_stand_one_gas(workspace):
     assert other.settings == {"area": "25", "humidity": "50%"}
 
 
+def test_spectra_without_a_cell_name_keep_their_own_layers(workspace):
+    first, other = load(workspace, "high_pt", "low_pt")
+    for key, text in {"l_t": "30um", "pt_loading": "1.25", "humidity": "50%"}.items():
+        conditions.state(workspace, first, key, text)
+    assert conditions.copy_to_all(workspace, first) == ["Humidity"]
+    assert other.settings == {"area": "25", "humidity": "50%"}
+
+
+def test_a_slip_in_a_cells_name_is_pointed_out_and_leaves_no_trace(workspace):
+    high, low = sweeps = load(workspace, "high_pt", "low_pt")
+    conditions.join_cell(workspace, high, "high")
+    for sweep, key, text in [(high, "l_t", "30um"), (high, "l_b", "200um"), (low, "l_t", "5um"),
+                             (low, "pt_loading", "0.12")]:  # fmt: skip
+        conditions.state(workspace, sweep, key, text)
+    typed = [each.settings for each in sweeps]
+    conditions.join_cell(workspace, low, "high")
+    assert conditions.stated(low, "l_b") == "200um"
+    assert list(conditions.disagreements(sweeps)) == [
+        "Catalyst layer differs within the cell high: 30um and 5um."
+    ]
+    conditions.join_cell(workspace, low, "low")
+    assert [each.settings for each in sweeps] == typed
+    assert not list(conditions.disagreements(sweeps))
+
+
+def test_a_study_does_not_replace_other_conditions_that_were_typed(workspace):
+    (typed,) = load(workspace, "cell")
+    for area, count in (("25", 1), ("50", 2)):
+        study = f'[[spectra]]\nfile = "simulated_cell.csv"\narea = {area}\n'
+        assert take_files(workspace, [("study.toml", study.encode())]) == []
+        assert len(workspace.sweeps) == count
+    shown = [(conditions.stated(each, "area"), each.ticked) for each in workspace.sweeps]
+    assert (shown, workspace.sweeps[1]) == ([("50", True), ("25", False)], typed)
+
+
+@pytest.mark.parametrize("text", ["400 mA cm\u207b\u00b2", "0.4 A cm\u22122", "0.4A/cm\u00b2"])
+def test_a_current_density_may_be_pasted_from_a_paper(workspace, tmp_path, text):
+    (sweep,) = load(workspace, "cell")
+    conditions.state(workspace, sweep, "current", text)
+    _, members = gather(*study_of(workspace, [sweep], tmp_path / "data"))
+    assert assemble(members, {}).points[0].current_density == pytest.approx(0.4)
+
+
 @pytest.mark.parametrize(
     ("key", "text", "words"),
     [
@@ -126,6 +170,8 @@ def test_a_slip_in_a_column_name_costs_no_conditions(workspace):
             "Give --column z_real=2 --column z_imag=3.",
             "Give “Real part” = 2, “Imaginary part” = 3.",
         ),
+        ('Add one with model = "blocking".', "Add one with “On nitrogen”."),
+        ("Give --imag-sign negated.", "Give “holds -Im Z” under “Columns and units”."),
         ("Raise --max-steps for cell--area.", "Raise --max-steps for cell--area."),
     ],
 )

@@ -115,6 +115,14 @@ def test_a_vendor_file_is_fitted_and_its_study_gives_the_same_numbers(page, tmp_
     shift = np.subtract(curves["sliders"]["x"], curves["best fit"]["x"])
     assert shift == pytest.approx(9 * result["R_ohm"].best, rel=0.04)
 
+    # Once a condition is changed, the result says that it is out of date.
+    expect(page.get_by_text("changed since this fit")).to_be_hidden()
+    page.get_by_role("tab", name="Spectrum").click()
+    field(page, "Temperature").fill("60")
+    expect(page.get_by_text("needs its unit")).to_be_visible()
+    page.get_by_role("tab", name="Result").click()
+    expect(page.get_by_text("changed since this fit")).to_be_visible()
+
     # The saved result opens again, with its file and all that was chosen.
     press(page, "Remove cell.DTA")
     expect(page.locator(".entry")).to_have_count(0)

@@ -12,6 +12,16 @@ def test_a_good_fit_has_no_warnings(seed):
     assert quick_fit(simulated(seed=seed), cross_check=True).warnings == ()
 
 
+def test_the_voltage_of_a_stack_shows_that_its_cells_were_forgotten():
+    one = simulated()
+    stack = cf.Spectrum(one.frequency, one.impedance * 2 / 25, current=5.0, voltage=1.6, area=25.0)
+    forgotten = quick_fit(stack)
+    assert forgotten["C_dl"].doubt == "stack-voltage"
+    assert all(words in str(forgotten) for words in ("logs 1.6 V", "--cells", "Assumed: 1 cell"))
+    assert quick_fit(stack, cells=2, cross_check=True).warnings == ()
+    assert "stack-voltage" not in codes(quick_fit(stack, cells=1).warnings)
+
+
 def test_near_the_limiting_current():
     result = quick_fit(simulated(J=0.5, sigma_p=0.1, noise=0.001))
     assert "J / j_lim is 0.41" in message(result.warnings, "near-limiting-current")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from cathodefit.app.workspace import Sweep, Workspace
+from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.logged import written
 from cathodefit.models.parameter import THICKNESS
@@ -15,7 +16,7 @@ from cathodefit.study.logged import logged_cell_voltage
 from cathodefit.study.members import Member, merge
 from cathodefit.study.operating_point import GAS_DEFAULTS
 from cathodefit.study.typed_values import to_uncertain
-from cathodefit.units import to_number
+from cathodefit.units import TYPESET, to_number
 
 Origin = Literal["stated", "from file", "assumed", "needed", "optional"]
 
@@ -68,8 +69,7 @@ FIELDS = {
     )
 }  # fmt: skip
 _SET = {each.name for each in _LAYERS}
-_DENSITY = re.compile(r"/\s*[cm]?m|m\^?-2")
-"""In the field for the current, this marks a current density."""
+_OF_A_CELL = [key for key, field in FIELDS.items() if field.belongs_to == "cell"]
 
 
 class Default(NamedTuple):
@@ -82,9 +82,13 @@ class Default(NamedTuple):
 def stated(sweep: Sweep, key: str) -> str:
     """The text of a field."""
     if key == "current" and (density := sweep.settings.get("current_density")) is not None:
-        return density if _DENSITY.search(str(density)) else f"{density} A/cm2"
+        return density if _is_density(str(density)) else f"{density} A/cm2"
     value = (sweep.settings.get("set", {}) if key in _SET else sweep.settings).get(key, "")
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _is_density(current: str) -> bool:
+    return bool(re.search(r"/\s*[cm]?m|m\^?-2", current.translate(TYPESET)))
 
 
 def state(workspace: Workspace, sweep: Sweep, key: str, text: str) -> None:
@@ -96,7 +100,7 @@ def state(workspace: Workspace, sweep: Sweep, key: str, text: str) -> None:
 
 def _state(sweep: Sweep, key: str, text: str) -> None:
     settings = dict(sweep.settings)
-    table = settings
+    table, sweep.borrowed = settings, sweep.borrowed - {key}
     if key in _SET:
         table = settings["set"] = dict(settings.get("set", {}))
         if text and "free" in settings:  # A saved comparison frees a thickness that was not known.
@@ -104,7 +108,7 @@ def _state(sweep: Sweep, key: str, text: str) -> None:
     table.pop(key, None)
     if key == "current":
         settings.pop("current_density", None)
-        key = "current_density" if _DENSITY.search(text) else key
+        key = "current_density" if _is_density(text) else key
     if key == "voltage" and text:  # It takes the place of the other ways to state a potential.
         settings.pop("overpotential", None)
         sweep.curve = None
@@ -113,23 +117,46 @@ def _state(sweep: Sweep, key: str, text: str) -> None:
     sweep.settings = settings
 
 
-def copy_to_all(workspace: Workspace, source: Sweep) -> None:
-    """Give the other spectra what is stated of the test stand, and those of its cell the layers."""
+def copy_to_all(workspace: Workspace, source: Sweep) -> list[str]:
+    """Give the other spectra what is stated of the test stand, and those of its cell the layers.
+
+    Returns the labels of the fields that this changed.
+    """
+    changed = []
     for field in FIELDS.values():
         for each in workspace.sweeps if (text := stated(source, field.key)) else ():
-            of_its_cell = field.belongs_to == "cell" and each.cell == source.cell
-            if field.belongs_to == "stand" or of_its_cell:
+            of_its_cell = field.belongs_to == "cell" and each.cell == source.cell != ""
+            if (field.belongs_to == "stand" or of_its_cell) and stated(each, field.key) != text:
                 _state(each, field.key, text)
+                changed.append(field.label)
     workspace.edition += 1
+    return list(dict.fromkeys(changed))
 
 
 def join_cell(workspace: Workspace, sweep: Sweep, cell: str) -> None:
-    """Put the sweep into a cell, and give it what is stated of that cell."""
+    """Put the sweep into a cell. Empty fields borrow what is stated of their cell.
+
+    Nothing that was typed is replaced, and loans go back first, so a slip in the name does no harm.
+    """
     sweep.cell = cell.strip()
-    others = [x for x in workspace.sweeps if x.cell == sweep.cell != "" and x is not sweep]
-    for key in (key for key, field in FIELDS.items() if field.belongs_to == "cell"):
-        if text := next(filter(None, (stated(each, key) for each in [*others, sweep])), ""):
-            state(workspace, sweep, key, text)
+    for each in workspace.sweeps:
+        for key in each.borrowed:
+            _state(each, key, "")
+    for together in grouped((x.cell, x) for x in workspace.sweeps if x.cell).values():
+        for key in _OF_A_CELL:
+            text = next(filter(None, (stated(each, key) for each in together)), "")
+            for each in (x for x in together if text and not stated(x, key)):
+                _state(each, key, text)
+                each.borrowed |= {key}
+
+
+def disagreements(sweeps: Sequence[Sweep]) -> Iterator[str]:
+    """What a cell has only one of, but its spectra state differently."""
+    for cell, together in grouped((x.cell, x) for x in sweeps).items():
+        for key in _OF_A_CELL:
+            if len(texts := [*dict.fromkeys(filter(None, (stated(x, key) for x in together)))]) > 1:
+                owner = f"the cell {cell}" if cell else "the spectra without a cell name"
+                yield f"{FIELDS[key].label} differs within {owner}: {listing(texts)}."
 
 
 def known_parameters(sweep: Sweep) -> str:
@@ -160,6 +187,14 @@ def default(workspace: Workspace, sweep: Sweep, key: str) -> Default:
         read = merge([cells, {"logged": settings.get("logged", True)}])
         if logged_cell_voltage(Member("", "", spectrum, read, workspace.model_of(sweep))):
             return Default(f"{abs(spectrum.voltage or 0):.4g} V", "from file")
+    if (
+        key == "voltage"
+        and isinstance(count := settings.get("cells", spectrum.cells), int)
+        and count > 1
+    ):
+        return Default(f"e.g. {0.75 * count:g}V, whole stack", "optional")
+    if key in settings.get("free", []):
+        return Default("fitted", "optional")
     if key in (*_GAS, *_SET, "cells"):
         return Default(field.example, "assumed")
     by_current = not sweep.on_nitrogen and "current_density" not in settings
@@ -183,7 +218,7 @@ def fault(sweep: Sweep, key: str) -> str:
         if key in _GAS or key == "pt_loading":
             needs_unit = key in _GAS and key != "oxygen"
             to_number(key, text, field.unit, example=field.example if needs_unit else None)
-        elif key == "current" and _DENSITY.search(text):
+        elif key == "current" and _is_density(text):
             to_uncertain("current_density", text, "A/cm2")
         else:
             to_uncertain(key, text, field.unit, example=field.example * (key == "air_flow"))

@@ -104,8 +104,10 @@ def toggle(workspace: Workspace, sweep: Sweep, index: int) -> None:
     chosen, frequency = points.as_settings(), float(points.frequency[index])
     mask = set(chosen.pop("mask", []))
     mask = mask | {frequency} if points.used[index] else mask - {frequency}
-    # The band grows to hold a point that lay outside it.
+    # The band grows to hold a point that lay outside it, but those on the way stay out.
     band = {"fmin": min(chosen["fmin"], frequency), "fmax": max(chosen["fmax"], frequency)}
+    outside = points.frequency[~points.in_band].tolist()
+    mask |= {x for x in outside if not _is_beyond(x, band) and x != frequency}
     # Masked points beyond the band stay masked, for when it is widened again.
     beyond = [x for x in sweep.settings.get("mask", []) if _is_beyond(x, chosen) and x != frequency]
     sweep.settings = sweep.settings | band | {"mask": sorted({*mask, *beyond})}

@@ -1,6 +1,6 @@
 """One fit, and the folder from which its downloads come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cathodefit.report.output import REPORT
@@ -23,6 +23,8 @@ class Run:
     ----------
     folder
         Its inputs are in `result/data`, so that the saved study names them by relative paths.
+    inputs
+        By sweep, what the fit took from it.
     saved, stored
         The latest result, and the folder that holds its result.json.
     written
@@ -30,6 +32,7 @@ class Run:
     """
 
     folder: Path
+    inputs: dict[object, object] = field(default_factory=dict)
     saved: Result | Comparison | None = None
     stored: Path | None = None
     written: bool = False

@@ -57,7 +57,7 @@ class Runner:
 
     def solve(self, kind: Literal["fit", "compare"], sweeps: Sequence[Sweep]) -> None:
         """Begin a fit, in place of any that is running. The last result stays until it has one."""
-        run = Run(self._workspace.new_folder())
+        run = Run(self._workspace.new_folder(), {each: each.inputs() for each in sweeps})
         spectra, options = study_of(self._workspace, sweeps, run.folder / OUTPUT / DATA)
         self._order(Job(run, writing=False), job=kind, spectra=spectra, options=options)
 

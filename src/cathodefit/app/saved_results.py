@@ -55,7 +55,7 @@ def open_result(
         return base_name(path), inputs[path]
 
     with suppress(InputError):  # Without its files, a result can still be read and downloaded.
-        open_study(workspace, provenance.study, find)
+        run.inputs = {x: x.inputs() for x in open_study(workspace, provenance.study, find)}
     workspace.show(run)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cathodefit.app.conditions import FIELDS, stated
 from cathodefit.app.points import points_of
 from cathodefit.app.workspace import DataFile, Sweep, Workspace, unique
 from cathodefit.errors import InputError
@@ -57,8 +58,8 @@ def study_of(
     return entries, options
 
 
-def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -> None:
-    """Load a study's spectra with their settings, and tick those alone.
+def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -> list[Sweep]:
+    """Load a study's spectra with their settings, tick those alone, and return them.
 
     No path of the study is ever opened: `find` picks each file from among the uploads.
     """
@@ -77,10 +78,12 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         reading = {key: settings.pop(key) for key in READING if key in settings}
         number, curve = reading.pop("sweep", None), settings.pop("polarization", None)
         sweep = _sweep(workspace, workspace.add(*found[str(entry["file"])], reading), number)
-        if sweep in sweeps:  # The study lists it twice.
+        # The study may list it twice. And other conditions that were typed for it must stay.
+        if sweep in sweeps or _would_lose(sweep, replace(sweep, settings=settings)):
             workspace.sweeps.append(sweep := replace(sweep))
         sweep.name = unique(label, {x.name for x in workspace.sweeps if x is not sweep})
         sweep.cell, sweep.settings, sweep.by_hand = cell, settings, options.get("keep_all", False)
+        sweep.borrowed = frozenset()
         sweep.model = entry.get("model", "" if usual.loaded else UNLOADED_MODEL)
         sweep.curve = workspace.add(*found[str(curve)]) if curve else None
         sweep.study_options = {k: x for k, x in options.items() if k in _OF_THE_WHOLE and x != {}}
@@ -94,6 +97,11 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
     workspace.sample = options.get("sample", True)
     workspace.selected, workspace.tab = sweeps[0], "cells" if len(sweeps) > 1 else "spectrum"
     workspace.edition += 1
+    return sweeps
+
+
+def _would_lose(sweep: Sweep, opened: Sweep) -> bool:
+    return any(stated(sweep, key) not in ("", stated(opened, key)) for key in FIELDS)
 
 
 def _sweep(workspace: Workspace, file: DataFile, number: int | None) -> Sweep:

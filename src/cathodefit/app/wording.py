@@ -16,7 +16,12 @@ _CONTROLS = {key.replace("_", "-"): field.label for key, field in FIELDS.items()
     "phase-unit": "Phase unit", "skip-invalid": "Skip invalid rows",
 }  # fmt: skip
 _PHRASES = (
-    (rf"--model {UNLOADED_MODEL}", "“On nitrogen”"),
+    (rf', or in a study give it model = "{UNLOADED_MODEL}"', ""),
+    (rf'--model {UNLOADED_MODEL}|model = "{UNLOADED_MODEL}"', "“On nitrogen”"),
+    (r"together in a study", "together, under “Cells”"),
+    (r": set l_t\.", ": give “Catalyst layer”."),
+    (r"--imag-sign signed", "“holds Im Z” under “Columns and units”"),
+    (r"--imag-sign negated", "“holds -Im Z” under “Columns and units”"),
     (r"--model (\w+)", r"the model \1"),
     (r"--fmin (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band from \1 Hz"),
     (r"--fmax (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band up to \1 Hz"),

@@ -59,6 +59,8 @@ class Sweep:
         Its band and mask are all that is left out, and nothing is set aside automatically.
     ticked
         It takes part in a joint fit or a comparison.
+    borrowed
+        The fields that it has only from another spectrum of its cell.
     study_options
         What the study that it came from says of the whole fit, such as the sharing.
     """
@@ -73,11 +75,16 @@ class Sweep:
     model: str = ""
     by_hand: bool = False
     ticked: bool = True
+    borrowed: frozenset[str] = frozenset()
     study_options: dict[str, Any] = field(default_factory=dict)
 
     @property
     def on_nitrogen(self) -> bool:
         return self.model == UNLOADED_MODEL
+
+    def inputs(self) -> object:
+        """All that a fit takes from it, to be compared with what it was before."""
+        return self.spectrum, self.settings, self.curve, self.cell, self.model, self.by_hand
 
 
 @dataclass(eq=False)
@@ -189,6 +196,10 @@ class Workspace:
         files = list(files)
         shown: list[Sweep | DataFile] = [x for file in files for x in self.sweeps_of(file)]
         self.selected = next(iter([*shown, *files]), self.selected)
+
+    def is_outdated(self, run: Run) -> bool:
+        """Has a spectrum of the run that is still loaded been changed since?"""
+        return any(x in run.inputs and run.inputs[x] != x.inputs() for x in self.sweeps)
 
     def show(self, run: Run) -> None:
         """Make it the result that the page shows."""

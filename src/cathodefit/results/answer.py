@@ -176,7 +176,7 @@ def _to_measure(result: Result, lines: Sequence[Line]) -> Iterator[str]:
         yield f"To determine {listing(names)}, {action}."
     kinetic = model_of(result).kinetic
     if (missing := result.parameters.get(kinetic)) and missing.value is None:
-        yield f"{kinetic} needs the cell's voltage: give --voltage or --polarization."
+        yield f"{kinetic} needs the cell's or stack's voltage: give --voltage or --polarization."
 
 
 def _action(note: str) -> str:
@@ -192,7 +192,8 @@ def assumed(result: Result) -> str:
         name: x for each in result.spectra for name, x in model_of(result, each.name).table.items()
     }
     fixed = {split_name(k)[0]: x.best for k, x in result.parameters.items() if x.verdict == "fixed"}
-    found = [
+    found = ["1 cell"] * ("cells" in said and "file" not in said["cells"])
+    found += [
         f"{name} = {1e4 * (fixed[name] or 0):g} um"
         for name, entry in table.items()
         if entry.consequence and name in said and name in fixed and entry.quoted_in == "um"

@@ -60,8 +60,17 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
         comparable = len(cells) > 1 and all(cells)
         with findings.clear():
             said(faults, "fault")
+            said(conditions.disagreements(chosen), "doubt")
+            if (unnamed := sum(not each.cell for each in chosen)) > 1:
+                said(
+                    [f"Fit together takes the {unnamed} spectra without a cell name as one cell."],
+                    "doubt",
+                )
             if comparable:
                 _reference(workspace, cells)
+                if not all(conditions.stated(each, THICKNESS) for each in chosen):
+                    hint = "A comparison takes a catalyst layer that is left empty as unknown."
+                    ui.label(hint).classes("hint")
             else:
                 hint = "To compare, name the cell of every ticked spectrum, and at least two cells."
                 ui.label(hint).classes("hint")

@@ -12,6 +12,7 @@ from cathodefit.app.conditions import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.runner import Runner
 from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
+from cathodefit.display import listing
 from cathodefit.models.registry import UNLOADED_MODEL
 
 _SHOWN_ELSEWHERE = {*FIELDS, "current_density", "set", "fmin", "fmax", "mask", "skip_invalid"}
@@ -28,6 +29,7 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
         for field in conditions.fields_of(sweep):
             ui.label(field.label)
             updates.append(condition_input(workspace, sweep, field.key, field.label, in_form=True))
+        updates += [] if sweep.on_nitrogen else [_curve_choice(workspace, sweep)]
         _further_fields(workspace, sweep)
     findings = box("findings")
     updates += model_choice(workspace, shown=not sweep.on_nitrogen)
@@ -114,24 +116,34 @@ def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
     return [watch(lambda: (workspace.model, workspace.sample), show)]
 
 
-def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
+def _curve_choice(workspace: Workspace, sweep: Sweep) -> Update:
+    """A polarization curve gives the voltage, so choosing one of the two clears the other."""
     curves = [each for each in workspace.files if each.is_curve or each is sweep.curve]
-    if not sweep.on_nitrogen:
+    choices = [None, *curves]
 
-        def choose_curve() -> None:
-            sweep.curve = [None, *curves][curve.value]
-            if sweep.curve:  # It gives the voltage.
-                others = sweep.settings.keys() - {"voltage", "overpotential"}
-                sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
+    def choose() -> None:
+        sweep.curve = choices[curve.value]
+        if sweep.curve:
+            others = sweep.settings.keys() - {"voltage", "overpotential"}
+            sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
 
-        ui.label("Polarization")
-        options = dict(
-            enumerate(
-                ["none" if curves else "none: drop its file", *(each.name for each in curves)]
-            )
-        )
-        curve = ui.select(options, value=[None, *curves].index(sweep.curve), on_change=choose_curve)
-        named(curve.props("dense outlined options-dense").classes("condition"), "Polarization")
+    ui.label("Polarization")
+    names = ["none" if curves else "none: drop its file", *(each.name for each in curves)]
+    curve = ui.select(dict(enumerate(names)), value=choices.index(sweep.curve), on_change=choose)
+    named(curve.props("dense outlined options-dense").classes("condition"), "Polarization")
+
+    def show() -> None:
+        if sweep.curve in choices:  # Or else the whole form is about to be drawn anew.
+            curve.set_value(choices.index(sweep.curve))
+
+    return watch(lambda: sweep.curve, show)
+
+
+def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
+    def copy_to_all() -> None:
+        changed = conditions.copy_to_all(workspace, sweep)
+        ui.notify(f"Copied: {listing(changed)}." if changed else "There was nothing new to copy.")
+
     ui.label("Known values")
     known = ui.input(value=conditions.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
     named(known.props(_TYPING).classes("condition optional"), "Known values")
@@ -145,9 +157,10 @@ def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
         skip.props("dense size=sm").classes("wide").on_value_change(allow)
     _of_the_study(workspace, sweep)
     if len(workspace.sweeps) > 1:
-        copy = button("Copy to the other spectra", lambda: conditions.copy_to_all(workspace, sweep))
+        copy = button("Copy to the other spectra", copy_to_all)
         copy.props("dense").classes("wide").tooltip(
-            "The stated area, cells and gas go to all; thicknesses and Pt loading to this cell's."
+            "The stated area, cells and gas go to all. Thicknesses and Pt loading go to the "
+            "spectra with this one's cell name."
         )
 
 

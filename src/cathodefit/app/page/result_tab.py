@@ -20,6 +20,7 @@ from cathodefit.results.result import Result
 
 _FIRST = "This is the best fit, with approximate intervals. The sampled ones follow."
 _OUTDATED = "This is the previous result. A new fit is running."
+_CHANGED = "Conditions, points or cells have been changed since this fit. Fit again to use them."
 
 
 def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
@@ -31,9 +32,12 @@ def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
         return []
 
     def pending() -> str:
-        if not (job := runner.job) or job.writing:
-            return ""
-        return _OUTDATED if job.run is not run else "" if run.fit and run.fit.sampling else _FIRST
+        job = runner.job if runner.job and not runner.job.writing else None
+        if job and job.run is not run:
+            return _OUTDATED
+        if workspace.is_outdated(run):
+            return _CHANGED
+        return _FIRST if job and not (run.fit and run.fit.sampling) else ""
 
     def title() -> None:
         assert run.saved
