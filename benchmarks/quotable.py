@@ -22,7 +22,7 @@ NAMES = ("D_b", "C_dl", "lam", "b")
 
 
 def closed(seed):
-    rng, counts = np.random.default_rng(5000 + seed), Counter()  # The rules have not seen these.
+    rng, counts = np.random.default_rng(6000 + seed), Counter()  # The rules have not seen these.
     cell, z = draw_cell(rng, load=lambda rng: 0.1 * 20 ** rng.random())
     spectrum = measure(z, rng)
     mild = cell["J"] * cell["l_t"] / (cell["sigma_p"] * cell["b"]) < 0.3

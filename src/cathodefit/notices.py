@@ -37,13 +37,13 @@ WRONG_MODEL = frozenset({NOT_UNDER_LOAD, "not-blocking"})
 """The model does not apply to such a spectrum at all, so nothing is reported."""
 OUTSIDE_THE_MODEL = (
     "inductive-loop", "near-limiting-current", "high-proton-resistance", "lacking-physics",
-    "apparent-tafel-slope", "starved-layer", "hidden-loop",
+    "apparent-tafel-slope", "starved-layer", "near-proton-limit", "hidden-loop",
 )  # fmt: skip
 """The cell does something that a closed form lacks, and that the resolved model has."""
 OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 """Another model need not share these warnings."""
 _CAUSES_FIRST = (
-    "stack-voltage", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
+    "like-a-stack", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
     "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged",
     "model-dependent",
 )  # fmt: skip
@@ -92,7 +92,8 @@ _ROWS = {
     "inductive-loop": Kind("grave", "all", "Give --fmin"),
     # What a fit or a simulation was given
     "unusual-input current-differs": Kind("warning", "all", "Check the value"),
-    "stack-voltage": Kind("warning", "all", "Give the number of cells with --cells"),
+    "like-a-stack": Kind("warning", "all", "Give the number of cells with --cells, even if 1"),
+    "overridden": Kind("warning", "none", "Change it for each spectrum"),
     "gas-differs": Kind("warning", "all", "Check --oxygen and --cells"),
     "oxygen-inferred": Kind("warning", "none", "Confirm it with --oxygen"),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
@@ -116,7 +117,7 @@ _ROWS = {
     "lacking-physics": Kind("warning", "all", "Use --model resolved"),
     "hidden-loop": Kind("warning", ("lam", "h"), "Use --model resolved"),
     "apparent-tafel-slope": Kind("warning", KINETICS, "Use --model resolved"),
-    "starved-layer": Kind(
+    "starved-layer near-proton-limit": Kind(
         "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), "Use --model resolved"
     ),
     "unseen-arc": Kind("warning", ("lam", "h"), "Sweep further down"),
@@ -127,6 +128,7 @@ _ROWS = {
     "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value"),
     "atypical-cell": Kind("warning", "some", "Give --set or --bound"),
+    "apparent-thickness": Kind("warning", "some", "Give l_t with --set"),
     "mesh-too-coarse": Kind("warning", "all", "Check the values"),
     "second-optimum": Kind("warning", "some", "Give --set or --bound", ("carried",)),
     "better-model": Kind("warning", "none", "Fit that model", ("carried",)),

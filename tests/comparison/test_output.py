@@ -8,13 +8,15 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from support import BASE, ROOT, SERIES, codes, simulated
+from support import BASE, ROOT, SERIES, codes, message, simulated
 
 import cathodefit as cf
 from cathodefit.cli import main
 from cathodefit.report.figures import gallery
 from cathodefit.report.pages import comparison_page
 from cathodefit.report.tables.escaping import csv_file
+from cathodefit.study.assembly import assemble
+from cathodefit.study.members import gather
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
 STUDY = str(ROOT / "data/pt_loading.toml")
@@ -154,3 +156,24 @@ def test_someone_elses_table_is_kept(tmp_path, capsys):
     assert run(STUDY, "--out", tmp_path) == 2
     assert "ratios.csv" in capsys.readouterr().err
     assert (tmp_path / "ratios.csv").read_text() == "mine"
+
+
+def test_a_thickness_that_was_missing_can_be_added_to_the_saved_study(tmp_path, one_figure):
+    """The simulated layers store oxygen in 40 % of their volume, and the fit takes all of it."""
+    layer = {"J": 0.5, "D_b": 0.03, "D_ox": 1e-4, "sigma_p": 0.2, "eps_t": 0.4, "noise": 5e-4}
+    cells = (simulated("extended", seed=seed, **layer) for seed in range(2))
+    known = {"model": "extended", "sample": False, "set": {"c_ref": 7.25e-6}}
+    first = cf.compare(*cells, cell={"A": {"set": {"l_t": "10um"}}}, **known)
+    assert first.fit["l_t[B]"].value == pytest.approx(0.4e-3, rel=0.3)
+    doubted = first["l_t"], first.fit["l_t[B]"], first.fit["C_dl[B]"]
+    assert [(x.quotable, x.doubt) for x in doubted] == [(False, "apparent-thickness")] * 3
+    assert first["C_dl"].doubt == first.fit["C_dl[A]"].doubt == ""
+    assert "Assumed: l_b = 230 um" in str(first)
+
+    cf.save(first, tmp_path, figures=None)
+    study = tmp_path / "study.toml"
+    again = cf.compare(study, cell={"B": {"set": {"l_t": "5um"}}})
+    assert (again.fit["l_t[B]"].verdict, again.fit["l_t[B]"].best) == ("fixed", pytest.approx(5e-4))
+    study.write_text(study.read_text() + '[cell.A]\n[cell.B]\nset = { l_t = "5um" }\n')
+    _, members = gather(study, {})
+    assert "l_t has no effect" in message(assemble(members, {}).warnings, "overridden")

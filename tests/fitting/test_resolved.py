@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from support import BASE, SHARED, codes, message, needs_shared
+from support import BASE, SHARED, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.conditions import Gas
@@ -156,3 +156,10 @@ def test_on_a_measured_cell_the_interval_spans_the_valley():
     assert C_dl.profile_high > 34
     assert "C_dl and sigma_p trade" in C_dl.note
     assert "H2/N2" in message(result.findings, "valley")
+
+
+def test_the_loop_has_one_bound_under_both_of_its_names():
+    result = quick_fit(simulated("resolved", D_b=0.02, noise=0.002), model="resolved")
+    size, part = result["R_slow"], result.spectra[0].derived["R_loop"]
+    assert (size.verdict, part.verdict) == ("upper_bound", "lower_bound")
+    assert part.bound == -size.bound

@@ -12,14 +12,25 @@ def test_a_good_fit_has_no_warnings(seed):
     assert quick_fit(simulated(seed=seed), cross_check=True).warnings == ()
 
 
-def test_the_voltage_of_a_stack_shows_that_its_cells_were_forgotten():
+@pytest.mark.parametrize(
+    ("cells", "voltage", "sign"), [(2, 1.6, "logs 1.6 V"), (10, None, "times the resistance")]
+)
+def test_a_stack_is_not_taken_for_one_cell(cells, voltage, sign):
     one = simulated()
-    stack = cf.Spectrum(one.frequency, one.impedance * 2 / 25, current=5.0, voltage=1.6, area=25.0)
+    z = one.impedance * cells / 25
+    stack = cf.Spectrum(one.frequency, z, current=5.0, voltage=voltage, area=25.0)
     forgotten = quick_fit(stack)
-    assert forgotten["C_dl"].doubt == "stack-voltage"
-    assert all(words in str(forgotten) for words in ("logs 1.6 V", "--cells", "Assumed: 1 cell"))
-    assert quick_fit(stack, cells=2, cross_check=True).warnings == ()
-    assert "stack-voltage" not in codes(quick_fit(stack, cells=1).warnings)
+    assert forgotten["C_dl"].doubt == "like-a-stack"
+    assert all(words in str(forgotten) for words in (sign, "with --cells", "Assumed: --cells 1"))
+    assert quick_fit(stack, cells=cells, cross_check=True).warnings == ()
+    assert "like-a-stack" not in codes(quick_fit(stack, cells=1).warnings)
+
+
+def test_a_current_density_that_was_given_as_the_current_is_noticed():
+    one = simulated()
+    result = quick_fit(cf.Spectrum(one.frequency, one.impedance / 100), area=100, current=0.2)
+    assert "less than any Tafel slope" in message(result.warnings, "unusual-input")
+    assert not any(each.quotable for each in result.parameters.values())
 
 
 def test_near_the_limiting_current():
@@ -38,6 +49,22 @@ def test_protons_that_pass_for_a_starved_layer_take_the_flag_from_D_b(seed):
     found = quick_fit(spectrum, model="extended", set={"c_ref": 7.25e-6})["D_b"]
     assert found.interval[1] < 0.7 * cell["D_b"]
     assert (found.verdict, found.quotable, found.doubt) == ("identified", False, "starved-layer")
+
+
+@pytest.mark.parametrize(
+    ("cell", "code"),
+    [
+        ({"sigma_p": 0.02, "D_ox": 5e-4}, ""),  # J R_p / b is 0.33, and the layer has its oxygen.
+        ({"sigma_p": 0.015, "D_ox": 5e-4}, "near-proton-limit"),  # It is 0.44.
+        ({"sigma_p": 0.1, "D_ox": 3e-5}, ""),  # J l_t / (4 F c_ref D_ox) is 2.4.
+        ({"sigma_p": 0.1, "D_ox": 8e-6}, "starved-layer"),  # It is 9.
+    ],
+)
+def test_clean_residuals_do_not_vouch_for_a_layer_in_which_protons_could_hide(cell, code):
+    spectrum = simulated("extended", noise=0.001, **cell)
+    result = quick_fit(spectrum, model="extended", set={"c_ref": 7.25e-6})
+    assert (result["C_dl"].quotable, result["C_dl"].doubt) == (not code, code)
+    assert result["lam"].quotable
 
 
 def test_high_proton_resistance():

@@ -22,7 +22,7 @@ from cathodefit.study.reproduction import reproduction
 def test_a_study_is_read_in_any_encoding(tmp_path, encoding):
     text = 'temperature = "60°C"\r\n[[spectra]]\r\nfile = "µ.csv"\r\n'
     (tmp_path / "s.toml").write_bytes(text.encode(encoding))
-    [(_, _, entry, settings)] = list_spectra(tmp_path / "s.toml", {})[1]
+    [(_, _, entry, settings, _)] = list_spectra(tmp_path / "s.toml", {})[1]
     assert (entry["file"].name, settings["temperature"]) == ("µ.csv", "60°C")
 
 

@@ -25,6 +25,7 @@ NAMED = [
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
     ("results/quoting", "J", "a warning holds for one current, and a ratio for its own"),
+    ("results/quoting.py", "eps_t", "a fitted thickness is known only if this is"),
     ("fitting/cautions.py", "lam", "its arc can lie below the band"),
     ("interpretation/hidden_loop.py", "lam", "a loop takes from its arc"),
     ("interpretation/advice.py", "J", "a study with several currents is not told to measure them"),

@@ -67,13 +67,13 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
     common = {key: each for key, each in study.items() if key not in ("format", "spectra")}
     options, listed = list_spectra(study.get("spectra", []), common)
     # All files are looked for first, so that a study that is refused changes nothing.
-    if not all("file" in entry for _, _, entry, _ in listed):
+    if not all("file" in entry for _, _, entry, *_ in listed):
         raise InputError('A spectrum names no file. Give each its key file = "...".')
-    named = [x.get(k) for *_, e, s in listed for x, k in ((e, "file"), (s, "polarization"))]
+    named = [x.get(k) for _, _, e, s, _ in listed for x, k in ((e, "file"), (s, "polarization"))]
     found = {str(path): find(str(path)) for path in named if path is not None}
     usual = find_model(options.get("model"))
     sweeps: list[Sweep] = []
-    for label, cell, entry, merged in listed:
+    for label, cell, entry, merged, _ in listed:
         settings: dict[str, Any] = {key: x for key, x in merged.items() if x not in ({}, [])}
         reading = {key: settings.pop(key) for key in READING if key in settings}
         number, curve = reading.pop("sweep", None), settings.pop("polarization", None)

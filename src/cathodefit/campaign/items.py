@@ -200,7 +200,7 @@ def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
 def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
     options, listed = list_spectra(file, given)
     inputs = []
-    for label, cell, entry, settings in listed:
+    for label, cell, entry, settings, _ in listed:
         if "file" not in entry:
             raise InputError(f"{file}: {label} has no file. Give it the key file.")
         inputs.append(Input(Path(entry["file"]), settings, label, cell, entry.get("model", "")))

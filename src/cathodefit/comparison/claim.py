@@ -89,8 +89,9 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
             bias = f"{uneven_bias(limit)}. Measure at a lower current."
             return _inconclusive(claim, f"only in the kinetics, and {bias}")
     message = (
-        f"Rejected ({_figures(claim)}): besides the thickness, the cells differ in "
-        f"{listing([' or '.join(group) for group in groups])}."
+        f"Rejected ({_figures(claim)}): more than the thickness differs. The simplest account also "
+        f"lets {listing([' or '.join(group) for group in groups])} differ; the ratios say "
+        "which of these is certain."
     )
     scaling = [name for name in scaled_names if name in (group[0] for group in groups)]
     if pairs[0].thickness_known and len(scaling) > 1:

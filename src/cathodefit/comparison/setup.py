@@ -39,10 +39,6 @@ def gather_cells(
     """Read the cells' spectra. Several sources are the cells A, B, C and so on."""
     if len(sources) == 1 and (_is_study(sources[0]) or isinstance(sources[0], list | tuple)):
         source = cast(Source, sources[0])
-        if _is_study(source) and given.get("cell"):
-            raise InputError(
-                f"{source} is a study. State what belongs to one cell in its [cell.NAME] table."
-            )
     elif 1 < len(sources) <= len(ascii_uppercase):
         names = ascii_uppercase[: len(sources)]
         source = entries = [e for pair in zip(names, sources, strict=True) for e in _entries(*pair)]

@@ -18,7 +18,12 @@ from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.findings import OUTLIER_SHARE, SET_ASIDE
 from cathodefit.quality.loop import check_loop
-from cathodefit.results.quoting import ambiguities, cross_check_lead, disputed
+from cathodefit.results.quoting import (
+    ambiguities,
+    cross_check_lead,
+    disputed,
+    per_apparent_thickness,
+)
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
@@ -56,6 +61,7 @@ def collect_warnings(
         *dict.fromkeys(ambiguities(result)),
         *check_hidden_loop(fullest),
         *_alternatives(result),
+        *_apparent_thickness(result),
         *validity.check_stated(verdicts),
         *check_voltages(result),
         *check_typical(verdicts.solution),
@@ -140,6 +146,16 @@ def _low_end(result: Result, fitted: FittedSpectrum) -> Iterator[Notice]:
             "unseen-arc",
             f"The channel's arc would lie near {channel.value:.2g} Hz, far below the band, so lam "
             "is only inferred from the other arcs. Extend the sweep to lower frequencies.",
+        )
+
+
+def _apparent_thickness(result: Result) -> Iterator[Notice]:
+    if names := per_apparent_thickness(result):
+        yield Notice(
+            "apparent-thickness",
+            "A spectrum shows a catalyst layer's thickness only through the oxygen that it stores, "
+            f"and the fit takes all of it as gas. So do not quote {listing(names, 'or')}; values "
+            "per area hold. Measure l_t and give it with --set.",
         )
 
 

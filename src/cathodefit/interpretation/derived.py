@@ -10,8 +10,9 @@ from cathodefit.inference.propagation import Probe
 from cathodefit.interpretation.priors import from_prior
 from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.per_area import CONVERSIONS, converted
-from cathodefit.results.estimate import Estimate
+from cathodefit.results.estimate import Estimate, Verdict
 
+_OPPOSITE: dict[Verdict, Verdict] = {"lower_bound": "upper_bound", "upper_bound": "lower_bound"}
 _UNSEEN = ("upper_bound", "unidentified")
 
 
@@ -25,10 +26,20 @@ def derive(verdicts: Verdicts, block: Block) -> dict[str, Estimate]:
             for name, each in values.items()
         }
     for name in found:
+        if (column := block.free.get(rows[name].negates)) is not None:
+            found[name] = _opposite_verdict(found[name], [*verdicts.variables.values()][column])
         # An arc that may not be there at all has no frequency to quote.
         if rows[name].needs_arc and found[rows[name].arc].verdict in _UNSEEN:
             found[name] = replace(found[name], verdict="unidentified", bound=None)
     return found
+
+
+def _opposite_verdict(negative: Estimate, of: Estimate) -> Estimate:
+    """Of a parameter's negative, just as much is known as of the parameter."""
+    verdict = _OPPOSITE.get(of.verdict, of.verdict)
+    return replace(
+        negative, verdict=verdict, bound=of.bound and -of.bound, from_prior=of.from_prior
+    )
 
 
 def other_form(verdicts: Verdicts, block: Block, name: str) -> Estimate:

@@ -25,6 +25,10 @@ _PLATINUM, _KINETIC_REGION = (0.022, 0.045), 0.05
 """In V and A/cm2. Above that current, a b outside this range is seldom the catalyst's alone."""
 _SUSPECT_PROTON = 0.27
 """The limit of the fitted J R_p / b where there are signs that the true one is larger."""
+_NEAR_PROTON = 0.38
+"""A fit understates J R_p / b. On simulated cells, a fifth of the values past this were wrong."""
+_DEEPLY_STARVED = 5.0
+"""J over the current that oxygen diffusion carries through the layer. Few real layers come near."""
 _MOST_MISFIT = 0.008
 """Of |Z|. On simulated cells, a closed form that missed by more often had values far off."""
 _OF_THE_LAYER = ("C_dl", "C_area", "C_mass", "sigma_p", "R_p", "R_proton", "f_faradaic", "D_ox")
@@ -124,12 +128,12 @@ class ClosedForm(Processes):
                 "model lacks: the ionomer film, and protons that do not reach the whole layer. "
                 "Use --model resolved, or fit a spectrum at a lower current.",
             )
-        if starved and misfit:
+        if starved and (misfit or _DEEPLY_STARVED * supply < J):
             yield Notice(
                 "starved-layer",
-                "In this fit oxygen runs out inside the catalyst layer, and it misses the data. "
-                "Protons that do not reach the whole layer look much the same, and this model "
-                "cannot tell which it is. Use --model resolved, or fit several currents together.",
+                "In this fit oxygen runs out inside the catalyst layer. Protons that do not reach "
+                "the whole layer look much the same, and this model cannot tell which it is. Use "
+                "--model resolved, or fit several currents together.",
             )
         # Beyond its limit the fit hides the protons: in too large a b, in D_ox, or in a misfit.
         proton = J * values["l_t"] / (values.get("sigma_p", np.inf) * (min(b, most) if odd else b))
@@ -139,6 +143,12 @@ class ClosedForm(Processes):
                 "high-proton-resistance",
                 f"J R_p / b is {proton:.2f} or more, and the fit shows signs that the proton term "
                 "is too simple for this cell. Use --model resolved, which has no such limit.",
+            )
+        elif not hidden and proton > _NEAR_PROTON:
+            yield Notice(
+                "near-proton-limit",
+                f"J R_p / b is {proton:.2f}, near this model's limit of {_MOST_PROTON}, and the "
+                "true value is often larger than a fit shows. Use --model resolved.",
             )
 
     def unphysical(self, values: Point) -> Iterator[Notice]:

@@ -27,6 +27,8 @@ class Derived(NamedTuple):
     loss
         For a part of the static voltage loss: the process, as figures label it. Such a part counts
         as measured only if the parameters in `of` do.
+    negates
+        The parameter of which it is simply the negative.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Derived(NamedTuple):
     restates: str = ""
     needs_air: bool = False
     loss: str = ""
+    negates: str = ""
 
 
 TOTAL = Derived("R_total", "resistance at zero frequency", "ohm cm2")

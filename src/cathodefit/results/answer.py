@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cathodefit.display import COLUMNS, aligned, grouped, listing, shortened, wrapped
+from cathodefit.errors import Notice
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.values import with_current_density
 from cathodefit.notices import WRONG_MODEL
@@ -185,14 +186,14 @@ def _action(note: str) -> str:
     return action[:1].lower() + action[1:]
 
 
-def assumed(result: Result) -> str:
-    """The defaults that the main values scale with."""
-    said = {each.code: each.message for each in result.assumptions}
+def assumed(result: Result, assumptions: Sequence[Notice] | None = None) -> str:
+    """The defaults that the main values scale with. A comparison has its own `assumptions`."""
+    said = {each.code: each.message for each in assumptions or result.assumptions}
     table = {
         name: x for each in result.spectra for name, x in model_of(result, each.name).table.items()
     }
     fixed = {split_name(k)[0]: x.best for k, x in result.parameters.items() if x.verdict == "fixed"}
-    found = ["1 cell"] * ("cells" in said and "file" not in said["cells"])
+    found = ["--cells 1"] * ("cells" in said and "file" not in said["cells"])
     found += [
         f"{name} = {1e4 * (fixed[name] or 0):g} um"
         for name, entry in table.items()

@@ -21,7 +21,9 @@ _CAUSES = {
     "the sampler has not converged": "not-converged",
     "the cell drifted during the sweep": "drift",
     "the spectrum fails the Kramers-Kronig test": "kk-violation too-noisy many-outliers",
-    "an end of the band is too noisy": "unusable-end noisy-end",
+    "an end of the band is too noisy": "unusable-end",
+    "a thickness that was not given is fitted, as if the layer were all gas, and so is no "
+    "measurement": "apparent-thickness",
     "other values fit about as well": "second-optimum",
     "the value depends on how the model's misfit is weighed": "best-outside-interval",
     _MISFIT: "structured-residuals",

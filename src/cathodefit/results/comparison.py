@@ -9,7 +9,7 @@ from cathodefit._frozen import Frozen
 from cathodefit.display import Sections, aligned, grouped, wrapped
 from cathodefit.errors import Notice, unknown_name
 from cathodefit.results import comparison_words as words
-from cathodefit.results.answer import points_used
+from cathodefit.results.answer import assumed, points_used
 from cathodefit.results.caveats import caveats
 from cathodefit.results.comparison_words import margin_text
 from cathodefit.results.estimate import Estimate, Verdict
@@ -238,7 +238,8 @@ class Comparison(Frozen, Printed):
             [*wrapped(self._headline()), *wrapped(points_used(self.fit.spectra))],
             *map(wrapped, self.summary()),
             [aligned(rows)] * (len(rows) > 1),
-            [line for each in said for line in wrapped(each, bullet=True)],
+            [line for each in said for line in wrapped(each, bullet=True)]
+            + wrapped(assumed(self.fit, self.assumptions)),
         ]
         return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 

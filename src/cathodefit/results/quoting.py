@@ -12,6 +12,7 @@ from typing import NamedTuple
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
 from cathodefit.models.model import Model
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.records import TOTAL
 from cathodefit.models.registry import find_model
 from cathodefit.models.typical import ATYPICAL, Typical
@@ -27,6 +28,8 @@ _CLEARLY_BETTER = 0.8
 _AGREEMENT = 1.1
 """Two models that fit alike agree on a value within this factor, however narrow the intervals."""
 _SAME_LOAD, _BEYOND_NOISE = 1.02, 1.3
+APPARENT_THICKNESS = "apparent-thickness"
+"""This doubt spares what is per area, as the derived quantities and a comparison's ratios are."""
 _EVERYTHING = "every derived quantity"
 """Among the names of a `Doubt`, this stands for those that all parameters act on."""
 
@@ -43,7 +46,8 @@ def with_flags(result: Result) -> Result:
     found = doubts(result)
     parameters = {k: flagged(x, found, k, split_name(k)[0]) for k, x in result.parameters.items()}
     combinations = {k: flagged(x, found, *k.split()) for k, x in result.combinations.items()}
-    spectra = tuple(_with_derived(result, each, found) for each in result.spectra)
+    per_area = [each for each in found if each.code != APPARENT_THICKNESS]
+    spectra = tuple(_with_derived(result, each, per_area) for each in result.spectra)
     if other := result.cross_check:
         theirs = _doubts_of_the_cross_check(result)
         checked = {k: flagged(x, theirs, split_name(k)[0]) for k, x in other.parameters.items()}
@@ -83,6 +87,7 @@ def doubts(result: Result) -> list[Doubt]:
         "second-optimum": _moved_by_the_second_optimum(result) if "second-optimum" in codes else [],
         "atypical-cell": _at_the_end_of_a_valley(result) if "atypical-cell" in codes else [],
         "best-outside-interval": _moved_by_the_weights(result),
+        APPARENT_THICKNESS: per_apparent_thickness(result),
     }
     return _ranked([*codes, *(code for code in named if named[code])], named)
 
@@ -147,6 +152,24 @@ def _at_the_end_of_a_valley(result: Result) -> list[str]:
                 score = typical.score(math.log(result[names[1]].value or prior.median))
                 found += names if abs(score) > ATYPICAL else []
     return found
+
+
+def per_apparent_thickness(result: Result) -> list[str]:
+    """A thickness that only the stored oxygen gives, and the values per volume that rest on it.
+
+    That is eps_t l_t, and the default eps_t of one is two or three times that of a real layer.
+    """
+    found: list[str] = []
+    for fitted, entry in zip(result.spectra, result.provenance.study["spectra"], strict=False):
+        model, own = model_of(result, fitted.name), fitted.parameters
+        stated = {*entry.get("set", {}), *entry.get("free", [])}
+        fits_it = own.get(THICKNESS) in result.free and THICKNESS not in entry.get("set", {})
+        if model.thickness_matters and fits_it and "eps_t" not in stated:
+            scaling = (
+                key for key in own if key in model.table and model.table[key].thickness_power
+            )
+            found += [own[key] for key in (THICKNESS, *scaling)]
+    return list(dict.fromkeys(found))
 
 
 def cross_check_lead(result: Result) -> float:

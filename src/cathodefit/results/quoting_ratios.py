@@ -4,18 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.results.comparison import Comparison, ExtraLoss, Ratio
 from cathodefit.results.comparison_words import behind, model_compared
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.quoting import Doubt, doubts, flagged, with_flags
+from cathodefit.results.quoting import APPARENT_THICKNESS, Doubt, doubts, flagged, with_flags
 
 _SAME_LOAD = 0.05
 
 
 def with_ratio_flags(comparison: Comparison) -> Comparison:
     """The comparison with `quotable` and `doubt` set on each ratio, and on all that it rests on."""
-    found = doubts(replace(comparison.fit, warnings=comparison.warnings))
+    found = [
+        each._replace(names=[THICKNESS]) if each.code == APPARENT_THICKNESS else each
+        for each in doubts(replace(comparison.fit, warnings=comparison.warnings))
+    ]
     return replace(
         comparison,
         fit=with_flags(comparison.fit),

@@ -2,15 +2,29 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
+from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
+from cathodefit.quality.relaxations import running_median
 from cathodefit.study.fixed_and_free import FixedOrFree
-from cathodefit.study.logged import CELL_VOLTAGE
+from cathodefit.study.inheritance import OF_THE_POTENTIAL
+from cathodefit.study.logged import CELL_VOLTAGE, logged_cell_voltage
 from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.typed_values import quantities
 
 _SAME_CURRENT = 0.05
+_MOST_VOLTAGE = 1.3
+"""In V. No hydrogen fuel cell gives as much."""
+_STEEPEST = 0.3, 0.3
+"""In V and ohm cm2: one cell's J Re Z stays below the first plus J times the second. On 16 measured
+spectra it reaches 60 % of that, while a measured stack of five, taken for one cell, exceeds it."""
+_FLATTEST = 0.01
+"""In V. Once the faradaic arc has closed, J Re Z is at least the Tafel slope b, far above this."""
+_ARCS_BELOW, _CLOSED_BELOW, _CLOSED = 1e3, 2.0, np.radians(30)
+"""In Hz: where the cables end, and how far a sweep must go down. Then its phase is within this."""
 
 
 def check_inputs(
@@ -23,6 +37,14 @@ def check_inputs(
             if value > entry.most:
                 raise InputError(notice.message)
             yield notice
+    if member.model.loaded and member.model.whole:
+        yield from _check_scale(member, point)
+    if member.overridden:
+        yield Notice(
+            "overridden",
+            f"The study's common {listing(member.overridden)} has no effect, as each [[spectra]] "
+            "table concerned says otherwise. Change it there.",
+        )
     logged = abs(member.spectrum.current or 0)
     # A segment's own current is not the mean one that the local model takes.
     given = None if "z" in parameters else point.current
@@ -38,10 +60,39 @@ def check_inputs(
         if not CELL_VOLTAGE[0] <= voltage <= CELL_VOLTAGE[1] or sd > voltage:
             yield Notice(
                 "unusual-input",
-                f"The voltage is {voltage:.3g} V for each cell, uncertain by {sd:.2g} V, and "
-                "i_star rests on it. Check the units, that it is the voltage of the whole stack, "
-                "and --cells.",
+                f"The voltage is {voltage:.3g} V for each cell, uncertain by {sd:.2g} V, where the "
+                f"whole stack's over --cells should be {CELL_VOLTAGE[0]} to {CELL_VOLTAGE[1]} "
+                "volts. Check both, and the units: i_star rests on it.",
             )
+
+
+def _check_scale(member: Member, point: OperatingPoint) -> Iterator[Notice]:
+    """The resolved model fits a spectrum that is wrongly scaled just as well, so look before."""
+    f, z, J = point.spectrum.frequency, point.spectrum.impedance, point.current_density
+    z = z[np.argsort(f)][: np.count_nonzero(f < _ARCS_BELOW)]
+    if len(z) < 5 or member.model.objection(point.spectrum[np.argsort(f)], J):
+        return
+    slope = J * float(running_median(z.real, 5).max())  # Of the polarization curve, by ln J.
+    read, settings = member.spectrum, member.settings
+    logged = abs(read.voltage or 0) if settings.get("logged", True) else 0.0
+    # The user's own word on the cells or their potential settles it, as for one cell of a stack.
+    settled = "cells" in settings or read.cells or settings.keys() & OF_THE_POTENTIAL
+    if read.unit == "ohm" and not settled and not logged_cell_voltage(member):
+        sign = f"The file logs {logged:.3g} V" if logged > _MOST_VOLTAGE else ""
+        if not sign and slope > _STEEPEST[0] + J * _STEEPEST[1]:
+            sign = f"The current times the resistance is {slope:.2g} V"
+        if sign:
+            message = (
+                f"{sign}, which is too much for the one cell assumed. Give --cells, even if 1."
+            )
+            yield Notice("like-a-stack", message)
+    closed = f.min() <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
+    if closed and 0 < slope < _FLATTEST:
+        yield Notice(
+            "unusual-input",
+            f"The current times the resistance is {1e3 * slope:.2g} mV for each cell, less than "
+            "any Tafel slope, so the current in A, the cells or a unit is wrong. Check them.",
+        )
 
 
 def _stated(

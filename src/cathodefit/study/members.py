@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from cathodefit import io
+from cathodefit.display import listing
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
@@ -56,7 +57,10 @@ class Selection:
 
 @dataclass(frozen=True)
 class Member:
-    """A spectrum as read, with every setting that applies to it."""
+    """A spectrum as read, with every setting that applies to it.
+
+    `overridden` names what a study states for it and others, although none of them takes it.
+    """
 
     label: str
     cell: str
@@ -65,19 +69,30 @@ class Member:
     model: Model
     file: str | None = None
     selection: Selection = field(default_factory=Selection)
+    overridden: tuple[str, ...] = ()
+
+
+class Listed(NamedTuple):
+    """A `Member` before its file is read."""
+
+    label: str
+    cell: str
+    entry: Entry
+    settings: Settings
+    overridden: tuple[str, ...]
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
     """Read the spectra. Options given with a study file win over everything in it."""
     options, listed = list_spectra(source, given)
     members = []
-    for label, cell, entry, settings in listed:
+    for label, cell, entry, settings, overridden in listed:
         file = os.fspath(entry["file"]) if "file" in entry else None
         spectrum = _spectrum(label, entry, settings)
         model = find_model(entry.get("model", options.get("model")), to_fit=True)
         if model.stated:
             settings = merge([{"set": model.stated}, settings], model.table)
-        members.append(Member(label, cell, spectrum, settings, model, file))
+        members.append(Member(label, cell, spectrum, settings, model, file, overridden=overridden))
     if all(each.model is not find_model(options.get("model")) for each in members):
         # Every spectrum names its own model, and the fit must not go by the name of another.
         options["model"] = max(members, key=lambda each: each.model.loaded).model.name
@@ -93,9 +108,7 @@ def _with_priors_of_its_cell(member: Member, members: Sequence[Member]) -> Membe
     return replace(member, settings=cast(Settings, {**member.settings, "priors": priors}))
 
 
-def list_spectra(
-    source: Source, given: Mapping[str, Any]
-) -> tuple[Options, list[tuple[str, str, Entry, Settings]]]:
+def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Listed]]:
     """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
@@ -105,21 +118,43 @@ def list_spectra(
         study = validate(Study, {**options, "spectra": [_entry(each) for each in listed]})
         overrides = Options()
     entries, cells = study.get("spectra", []), study.get("cell", {})
+    given_cells = overrides.get("cell") or {}
     if not entries:
         raise InputError('The study lists no spectra. Add a [[spectra]] table with file = "...".')
     usual = overrides.get("model", study.get("model"))
     found, models = [], [find_model(each.get("model", usual), to_fit=True) for each in entries]
+    taken: dict[tuple[str | None, str], bool] = {}
     for label, entry, model in zip(_labels(entries), entries, models, strict=True):
         cell = entry.get("cell", next(iter(cells)) if len(cells) == 1 else "")
         if cells and cell not in cells:
             raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
-        top, of_cell, last = (
+        top, of_cell, last, last_of_cell = (
             inherited(_normalise(each), model, models)
-            for each in (study, cells.get(cell, {}), overrides)
+            for each in (study, cells.get(cell, {}), overrides, given_cells.get(cell, {}))
         )
-        found.append((label, cell, entry, merge([top, of_cell, entry, last], model.table)))
+        written = merge([top, of_cell, entry], model.table)
+        for owner, level in ((None, top), (cell, of_cell)):
+            for key, value in _statements(level).items():
+                holds = _statements(written).get(key) == value
+                taken[owner, key] = holds or taken.get((owner, key), False)
+        found.append(
+            (label, cell, entry, merge([top, of_cell, entry, last, last_of_cell], model.table))
+        )
+    for name in given_cells.keys() - (named := dict.fromkeys(each[1] for each in found)).keys():
+        raise InputError(
+            f"{source} has no cell {name!r}, but {listing([repr(x) for x in named])}. State what "
+            "belongs to one cell in its [cell.NAME] table."
+        )
+    lost = [owned for owned, holds in taken.items() if not holds]
+    spectra = [Listed(*x, tuple(k for owner, k in lost if owner in (None, x[1]))) for x in found]
     share = {**study.get("share", {}), **overrides.get("share", {})}
-    return cast(Options, {**study, **overrides, "share": share}), found
+    return cast(Options, {**study, **overrides, "share": share}), spectra
+
+
+def _statements(level: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that a level of settings states, with each parameter under its own name."""
+    tables = ("set", "free", "bounds")
+    return {**{key: each for key, each in level.items() if key not in tables}, **level["set"]}
 
 
 def _entry(item: object) -> Mapping[str, Any]:

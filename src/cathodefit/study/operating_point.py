@@ -26,8 +26,6 @@ from cathodefit.units import to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
-_MOST_VOLTAGE = 1.3
-"""In V. No hydrogen fuel cell gives as much."""
 GAS_DEFAULTS = (
     ("temperature", "K", 353.15, "80degC"),
     ("pressure", "Pa", 101325.0, "1atm"),
@@ -194,15 +192,6 @@ def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int
     if "cells" not in settings and matters:
         count = f"{cells}, as the file says" if spectrum.cells else "1"
         assumed.append(Notice("cells", f"The number of cells is {count} (--cells)."))
-    voltage = abs(spectrum.voltage or 0) if settings.get("logged", True) else 0.0
-    # The user's own word on the cells or their potential settles it, as for one cell in a stack.
-    settled = "cells" in settings or settings.keys() & OF_THE_POTENTIAL
-    if spectrum.unit == "ohm" and not settled and voltage > cells * _MOST_VOLTAGE:
-        message = (
-            f"The file logs {voltage:.3g} V, which is a stack of more cells than the {cells} "
-            "assumed. Give their number with --cells."
-        )
-        assumed.append(Notice("stack-voltage", message))
     if cells > 1 and spectrum.unit != "ohm":
         message = f"The data in ohm cm2 are those of one cell, and were not divided by {cells}."
         assumed.append(Notice("per-cell", message))

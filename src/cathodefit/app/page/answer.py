@@ -57,6 +57,7 @@ def _ratios(comparison: Comparison) -> None:
     claims = comparison.claims.items()
     said((f"{labels[cell]}: thickness alone? {claim}" for cell, claim in claims), "bullet")
     said((each.sentence for each in caveats(comparison.fit, comparison.warnings)), "bullet")
+    said(filter(None, [answer.assumed(comparison.fit, comparison.assumptions)]), "doubt")
 
 
 def draw_details(saved: Result | Comparison) -> None:

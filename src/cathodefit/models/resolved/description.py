@@ -61,10 +61,10 @@ class Resolved(Processes):
     derived = (
         *(each for each in Processes.derived if each.part),
         Derived("R_loop", "inductive loop part, -R_slow", "ohm cm2", "inductive loop",
-                of=("R_slow",), restates="R_slow"),
+                of=("R_slow",), restates="R_slow", negates="R_slow"),
         *(each for each in Processes.derived if not each.part),
         Derived("utilisation", "fraction of the catalyst layer that works", ""),
-        Derived("J_max", "limiting current density of the cell at this stoichiometry", "A/cm2",
+        Derived("J_max", "limiting current density, extrapolated from this load", "A/cm2",
                 needs_air=True),
     )  # fmt: skip
 

@@ -2,6 +2,7 @@
 
 import logging
 import numbers
+import threading
 from collections.abc import Callable
 from functools import cache
 
@@ -15,6 +16,7 @@ from cathodefit.models.resolved.threads import share_out
 from cathodefit.models.series import z_loop
 
 _LOG = logging.getLogger("cathodefit")
+_LOADING = threading.Lock()
 _FINEST = 32
 """Of the refinement. Beyond it, time and memory grow and the digits no longer change."""
 
@@ -129,7 +131,8 @@ def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]
             f"The refinement is {refinement}. Give a whole number from 1 to {_FINEST}."
         )
     Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
-    solve = _solver(int(refinement))
+    with _LOADING:  # Or the cells of a comparison would each say that it is compiling.
+        solve = _solver(int(refinement))
     share_out(lambda x: solve(sets[x], f[x], Z[x], level[x], used[x]), len(sets))
     unsolved = ~np.isfinite(level)
     Z[unsolved] = level[unsolved] = used[unsolved] = np.inf
