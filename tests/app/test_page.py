@@ -174,6 +174,8 @@ def test_two_cells_are_compared(page):
     expect(page.get_by_role("button", name="Compare cells")).to_be_disabled()
     field(page, "Cell of fresh").fill("<b>new</b>")
     field(page, "Cell of aged").fill("old")
+    # The list comes with the first letters of the names, and is drawn anew until they are whole.
+    expect(page.get_by_text("A comparison gives the ratios of <b>new</b> over")).to_be_visible()
     page.locator(".findings .q-select").click()
     page.get_by_role("option", name="<b>new</b>").click()
     choose(page, "ztot (paper)", sample=False)

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 from nicegui import ui
 
@@ -20,6 +21,15 @@ _ROWS = 12
 """On one page. Hundreds of rows of fields would stall the browser."""
 
 
+class _Findings(NamedTuple):
+    """What stands above the buttons. The cells to be `compared` begin with the reference."""
+
+    faults: list[str]
+    doubts: list[str]
+    compared: list[str]
+    hints: list[str]
+
+
 def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
     """A row for each sweep, and the buttons under them."""
 
@@ -33,7 +43,7 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
             each.ticked = value
         workspace.edition += 1
 
-    updates = []
+    updates, findings = [], _Findings([], [], [], [])
     with box("card cells"):
         with box("line spread"):
             ui.label("Group the spectra into cells").classes("headline")
@@ -45,7 +55,7 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
             "kinetics. Values in italics are the file's (green) or assumed (amber)."
         ).classes("hint")
         updates.append(redrawn(lambda: workspace.page, lambda: _rows(workspace), "scroll"))
-        findings = box("findings")
+        updates.append(redrawn(lambda: findings, lambda: _say(workspace, findings), "findings"))
         with box("line actions"):
             updates += model_choice(workspace)
             together = button("Fit together", partial(start, runner, "fit", ticked), "unelevated")
@@ -54,30 +64,33 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
             )
 
     async def review() -> None:
-        chosen = ticked()
-        faults = await in_background(_faults, workspace, chosen)
-        cells = list(dict.fromkeys(each.cell for each in chosen))
-        comparable = len(cells) > 1 and all(cells)
-        with findings.clear():
-            said(faults, "fault")
-            said(conditions.disagreements(chosen), "doubt")
-            if (unnamed := sum(not each.cell for each in chosen)) > 1:
-                said(
-                    [f"Fit together takes the {unnamed} spectra without a cell name as one cell."],
-                    "doubt",
-                )
-            if comparable:
-                _reference(workspace, cells)
-                if not all(conditions.stated(each, THICKNESS) for each in chosen):
-                    hint = "A comparison takes a catalyst layer that is left empty as unknown."
-                    ui.label(hint).classes("hint")
-            else:
-                hint = "To compare, name the cell of every ticked spectrum, and at least two cells."
-                ui.label(hint).classes("hint")
-        together.set_enabled(bool(chosen) and not faults)
-        compare.set_enabled(comparable and not faults)
+        """Only findings that differ are drawn anew, or an open list of the cells would close."""
+        nonlocal findings
+        findings = await in_background(_find, workspace, ticked())
+        together.set_enabled(bool(ticked()) and not findings.faults)
+        compare.set_enabled(bool(findings.compared) and not findings.faults)
 
     return [*updates, watch(lambda: [(x, x.cell, x.settings) for x in ticked()], review)]
+
+
+def _find(workspace: Workspace, chosen: list[Sweep]) -> _Findings:
+    doubts, hints = list(conditions.disagreements(chosen)), []
+    if (unnamed := sum(not each.cell for each in chosen)) > 1:
+        doubts.append(f"Fit together takes the {unnamed} spectra without a cell name as one cell.")
+    cells = list(dict.fromkeys(each.cell for each in chosen))
+    if not (comparable := len(cells) > 1 and all(cells)):
+        hints = ["To compare, name the cell of every ticked spectrum, and at least two cells."]
+    elif not all(conditions.stated(each, THICKNESS) for each in chosen):
+        hints = ["A comparison takes a catalyst layer that is left empty as unknown."]
+    return _Findings(_faults(workspace, chosen), doubts, cells if comparable else [], hints)
+
+
+def _say(workspace: Workspace, findings: _Findings) -> None:
+    said(findings.faults, "fault")
+    said(findings.doubts, "doubt")
+    if findings.compared:
+        _reference(workspace, findings.compared)
+    said(findings.hints, "hint")
 
 
 def _reference(workspace: Workspace, cells: list[str]) -> None:
