@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from cathodefit.results.result import Result
 
 _MOST_PROCESSES = 4
+_LONG = 2000
+"""The figures of a sweep with so many points take much memory, and are drawn one at a time."""
 
 
 class _Helper(NamedTuple):
@@ -146,7 +148,8 @@ def _serve(orders: IO[bytes], answer: IO[bytes], model: str, copies: int) -> Non
     saved, formats, number, helpers = pickle.load(orders)
     own = gallery.names_of(saved)[number::helpers]
     draw = partial(gallery.draw_one, saved, formats)
-    if copies > 1:
+    spectra = getattr(saved, "fit", saved).spectra
+    if copies > 1 and max(len(each.frequency) for each in spectra) < _LONG:
         with ProcessPoolExecutor(copies, get_context("fork")) as pool:
             images = list(pool.map(draw, own))
     else:
