@@ -67,9 +67,9 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
     common = {key: each for key, each in study.items() if key not in ("format", "spectra")}
     options, listed = list_spectra(study.get("spectra", []), common)
     # All files are looked for first, so that a study that is refused changes nothing.
-    if not all("file" in entry for _, _, entry, *_ in listed):
+    if not all("file" in each.entry for each in listed):
         raise InputError('A spectrum names no file. Give each its key file = "...".')
-    named = [x.get(k) for _, _, e, s, _ in listed for x, k in ((e, "file"), (s, "polarization"))]
+    named = [path for x in listed for path in (x.entry["file"], x.settings.get("polarization"))]
     found = {str(path): find(str(path)) for path in named if path is not None}
     usual = find_model(options.get("model"))
     sweeps: list[Sweep] = []

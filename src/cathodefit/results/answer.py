@@ -56,9 +56,8 @@ def main_lines(result: Result) -> list[Line]:
             continue
         own = bool(result.custom_model) and entry.name not in PARAMETERS  # The user's own.
         minor = own or (entry.in_lab and (alone or not split_name(name)[1]))
-        minor = minor or (
-            entry.needs_currents and not alone
-        )  # That is what they were measured for.
+        # Several currents are measured for the sake of such a parameter.
+        minor = minor or (entry.needs_currents and not alone)
         if estimate.value is not None and (entry.headline or entry.replaces or (minor and fitted)):
             beside = other.get(name) if fitted else None
             found.append(Line(name, entry.meaning, estimate, _in_lab(result, name), beside))

@@ -68,9 +68,9 @@ def check_inputs(
 
 def _check_scale(member: Member, point: OperatingPoint) -> Iterator[Notice]:
     """The resolved model fits a spectrum that is wrongly scaled just as well, so look before."""
-    f, z, J = point.spectrum.frequency, point.spectrum.impedance, point.current_density
-    z = z[np.argsort(f)][: np.count_nonzero(f < _ARCS_BELOW)]
-    if len(z) < 5 or member.model.objection(point.spectrum[np.argsort(f)], J):
+    rising, J = point.spectrum[np.argsort(point.spectrum.frequency)], point.current_density
+    z = rising.impedance[rising.frequency < _ARCS_BELOW]
+    if len(z) < 5 or member.model.objection(rising, J):
         return
     slope = J * float(running_median(z.real, 5).max())  # Of the polarization curve, by ln J.
     read, settings = member.spectrum, member.settings
@@ -86,7 +86,7 @@ def _check_scale(member: Member, point: OperatingPoint) -> Iterator[Notice]:
                 f"{sign}, which is too much for the one cell assumed. Give --cells, even if 1."
             )
             yield Notice("like-a-stack", message)
-    closed = f.min() <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
+    closed = rising.frequency[0] <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
     if closed and 0 < slope < _FLATTEST:
         yield Notice(
             "unusual-input",

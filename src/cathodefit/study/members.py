@@ -132,11 +132,10 @@ def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, lis
             inherited(_normalise(each), model, models)
             for each in (study, cells.get(cell, {}), overrides, given_cells.get(cell, {}))
         )
-        written = merge([top, of_cell, entry], model.table)
+        written = _statements(merge([top, of_cell, entry], model.table))
         for owner, level in ((None, top), (cell, of_cell)):
             for key, value in _statements(level).items():
-                holds = _statements(written).get(key) == value
-                taken[owner, key] = holds or taken.get((owner, key), False)
+                taken[owner, key] = written.get(key) == value or taken.get((owner, key), False)
         found.append(
             (label, cell, entry, merge([top, of_cell, entry, last, last_of_cell], model.table))
         )
