@@ -12,6 +12,7 @@ from support import BASE, ROOT, SERIES, codes, message, simulated
 
 import cathodefit as cf
 from cathodefit.cli import main
+from cathodefit.comparison.setup import common_inputs
 from cathodefit.report.figures import gallery
 from cathodefit.report.pages import comparison_page
 from cathodefit.report.tables.escaping import csv_file
@@ -177,3 +178,14 @@ def test_a_thickness_that_was_missing_can_be_added_to_the_saved_study(tmp_path, 
     study.write_text(study.read_text() + '[cell.A]\n[cell.B]\nset = { l_t = "5um" }\n')
     _, members = gather(study, {})
     assert "l_t has no effect" in message(assemble(members, {}).warnings, "overridden")
+
+
+def test_an_input_of_each_cell_stays_its_own_when_more_is_given_beside_the_study(tmp_path):
+    tables = (
+        f'[cell.{name}]\narea = "25+-1"\n[[spectra]]\ncell = "{name}"\n'
+        f"file = {json.dumps(str(file))}\n"
+        for name, file in (("A", HIGH), ("B", LOW))
+    )
+    (study := tmp_path / "study.toml").write_text("".join(tables))
+    options, members = gather(study, {"cell": {"A": {"pt_loading": 0.4}}})
+    assert common_inputs(options, assemble(members, {}))[0]["area"] == "cell"

@@ -147,7 +147,13 @@ def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, lis
     lost = [owned for owned, holds in taken.items() if not holds]
     spectra = [Listed(*x, tuple(k for owner, k in lost if owner in (None, x[1]))) for x in found]
     share = {**study.get("share", {}), **overrides.get("share", {})}
-    return cast(Options, {**study, **overrides, "share": share}), spectra
+    whole: dict[str, Any] = {**study, **overrides, "share": share}
+    if given_cells:  # A comparison asks these tables which inputs belong to one cell.
+        names = {*cells, *given_cells}
+        whole["cell"] = {
+            x: merge([cells.get(x, {}), given_cells.get(x, {})]) for x in sorted(names)
+        }
+    return cast(Options, whole), spectra
 
 
 def _statements(level: Mapping[str, Any]) -> dict[str, Any]:
