@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 SERIES = {"R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02}

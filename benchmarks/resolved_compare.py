@@ -18,7 +18,7 @@ from joblib import Parallel, delayed
 import cathodefit as cf
 from cathodefit.comparison import pipeline
 from cathodefit.comparison.claim import cannot_tell
-from cathodefit.conditions import Gas
+from cathodefit.gas import Gas
 from cathodefit.models.values import call
 
 F, NOISE, LOADS = np.geomspace(1e4, 0.1, 51), 0.003, (0.1, 0.5, 1.2)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import cathodefit as cf
-from cathodefit.conditions import Gas
+from cathodefit.gas import Gas
 from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
 

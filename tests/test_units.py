@@ -4,7 +4,7 @@ import pint
 import pytest
 
 from cathodefit import InputError, units
-from cathodefit.conditions import Gas, saturation_pressure
+from cathodefit.gas import Gas, saturation_pressure
 from cathodefit.rounding import rounded, rounded_outwards
 from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import to_number

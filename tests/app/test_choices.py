@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from support import ROOT, quick_fit
 
-from cathodefit.app import conditions
+from cathodefit.app import form_fields
 from cathodefit.app.points import make_automatic, points_of, set_band, toggle
 from cathodefit.app.studies import study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.app.wording import in_page_words
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 SPOILT = 27
 """The point of the demo at 50 Hz."""
@@ -20,7 +20,7 @@ def load(workspace, *names):
     files = (ROOT / "data" / f"simulated_{name}.csv" for name in names)
     assert take_files(workspace, [(each.name, each.read_bytes()) for each in files]) == []
     for each in workspace.sweeps:
-        conditions.state(workspace, each, "area", "25")
+        form_fields.state(workspace, each, "area", "25")
     workspace.model, workspace.sample = "ztot", False
     return workspace.sweeps
 
@@ -60,22 +60,22 @@ def test_a_joint_fit_takes_the_points_shown_whether_chosen_by_hand_or_not(worksp
 
 def test_a_spectrum_marked_as_nitrogen_loses_its_load(workspace, tmp_path):
     air, nitrogen = load(workspace, "high_pt_30A", "high_pt_nitrogen")
-    assert conditions.review(workspace, nitrogen)[0] == "Current is needed."
-    conditions.state(workspace, nitrogen, "voltage", "0.45V")
+    assert form_fields.review(workspace, nitrogen)[0] == "Current is needed."
+    form_fields.state(workspace, nitrogen, "voltage", "0.45V")
     nitrogen.model = "blocking"
-    assert conditions.review(workspace, nitrogen) == ("", ())
-    _, members = gather(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
-    assert [each.model.name for each in members] == ["ztot", "blocking"]
-    assert "voltage" not in members[1].settings
+    assert form_fields.review(workspace, nitrogen) == ("", ())
+    _, experiments = gather(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
+    assert [each.model.name for each in experiments] == ["ztot", "blocking"]
+    assert "voltage" not in experiments[1].settings
 
 
 def test_a_cell_has_one_thickness_and_the_test_stand_one_gas(workspace):
     first, second, other = load(workspace, "film_5A", "film_10A", "low_pt")
-    conditions.join_cell(workspace, first, "A")
+    form_fields.join_cell(workspace, first, "A")
     for key, text in {"l_t": "8um", "humidity": "50%", "current": "200mA/cm2"}.items():
-        conditions.state(workspace, first, key, text)
-    conditions.join_cell(workspace, second, "A")
-    conditions.copy_to_all(workspace, first)
+        form_fields.state(workspace, first, key, text)
+    form_fields.join_cell(workspace, second, "A")
+    form_fields.copy_to_all(workspace, first)
     assert first.settings["current_density"] == "200mA/cm2"
     assert second.settings == {"area": "25", "humidity": "50%", "set": {"l_t": "8um"}}
     assert other.settings == {"area": "25", "humidity": "50%"}
@@ -84,26 +84,26 @@ def test_a_cell_has_one_thickness_and_the_test_stand_one_gas(workspace):
 def test_spectra_without_a_cell_name_keep_their_own_layers(workspace):
     first, other = load(workspace, "high_pt", "low_pt")
     for key, text in {"l_t": "30um", "pt_loading": "1.25", "humidity": "50%"}.items():
-        conditions.state(workspace, first, key, text)
-    assert conditions.copy_to_all(workspace, first) == ["Humidity"]
+        form_fields.state(workspace, first, key, text)
+    assert form_fields.copy_to_all(workspace, first) == ["Humidity"]
     assert other.settings == {"area": "25", "humidity": "50%"}
 
 
 def test_a_slip_in_a_cells_name_is_pointed_out_and_leaves_no_trace(workspace):
     high, low = sweeps = load(workspace, "high_pt", "low_pt")
-    conditions.join_cell(workspace, high, "high")
+    form_fields.join_cell(workspace, high, "high")
     for sweep, key, text in [(high, "l_t", "30um"), (high, "l_b", "200um"), (low, "l_t", "5um"),
                              (low, "pt_loading", "0.12")]:  # fmt: skip
-        conditions.state(workspace, sweep, key, text)
+        form_fields.state(workspace, sweep, key, text)
     typed = [each.settings for each in sweeps]
-    conditions.join_cell(workspace, low, "high")
-    assert conditions.stated(low, "l_b") == "200um"
-    assert list(conditions.disagreements(sweeps)) == [
+    form_fields.join_cell(workspace, low, "high")
+    assert form_fields.stated(low, "l_b") == "200um"
+    assert list(form_fields.disagreements(sweeps)) == [
         "Catalyst layer differs within the cell high: 30um and 5um."
     ]
-    conditions.join_cell(workspace, low, "low")
+    form_fields.join_cell(workspace, low, "low")
     assert [each.settings for each in sweeps] == typed
-    assert not list(conditions.disagreements(sweeps))
+    assert not list(form_fields.disagreements(sweeps))
 
 
 def test_a_study_does_not_replace_other_conditions_that_were_typed(workspace):
@@ -112,16 +112,16 @@ def test_a_study_does_not_replace_other_conditions_that_were_typed(workspace):
         study = f'[[spectra]]\nfile = "simulated_cell.csv"\narea = {area}\n'
         assert take_files(workspace, [("study.toml", study.encode())]) == []
         assert len(workspace.sweeps) == count
-    shown = [(conditions.stated(each, "area"), each.ticked) for each in workspace.sweeps]
+    shown = [(form_fields.stated(each, "area"), each.ticked) for each in workspace.sweeps]
     assert (shown, workspace.sweeps[1]) == ([("50", True), ("25", False)], typed)
 
 
 @pytest.mark.parametrize("text", ["400 mA cm\u207b\u00b2", "0.4 A cm\u22122", "0.4A/cm\u00b2"])
 def test_a_current_density_may_be_pasted_from_a_paper(workspace, tmp_path, text):
     (sweep,) = load(workspace, "cell")
-    conditions.state(workspace, sweep, "current", text)
-    _, members = gather(*study_of(workspace, [sweep], tmp_path / "data"))
-    assert assemble(members, {}).points[0].current_density == pytest.approx(0.4)
+    form_fields.state(workspace, sweep, "current", text)
+    _, experiments = gather(*study_of(workspace, [sweep], tmp_path / "data"))
+    assert assemble(experiments, {}).points[0].current_density == pytest.approx(0.4)
 
 
 @pytest.mark.parametrize(
@@ -137,19 +137,19 @@ def test_a_current_density_may_be_pasted_from_a_paper(workspace, tmp_path, text)
 )
 def test_a_wrong_condition_stops_the_fit_and_says_why(workspace, key, text, words):
     (sweep,) = load(workspace, "cell")
-    conditions.state(workspace, sweep, key, text)
-    refusal, _ = conditions.review(workspace, sweep)
+    form_fields.state(workspace, sweep, key, text)
+    refusal, _ = form_fields.review(workspace, sweep)
     assert refusal
-    assert words in (conditions.fault(sweep, key) or refusal)
+    assert words in (form_fields.fault(sweep, key) or refusal)
 
 
 def test_known_values_follow_the_typing(workspace):
     (sweep,) = load(workspace, "cell")
     text = "l_t=12um, C_area=25mF/cm2"
     for length in range(len(text) + 1):
-        conditions.state_known_parameters(sweep, text[:length])
+        form_fields.state_known_parameters(sweep, text[:length])
     assert sweep.settings["set"] == {"l_t": "12um", "C_area": "25mF/cm2"}
-    assert conditions.review(workspace, sweep) == ("", ())
+    assert form_fields.review(workspace, sweep) == ("", ())
 
 
 def test_a_slip_in_a_column_name_costs_no_conditions(workspace):

@@ -15,7 +15,7 @@ from cathodefit.app.uploads import take_files
 from cathodefit.app.workspace import safe_name
 from cathodefit.io.source import MAX_FILE_BYTES
 from cathodefit.results.storage import encode
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 DATA = ROOT / "data"
 ONE, OTHER = ((DATA / f"simulated_{name}_pt.csv").read_bytes() for name in ("high", "low"))
@@ -34,12 +34,12 @@ def naming(*files):
 
 @pytest.mark.parametrize("title", [title for title, file in EXAMPLES.items() if file])
 def test_a_study_passes_through_the_app_unchanged(workspace, tmp_path, title):
-    def essence(options, members):
+    def essence(options, experiments):
         stated = [
-            {k: x for k, x in each.settings.items() if k != "polarization"} for each in members
+            {k: x for k, x in each.settings.items() if k != "polarization"} for each in experiments
         ]
-        own = [(x.label, x.cell, x.model, "polarization" in x.settings) for x in members]
-        return options["share"], stated, own, [x.spectrum.impedance.tolist() for x in members]
+        own = [(x.label, x.cell, x.model, "polarization" in x.settings) for x in experiments]
+        return options["share"], stated, own, [x.spectrum.impedance.tolist() for x in experiments]
 
     open_example(workspace, DATA, title)
     ours = gather(*study_of(workspace, workspace.sweeps, tmp_path / "data"))

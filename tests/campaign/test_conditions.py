@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from cathodefit import InputError
-from cathodefit.campaign.conditions import interpret
 from cathodefit.campaign.pattern import Pattern
+from cathodefit.campaign.row_settings import interpret
 from cathodefit.campaign.table import Table
 
 

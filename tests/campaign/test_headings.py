@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import cathodefit as cf
-from cathodefit.campaign.conditions import condition_columns, interpret
 from cathodefit.campaign.notices import unused
 from cathodefit.campaign.pattern import Pattern
+from cathodefit.campaign.row_settings import condition_columns, interpret
 from cathodefit.campaign.table import Table
 
 SPELLINGS = [

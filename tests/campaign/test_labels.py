@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import cathodefit as cf
-from cathodefit.campaign.conditions import interpret
 from cathodefit.campaign.pattern import Pattern
+from cathodefit.campaign.row_settings import interpret
 from cathodefit.campaign.summary import Row, label_column
 from cathodefit.campaign.trends_plot import draw_trends, groups_of
 from cathodefit.report.figures.canvas import Sheet

@@ -14,7 +14,7 @@ from cathodefit.inference.solution import solve
 from cathodefit.results.comparison import Ratio
 from cathodefit.results.estimate import Estimate
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 FEW = {k: x for k, x in (BASE | SERIES).items() if k not in ("J", "C_dl", "b", "D_b")}
 QUICK = {"set": FEW, "sample": False, "cross_check": False}

@@ -17,7 +17,7 @@ from cathodefit.report.figures import gallery
 from cathodefit.report.pages import comparison_page
 from cathodefit.report.tables.escaping import csv_file
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
 STUDY = str(ROOT / "data/pt_loading.toml")
@@ -176,8 +176,8 @@ def test_a_thickness_that_was_missing_can_be_added_to_the_saved_study(tmp_path, 
     again = cf.compare(study, cell={"B": {"set": {"l_t": "5um"}}})
     assert (again.fit["l_t[B]"].verdict, again.fit["l_t[B]"].best) == ("fixed", pytest.approx(5e-4))
     study.write_text(study.read_text() + '[cell.A]\n[cell.B]\nset = { l_t = "5um" }\n')
-    _, members = gather(study, {})
-    assert "l_t has no effect" in message(assemble(members, {}).warnings, "overridden")
+    _, experiments = gather(study, {})
+    assert "l_t has no effect" in message(assemble(experiments, {}).warnings, "overridden")
 
 
 def test_an_input_of_each_cell_stays_its_own_when_more_is_given_beside_the_study(tmp_path):
@@ -187,5 +187,5 @@ def test_an_input_of_each_cell_stays_its_own_when_more_is_given_beside_the_study
         for name, file in (("A", HIGH), ("B", LOW))
     )
     (study := tmp_path / "study.toml").write_text("".join(tables))
-    options, members = gather(study, {"cell": {"A": {"pt_loading": 0.4}}})
-    assert common_inputs(options, assemble(members, {}))[0]["area"] == "cell"
+    options, experiments = gather(study, {"cell": {"A": {"pt_loading": 0.4}}})
+    assert common_inputs(options, assemble(experiments, {}))[0]["area"] == "cell"

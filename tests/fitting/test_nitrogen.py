@@ -6,7 +6,7 @@ from support import SHARED, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 TRUTH = {"C_dl": 20, "sigma_p": 0.005, "n_dl": 0.93, "R_ohm": 0.05, "L_cable": 1e-6, "n_cable": 0.9}
 NITROGEN = cf.simulate("blocking", TRUTH, frequencies=np.geomspace(1e4, 1, 41), noise=0.003)
@@ -21,8 +21,8 @@ def alone():
 
 def names(spectra, **options):
     """Each spectrum's parameters, without a fit."""
-    chosen, members = gather(spectra, options)
-    return assemble(members, chosen["share"]).names
+    chosen, experiments = gather(spectra, options)
+    return assemble(experiments, chosen["share"]).names
 
 
 def test_it_needs_no_current_and_finds_the_truth(alone):
@@ -104,8 +104,8 @@ def test_it_narrows_the_capacitance_of_a_model_with_flat_priors(tmp_path, one_fi
 
 
 def test_a_spectrum_that_shares_nothing_is_pointed_out():
-    chosen, members = gather([AIR | {"cell": "fresh"}, ENTRY], {})
-    assert codes(assemble(members, chosen["share"]).warnings) == {"nothing-shared"}
+    chosen, experiments = gather([AIR | {"cell": "fresh"}, ENTRY], {})
+    assert codes(assemble(experiments, chosen["share"]).warnings) == {"nothing-shared"}
 
 
 def test_a_batch_names_the_model_of_each_row_and_has_the_values_per_area(tmp_path):

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from support import BASE, SHARED, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.conditions import Gas
+from cathodefit.gas import Gas
 from cathodefit.models.registry import find_model
 from cathodefit.models.values import call
 

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from support import BASE, codes, message, quick_fit
 
 import cathodefit as cf
-from cathodefit.conditions import Gas
+from cathodefit.gas import Gas
 from cathodefit.models.registry import find_model
 from cathodefit.models.values import call
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 AIR = Gas(353.15, 101325, 0, 0.21)
 CELL = BASE | {

@@ -9,7 +9,7 @@ from support import BASE
 import cathodefit as cf
 from cathodefit.inference.mcmc.emulator import Polynomial
 from cathodefit.inference.mcmc.hamiltonian import Trajectories
-from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.posterior import posterior
 from cathodefit.inference.mcmc.sampling import sample
 from cathodefit.inference.mcmc.target import Memory
@@ -18,7 +18,7 @@ from cathodefit.inference.optimize.descent import descend
 from cathodefit.inference.problem import Term
 from cathodefit.inference.solution import solve
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 
 def on_the_sheet(rng, count, width=1.0):

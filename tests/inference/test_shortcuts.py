@@ -11,12 +11,12 @@ from cathodefit.inference import side_by_side as sharing
 from cathodefit.inference.noise import noise_model, soften
 from cathodefit.inference.optimize import profiles
 from cathodefit.inference.optimize.descent import chi_square
-from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.problem import scaled
 from cathodefit.inference.solution import solve
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 
 def problem_of(model, **cell):
@@ -33,7 +33,7 @@ def test_profiles_that_follow_a_sketch_end_where_the_exact_ones_do(monkeypatch):
 
     problem = problem_of("resolved", points=61, D_b=0.02, R_film=0.3, sigma_decay=2, R_slow=0.01)
     solution = solve(problem, noise_model("correlated"))
-    monkeypatch.setattr(profiles, "sketched", lambda terms, *_, **__: terms)
+    monkeypatch.setattr(profiles, "on_spline", lambda terms, *_, **__: terms)
     exact = limits(profiles.trace_profiles(problem, solution.modes))
     assert (np.abs(limits(solution.traces) - exact).T / np.ptp(exact, axis=1)).max() < 0.03
 
@@ -49,7 +49,7 @@ def test_a_sketch_of_a_long_sweep_has_the_chi_square_of_all_points_near_a_fit(we
     exact = [block.term(standardize if weights == "correlated" else soften(0.005))]
     around = x + np.random.default_rng(0).normal(0, 0.01, (20, len(x)))
     rise = chi_square(exact, around) - chi_square(exact, x)
-    sketch = sketched(exact, x, fine=True)
+    sketch = on_spline(exact, x, fine=True)
     assert sketch[0].residuals is not exact[0].residuals
     assert chi_square(sketch, x) == pytest.approx(chi_square(exact, x))
     assert chi_square(sketch, around) - chi_square(sketch, x) == pytest.approx(rise, 0.01, 0.1)
@@ -62,9 +62,9 @@ def test_a_users_model_may_have_a_resonance_that_no_spline_follows():
 
     model, f = lmfit.Model(ringing), np.geomspace(1e4, 0.1, 1500)
     model.set_param_hint("f_0", min=10, max=1000)
-    _, members = gather(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
-    exact, x = assemble(members, {}).problem.terms([scaled(0.01)]), np.log([[130.0], [137.0]])
-    assert chi_square(sketched(exact, None), x) == pytest.approx(chi_square(exact, x), abs=1e-6)
+    _, experiments = gather(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
+    exact, x = assemble(experiments, {}).problem.terms([scaled(0.01)]), np.log([[130.0], [137.0]])
+    assert chi_square(on_spline(exact, None), x) == pytest.approx(chi_square(exact, x), abs=1e-6)
 
 
 @pytest.mark.parametrize("cores", [1, 2])

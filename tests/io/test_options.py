@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import cathodefit as cf
 from cathodefit.cli import app
 from cathodefit.io.toml_text import parse_toml
-from cathodefit.study.members import list_spectra
+from cathodefit.study.experiments import list_spectra
 from cathodefit.study.reproduction import reproduction
 
 

@@ -12,7 +12,7 @@ from cathodefit.models.registry import all_models, all_parameters
 
 SOURCE = ROOT / "src" / "cathodefit"
 LAYERS = [
-    "io", "models", "quality", "inference", "results", "interpretation", "study", "fitting",
+    "io", "models", "quality", "inference", "results", "assessment", "study", "fitting",
     "comparison", "planning", "report", "campaign", "app", "cli",
 ]  # fmt: skip
 NAMED = [
@@ -27,8 +27,8 @@ NAMED = [
     ("results/quoting", "J", "a warning holds for one current, and a ratio for its own"),
     ("results/quoting.py", "eps_t", "a fitted thickness is known only if this is"),
     ("fitting/cautions.py", "lam", "its arc can lie below the band"),
-    ("interpretation/hidden_loop.py", "lam", "a loop takes from its arc"),
-    ("interpretation/advice.py", "J", "a study with several currents is not told to measure them"),
+    ("assessment/hidden_loop.py", "lam", "a loop takes from its arc"),
+    ("assessment/advice.py", "J", "a study with several currents is not told to measure them"),
     ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
     ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),
     ("planning/", "J lam z", "a plan varies the current and the air, at a segment's place"),

@@ -6,9 +6,9 @@ import pytest
 from support import SHARED, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.conditions import Gas
+from cathodefit.gas import Gas
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 
 FLOW = 2 * 0.2 / (4 * 96485.33 * 0.21)
 """In mol/s: twice the air that 0.2 A consumes."""
@@ -22,8 +22,8 @@ def logging(spectrum=None, voltage=None, **changes):
 
 
 def assembled(source, **options):
-    chosen, members = gather(source, options)
-    return assemble(members, chosen["share"])
+    chosen, experiments = gather(source, options)
+    return assemble(experiments, chosen["share"])
 
 
 def on_oxygen(seed=0):

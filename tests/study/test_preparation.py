@@ -7,7 +7,7 @@ import pytest
 from support import BASE, PHM, SERIES, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 from cathodefit.study.preparation import prepare
 
 CLEAN = simulated(band=(1e5, 0.01), points=71, noise=0.002, L_cable=1e-6)
@@ -23,8 +23,8 @@ FAULTS = {
 
 def chosen(z, **options):
     """The selection, and the frequencies of its band."""
-    options, members = gather(replace(CLEAN, impedance=z), options)
-    selection = prepare(members, options)[0].selection
+    options, experiments = gather(replace(CLEAN, impedance=z), options)
+    selection = prepare(experiments, options)[0].selection
     return selection, np.sort(F)[selection.band]
 
 

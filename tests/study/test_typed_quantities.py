@@ -10,7 +10,7 @@ from support import codes, message, simulated
 import cathodefit as cf
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import gather
+from cathodefit.study.experiments import gather
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number
 

@@ -13,7 +13,7 @@ from cathodefit.models.model import Model
 from cathodefit.quality.band import select_band
 from cathodefit.quality.check import Quality, check
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import Member, merge
+from cathodefit.study.experiments import Experiment, merge
 from cathodefit.study.preparation import prepare
 from cathodefit.units import to_band
 
@@ -74,12 +74,12 @@ def _points(
     rising = spectrum[np.argsort(spectrum.frequency, kind="stable")]
     f, z, every = rising.frequency, rising.impedance, np.arange(len(rising))
     stated = {k: x for k, x in zip(_KEYS, (fmin, fmax, mask), strict=True) if x is not None}
-    member = Member("", "", rising, merge([stated]), model)
+    experiment = Experiment("", "", rising, merge([stated]), model)
     try:
         inside, _ = select_band(f, *to_band(fmin, fmax))
         if not inside.size:
             raise InputError("The band holds no point. Drag a new one.")
-        chosen = prepare([member], {"keep_all": by_hand, "robust": robust and not by_hand})
+        chosen = prepare([experiment], {"keep_all": by_hand, "robust": robust and not by_hand})
     except InputError as error:
         return Points(f, z, spectrum.unit, every >= 0, every < 0, {}, str(error))
     found = chosen[0].selection

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cathodefit.app.conditions import FIELDS, stated
+from cathodefit.app.form_fields import FIELDS, stated
 from cathodefit.app.points import points_of
 from cathodefit.app.workspace import DataFile, Sweep, Workspace, unique
 from cathodefit.errors import InputError
 from cathodefit.models.registry import UNLOADED_MODEL, find_model
-from cathodefit.study.members import list_spectra
+from cathodefit.study.experiments import list_spectra
 from cathodefit.study.options import READING, Study, validate
 
 Finder = Callable[[str], tuple[str, bytes]]

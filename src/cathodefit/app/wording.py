@@ -2,7 +2,7 @@
 
 import re
 
-from cathodefit.app.conditions import FIELDS
+from cathodefit.app.form_fields import FIELDS
 from cathodefit.models.registry import UNLOADED_MODEL
 
 ROLES = {

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from cathodefit import io
-from cathodefit.campaign.conditions import Labels, condition_columns, interpret, labels_of
 from cathodefit.campaign.finding import find_files
 from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
 from cathodefit.campaign.pattern import Pattern
+from cathodefit.campaign.row_settings import Labels, condition_columns, interpret, labels_of
 from cathodefit.campaign.summary import Row
 from cathodefit.campaign.table import Table
 from cathodefit.campaign.work import Task, reason_for
@@ -22,7 +22,7 @@ from cathodefit.io.source import load
 from cathodefit.models.registry import find_model
 from cathodefit.report.folder import FITS
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import Member, list_spectra, merge
+from cathodefit.study.experiments import Experiment, list_spectra, merge
 from cathodefit.study.options import READING, Options, Settings, validate
 from cathodefit.study.provenance import record_provenance
 from cathodefit.study.typed_values import to_uncertain
@@ -129,8 +129,8 @@ class Campaign:
             known[str(path)] = hashlib.sha256(curve).hexdigest()
         label = (given.name or given.file.stem) + f" sweep {sweep}" * ("sweep" in settings)
         model = find_model(given.model or self.options.get("model"), to_fit=True)
-        member = Member(label, "", spectrum, settings, model, file)
-        provenance = record_provenance([], self.options, [member], known)
+        experiment = Experiment(label, "", spectrum, settings, model, file)
+        provenance = record_provenance([], self.options, [experiment], known)
         folder = Path(os.path.abspath(self.out), FITS, _folder_name(given, sweep))
         return Task(spectrum, provenance, curve, folder, self.reports)
 

@@ -12,8 +12,8 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from cathodefit.campaign.conditions import NUMBER
 from cathodefit.campaign.headings import Field, field, rename, without_rivals
+from cathodefit.campaign.row_settings import NUMBER
 from cathodefit.display import grouped
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import load

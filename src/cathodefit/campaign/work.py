@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from cathodefit._version import __version__
 from cathodefit.errors import InputError
 from cathodefit.notices import WRONG_MODEL
-from cathodefit.report.figures.studio import Studio
+from cathodefit.report.figures.drawing_process import DrawingProcess
 from cathodefit.results import storage
 from cathodefit.results.records import Provenance
 from cathodefit.results.result import Result
@@ -60,7 +60,7 @@ def _answer(task: Task) -> Answer:
         return storage.encode(result)
     from cathodefit.report.output import output_files
 
-    return output_files(result, task.folder, ["png"], Studio().order(result, ["png"]))
+    return output_files(result, task.folder, ["png"], DrawingProcess().order(result, ["png"]))
 
 
 def _fit(task: Task) -> Result:

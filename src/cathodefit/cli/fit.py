@@ -41,7 +41,7 @@ def run(
 ) -> None:  # fmt: skip
     """Call the `job`, "fit" or "compare". Print its answer, and write the folder `out`."""
     from cathodefit.models.registry import DEFAULT_MODEL
-    from cathodefit.report.figures.studio import Studio
+    from cathodefit.report.figures.drawing_process import DrawingProcess
 
     def load() -> None:
         with progress_bar("starting") if sys.stderr.isatty() else nullcontext(), importing():
@@ -49,14 +49,16 @@ def run(
             getattr(cathodefit, job)
 
     study = files[0].suffix.lower() == ".toml"
-    with Studio().opened(options.get("model", None if study else DEFAULT_MODEL), load) as studio:
+    with DrawingProcess().opened(
+        options.get("model", None if study else DEFAULT_MODEL), load
+    ) as drawer:
         from cathodefit.report.output import check_folder, save_with
 
         for file in files:
             check_folder(out, file, figures, compared=job == "compare")
         with progress_bar("fitting") as progress:
             saved = getattr(cathodefit, job)(*files, progress=progress, **options)
-        _show(saved, partial(save_with, studio, saved, out, figures), out, verbose=verbose)
+        _show(saved, partial(save_with, drawer, saved, out, figures), out, verbose=verbose)
 
 
 def _show(saved: Any, save: Callable[[], Notice | None], out: Path, *, verbose: bool) -> None:

@@ -24,12 +24,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cathodefit._types import Array
+from cathodefit.assessment import validity
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.comparison.constrained_fits import LEVEL, EqualityTest, material
 from cathodefit.comparison.model_doubts import MISFIT, uneven_bias, worst_limits
 from cathodefit.comparison.pairing import Pair
 from cathodefit.display import listing
-from cathodefit.interpretation import validity
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.notices import KINETICS
 from cathodefit.results.comparison import Claim

@@ -14,14 +14,14 @@ import numpy as np
 from scipy.special import chdtri
 
 from cathodefit._types import Array
+from cathodefit.assessment.validity import rms
 from cathodefit.comparison.pairing import Pair
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
-from cathodefit.interpretation.validity import rms
 from cathodefit.models.values import Point
 
 LEVEL = 0.01
@@ -163,7 +163,7 @@ class EqualityTest:
         terms = terms or self._solution.modes.terms
         exact, sketch = (
             [Term(source[k], partial(_shifted, residuals, offset[k])) for k, residuals in each]
-            for each in (terms, sketched(terms, self._solution.modes.x[0]))
+            for each in (terms, on_spline(terms, self._solution.modes.x[0]))
         )
         decisive = len(names) == len(self.equalities) and not shifts
         brief = not decisive and any(block.model.costly for block in problem.blocks)

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Value
+from cathodefit.assessment.losses import loss_columns, losses_at
+from cathodefit.assessment.priors import MOSTLY
 from cathodefit.comparison.pairing import Pair
 from cathodefit.fitting.pipeline import Fitted
 from cathodefit.fitting.voltages import kinetics_of
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe
-from cathodefit.interpretation.losses import loss_columns, losses_at
-from cathodefit.interpretation.priors import MOSTLY
 from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.results.comparison import ExtraLoss
 from cathodefit.results.estimate import Estimate

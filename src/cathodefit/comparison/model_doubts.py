@@ -17,9 +17,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from cathodefit._types import Array
+from cathodefit.assessment import validity
 from cathodefit.comparison.pairing import Pair
 from cathodefit.comparison.ratios import SAME
-from cathodefit.interpretation import validity
 from cathodefit.models.records import Limit
 from cathodefit.notices import KINETICS
 from cathodefit.results.comparison import Ratio

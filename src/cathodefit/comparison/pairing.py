@@ -74,14 +74,14 @@ class Pair(NamedTuple):
 
 def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
     """A cell's spectra under load, as the assembly fits them."""
-    parts = assembly.members, assembly.problem.blocks, assembly.points, assembly.names
-    for member, block, point, names in zip(*parts, strict=True):
-        if member.cell == cell.name and member.model.loaded:
+    parts = assembly.experiments, assembly.problem.blocks, assembly.points, assembly.names
+    for experiment, block, point, names in zip(*parts, strict=True):
+        if experiment.cell == cell.name and experiment.model.loaded:
             # c_ref is named because the gas, like the current, has to be alike in a pair.
             role = assembly.parameters[names["c_ref"]]
             stated = role.mean if isinstance(role, Variable) else role
             c_ref = stated or point.inputs["c_ref"].value
-            yield CellSpectrum(cell, block, member.settings, point.current_density, c_ref)
+            yield CellSpectrum(cell, block, experiment.settings, point.current_density, c_ref)
 
 
 def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:

@@ -5,6 +5,8 @@ from typing import Unpack
 
 from threadpoolctl import threadpool_limits
 
+from cathodefit.assessment.explanation import model_applies
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.comparison import setup
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.comparison.losses import extra_loss
@@ -15,8 +17,6 @@ from cathodefit.display import grouped
 from cathodefit.fitting import pipeline
 from cathodefit.fitting.pipeline import Fitted
 from cathodefit.inference.mcmc.sampling import Progress
-from cathodefit.interpretation.explanation import model_applies
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
 from cathodefit.results.comparison import Cell, Claim, Comparison, Ratio
@@ -24,7 +24,7 @@ from cathodefit.results.comparison_words import behind
 from cathodefit.results.quoting import cross_check_lead
 from cathodefit.results.quoting_ratios import with_ratio_flags
 from cathodefit.study.assembly import assemble
-from cathodefit.study.members import Source
+from cathodefit.study.experiments import Source
 from cathodefit.study.options import Entry, Options
 
 _BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
@@ -75,14 +75,14 @@ def compare(
     InputError
         If the input cannot be used. The message names the cause and the remedy.
     """
-    source, chosen, members = setup.gather_cells(sources, options)
-    first, *others = cells = setup.describe_cells(members)
+    source, chosen, experiments = setup.gather_cells(sources, options)
+    first, *others = cells = setup.describe_cells(experiments)
     model = find_model(chosen.get("model"))
-    stated = assemble(members, chosen.get("share", {}))
+    stated = assemble(experiments, chosen.get("share", {}))
     chosen["share"], common = setup.common_inputs(chosen, stated)
-    members, freed = setup.free_more(model, stated, cells)
+    experiments, freed = setup.free_more(model, stated, cells)
     with threadpool_limits(1):
-        fit, main, better = pipeline.fit_members(source, chosen, members, progress)
+        fit, main, better = pipeline.fit_experiments(source, chosen, experiments, progress)
         if not model_applies(fit):
             claim = cannot_tell("A spectrum is not that of a cell under load.")
             claims = {cell.name: claim for cell in others}
@@ -139,12 +139,12 @@ def _claim(options: Options, fitted: Fitted, first: Cell, second: Cell) -> Claim
     loose = next((cell.name for cell in (second, first) if not cell.thickness_known), None)
     if loose and find_model(options.get("model")).costly:  # It would take a second whole fit.
         return cannot_tell(_NO_THICKNESS)
-    both = (x for x in assembly.members if x.cell in (first.name, second.name))
-    members = [setup.freed(x, THICKNESS) if x.cell == loose else x for x in both]
+    both = (x for x in assembly.experiments if x.cell in (first.name, second.name))
+    experiments = [setup.freed(x, THICKNESS) if x.cell == loose else x for x in both]
     share = dict(options["share"])
     shared = bool(loose) and share.pop(THICKNESS, None) == "all"
     # The joint fit will do, unless this is another problem.
-    if shared or [*map(id, members)] != [*map(id, assembly.members)]:
-        assembly, solution = pipeline.run({**options, "share": share, "sample": False}, members)
+    if shared or [*map(id, experiments)] != [*map(id, assembly.experiments)]:
+        assembly, solution = pipeline.run({**options, "share": share, "sample": False}, experiments)
         verdicts = Verdicts(solution)
     return judge_claim(verdicts, pair_up(assembly, first, second))

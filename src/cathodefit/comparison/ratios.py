@@ -21,11 +21,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from cathodefit._types import Array, Value
+from cathodefit.assessment.advice import what_to_measure
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.comparison.pairing import CellSpectrum, Pair
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
-from cathodefit.interpretation.advice import what_to_measure
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.records import Derived
 from cathodefit.results.comparison import Ratio

@@ -24,7 +24,7 @@ from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import CUSTOM
 from cathodefit.results.comparison import Cell
 from cathodefit.study.assembly import Assembly
-from cathodefit.study.members import Member, Source, gather
+from cathodefit.study.experiments import Experiment, Source, gather
 from cathodefit.study.options import Entry, Options, Scope, Settings
 from cathodefit.units import to_number
 
@@ -35,7 +35,7 @@ _STATING: Final = ("set", "free", "bounds")
 
 def gather_cells(
     sources: Sequence[Source | Entry], given: Mapping[str, Any]
-) -> tuple[Source, Options, list[Member]]:
+) -> tuple[Source, Options, list[Experiment]]:
     """Read the cells' spectra. Several sources are the cells A, B, C and so on."""
     if len(sources) == 1 and (_is_study(sources[0]) or isinstance(sources[0], list | tuple)):
         source = cast(Source, sources[0])
@@ -49,20 +49,20 @@ def gather_cells(
         given = {**given, "cell": {name: tables.get(name, {}) for name in cells}}
     else:
         raise InputError(f"A comparison needs two cells or more. {_HOW}")
-    options, members = gather(source, given)
-    for member in members:
-        if not member.cell:
-            raise InputError(f"{member.label} belongs to no cell. {_HOW}")
+    options, experiments = gather(source, given)
+    for experiment in experiments:
+        if not experiment.cell:
+            raise InputError(f"{experiment.label} belongs to no cell. {_HOW}")
         # A spectrum on nitrogen has no ratios of its own, but informs those of its cell.
-        loaded = any(isinstance(x.model, Cathode) for x in members if x.cell == member.cell)
-        if not loaded or member.model.name.startswith(CUSTOM):
+        loaded = any(isinstance(x.model, Cathode) for x in experiments if x.cell == experiment.cell)
+        if not loaded or experiment.model.name.startswith(CUSTOM):
             raise InputError(
-                f"Cells cannot be compared with {member.model.name}. Fit each with "
+                f"Cells cannot be compared with {experiment.model.name}. Fit each with "
                 "cathodefit.fit, or compare them with a built-in model of a cell under load."
             )
-    if len({member.cell for member in members}) < 2:
-        raise InputError(f"All spectra belong to the cell {members[0].cell}. {_HOW}")
-    return source, options, members
+    if len({experiment.cell for experiment in experiments}) < 2:
+        raise InputError(f"All spectra belong to the cell {experiments[0].cell}. {_HOW}")
+    return source, options, experiments
 
 
 def _is_study(source: object) -> bool:
@@ -88,7 +88,7 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     would widen the ratios for no reason.
     """
     share, assumed = dict(options.get("share", {})), []
-    loaded = [(x, own) for x, own in zip(assembly.members, assembly.names, strict=True)
+    loaded = [(x, own) for x, own in zip(assembly.experiments, assembly.names, strict=True)
               if x.model.loaded]  # fmt: skip
     for name, entry in loaded[0][0].model.table.items():
         if not (entry.hardware or name == THICKNESS):
@@ -111,35 +111,35 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
 
 def free_more(
     model: Model, assembly: Assembly, cells: Sequence[Cell]
-) -> tuple[list[Member], list[Notice]]:
+) -> tuple[list[Experiment], list[Notice]]:
     """Free what a plain fit holds fixed, where a wrong value of it would bias the ratios."""
-    members, assumed = list(assembly.members), []
+    experiments, assumed = list(assembly.experiments), []
     by_cell = ([x.current_density for x in fitted_spectra(assembly, cell)] for cell in cells)
     several = all(max(each) > (1 + SAME_LOAD) * min(each) for each in by_cell)
-    stated = {name for x in members for key in _STATING for name in x.settings[key]}
+    stated = {name for x in experiments for key in _STATING for name in x.settings[key]}
     for name in model.parameters:
         if several and model.table[name].needs_currents and name not in (*model.fitted, *stated):
-            members = [freed(x, name) if x.model.takes(name) else x for x in members]
+            experiments = [freed(x, name) if x.model.takes(name) else x for x in experiments]
             message = f"Each cell has several currents, so {name} is fitted"
             assumed.append(Notice(name, f"{message} (--set {name}=0 leaves it out)."))
     unknown = {cell.name for cell in cells if not cell.thickness_known}
     if model.thickness_matters and unknown:
-        members = [freed(x, THICKNESS) if x.cell in unknown else x for x in members]
+        experiments = [freed(x, THICKNESS) if x.cell in unknown else x for x in experiments]
         message = (
             f"The {model.name} model {model.thickness_matters}, so a thickness that is not known "
             "is fitted, as if eps_t were known. Stating it narrows the other ratios "
             "(--thickness A B, or l_t under set)."
         )
         assumed.append(Notice("free-thickness", message))
-    return members, assumed
+    return experiments, assumed
 
 
-def freed(member: Member, name: str) -> Member:
-    """The member with the parameter `name` fitted, unless its value is stated."""
-    if name in (*member.settings["free"], *member.settings["set"]):
-        return member
-    settings = {**member.settings, "free": [*member.settings["free"], name]}
-    return replace(member, settings=cast(Settings, settings))
+def freed(experiment: Experiment, name: str) -> Experiment:
+    """The experiment with the parameter `name` fitted, unless its value is stated."""
+    if name in (*experiment.settings["free"], *experiment.settings["set"]):
+        return experiment
+    settings = {**experiment.settings, "free": [*experiment.settings["free"], name]}
+    return replace(experiment, settings=cast(Settings, settings))
 
 
 def steady_parameters(model: Model, options: Options) -> list[str]:
@@ -149,26 +149,28 @@ def steady_parameters(model: Model, options: Options) -> list[str]:
     return [name for name in default if share.get(name, default[name]) not in ("none", False)]
 
 
-def describe_cells(members: Sequence[Member]) -> tuple[Cell, ...]:
+def describe_cells(experiments: Sequence[Experiment]) -> tuple[Cell, ...]:
     """In the order in which the spectra name them."""
     cells = []
-    for name in dict.fromkeys(member.cell for member in members):
-        own = [member for member in members if member.cell == name]
-        loadings = {_loading(member) for member in own}
+    for name in dict.fromkeys(experiment.cell for experiment in experiments):
+        own = [experiment for experiment in experiments if experiment.cell == name]
+        loadings = {_loading(experiment) for experiment in own}
         if len(loadings) > 1:
             raise InputError(
                 f"The spectra of {name} state different values of pt_loading. "
                 "State it once, for the cell."
             )
-        known = all(THICKNESS in member.settings["set"] for member in own)
-        cells.append(Cell(name, tuple(member.label for member in own), loadings.pop(), known))
-    titles = [_title(cell, [x for x in members if x.cell == cell.name]) for cell in cells]
+        known = all(THICKNESS in experiment.settings["set"] for experiment in own)
+        cells.append(
+            Cell(name, tuple(experiment.label for experiment in own), loadings.pop(), known)
+        )
+    titles = [_title(cell, [x for x in experiments if x.cell == cell.name]) for cell in cells]
     if len({*titles}) < len(titles):
         return tuple(cells)
     return tuple(replace(cell, title=title) for cell, title in zip(cells, titles, strict=True))
 
 
-def _title(cell: Cell, own: Sequence[Member]) -> str:
+def _title(cell: Cell, own: Sequence[Experiment]) -> str:
     """For a cell that has only a letter: its file's name, or how the names of its files start."""
     if cell.name not in {*ascii_uppercase} or not all(x.file or x.spectrum.source for x in own):
         return ""
@@ -176,11 +178,11 @@ def _title(cell: Cell, own: Sequence[Member]) -> str:
     return start if len(own) == 1 else re.sub(r"[\W_]*[^\W_]*$", "", start)
 
 
-def _loading(member: Member) -> float | None:
+def _loading(experiment: Experiment) -> float | None:
     """The cathode's Pt loading in mg/cm2, if it is stated."""
-    if "pt_loading" not in member.settings:
+    if "pt_loading" not in experiment.settings:
         return None
-    loading = to_number("pt_loading", member.settings["pt_loading"], "mg/cm2")
+    loading = to_number("pt_loading", experiment.settings["pt_loading"], "mg/cm2")
     if not 1e-4 <= loading <= 20:
         raise InputError(
             f"A Pt loading of {loading:g} mg/cm2 is impossible. Give that of the cathode, like "

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from cathodefit.assessment import validity
+from cathodefit.assessment.hidden_loop import check_hidden_loop
+from cathodefit.assessment.priors import check_typical
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.fitting.voltages import check_voltages
 from cathodefit.inference.mcmc import diagnostics
 from cathodefit.inference.problem import Block
 from cathodefit.inference.solution import Solution
-from cathodefit.interpretation import validity
-from cathodefit.interpretation.hidden_loop import check_hidden_loop
-from cathodefit.interpretation.priors import check_typical
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.findings import OUTLIER_SHARE, SET_ASIDE
 from cathodefit.quality.loop import check_loop
@@ -47,10 +47,10 @@ def collect_warnings(
             *validity.check_spectrum(block, verdicts.solution.best),
             *_data(fitted, block, options),
             *_low_end(result, fitted),
-            *(each for each in member.spectrum.notices if each.code in FILE_FAULTS),
+            *(each for each in experiment.spectrum.notices if each.code in FILE_FAULTS),
         ]
-        for block, point, member, fitted in zip(
-            blocks, assembly.points, assembly.members, result.spectra, strict=True
+        for block, point, experiment, fitted in zip(
+            blocks, assembly.points, assembly.experiments, result.spectra, strict=True
         )
     ]
     return (
@@ -71,10 +71,10 @@ def collect_warnings(
 
 def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:
     decided = [
-        [each for each in member.spectrum.notices if each.code not in FILE_FAULTS]
-        for member in assembly.members
+        [each for each in experiment.spectrum.notices if each.code not in FILE_FAULTS]
+        for experiment in assembly.experiments
     ]
-    return merge_notices([member.label for member in assembly.members], decided)
+    return merge_notices([experiment.label for experiment in assembly.experiments], decided)
 
 
 def _convergence(result: Result) -> Iterator[Notice]:

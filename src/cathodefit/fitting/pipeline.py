@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError
 from cathodefit.fitting import summary
 from cathodefit.inference.mcmc.sampling import Progress
@@ -15,12 +16,11 @@ from cathodefit.inference.optimize.one_spectrum import find_outliers
 from cathodefit.inference.parts import join, split
 from cathodefit.inference.side_by_side import side_by_side
 from cathodefit.inference.solution import Solution, solve
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import find_model
 from cathodefit.results.records import CrossCheck
 from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly, assemble
-from cathodefit.study.members import Member, Source, gather
+from cathodefit.study.experiments import Experiment, Source, gather
 from cathodefit.study.options import Options
 from cathodefit.study.preparation import prepare
 from cathodefit.study.provenance import record_provenance
@@ -93,32 +93,35 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     InputError
         If the input cannot be used. The message names the cause and the remedy.
     """
-    chosen, members = gather(source, options)
+    chosen, experiments = gather(source, options)
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
-        return fit_members(source, chosen, members, progress)[0]
+        return fit_experiments(source, chosen, experiments, progress)[0]
 
 
-def fit_members(
-    source: Source, options: Options, members: Sequence[Member], progress: Progress | None
+def fit_experiments(
+    source: Source, options: Options, experiments: Sequence[Experiment], progress: Progress | None
 ) -> tuple[Result, Fitted, Fitted | None]:
     """The result, and the fits behind it: that of the model, and of the better one if any."""
-    assembly, solution = run(options, prepare(members, options), progress)
+    assembly, solution = run(options, prepare(experiments, options), progress)
     verdicts, better = Verdicts(solution), fit_better(options, assembly)
-    other, provenance = cross_check(options, better), record_provenance(source, options, members)
+    other, provenance = (
+        cross_check(options, better),
+        record_provenance(source, options, experiments),
+    )
     fullest = better[1].solution if better else solution
     result = summary.summarize(assembly, verdicts, options, other, provenance, fullest)
     return result, (assembly, verdicts), better
 
 
 def run(
-    options: Options, members: Sequence[Member], progress: Progress | None = None
+    options: Options, experiments: Sequence[Experiment], progress: Progress | None = None
 ) -> tuple[Assembly, Solution]:
     """Assemble the problem, solve it, and sample it unless the options say not to."""
     # Once it has seen a large array freed, Linux's allocator keeps the memory of smaller ones, and
     # does not fetch it afresh for each of a model's temporary arrays. That saves a tenth.
     np.empty(3_000_000)
-    assembly = assemble(members, options.get("share", {}))
+    assembly = assemble(experiments, options.get("share", {}))
     if options.get("robust"):
         problem = assembly.problem
         assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
@@ -149,9 +152,11 @@ def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
     if not (model.better and options.get("cross_check", True) and _applies(assembly)):
         return None
     better = find_model(model.better)
-    members = [replace(x, model=better) if x.model is model else x for x in assembly.members]
+    experiments = [
+        replace(x, model=better) if x.model is model else x for x in assembly.experiments
+    ]
     try:
-        other = assemble(members, options.get("share", {}))
+        other = assemble(experiments, options.get("share", {}))
         pairs = zip(assembly.outliers, other.outliers, strict=True)
         other = other.without([wanted[~gone] for wanted, gone in pairs])
         solution = solve(other.problem, noise_model(options.get("noise", "correlated")))

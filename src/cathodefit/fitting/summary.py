@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment import advice, validity
+from cathodefit.assessment.combinations import find_combinations
+from cathodefit.assessment.derived import derive, other_form
+from cathodefit.assessment.explanation import model_applies
+from cathodefit.assessment.losses import estimate_losses
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
 from cathodefit.fitting.voltages import kinetics_of, measured_curves, voltage_of
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
-from cathodefit.interpretation import advice, validity
-from cathodefit.interpretation.combinations import find_combinations
-from cathodefit.interpretation.derived import derive, other_form
-from cathodefit.interpretation.explanation import model_applies
-from cathodefit.interpretation.losses import estimate_losses
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
@@ -66,7 +66,10 @@ def summarize(
         warnings=(),
         findings=tuple(findings),
         assumptions=assembly.assumptions + reading_assumptions(assembly),
-        combinations={each.name: each.estimate for each in combinations},
+        combinations={
+            x.name: replace(x.estimate, factors=(x.variable.name, x.pivot.name))
+            for x in combinations
+        },
         second_optimum=_second_optimum(solution),
         cross_check=cross_check,
         noise=options.get("noise", "correlated"),
@@ -94,23 +97,34 @@ def estimates(
 ) -> dict[str, Estimate]:
     """Every parameter: fitted, fixed, converted, or out of the reach of these data."""
     found = {}
-    for member, names in zip(assembly.members, assembly.names, strict=True):
+    for experiment, names in zip(assembly.experiments, assembly.names, strict=True):
         for plain, name in names.items():
-            role, unit = assembly.parameters[name], member.model.table[plain].unit
+            role, unit = assembly.parameters[name], experiment.model.table[plain].unit
             if isinstance(role, float):
                 found[name] = Estimate(unit, role, verdict="fixed")
             elif name in verdicts.variables:
                 found[name] = replace(verdicts.variables[name], note=notes.get(name, ""))
             else:
-                note = advice.without_potential(name, member.spectrum.voltage)
+                note = advice.without_potential(name, experiment.spectrum.voltage)
                 found[name] = Estimate(unit, note=note)
-    for member, point in zip(assembly.members, assembly.points, strict=True):
+    for experiment, point in zip(assembly.experiments, assembly.points, strict=True):
         for name in point.switched_off:
-            if name in member.model.fitted and not any(name in own for own in assembly.names):
-                found[name] = Estimate(member.model.table[name].unit, note=advice.ON_OXYGEN)
+            if name in experiment.model.fitted and not any(name in own for own in assembly.names):
+                found[name] = Estimate(experiment.model.table[name].unit, note=advice.ON_OXYGEN)
     for name, plain, index in assembly.converted():
         found.setdefault(name, other_form(verdicts, assembly.problem.blocks[index], plain))
-    return {name: found[name] for name in (*assembly.parameters, *found)}
+    return {name: _placed(found[name], name, assembly) for name in (*assembly.parameters, *found)}
+
+
+def _placed(estimate: Estimate, name: str, assembly: Assembly) -> Estimate:
+    plain, _, rest = name.partition("[")
+    label = rest.removesuffix("]")
+    pairs = list(zip(assembly.experiments, assembly.names, strict=True))
+    users = [x for x, own in pairs if name in own.values()]
+    users = users or [x for x, _ in pairs if label in ("", x.label, x.cell)]
+    cell = users[0].cell if len({x.cell for x in users}) == 1 else ""
+    spectrum = users[0].label if len(users) == 1 else ""
+    return replace(estimate, parameter=plain, cell=cell, spectrum=spectrum, label=label)
 
 
 def rms_residual(problem: Problem, x: Array) -> float:
@@ -125,7 +139,7 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
     losses = estimate_losses(verdicts, block, kinetics_of(assembly, index))
     return FittedSpectrum(
         name=block.label,
-        cell=assembly.members[index].cell,
+        cell=assembly.experiments[index].cell,
         frequency=tuple(band.frequency.tolist()),
         z_real=tuple(band.impedance.real.tolist()),
         z_imag=tuple(band.impedance.imag.tolist()),
@@ -148,7 +162,7 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
 
 
 def _preparation(assembly: Assembly, index: int) -> Preparation:
-    chosen, (f, z) = assembly.members[index].selection, assembly.cut_off[index]
+    chosen, (f, z) = assembly.experiments[index].selection, assembly.cut_off[index]
     masked = np.array(chosen.masked, dtype=int) - chosen.band.start
     masked = masked[(masked >= 0) & (masked < len(assembly.bands[index]))]
     columns = (tuple(each.tolist()) for each in (f, z.real, z.imag, masked))

@@ -9,9 +9,9 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
+from cathodefit.assessment.losses import Kinetics
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
-from cathodefit.interpretation.losses import Kinetics
 from cathodefit.models.records import V_CELL
 from cathodefit.results.records import MeasuredCurve, Voltage
 from cathodefit.results.result import Result
@@ -28,7 +28,7 @@ _SIGMAS = 1.96
 
 def kinetics_of(assembly: Assembly, index: int) -> Kinetics | None:
     """What ties a spectrum to a voltage, if its kinetic parameter is fixed or was fitted."""
-    points, kinetic = assembly.points, assembly.members[index].model.kinetic
+    points, kinetic = assembly.points, assembly.experiments[index].model.kinetic
     name, reversible = assembly.names[index].get(kinetic), points[index].reversible_voltage
     columns = {each.name: column for column, each in enumerate(assembly.problem.variables)}
     if name is None or reversible is None:
@@ -56,9 +56,9 @@ def voltage_of(assembly: Assembly, index: int) -> Voltage | None:
 
 def _unseen(assembly: Assembly, index: int) -> tuple[float, float] | None:
     """A voltage that the fit did not use, and its SD, from the source of those that it did."""
-    point, member = assembly.points[index], assembly.members[index]
-    pairs = zip(assembly.members, assembly.points, strict=True)
-    of_the_cell = [(x.settings, other) for x, other in pairs if x.cell == member.cell]
+    point, experiment = assembly.points[index], assembly.experiments[index]
+    pairs = zip(assembly.experiments, assembly.points, strict=True)
+    of_the_cell = [(x.settings, other) for x, other in pairs if x.cell == experiment.cell]
     for _, other in of_the_cell:
         # A curve says nothing of a spectrum in another gas, or beyond its own ends.
         if other.curve and math.isclose(other.c_ref, point.c_ref, rel_tol=0.01):
@@ -68,18 +68,18 @@ def _unseen(assembly: Assembly, index: int) -> tuple[float, float] | None:
     # Whoever states a voltage may do so because the logged one is not that of the terminals.
     if any(settings.keys() & OF_THE_POTENTIAL for settings, _ in of_the_cell):
         return None
-    logged = logged_cell_voltage(member)
+    logged = logged_cell_voltage(experiment)
     return (logged, POTENTIAL_SD) if logged else None
 
 
 def measured_curves(assembly: Assembly) -> tuple[MeasuredCurve, ...]:
     """Each polarization curve once, if there is a prediction to draw over it."""
     found = []
-    for member, point in zip(assembly.members, assembly.points, strict=True):
-        if (curve := point.curve) and member.model.losses:
+    for experiment, point in zip(assembly.experiments, assembly.points, strict=True):
+        if (curve := point.curve) and experiment.model.losses:
             step = math.ceil(len(curve.voltage) / _MOST_ROWS)
             J, V = (tuple(each[::step].tolist()) for each in (curve.current_density, curve.voltage))
-            found.append(MeasuredCurve(curve.source, member.cell, J, V))
+            found.append(MeasuredCurve(curve.source, experiment.cell, J, V))
     return tuple(dict.fromkeys(found))
 
 

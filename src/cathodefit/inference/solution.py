@@ -9,7 +9,7 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.first_guess import first_guess
-from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.posterior import posterior
 from cathodefit.inference.mcmc.sampling import Progress, Run, sample
 from cathodefit.inference.noise import Noise

@@ -33,7 +33,7 @@ _PER_MASS = {"C_mass": "C_area", "i_mass": "i_area", "activity_mass": "activity"
 class Cathode(Model):
     """A model with J, b and l_t, whose static loss is b ln(k / (i_star l_t)) plus an ohmic part."""
 
-    kinetic, sketch_nodes = "i_star", 96
+    kinetic, spline_nodes = "i_star", 96
     compared = (
         Derived("R_p", "CCL proton resistance, l_t / sigma_p", "ohm cm2", of=("sigma_p",),
                 restates="sigma_p per area"),

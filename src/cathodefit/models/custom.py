@@ -18,13 +18,13 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.clues import Clues
 from cathodefit.models.lmfit_function import by_rows, cathode_of, formula, in_series, vectorised
 from cathodefit.models.model import STATIC, Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.records import Derived, Limit, Potential
 from cathodefit.models.registry import CUSTOM
+from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.values import Point, Values
 from cathodefit.spectrum import Spectrum
 
@@ -210,8 +210,8 @@ def _from_hints(name: str, hint: Any) -> Parameter:
     if low == 0:
         low = min(_NEAR_ZERO * high, 1e-3 * value if value > 0 else math.inf)
 
-    def start(clues: Clues) -> Value:
+    def start(features: SpectrumFeatures) -> Value:
         """Half of the starts lie near the hinted value. The others fill the range."""
-        return np.where(clues.between(0.1, 10) > 1, value * clues.between(0.3, 3), np.nan)
+        return np.where(features.between(0.1, 10) > 1, value * features.between(0.3, 3), np.nan)
 
     return replace(entry, low=low, start=start)

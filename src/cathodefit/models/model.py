@@ -2,9 +2,9 @@
 
 Values come as numbers or as columns, one row for each set, so `impedance` must broadcast. A row
 with no solution is infinite, and `no_solution` gives the reason. A slow model sets `costly`, and
-the sampler emulates it; with a limiting current it also gives `headroom` and `limit_powers`. `rate`
-and `ohmic_loss` tie i_star to a voltage, and `losses` with `split_loss` predict the voltage. A
-spectrum without a load derives from `Model` and leaves J out, as `blocking` does.
+the sampler emulates it; with a limiting current it also gives `limit_margin` and `limit_powers`.
+`rate` and `ohmic_loss` tie i_star to a voltage, and `losses` with `split_loss` predict the voltage.
+A spectrum without a load derives from `Model` and leaves J out, as `blocking` does.
 """
 
 from abc import ABC, abstractmethod
@@ -86,12 +86,12 @@ class Model(ABC):
         False if all that is left of it is a stored curve.
     costly
         It is solved numerically, so that it pays the sampler to emulate it.
-    sketch_nodes
+    spline_nodes
         From so many frequencies a spline gives its curve closely enough to search on. It is 0 for
         a model that may have sharp features, such as a resonance.
     limit_powers
         Multiplying each of these parameters by t to its power multiplies the limiting current by
-        t. The first power is 1. A model that gives them also gives its `headroom`.
+        t. The first power is 1. A model that gives them also gives its `limit_margin`.
     """
 
     name: str
@@ -120,7 +120,7 @@ class Model(ABC):
     thickness_matters = ""
     computable = True
     costly = False
-    sketch_nodes = 0
+    spline_nodes = 0
     limit_powers: Point = FrozenDict()
 
     @abstractmethod
@@ -134,7 +134,7 @@ class Model(ABC):
         """Why the impedance is not finite for `values`, and what to change."""
         return "A value is extreme. Check the values and their units."
 
-    def headroom(self, values: Values) -> Value:
+    def limit_margin(self, values: Values) -> Value:
         """The logarithm of the limiting current over the current."""
         raise NotImplementedError
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.clues import Clues
+from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
 
 THICKNESS = "l_t"
@@ -88,9 +88,9 @@ class Parameter:
         Two cells that differ in catalyst layer thickness alone have the same value.
     hardware
         It belongs to the test stand, so all cells of a comparison share what is stated once.
-    headline, aside
-        People fit a spectrum to get a `headline` parameter. Figures leave out the highest `aside`
-        first.
+    headline, omit_rank
+        People fit a spectrum to get a `headline` parameter. Figures leave out the highest
+        `omit_rank` first.
     advice
         What to do if the data do not determine it.
     measure, ease
@@ -123,7 +123,7 @@ class Parameter:
     finest: float = 1e-3
     example: str = ""
     surprise: Callable[[str, float], Notice] | None = None
-    start: Callable[[Clues], Value] | None = None
+    start: Callable[[SpectrumFeatures], Value] | None = None
     has_arc: bool = False
     shared: Literal["cell", "load", "none"] = "none"
     steady: bool = False
@@ -133,7 +133,7 @@ class Parameter:
     material: bool = False
     hardware: bool = False
     headline: bool = False
-    aside: int = 0
+    omit_rank: int = 0
     advice: str = ""
     measure: str = ""
     ease: int = 0

@@ -10,39 +10,39 @@ import numpy as np
 from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models._gdl import charge_density
-from cathodefit.models.clues import Clues
 from cathodefit.models.parameter import InLab, Parameter, PerArea
 from cathodefit.models.per_area import converted
+from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
 
 SEVERAL_CURRENTS = "fit spectra at several currents together in a study"
 _HIGHER = "extend the sweep to higher frequencies"
 
 
-def _start_b(c: Clues) -> Value:
+def _start_b(c: SpectrumFeatures) -> Value:
     """The faradaic resistance, b / J, is a part of the arcs' width."""
     b = c.known["J"] * c.arcs * c.between(0.2, 1) if c.whole else c.between(0.015, 0.1)
     return c.fixed.get("b", b)
 
 
-def _start_D_b(c: Clues) -> Value:
+def _start_D_b(c: SpectrumFeatures) -> Value:
     """From far below the GDL's limiting current to just short of it."""
     lam, q = c.drawn.get("lam", 2.0), charge_density(c.known["c_ref"])
     load = c.between(0.02, 0.95) / (-lam * np.log1p(-1 / lam))
     return c.known["J"] * c.known["l_b"] / (q * load)
 
 
-def _start_C_dl(c: Clues) -> Value:
+def _start_C_dl(c: SpectrumFeatures) -> Value:
     """The faradaic arc lies near the apex."""
     return c.known["J"] / (c.drawn.get("b", 0.03) * c.apex * c.known["l_t"]) * c.between(0.03, 3)
 
 
-def _start_D_ox(c: Clues) -> Value:
+def _start_D_ox(c: SpectrumFeatures) -> Value:
     """Around where oxygen starts to run out inside the catalyst layer."""
     return c.known["J"] * c.known["l_t"] / (charge_density(c.known["c_ref"]) * c.between(0.03, 5))
 
 
-def _near(name: str) -> Callable[[Clues], Value]:
+def _near(name: str) -> Callable[[SpectrumFeatures], Value]:
     return lambda c: c.known[name] * c.between(0.7, 1.4)
 
 
@@ -91,19 +91,19 @@ _TABLE = (
         has_arc=True, shared="cell", material=True, hardware=True, measure="channel depth", ease=1),
     Parameter(
         "R_ohm", "ohmic resistance", "ohm cm2", None, 1e-7, 100.0, may_vanish=True, typical=0.06,
-        quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", aside=2,
+        quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", omit_rank=2,
         start=lambda c: c.ohmic * c.between(0.7, 1.05), prior=Typical(0.07, 4),
         in_lab=InLab("mohm cm2", lambda v: 1e3 * v["R_ohm"]),
         advice=f"The real-axis intercept is not resolved; {_HIGHER}"),
     Parameter(
         "L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True, typical=2e-7,
-        start=lambda c: c.inductance * c.between(0.7, 2), steady=True, aside=3,
+        start=lambda c: c.inductance * c.between(0.7, 2), steady=True, omit_rank=3,
         prior=Typical(3e-7, 20),
         advice="The cables hardly show in this band, which does no harm"),
     Parameter(
         "sigma_p", "CCL proton conductivity", "S/cm", None, 1e-4, 1e3, typical=0.02,
         quoted_in="mS/cm", usual=(1e-4, 1), example="20mS/cm", has_arc=True, material=True,
-        start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), aside=1,
+        start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), omit_rank=1,
         prior=Typical(0.01, 3), in_lab=InLab("mohm cm2", lambda v: 1e3 * converted("R_sheet", v)),
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
         advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),

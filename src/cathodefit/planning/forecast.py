@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.solution import Solution, solve_from
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.planning.planned_spectrum import PlannedSpectrum
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.scatter import equivalent_noise
@@ -95,7 +95,7 @@ def predict(
     earlier: Prediction | None = None,
 ) -> Prediction:
     """Solve the study of `spectra`, of which an `earlier` prediction holds the first ones."""
-    problem = assemble([each.member() for each in spectra], share).problem
+    problem = assemble([each.experiment() for each in spectra], share).problem
     x = _coordinates(problem, spectra)
     pairs = zip(problem.blocks, spectra, strict=True)
     blocks = with_model_error([_with_potential(*pair, x) for pair in pairs], [""] * len(spectra))

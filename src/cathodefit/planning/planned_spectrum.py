@@ -7,9 +7,9 @@ from typing import Any, cast
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment import validity
 from cathodefit.errors import InputError
 from cathodefit.inference.problem import Block
-from cathodefit.interpretation import validity
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.models.values import Point, with_current_density
@@ -19,7 +19,7 @@ from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded_outwards
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import Member
+from cathodefit.study.experiments import Experiment
 from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import to_uncertain
 
@@ -65,7 +65,7 @@ class PlannedSpectrum:
         """The current density in A/cm2, which is zero on nitrogen."""
         return self.values.get("J", 0.0)
 
-    def member(self) -> Member:
+    def experiment(self) -> Experiment:
         """As a study would state it: noiseless data, and the same free parameters and priors."""
         z = self._impedance()
         spectrum = Spectrum(self.frequency, z, "ohm cm2")
@@ -86,7 +86,7 @@ class PlannedSpectrum:
             # Any possible value will do: it is made to agree with i_star once the model is built.
             sd = self.potential[1]
             settings["overpotential"] = f"0.3+-{sd!r}" if sd else 0.3
-        return Member(self.label, "", spectrum, cast(Settings, settings), self.model)
+        return Experiment(self.label, "", spectrum, cast(Settings, settings), self.model)
 
     def moved(self, measurement: Measurement, label: str, seed: int) -> "PlannedSpectrum":
         """The same cell in a coming measurement. Priors keep their relative width."""
@@ -169,7 +169,7 @@ class PlannedSpectrum:
         return notice.message if notice else ""
 
     def is_safe(self, headroom: float = HEADROOM) -> bool:
-        """Does the model hold, at no more than the share `headroom` of the limiting current?"""
+        """Does the model hold, at no more than the share `limit_margin` of the limiting current?"""
         further = self.at(J=self.load / headroom) if self.load else self
         return bool(np.isfinite(further._impedance()).all()) and not self.objection()
 

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.records import Derived
-from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_disowned, spread_of
-from cathodefit.results.quoting import disowning_all
+from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_in_doubt, spread_of
+from cathodefit.results.quoting import codes_doubting_everything
 from cathodefit.results.result import Result, model_of
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
@@ -74,7 +74,7 @@ def verdict(estimate: Estimate) -> str:
     """The verdict in words, or what keeps an identified value from being quoted."""
     if estimate.from_prior:
         return "prior only" if estimate.prior_share is None else "mostly prior"
-    if is_disowned(estimate):
+    if is_in_doubt(estimate):
         return "do not quote"
     if estimate.text()[0] == ONLY_A_RANGE or (
         estimate.verdict == "identified" and not estimate.quotable
@@ -86,7 +86,7 @@ def verdict(estimate: Estimate) -> str:
 
 def doubt_caveat(result: Result) -> str:
     """What a figure must carry if a warning disowns every value in it."""
-    return IN_DOUBT if disowning_all(result) else ""
+    return IN_DOUBT if codes_doubting_everything(result) else ""
 
 
 def caveat(result: Result) -> str:

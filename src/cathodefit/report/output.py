@@ -15,7 +15,7 @@ from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, writing
 from cathodefit.report.figures import catalogue
 from cathodefit.report.figures.catalogue import Images
-from cathodefit.report.figures.studio import Studio
+from cathodefit.report.figures.drawing_process import DrawingProcess
 from cathodefit.report.folder import Folder, is_of_batch
 from cathodefit.report.pages.comparison_page import RATIOS, comparison_page, ratios_table
 from cathodefit.report.pages.fit_page import fit_page
@@ -69,15 +69,18 @@ def save(
         If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
         written then.
     """
-    return save_with(Studio(), result, folder, figures)
+    return save_with(DrawingProcess(), result, folder, figures)
 
 
 def save_with(
-    studio: Studio, result: Result | Comparison, folder: str | os.PathLike[str], figures: Figures
+    drawer: DrawingProcess,
+    result: Result | Comparison,
+    folder: str | os.PathLike[str],
+    figures: Figures,
 ) -> Notice | None:
-    """`save`, with the figures drawn in `studio`."""
+    """`save`, with the figures drawn in `drawer`."""
     formats, target = figure_formats(figures), Folder(folder)
-    images = studio.order(result, formats)
+    images = drawer.order(result, formats)
     inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
     with writing(target.path):
         earlier = replaced_result(target.path, storage.encode(result)[storage.RESULT])

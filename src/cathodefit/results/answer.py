@@ -11,7 +11,7 @@ from cathodefit.models.values import with_current_density
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.caveats import MINOR, caveats
 from cathodefit.results.estimate import Estimate, repeats_input, standing
-from cathodefit.results.quoting import disowning_all
+from cathodefit.results.quoting import codes_doubting_everything
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
 from cathodefit.results.voltages import at_highest_current, loss_line, voltage_lines
@@ -139,7 +139,7 @@ def remarks(result: Result) -> list[str]:
 
 def _voltages(result: Result) -> list[str]:
     """The predicted voltages and the parts of the loss, unless a warning disowns the whole fit."""
-    if disowning_all(result):
+    if codes_doubting_everything(result):
         return []
     highest = at_highest_current(result.spectra)
     losses = [loss_line(each, model_of(result, each.name).losses) for each in highest]

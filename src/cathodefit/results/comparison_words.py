@@ -119,7 +119,9 @@ def _of_the_cathode(model: Model, ratios: Iterable["Ratio"]) -> list["Ratio"]:
 
     def is_main(name: str) -> bool:
         entry = model.table[name]
-        return entry.headline or (entry.material and not entry.hardware and (entry.aside or 0) < 2)
+        return entry.headline or (
+            entry.material and not entry.hardware and (entry.omit_rank or 0) < 2
+        )
 
     return [x for x in ratios if (names := behind(model, x.quantity)) and all(map(is_main, names))]
 

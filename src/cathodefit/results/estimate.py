@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from cathodefit.phrases import EMPTY, Phrase
 from cathodefit.rounding import rounded, rounded_alike, rounded_outwards
 from cathodefit.units import convert
 
@@ -66,6 +67,16 @@ class Estimate:
         What `likeliest` becomes when the typical priors are twice as wide.
     note
         Why the quantity is not identified, and what would help.
+    remedy
+        Only what would help, as a clause such as `add a spectrum on nitrogen`.
+    parameter
+        The name of the parameter or derived quantity: `D_b` for the key `D_b[20A]`.
+    cell, spectrum
+        The one cell and the one spectrum that it belongs to. Each is empty if several share it.
+    label
+        What its key holds in brackets: the name of a spectrum, of several, or of a cell.
+    factors
+        For a combination: the keys of the parameters in it.
     """
 
     unit: str
@@ -85,6 +96,12 @@ class Estimate:
     with_wider_priors: float | None = None
     quotable: bool = False
     doubt: str = ""
+    remedy: Phrase = EMPTY
+    parameter: str = ""
+    cell: str = ""
+    spectrum: str = ""
+    label: str = ""
+    factors: tuple[str, ...] = ()
 
     @property
     def value(self) -> float | None:
@@ -176,7 +193,7 @@ def standing(estimate: Estimate) -> str:
     return "no: in doubt" if narrow else "no: too wide"
 
 
-def is_disowned(estimate: Estimate) -> bool:
+def is_in_doubt(estimate: Estimate) -> bool:
     """Would it have a value or a bound to quote, were it not for a warning?"""
     return bool(estimate.doubt) and estimate.verdict != "unidentified"
 

@@ -12,7 +12,7 @@ from cathodefit.models.registry import UNLOADED_MODEL
 from cathodefit.notices import NOT_UNDER_LOAD, OUTSIDE_THE_MODEL, WRONG_MODEL, kind_of
 from cathodefit.results.caveats import caveats
 from cathodefit.results.estimate import repeats_input, spread_of
-from cathodefit.results.quoting import disowning_all
+from cathodefit.results.quoting import codes_doubting_everything
 from cathodefit.results.result import Result, model_of, parameter_of, split_name
 
 _WANTS_A_FULLER_MODEL = (*OUTSIDE_THE_MODEL, "poor-fit", "model-dependent", "better-model")
@@ -52,7 +52,7 @@ class NextStep(NamedTuple):
 
 def next_step(result: Result) -> NextStep | None:
     """The remedy for the gravest caveat that has one; or else a plan for the next measurement."""
-    disowning = disowning_all(result)
+    disowning = codes_doubting_everything(result)
     for caveat in caveats(result):
         if step := _remedy(result, caveat.codes):
             return step

@@ -92,7 +92,7 @@ def doubts(result: Result) -> list[Doubt]:
     return _ranked([*codes, *(code for code in named if named[code])], named)
 
 
-def disowning_all(result: Result) -> list[str]:
+def codes_doubting_everything(result: Result) -> list[str]:
     """The codes of the warnings that leave no value to quote."""
     return [each.code for each in doubts(result) if each.names is None]
 

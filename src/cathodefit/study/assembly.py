@@ -1,4 +1,4 @@
-"""From a study's members to one Problem, with shared parameters as single variables."""
+"""From a study's experiments to one Problem, with shared parameters as single variables."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,10 +15,10 @@ from cathodefit.models.registry import find_parameter
 from cathodefit.notices import kind_of
 from cathodefit.quality.band import select_band
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.experiments import Experiment
 from cathodefit.study.fixed_and_free import FixedOrFree, fix_or_free
 from cathodefit.study.input_checks import check_inputs
 from cathodefit.study.logged import logged_voltages
-from cathodefit.study.members import Member
 from cathodefit.study.model_error import with_model_error
 from cathodefit.study.operating_point import OperatingPoint, operating_point
 from cathodefit.study.options import Scope, Settings
@@ -31,7 +31,7 @@ class Assembly:
 
     Attributes
     ----------
-    members, points
+    experiments, points
         Each spectrum with its settings, and its load and gas.
     parameters
         Every reported one by its full name, such as `lam[20A]`: its fixed value, or its variable.
@@ -45,7 +45,7 @@ class Assembly:
     """
 
     problem: Problem
-    members: Sequence[Member]
+    experiments: Sequence[Experiment]
     points: Sequence[OperatingPoint]
     parameters: Mapping[str, FixedOrFree]
     names: Sequence[Mapping[str, str]]
@@ -79,21 +79,25 @@ class Assembly:
             }
             holders = [*sources, *(index for index, own in enumerate(self.names) if key in own)]
             for group in grouped((each, index) for index, each in sources.items()).values():
-                models = (self.members[index].model for index in group)
+                models = (self.experiments[index].model for index in group)
                 if any(key in x.also_reported or x.table[form].replaces for x in models):
-                    yield key + _suffix(group, self.members, holders), key, group[0]
+                    yield key + _suffix(group, self.experiments, holders), key, group[0]
 
 
-def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
+def assemble(experiments: Sequence[Experiment], share: Mapping[str, Scope]) -> Assembly:
     """Build the problem. `share` overrides, by parameter, which spectra have one value of it."""
-    table = {name: each for member in members for name, each in member.model.table.items()}
+    table = {
+        name: each for experiment in experiments for name, each in experiment.model.table.items()
+    }
     points, unshared, assumed, doubts = [], [], [], []
-    for member, voltage in zip(members, logged_voltages(members), strict=True):
-        with naming(member.label if len(members) > 1 else None):
-            points.append(operating_point(member.model, member.spectrum, member.settings, voltage))
-            found, notices = fix_or_free(member.model, member.settings, points[-1])
+    for experiment, voltage in zip(experiments, logged_voltages(experiments), strict=True):
+        with naming(experiment.label if len(experiments) > 1 else None):
+            points.append(
+                operating_point(experiment.model, experiment.spectrum, experiment.settings, voltage)
+            )
+            found, notices = fix_or_free(experiment.model, experiment.settings, points[-1])
             faults = [each for each in points[-1].notices if kind_of(each.code).severity != "note"]
-            doubts.append([*check_inputs(member, points[-1], found), *faults])
+            doubts.append([*check_inputs(experiment, points[-1], found), *faults])
         unshared.append(found)
         assumed.append([each for each in points[-1].notices if each not in faults] + [*notices])
     # Only the segments of a cell, each at its position z, are measured at one and the same load.
@@ -101,17 +105,17 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         x.current_density if "z" in own else None for x, own in zip(points, unshared, strict=True)
     ]
     for name in share:
-        _require_part(name, members, unshared)
+        _require_part(name, experiments, unshared)
     share = _in_both_forms(share, table)
-    names, parameters = _share(table, members, unshared, share, loads)
+    names, parameters = _share(table, experiments, unshared, share, loads)
 
     # The kinetic parameter refers to the gas of the first spectrum that gives it a potential.
     reference = {
-        own[member.model.kinetic]: point.c_ref
-        for member, own, point in reversed(list(zip(members, names, points, strict=True)))
+        own[experiment.model.kinetic]: point.c_ref
+        for experiment, own, point in reversed(list(zip(experiments, names, points, strict=True)))
         if point.potential
     }
-    unreached = {own.get(x.model.kinetic) for x, own in zip(members, names, strict=True)}
+    unreached = {own.get(x.model.kinetic) for x, own in zip(experiments, names, strict=True)}
     variables = tuple(
         each
         for name, each in parameters.items()
@@ -121,7 +125,7 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         raise InputError("Every parameter is fixed. Free one, or use simulate to draw a curve.")
     columns = {variable.name: column for column, variable in enumerate(variables)}
     blocks, aside, cut_off = [], [], []
-    for member, point, own in zip(members, points, names, strict=True):
+    for experiment, point, own in zip(experiments, points, names, strict=True):
         fixed = {
             key: each for key, name in own.items() if isinstance(each := parameters[name], float)
         }
@@ -129,31 +133,33 @@ def assemble(members: Sequence[Member], share: Mapping[str, Scope]) -> Assembly:
         if "area" in own and point.nominal_area:
             fixed["nominal_area"] = point.nominal_area
         free = {key: columns[name] for key, name in own.items() if name in columns}
-        model, potential = member.model, point.potential
+        model, potential = experiment.model, point.potential
         kinetic = free.pop(model.kinetic, None)
         if potential:
             ratio = point.c_ref / reference[own[model.kinetic]]
             potential = potential._replace(concentration=ratio)
-        with naming(member.label if len(members) > 1 else None):
-            asked, chosen = _band(point.spectrum, member, len(free)), member.selection
+        with naming(experiment.label if len(experiments) > 1 else None):
+            asked, chosen = _band(point.spectrum, experiment, len(free)), experiment.selection
             spectrum = asked[chosen.band]
-            sigma = _sigma(spectrum, member.settings)
+            sigma = _sigma(spectrum, experiment.settings)
         every = np.arange(len(asked))
         aside.append(np.isin(every[chosen.band], (*chosen.masked, *chosen.outliers)))
         outside = np.delete(every, chosen.band)
         cut_off.append((asked.frequency[outside], asked.impedance[outside]))
         kinetic = kinetic if potential else None
-        blocks.append(Block(member.label, model, spectrum, sigma, fixed, free, potential, kinetic))
-    blocks = with_model_error(blocks, [member.cell for member in members])
-    labels = [member.label for member in members]
+        blocks.append(
+            Block(experiment.label, model, spectrum, sigma, fixed, free, potential, kinetic)
+        )
+    blocks = with_model_error(blocks, [experiment.cell for experiment in experiments])
+    labels = [experiment.label for experiment in experiments]
     assumptions, warnings = merge_notices(labels, assumed), merge_notices(labels, doubts)
-    warnings += tuple(_left_alone(members, names, columns, share))
+    warnings += tuple(_left_alone(experiments, names, columns, share))
     shared = [name for name, each in share.items() if each != "none"]
     assumptions += _default_sharing(table, names, columns, shared) + _several_voltages(blocks)
     problem, bands = Problem(variables, tuple(blocks)), [block.spectrum for block in blocks]
     none = [np.zeros(len(band), dtype=bool) for band in bands]
     return Assembly(
-        problem, members, points, parameters, names, assumptions, warnings, bands, none, cut_off
+        problem, experiments, points, parameters, names, assumptions, warnings, bands, none, cut_off
     ).without(aside)
 
 
@@ -170,10 +176,10 @@ def merge_notices(labels: Sequence[str], notices: Sequence[Sequence[Notice]]) ->
 
 
 def _require_part(
-    name: str, members: Sequence[Member], unshared: Sequence[Mapping[str, FixedOrFree]]
+    name: str, experiments: Sequence[Experiment], unshared: Sequence[Mapping[str, FixedOrFree]]
 ) -> None:
     """Refuse to share a parameter that no spectrum has, in either of its forms."""
-    find_parameter(name, members[0].model)
+    find_parameter(name, experiments[0].model)
     forms = {name, CONVERSIONS[name].form} if name in CONVERSIONS else {name}
     if not any(forms & own.keys() for own in unshared):
         raise InputError(f"share.{name}: {name} plays no part in this fit. Leave it out.")
@@ -187,18 +193,18 @@ def _in_both_forms(share: Mapping[str, Scope], table: Mapping[str, Parameter]) -
 
 def _share(
     table: Mapping[str, Parameter],
-    members: Sequence[Member],
+    experiments: Sequence[Experiment],
     unshared: Sequence[Mapping[str, FixedOrFree]],
     share: Mapping[str, Scope],
     loads: Sequence[float | None],
 ) -> tuple[list[dict[str, str]], dict[str, FixedOrFree]]:
     """Give each group of spectra one copy of a parameter: the Assembly's names and parameters."""
-    names: list[dict[str, str]] = [{} for _ in members]
+    names: list[dict[str, str]] = [{} for _ in experiments]
     parameters: dict[str, FixedOrFree] = {}
     for name, entry in table.items():
         held = {index: own[name] for index, own in enumerate(unshared) if name in own}
-        for group in _groups(entry, held, members, share.get(name), loads):
-            full, each = name + _suffix(group, members, held), held[group[0]]
+        for group in _groups(entry, held, experiments, share.get(name), loads):
+            full, each = name + _suffix(group, experiments, held), held[group[0]]
             while full in parameters:  # a cell and a spectrum of the same name
                 full += "'"
             parameters[full] = replace(each, name=full) if isinstance(each, Variable) else each
@@ -210,7 +216,7 @@ def _share(
 def _groups(
     entry: Parameter,
     held: Mapping[int, FixedOrFree],
-    members: Sequence[Member],
+    experiments: Sequence[Experiment],
     asked: Scope | None,
     loads: Sequence[float | None],
 ) -> list[list[int]]:
@@ -219,17 +225,17 @@ def _groups(
         return [list(held)]
     scopes: dict[object, list[int]] = {}
     for index in held:
-        shared = members[index].model.table[entry.name].shared
+        shared = experiments[index].model.table[entry.name].shared
         scope = asked or ("cell" if shared == "cell" else "none")
-        key: object = {"all": "", "cell": members[index].cell, "none": index}[scope]
+        key: object = {"all": "", "cell": experiments[index].cell, "none": index}[scope]
         if not asked and shared == "load" and loads[index]:
-            key = members[index].cell, loads[index]
+            key = experiments[index].cell, loads[index]
         scopes.setdefault(key, []).append(index)
     groups: list[list[int]] = []
     for indices in scopes.values():
         alike = grouped((held[index], index) for index in indices)
         if asked and len(alike) > 1:
-            differing = " and ".join(members[each[0]].label for each in alike.values())
+            differing = " and ".join(experiments[each[0]].label for each in alike.values())
             raise InputError(
                 f'share.{entry.name} is "{asked}", but {differing} state different values, '
                 "priors or bounds for it. State it once, for the cell or for the study."
@@ -238,19 +244,21 @@ def _groups(
     return groups
 
 
-def _suffix(group: Sequence[int], members: Sequence[Member], holders: Collection[int]) -> str:
+def _suffix(
+    group: Sequence[int], experiments: Sequence[Experiment], holders: Collection[int]
+) -> str:
     """What follows a parameter's name: nothing if all share it, else the cell or the spectra.
 
     A spectrum on nitrogen does not rename what only those under load have, nor the reverse.
     """
-    kinds = {members[index].model.loaded for index in holders}
-    among = [index for index, each in enumerate(members) if each.model.loaded in kinds]
+    kinds = {experiments[index].model.loaded for index in holders}
+    among = [index for index, each in enumerate(experiments) if each.model.loaded in kinds]
     if len(group) == len(among):
         return ""
-    cell = members[group[0]].cell
-    if cell and list(group) == [index for index in among if members[index].cell == cell]:
+    cell = experiments[group[0]].cell
+    if cell and list(group) == [index for index in among if experiments[index].cell == cell]:
         return f"[{cell}]"
-    return f"[{'+'.join(members[index].label for index in group)}]"
+    return f"[{'+'.join(experiments[index].label for index in group)}]"
 
 
 def _default_sharing(
@@ -286,28 +294,30 @@ def _several_voltages(blocks: Sequence[Block]) -> tuple[Notice, ...]:
 
 
 def _left_alone(
-    members: Sequence[Member],
+    experiments: Sequence[Experiment],
     names: Sequence[Mapping[str, str]],
     free: Mapping[str, int],
     share: Mapping[str, Scope],
 ) -> Iterator[Notice]:
     """A spectrum on nitrogen is there to inform those under load. Say so if it does not."""
-    pairs = list(zip(members, names, strict=True))
-    under_load = {name for member, own in pairs if member.model.loaded for name in own.values()}
-    for member, own in pairs if under_load else ():
+    pairs = list(zip(experiments, names, strict=True))
+    under_load = {
+        name for experiment, own in pairs if experiment.model.loaded for name in own.values()
+    }
+    for experiment, own in pairs if under_load else ():
         for key in own.keys() - share.keys():
-            if member.model.table[key].headline and own[key] in free.keys() - under_load:
+            if experiment.model.table[key].headline and own[key] in free.keys() - under_load:
                 yield Notice(
                     "nothing-shared",
-                    f"{member.label} shares its {key} with no spectrum under load, so it does not "
-                    "narrow theirs. Give them the same cell, and state any value, bound or priors "
+                    f"{experiment.label} shares its {key} with no spectrum under load, so it does "
+                    "not narrow theirs. Give them the same cell, and state any value, bound or priors "
                     "once, for that cell or for the study.",
                 )
 
 
-def _band(spectrum: Spectrum, member: Member, unknowns: int) -> Spectrum:
+def _band(spectrum: Spectrum, experiment: Experiment, unknowns: int) -> Spectrum:
     """The points from fmin to fmax, by ascending frequency, if enough are left to fit."""
-    settings, chosen = member.settings, member.selection
+    settings, chosen = experiment.settings, experiment.selection
     for notice in spectrum.notices:
         if notice.code == "invalid-values" and not settings.get("skip_invalid"):
             raise InputError(

@@ -8,10 +8,10 @@ from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.problem import Variable
 from cathodefit.quality.relaxations import running_median
+from cathodefit.study.experiments import Experiment
 from cathodefit.study.fixed_and_free import FixedOrFree
 from cathodefit.study.inheritance import OF_THE_POTENTIAL
 from cathodefit.study.logged import CELL_VOLTAGE, logged_cell_voltage
-from cathodefit.study.members import Member
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.typed_values import quantities
 
@@ -28,24 +28,24 @@ _ARCS_BELOW, _CLOSED_BELOW, _CLOSED = 1e3, 2.0, np.radians(30)
 
 
 def check_inputs(
-    member: Member, point: OperatingPoint, parameters: Mapping[str, FixedOrFree]
+    experiment: Experiment, point: OperatingPoint, parameters: Mapping[str, FixedOrFree]
 ) -> Iterator[Notice]:
     """Warn of stated values that few cells have, and refuse those that none has."""
     for name, (value, sd) in _stated(point, parameters).items():
-        entry = member.model.table.get(name) or quantities()[name]
+        entry = experiment.model.table.get(name) or quantities()[name]
         for notice in entry.doubts(value, sd):
             if value > entry.most:
                 raise InputError(notice.message)
             yield notice
-    if member.model.loaded and member.model.whole:
-        yield from _check_scale(member, point)
-    if member.overridden:
+    if experiment.model.loaded and experiment.model.whole:
+        yield from _check_scale(experiment, point)
+    if experiment.overridden:
         yield Notice(
             "overridden",
-            f"The study's common {listing(member.overridden)} has no effect, as each [[spectra]] "
-            "table concerned says otherwise. Change it there.",
+            f"The study's common {listing(experiment.overridden)} has no effect, as each "
+            "[[spectra]] table concerned says otherwise. Change it there.",
         )
-    logged = abs(member.spectrum.current or 0)
+    logged = abs(experiment.spectrum.current or 0)
     # A segment's own current is not the mean one that the local model takes.
     given = None if "z" in parameters else point.current
     if logged and given and abs(given - logged) > _SAME_CURRENT * given:
@@ -66,18 +66,18 @@ def check_inputs(
             )
 
 
-def _check_scale(member: Member, point: OperatingPoint) -> Iterator[Notice]:
+def _check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notice]:
     """The resolved model fits a spectrum that is wrongly scaled just as well, so look before."""
     rising, J = point.spectrum[np.argsort(point.spectrum.frequency)], point.current_density
     z = rising.impedance[rising.frequency < _ARCS_BELOW]
-    if len(z) < 5 or member.model.objection(rising, J):
+    if len(z) < 5 or experiment.model.objection(rising, J):
         return
     slope = J * float(running_median(z.real, 5).max())  # Of the polarization curve, by ln J.
-    read, settings = member.spectrum, member.settings
+    read, settings = experiment.spectrum, experiment.settings
     logged = abs(read.voltage or 0) if settings.get("logged", True) else 0.0
     # The user's own word on the cells or their potential settles it, as for one cell of a stack.
     settled = "cells" in settings or read.cells or settings.keys() & OF_THE_POTENTIAL
-    if read.unit == "ohm" and not settled and not logged_cell_voltage(member):
+    if read.unit == "ohm" and not settled and not logged_cell_voltage(experiment):
         sign = f"The file logs {logged:.3g} V" if logged > _MOST_VOLTAGE else ""
         if not sign and slope > _STEEPEST[0] + J * _STEEPEST[1]:
             sign = f"The current times the resistance is {slope:.2g} V"

@@ -13,15 +13,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import cast
 
-from cathodefit.conditions import PURE_OXYGEN, Gas
 from cathodefit.constants import FARADAY
 from cathodefit.errors import Notice
+from cathodefit.gas import PURE_OXYGEN, Gas
 from cathodefit.io.logged import written
 from cathodefit.models.model import Model
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.spectrum import Logged, Spectrum
+from cathodefit.study.experiments import Experiment
 from cathodefit.study.inheritance import OF_THE_POTENTIAL
-from cathodefit.study.members import Member
 from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import Uncertain
 
@@ -93,15 +93,15 @@ def logged_stoichiometry(
     return Uncertain(lam, _FLOW_SD * lam)
 
 
-def logged_voltages(members: Sequence[Member]) -> list[float | None]:
+def logged_voltages(experiments: Sequence[Experiment]) -> list[float | None]:
     """For each spectrum, the logged voltage that the fit is to use, in V for the whole stack.
 
     A cell needs just one for its kinetics. More would weigh on the other parameters, which takes
     the user's word. The highest is at the lowest current, and depends least on the model.
     """
-    found: list[float | None] = [None] * len(members)
-    for cell in dict.fromkeys(each.cell for each in members):
-        own = {index: each for index, each in enumerate(members) if each.cell == cell}
+    found: list[float | None] = [None] * len(experiments)
+    for cell in dict.fromkeys(each.cell for each in experiments):
+        own = {index: each for index, each in enumerate(experiments) if each.cell == cell}
         usable = [index for index, each in own.items() if logged_cell_voltage(each)]
         stated = any(
             x.settings.keys() & OF_THE_POTENTIAL or _mentions(x.settings, x.model.kinetic)
@@ -113,12 +113,12 @@ def logged_voltages(members: Sequence[Member]) -> list[float | None]:
     return found
 
 
-def logged_cell_voltage(member: Member) -> float | None:
+def logged_cell_voltage(experiment: Experiment) -> float | None:
     """One cell's voltage in V as the file logs it, if that is credible.
 
     A potentiostat may also log a half cell's potential, or that of a stack of unknown size.
     """
-    model, spectrum, settings = member.model, member.spectrum, member.settings
+    model, spectrum, settings = experiment.model, experiment.spectrum, experiment.settings
     each = abs(spectrum.voltage or 0) / settings.get("cells", spectrum.cells or 1)
     wanted = bool(model.kinetic) and model.whole and settings.get("logged", True)
     return each if wanted and CELL_VOLTAGE[0] <= each <= CELL_VOLTAGE[1] else None

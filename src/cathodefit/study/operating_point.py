@@ -8,9 +8,9 @@ that has a potential.
 import math
 from dataclasses import dataclass, field, replace
 
-from cathodefit.conditions import PURE_OXYGEN, Gas
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
+from cathodefit.gas import PURE_OXYGEN, Gas
 from cathodefit.models.cathode import ON_NITROGEN
 from cathodefit.models.model import Model
 from cathodefit.models.parameters import PARAMETERS

@@ -17,7 +17,7 @@ from cathodefit.models.registry import CUSTOM
 from cathodefit.quality.band import select_band
 from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.usable import End, Fault, usable_points
-from cathodefit.study.members import Member, Selection
+from cathodefit.study.experiments import Experiment, Selection
 from cathodefit.study.options import Options, Quantity
 from cathodefit.study.typed_values import to_numbers
 from cathodefit.units import to_band
@@ -27,19 +27,19 @@ _FURTHEST = 2.0
 """A masked frequency further than this factor from every point is a slip."""
 
 
-def prepare(members: Sequence[Member], options: Options) -> list[Member]:
-    """Give each member the `selection` of its points."""
+def prepare(experiments: Sequence[Experiment], options: Options) -> list[Experiment]:
+    """Give each experiment the `selection` of its points."""
     if options.get("robust") and options.get("keep_all"):
         raise InputError("--robust sets points aside, and --keep-all keeps them. Give one.")
     prepared = []
-    for member in members:
-        with naming(member.label if len(members) > 1 else None):
-            prepared.append(replace(member, selection=_select(member, options)))
+    for experiment in experiments:
+        with naming(experiment.label if len(experiments) > 1 else None):
+            prepared.append(replace(experiment, selection=_select(experiment, options)))
     return prepared
 
 
-def _select(member: Member, options: Options) -> Selection:
-    spectrum, settings, model = member.spectrum, member.settings, member.model
+def _select(experiment: Experiment, options: Options) -> Selection:
+    spectrum, settings, model = experiment.spectrum, experiment.settings, experiment.model
     inside, _ = select_band(
         spectrum.frequency, *to_band(settings.get("fmin"), settings.get("fmax"))
     )

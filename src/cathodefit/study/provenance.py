@@ -14,7 +14,7 @@ from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model
 from cathodefit.results.records import Provenance
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.members import Member, Source
+from cathodefit.study.experiments import Experiment, Source
 from cathodefit.study.options import Options, Settings
 
 _OF_THE_WHOLE = Options.__annotations__.keys() - {*Settings.__annotations__, "cell"}
@@ -24,14 +24,14 @@ _OF_THE_WHOLE = Options.__annotations__.keys() - {*Settings.__annotations__, "ce
 def record_provenance(
     source: Source,
     options: Options,
-    members: Sequence[Member],
+    experiments: Sequence[Experiment],
     known: Mapping[str, str] | None = None,
 ) -> Provenance:
     """The study states every setting on each spectrum, and holds those given from memory.
 
     `known` holds the checksums of files that have been read already, by absolute path.
     """
-    spectra = [_entry(member, find_model(options.get("model"))) for member in members]
+    spectra = [_entry(experiment, find_model(options.get("model"))) for experiment in experiments]
     study = {key: each for key, each in options.items() if key in _OF_THE_WHOLE and each != {}}
     if "model" in study:
         study["model"] = find_model(options["model"]).name
@@ -53,11 +53,15 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _entry(member: Member, usual: Model) -> dict[str, Any]:
-    entry: dict[str, Any] = {"name": member.label} | ({"cell": member.cell} if member.cell else {})
-    entry |= {} if member.model is usual else {"model": member.model.name}
-    entry |= {"file": member.file} if member.file else {"spectrum": _points(member.spectrum)}
-    entry |= {key: each for key, each in member.settings.items() if each not in ({}, [])}
+def _entry(experiment: Experiment, usual: Model) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": experiment.label} | (
+        {"cell": experiment.cell} if experiment.cell else {}
+    )
+    entry |= {} if experiment.model is usual else {"model": experiment.model.name}
+    entry |= (
+        {"file": experiment.file} if experiment.file else {"spectrum": _points(experiment.spectrum)}
+    )
+    entry |= {key: each for key, each in experiment.settings.items() if each not in ({}, [])}
     for key in entry.keys() & {"file", "polarization"}:
         entry[key] = os.path.abspath(entry[key])
     if "bounds" in entry:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from nicegui import ui
 
-from cathodefit.app import conditions
+from cathodefit.app import form_fields
 from cathodefit.app.background import in_background
-from cathodefit.app.conditions import FIELDS
+from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.conditions_form import condition_input, model_choice, nitrogen_box, start
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, said, table, watch
 from cathodefit.app.runner import Runner
@@ -74,13 +74,13 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
 
 
 def _find(workspace: Workspace, chosen: list[Sweep]) -> _Findings:
-    doubts, hints = list(conditions.disagreements(chosen)), []
+    doubts, hints = list(form_fields.disagreements(chosen)), []
     if (unnamed := sum(not each.cell for each in chosen)) > 1:
         doubts.append(f"Fit together takes the {unnamed} spectra without a cell name as one cell.")
     cells = list(dict.fromkeys(each.cell for each in chosen))
     if not (comparable := len(cells) > 1 and all(cells)):
         hints = ["To compare, name the cell of every ticked spectrum, and at least two cells."]
-    elif not all(conditions.stated(each, THICKNESS) for each in chosen):
+    elif not all(form_fields.stated(each, THICKNESS) for each in chosen):
         hints = ["A comparison takes a catalyst layer that is left empty as unknown."]
     return _Findings(_faults(workspace, chosen), doubts, cells if comparable else [], hints)
 
@@ -115,7 +115,9 @@ def _rows(workspace: Workspace) -> list[Update]:
 
 
 def _faults(workspace: Workspace, sweeps: list[Sweep]) -> list[str]:
-    found = grouped((fault, x.name) for x in sweeps for fault in conditions.obstacles(workspace, x))
+    found = grouped(
+        (fault, x.name) for x in sweeps for fault in form_fields.obstacles(workspace, x)
+    )
     return [f"{fault} for {_few(names)}." for fault, names in found.items()]
 
 
@@ -136,13 +138,13 @@ def _row(workspace: Workspace, sweep: Sweep) -> list[Update]:
         named(cell.classes("condition optional"), f"Cell of {sweep.name}")
         cell.on_value_change(lambda x: setattr(sweep, "cell", (x.value or "").strip()))
         # Only the finished name counts, or typing "AB" would take on the values of the cell "A".
-        cell.on("blur", lambda: conditions.join_cell(workspace, sweep, cell.value or ""), [])
+        cell.on("blur", lambda: form_fields.join_cell(workspace, sweep, cell.value or ""), [])
     with ui.element("td"):
         named(nitrogen_box(workspace, sweep, ""), f"{sweep.name} is on nitrogen")
     updates = []
     for field in (FIELDS[key] for key in _COLUMNS):
         with ui.element("td"):
-            if field in conditions.fields_of(sweep):
+            if field in form_fields.fields_of(sweep):
                 name = f"{field.label} of {sweep.name}"
                 updates.append(condition_input(workspace, sweep, field.key, name))
     return updates

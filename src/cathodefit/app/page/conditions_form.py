@@ -6,9 +6,9 @@ from typing import Literal
 
 from nicegui import ui
 
-from cathodefit.app import conditions
+from cathodefit.app import form_fields
 from cathodefit.app.background import in_background
-from cathodefit.app.conditions import FIELDS
+from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.runner import Runner
 from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
@@ -26,7 +26,7 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
         ui.label("Conditions").classes("section")
         nitrogen_box(workspace, sweep, "On nitrogen")
     with box("scroll fields"):
-        for field in conditions.fields_of(sweep):
+        for field in form_fields.fields_of(sweep):
             ui.label(field.label)
             updates.append(condition_input(workspace, sweep, field.key, field.label, in_form=True))
         updates += [] if sweep.on_nitrogen else [_curve_choice(workspace, sweep)]
@@ -36,7 +36,7 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
     fit = button("Fit", partial(start, runner, "fit", lambda: [sweep]), "unelevated")
 
     async def review() -> None:
-        refusal, warnings = await in_background(conditions.review, workspace, sweep)
+        refusal, warnings = await in_background(form_fields.review, workspace, sweep)
         with findings.clear():
             said([refusal] if refusal else [], "fault")
             said((each.message for each in warnings), "doubt")
@@ -55,7 +55,7 @@ def condition_input(
     workspace: Workspace, sweep: Sweep, key: str, name: str, *, in_form: bool = False
 ) -> Update:
     """An empty field shows what the fit will take, in the style of where that comes from."""
-    entry = ui.input(value=conditions.stated(sweep, key)).props(_TYPING).classes("condition")
+    entry = ui.input(value=form_fields.stated(sweep, key)).props(_TYPING).classes("condition")
     named(entry, name)
     message = ui.label().classes("fault wide") if in_form else None
     typed = entry.value
@@ -63,14 +63,14 @@ def condition_input(
     def keep() -> None:
         nonlocal typed
         if entry.value != typed:
-            conditions.state(workspace, sweep, key, typed := entry.value or "")
+            form_fields.state(workspace, sweep, key, typed := entry.value or "")
 
-    def look() -> tuple[str, conditions.Default]:
-        return conditions.stated(sweep, key), conditions.default(workspace, sweep, key)
+    def look() -> tuple[str, form_fields.Default]:
+        return form_fields.stated(sweep, key), form_fields.default(workspace, sweep, key)
 
     async def show() -> None:
         nonlocal typed
-        fault = await in_background(conditions.fault, sweep, key)  # Reading a unit can load pint.
+        fault = await in_background(form_fields.fault, sweep, key)  # Reading a unit can load pint.
         text, default = look()
         if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
             entry.set_value(typed := text)
@@ -141,13 +141,13 @@ def _curve_choice(workspace: Workspace, sweep: Sweep) -> Update:
 
 def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
     def copy_to_all() -> None:
-        changed = conditions.copy_to_all(workspace, sweep)
+        changed = form_fields.copy_to_all(workspace, sweep)
         ui.notify(f"Copied: {listing(changed)}." if changed else "There was nothing new to copy.")
 
     ui.label("Known values")
-    known = ui.input(value=conditions.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
+    known = ui.input(value=form_fields.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
     named(known.props(_TYPING).classes("condition optional"), "Known values")
-    known.on_value_change(lambda x: conditions.state_known_parameters(sweep, x.value or ""))
+    known.on_value_change(lambda x: form_fields.state_known_parameters(sweep, x.value or ""))
     if any(each.code == "invalid-values" for each in sweep.spectrum.notices):
 
         def allow() -> None:

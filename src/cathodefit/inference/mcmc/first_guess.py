@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import softmax
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.target import Target
 from cathodefit.inference.optimize.descent import differentiate
 from cathodefit.inference.optimize.modes import Modes
 from cathodefit.inference.optimize.profiles import Trace
-from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.problem import Term
 
 _ANCHORS, _FEW_ANCHORS, _EACH, _GENERATIONS = 128, 48, 12, 3
@@ -38,7 +38,7 @@ def first_guess(
     on_ridges = ridges[rng.choice(len(ridges), count * 3 // 4, p=weights / weights.sum())]
     anchors = np.vstack([on_ridges, modes.x[np.arange(count // 4) % len(modes.x)]])
     anchors = coordinates.exchange(anchors)
-    terms = list(map(coordinates.term, sketched(modes.terms, modes.x[0])))
+    terms = list(map(coordinates.term, on_spline(modes.terms, modes.x[0])))
     found, size = [], ridges.shape[1]
     for _ in range(_GENERATIONS):
         x = _scatter(target, terms, anchors, rng)

@@ -1,4 +1,4 @@
-"""Long moves along curved valleys: a ball rolls through an emulated `Landscape`.
+"""Long moves along curved valleys: a ball rolls through an emulated `EmulatedDensity`.
 
 This is Hamiltonian Monte Carlo (Neal 2011), with the forces of a stand-in (Rasmussen 2003). Any
 force gives a reversible move that keeps volume, so one true evaluation at the end makes it exact.
@@ -7,9 +7,9 @@ force gives a reversible move that keeps volume, so one true evaluation at the e
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.bend import Bend
-from cathodefit.inference.mcmc.landscape import Landscape, Slope
+from cathodefit.inference.mcmc.emulated_density import EmulatedDensity, Slope
 from cathodefit.inference.mcmc.scores import REACH
+from cathodefit.inference.mcmc.shear import Shear
 from cathodefit.inference.mcmc.target import Target
 
 _TESTED = 384
@@ -32,11 +32,11 @@ class Trajectories:
     """
 
     def __init__(self, target: Target, samples: Array, rng: np.random.RandomState) -> None:
-        self._landscape, self._power = Landscape(target, samples, rng), target.power
+        self._landscape, self._power = EmulatedDensity(target, samples, rng), target.power
         scores, moving = self._landscape.scores, self._landscape.moving
         users = np.bincount(np.concatenate(self._landscape.rows))
         found = (
-            Bend.find(scores, samples[:, moving], rows, users[rows] == 1)
+            Shear.find(scores, samples[:, moving], rows, users[rows] == 1)
             for rows in self._landscape.rows
         )
         self._bends = list(filter(None, found))

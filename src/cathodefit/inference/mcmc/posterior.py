@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.headroom import Coordinates
+from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.target import Memory, Misfit, Target
 from cathodefit.inference.noise import Noise
 from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Term

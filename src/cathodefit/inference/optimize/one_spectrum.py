@@ -9,7 +9,7 @@ from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.inference.noise import FLOOR, soften
 from cathodefit.inference.optimize.descent import chi_square, descend, linearize, restrict, separate
-from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.optimize.starts import draw_starts
 from cathodefit.inference.problem import Block, Problem, Standardizer, Term, scaled
 
@@ -45,7 +45,7 @@ def search_block(
     lower, upper = problem.lower[columns], problem.upper[columns]
     frozen = np.zeros(len(columns), dtype=bool) if held is None else np.isfinite(held)
     # The last search of a spectrum on its own has to find the minor minima too.
-    terms = sketched(whole, near, fine=near is not None and not frozen.any())
+    terms = on_spline(whole, near, fine=near is not None and not frozen.any())
     settle = partial(descend, terms, lower=lower, upper=upper, frozen=frozen)
     # The search has its own constant seed, so that `best` does not depend on the sampler's.
     starts = draw_starts(problem, block, _SCREENED, np.random.default_rng(0))
@@ -77,7 +77,7 @@ def refit_block(problem: Problem, block: Block, minima: Array, held: Array) -> A
     """
     columns, frozen = block.columns, np.isfinite(held)
     whole = restrict([block.term(PROVISIONAL), *problem.prior_terms], columns)
-    terms, bounds = sketched(whole, minima[0]), (problem.lower[columns], problem.upper[columns])
+    terms, bounds = on_spline(whole, minima[0]), (problem.lower[columns], problem.upper[columns])
     fresh = draw_starts(problem, block, _SCREENED // 4, np.random.default_rng(0))
     fresh, minima = (np.where(frozen, held, each) for each in (fresh, minima))
     points = np.vstack([minima, fresh[np.argsort(chi_square(terms, fresh))[:_FRESH]]])

@@ -14,7 +14,7 @@ from cathodefit.inference.optimize.descent import (
     restrict,
 )
 from cathodefit.inference.optimize.modes import THRESHOLD, Modes
-from cathodefit.inference.optimize.sketch import sketched
+from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.problem import Problem, Term
 
 CLEAR = 9.0
@@ -117,7 +117,7 @@ def _walk(
     side = np.resize([-1.0, 1.0], len(index))
     frozen = np.eye(len(peak), dtype=bool)[index]
     end, longest = np.where(side > 0, upper[index], lower[index]), (upper - lower)[index] / 12
-    lowest, sketch = chi_square(terms, peak), sketched(terms, peak, fine=True)
+    lowest, sketch = chi_square(terms, peak), on_spline(terms, peak, fine=True)
     variance = np.diag(spread)[index]
     heading = spread[index] / variance[:, None]
     step = np.minimum(_STRIDE * np.sqrt(variance), longest / 4)
@@ -165,7 +165,7 @@ def _propped(
         lower, upper = (each[columns] for each in problem.loose_bounds)
         starts = np.vstack([walks[0][1][0], ends[suspect]])
         held = np.vstack([np.zeros(len(columns), dtype=bool), frozen[suspect]])
-        sketch = sketched(terms, starts[0])
+        sketch = on_spline(terms, starts[0])
         x, _ = descend(sketch, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
         chi2 = chi_square(terms, x)
         suspect[suspect] = chi2[1:] - chi2.min() < THRESHOLD

@@ -4,8 +4,8 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.inference.problem import Block, Problem
-from cathodefit.models.clues import Clues
 from cathodefit.models.parameters import DRAWN_FIRST, PARAMETERS
+from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.values import with_current_density
 
 
@@ -33,7 +33,7 @@ def draw_starts(problem: Problem, block: Block, count: int, rng: np.random.Gener
         if prior := variable.typical:
             # The spectrum's shape misleads where processes overlap, so half go by the prior.
             drawn = rng.normal(np.log(prior.median), np.log(prior.factor), count).clip(low, high)
-            by_prior = ~inside | ((rng.random(count) < 0.5) & (variable.parameter.aside < 2))
+            by_prior = ~inside | ((rng.random(count) < 0.5) & (variable.parameter.omit_rank < 2))
             starts[by_prior, index] = drawn[by_prior]
     return starts
 
@@ -44,8 +44,8 @@ def _guess(
     table = block.model.table
     base = {name: each.base for name, each in PARAMETERS.items() if each.base}
     known = base | with_current_density({**block.fixed, **stated})
-    clues = Clues(block.spectrum, block.model.whole, known, block.fixed, count, rng)
+    features = SpectrumFeatures(block.spectrum, block.model.whole, known, block.fixed, count, rng)
     for name in sorted(table, key=lambda name: name not in DRAWN_FIRST):
         if start := table[name].start:
-            clues.drawn[name] = start(clues)
-    return clues.drawn
+            features.drawn[name] = start(features)
+    return features.drawn

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models.blocking.functions import z_blocking
-from cathodefit.models.clues import Clues
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.per_area import converted
 from cathodefit.models.records import Derived
 from cathodefit.models.resolved.parameters import SIGMA_DECAY
+from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
 from cathodefit.models.values import Values, call, keywords
 from cathodefit.spectrum import Spectrum
@@ -24,7 +24,7 @@ _CAPACITIVE = np.radians(-45)
 _LOWER = "extend the sweep to lower frequencies, where the line turns vertical"
 
 
-def _start_C_dl(c: Clues) -> Value:
+def _start_C_dl(c: SpectrumFeatures) -> Value:
     return c.capacitance / c.known["l_t"] * c.between(0.5, 1.5)
 
 
@@ -49,7 +49,7 @@ _PARAMETERS = (
     # makes Re Z fall at the highest frequencies, takes it above.
     Parameter(
         "n_cable", "exponent of the cable inductance", "", 1.0, 0.5, 1.5, ceiling=2.0,
-        physical_range=True, start=lambda c: c.between(0.8, 1.1), aside=8,
+        physical_range=True, start=lambda c: c.between(0.8, 1.1), omit_rank=8,
         prior=Typical(1, 1.15), advice=PARAMETERS["L_cable"].advice),
 )  # fmt: skip
 
@@ -64,7 +64,7 @@ class Blocking(Model):
     fitted = ("C_dl", "sigma_p", "sigma_decay", "n_dl", "R_ohm", "L_cable", "n_cable")
     new_parameters = _PARAMETERS
     priors, has_arcs, imperfect_cables = "typical", False, True
-    sketch_nodes = 16
+    spline_nodes = 16
     also_reported = ("C_area", "R_sheet")
     derived = tuple(
         Derived(name, PARAMETERS[name].meaning, PARAMETERS[name].unit) for name in also_reported

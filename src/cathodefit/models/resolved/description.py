@@ -46,7 +46,7 @@ class Resolved(Processes):
     )  # fmt: skip
     new_parameters, losses = NEW_PARAMETERS, LOSSES
     priors, inductive_loop, costly = "typical", True, True
-    sketch_nodes = 16  # The solver takes so many at a time.
+    spline_nodes = 16  # The solver takes so many at a time.
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = tuple(
         Valley(
@@ -91,7 +91,7 @@ class Resolved(Processes):
     def without_transport(self, f: ArrayLike, values: Values) -> Array:
         return self.impedance(f, ample_oxygen(values))
 
-    def headroom(self, values: Values) -> Value:
+    def limit_margin(self, values: Values) -> Value:
         return np.log(limiting_currents(_cells(values)).layer / values["J"])
 
     def interior(self, values: Point) -> Interior | None:

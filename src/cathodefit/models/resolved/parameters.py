@@ -30,7 +30,7 @@ class _EitherSign(Parameter):
 SIGMA_DECAY = _EitherSign(
     "sigma_decay", "fall of ln sigma_p from membrane to GDL", "", 0.0, 0.01, 20.0,
     ceiling=50.0, may_vanish=True, typical=3.0, symbol="sigma_decay",
-    start=lambda c: c.between(0.5, 6), shared="cell", material=True, aside=4,
+    start=lambda c: c.between(0.5, 6), shared="cell", material=True, omit_rank=4,
     prior=Typical(3, 2, may_be_absent=True),
     advice="The proton line does not show how the conductivity varies; extend the sweep to "
     "higher frequencies, or take it as uniform with --set sigma_decay=0",
@@ -43,19 +43,19 @@ NEW_PARAMETERS = (
     Parameter(
         "R_slow", "size of the inductive loop", "ohm cm2", 0.0, 1e-6, 10.0, may_vanish=True,
         typical=0.01, quoted_in="mohm cm2", example="10mohm*cm2", symbol="R_slow",
-        start=lambda c: c.arcs * c.between(0.01, 0.3), aside=5,
+        start=lambda c: c.arcs * c.between(0.01, 0.3), omit_rank=5,
         prior=Typical(0.01, 6, may_be_absent=True),
         advice=f"No inductive loop stands out; {_LOWER}, or leave it out with --set R_slow=0"),
     # A faster loop cancels against the GDL arc, and gives a false small D_b. With a limit of
     # 0.1 s that still happened in a joint fit of a measured stack.
     Parameter(
         "tau_slow", "time constant of the inductive loop", "s", 2.0, 0.2, 1e3, physical_range=True,
-        symbol="tau_slow", example="2s", start=lambda c: c.between(0.3, 10), aside=6,
+        symbol="tau_slow", example="2s", start=lambda c: c.between(0.3, 10), omit_rank=6,
         prior=Typical(2, 4),
         advice=f"The inductive loop does not close within the sweep; {_LOWER}"),
     Parameter(
         "n_slow", "exponent of the inductive loop", "", 0.8, 0.3, 1.0, ceiling=1.0,
-        physical_range=True, symbol="n_slow", start=lambda c: c.between(0.6, 0.95), aside=7,
+        physical_range=True, symbol="n_slow", start=lambda c: c.between(0.6, 0.95), omit_rank=7,
         prior=Typical(0.8, 1.2),
         advice=f"The shape of the inductive loop is not resolved; {_LOWER}"),
 )  # fmt: skip

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cathodefit.interpretation.explanation import LabelledPeak, assign_peaks
+from cathodefit.assessment.explanation import LabelledPeak, assign_peaks
 from cathodefit.models.records import TOTAL
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target

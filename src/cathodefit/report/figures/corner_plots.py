@@ -22,7 +22,7 @@ from cathodefit.report.figures.parameter_plots import shown
 from cathodefit.report.notation import NOT_FINAL, in_brackets, tex_symbol, unconverged
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_words import model_compared
-from cathodefit.results.estimate import Estimate, is_disowned
+from cathodefit.results.estimate import Estimate, is_in_doubt
 from cathodefit.results.result import Result
 
 _MOST_COMPARED = 5
@@ -99,7 +99,7 @@ def compared_names(comparison: Comparison) -> list[str]:
     spectra = [fitted for fitted, _ in comparison_plots.one_per_cell(comparison)]
     names = [name for name in model.table if all(x.parameters.get(name) in free for x in spectra)]
     fitted = [model.table[name] for name in names if name not in (model.kinetic, THICKNESS)]
-    fitted.sort(key=lambda each: (not each.headline, each.hardware, each.aside))
+    fitted.sort(key=lambda each: (not each.headline, each.hardware, each.omit_rank))
     return [each.name for each in fitted[:_MOST_COMPARED]]
 
 
@@ -115,7 +115,7 @@ def cells_corner(comparison: Comparison, ax: Target = None) -> Array:
         draws.append([np.ravel(each[entry.name] * each[THICKNESS] ** power) for each in values])
         factor = {0: "", 1: " ", -1: " / "}[power] + tex_symbol(table[THICKNESS]) * abs(power)
         unit = ((power and entry.per_area) or entry).unit
-        doubted = any(is_disowned(comparison.fit[x.parameters[entry.name]]) for x, _ in cells)
+        doubted = any(is_in_doubt(comparison.fit[x.parameters[entry.name]]) for x, _ in cells)
         labels.append(tex_symbol(entry) + factor + in_brackets(unit) + "\n(in doubt)" * doubted)
     pooled = [_binned(np.concatenate(each), 0.06) for each in draws]
     axes = _triangle(ax, len(labels))
@@ -166,7 +166,7 @@ def _marginal(ax: Axes, binned: _Binned, estimate: Estimate) -> None:
     for limit in filter(None, estimate.quotable_limits()):
         ax.axvline(limit, color=palette.INK, lw=0.6, ls="--")
     value, interval = estimate.text()
-    mark = " (prior)" if interval.endswith("(prior)") else " (in doubt)" * is_disowned(estimate)
+    mark = " (prior)" if interval.endswith("(prior)") else " (in doubt)" * is_in_doubt(estimate)
     lines = [value + mark, interval.removesuffix(" (prior)")]
     ax.set_title("\n".join(filter(None, lines)), loc="left", y=1, pad=3, fontsize="x-small")
 

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit._types import Array, Complexes, Floats
-from cathodefit.interpretation.explanation import without_transport
+from cathodefit.assessment.explanation import without_transport
 from cathodefit.report.bands import DRAWS, band, has_band
 from cathodefit.report.figures import canvas, palette
 from cathodefit.report.notation import (

@@ -6,7 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.report import plot
 from cathodefit.report.figures import comparison_plots, corner_plots
 from cathodefit.report.figures.canvas import Sheet, heading, panels

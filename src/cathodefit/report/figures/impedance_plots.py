@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.quality.check import Quality
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import TOTAL_LOSS
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target

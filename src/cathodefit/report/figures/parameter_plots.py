@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array, Floats
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.errors import unknown_name
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.interpretation.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.figures import canvas, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
@@ -32,7 +32,7 @@ def shown(result: Result, most: int, parameters: Sequence[str] | None = None) ->
     def rank(name: str) -> tuple[int, int, int]:
         key = split_name(name)[0]
         users = [n for n, each in enumerate(result.spectra) if each.parameters.get(key) == name]
-        return parameter_of(result, name).aside, users[0], -len(users)
+        return parameter_of(result, name).omit_rank, users[0], -len(users)
 
     kept = sorted(result.free, key=rank)[:most]
     return [name for name in result.free if name in kept]

@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cathodefit.interpretation import explanation
-from cathodefit.interpretation.explanation import LabelledPeak, model_applies
+from cathodefit.assessment import explanation
+from cathodefit.assessment.explanation import LabelledPeak, model_applies
 from cathodefit.report.figures import canvas, curves, palette, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, caveat, quantities_of, tex_symbol
-from cathodefit.results.estimate import Estimate, determined, is_disowned
+from cathodefit.results.estimate import Estimate, determined, is_in_doubt
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of, parameter_of
 from cathodefit.rounding import rounded
@@ -222,7 +222,7 @@ def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
             marker = "<" if estimate.verdict == "upper_bound" else ">"
             ax.plot(estimate.bound, row, marker, color=part.colour, mfc="white", clip_on=False)
         text, interval = estimate.text()
-        text += f"  [{interval}]" * bool(interval) + ", in doubt" * is_disowned(estimate)
+        text += f"  [{interval}]" * bool(interval) + ", in doubt" * is_in_doubt(estimate)
         canvas.beside(ax, row, text)
     ax.set_yticks(range(len(parts)), [part.label for part in parts])
     ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
@@ -244,7 +244,7 @@ def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str
             elif each.bound is not None:
                 ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
         drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
-        state = " (in doubt)" * any(map(is_disowned, estimates)) if drawn else " (not determined)"
+        state = " (in doubt)" * any(map(is_in_doubt, estimates)) if drawn else " (not determined)"
         entries.append((line, parts[part].label + state))
     verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
     for verdict, marker in pointers.items():

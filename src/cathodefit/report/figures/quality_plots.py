@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cathodefit.interpretation.explanation import LabelledPeak
+from cathodefit.assessment.explanation import LabelledPeak
 from cathodefit.quality.check import Quality
 from cathodefit.report.figures import canvas, palette
 from cathodefit.report.figures.canvas import WIDTH, Target

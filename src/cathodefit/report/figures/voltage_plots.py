@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import V_CELL
 from cathodefit.report.figures import canvas, curves, palette
 from cathodefit.report.figures.canvas import WIDTH, Target

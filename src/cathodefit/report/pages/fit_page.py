@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from cathodefit.assessment.explanation import REACH, Assignment, assign_peaks
 from cathodefit.display import grouped
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR
-from cathodefit.interpretation.explanation import REACH, Assignment, assign_peaks
 from cathodefit.models.records import TOTAL, TOTAL_LOSS, V_CELL
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.report import notation

@@ -9,9 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from cathodefit._version import __version__
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.display import printable
 from cathodefit.inference.mcmc import diagnostics
-from cathodefit.interpretation.explanation import model_applies
 from cathodefit.report.notation import pretty_unit, symbol, verdict
 from cathodefit.report.pages.methods import methods
 from cathodefit.report.tables.conditions import conditions

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cathodefit.interpretation.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.report import bands
 from cathodefit.report.notation import caveat, tex_symbol, unconverged, verdict

@@ -56,7 +56,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Member:
+class Experiment:
     """A spectrum as read, with every setting that applies to it.
 
     `overridden` names what a study states for it and others, although none of them takes it.
@@ -73,7 +73,7 @@ class Member:
 
 
 class Listed(NamedTuple):
-    """A `Member` before its file is read."""
+    """An `Experiment` before its file is read."""
 
     label: str
     cell: str
@@ -82,30 +82,34 @@ class Listed(NamedTuple):
     overridden: tuple[str, ...]
 
 
-def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Member]]:
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Experiment]]:
     """Read the spectra. Options given with a study file win over everything in it."""
     options, listed = list_spectra(source, given)
-    members = []
+    experiments = []
     for label, cell, entry, settings, overridden in listed:
         file = os.fspath(entry["file"]) if "file" in entry else None
         spectrum = _spectrum(label, entry, settings)
         model = find_model(entry.get("model", options.get("model")), to_fit=True)
         if model.stated:
             settings = merge([{"set": model.stated}, settings], model.table)
-        members.append(Member(label, cell, spectrum, settings, model, file, overridden=overridden))
-    if all(each.model is not find_model(options.get("model")) for each in members):
+        experiments.append(
+            Experiment(label, cell, spectrum, settings, model, file, overridden=overridden)
+        )
+    if all(each.model is not find_model(options.get("model")) for each in experiments):
         # Every spectrum names its own model, and the fit must not go by the name of another.
-        options["model"] = max(members, key=lambda each: each.model.loaded).model.name
-    return options, [_with_priors_of_its_cell(each, members) for each in members]
+        options["model"] = max(experiments, key=lambda each: each.model.loaded).model.name
+    return options, [_with_priors_of_its_cell(each, experiments) for each in experiments]
 
 
-def _with_priors_of_its_cell(member: Member, members: Sequence[Member]) -> Member:
+def _with_priors_of_its_cell(
+    experiment: Experiment, experiments: Sequence[Experiment]
+) -> Experiment:
     """A spectrum without a load follows those under load: only equal priors can be shared."""
-    loaded = next((x for x in members if x.model.loaded and x.cell == member.cell), None)
-    if member.model.loaded or not loaded or "priors" in member.settings:
-        return member
+    loaded = next((x for x in experiments if x.model.loaded and x.cell == experiment.cell), None)
+    if experiment.model.loaded or not loaded or "priors" in experiment.settings:
+        return experiment
     priors = loaded.settings.get("priors", loaded.model.priors)
-    return replace(member, settings=cast(Settings, {**member.settings, "priors": priors}))
+    return replace(experiment, settings=cast(Settings, {**experiment.settings, "priors": priors}))
 
 
 def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Listed]]:

@@ -8,7 +8,7 @@ from cathodefit._types import Array, Value
 from cathodefit.spectrum import Spectrum
 
 
-class Clues:
+class SpectrumFeatures:
     """What each parameter's `start` scatters `count` values around.
 
     Attributes

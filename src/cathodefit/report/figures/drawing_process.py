@@ -38,7 +38,7 @@ class _Helper(NamedTuple):
     wait: Callable[[], object]
 
 
-class Studio:
+class DrawingProcess:
     """Draws the figures of one result. Until it is `opened`, it does so in this process."""
 
     def __init__(self) -> None:

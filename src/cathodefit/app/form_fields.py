@@ -12,8 +12,8 @@ from cathodefit.io.logged import written
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
+from cathodefit.study.experiments import Experiment, merge
 from cathodefit.study.logged import logged_cell_voltage
-from cathodefit.study.members import Member, merge
 from cathodefit.study.operating_point import GAS_DEFAULTS
 from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import TYPESET, to_number
@@ -185,7 +185,7 @@ def default(workspace: Workspace, sweep: Sweep, key: str) -> Default:
     if key == "voltage" and not (sweep.curve or "overpotential" in settings):
         cells = {"cells": settings["cells"]} if isinstance(settings.get("cells"), int) else {}
         read = merge([cells, {"logged": settings.get("logged", True)}])
-        if logged_cell_voltage(Member("", "", spectrum, read, workspace.model_of(sweep))):
+        if logged_cell_voltage(Experiment("", "", spectrum, read, workspace.model_of(sweep))):
             return Default(f"{abs(spectrum.voltage or 0):.4g} V", "from file")
     if (
         key == "voltage"
@@ -242,6 +242,8 @@ def review(workspace: Workspace, sweep: Sweep) -> tuple[str, Sequence[Notice]]:
         return f"{'. '.join(found)}.", ()
     try:
         settings, model = merge([workspace.settings_of(sweep)]), workspace.model_of(sweep)
-        return "", assemble([Member(sweep.name, "", sweep.spectrum, settings, model)], {}).warnings
+        return "", assemble(
+            [Experiment(sweep.name, "", sweep.spectrum, settings, model)], {}
+        ).warnings
     except InputError as error:
         return str(error), ()

@@ -29,9 +29,9 @@ class _Exchange:
     columns: Array
     powers: Array
 
-    def headroom(self, x: Array) -> Array:
+    def limit_margin(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            found = self.block.model.headroom(self.block.values(x[..., self.block.columns]))
+            found = self.block.model.limit_margin(self.block.values(x[..., self.block.columns]))
         return np.asarray(found)[..., 0]
 
 
@@ -40,7 +40,7 @@ class Coordinates:
 
     def __init__(self, problem: Problem, peak: Array) -> None:
         possible = filter(None, (_exchange(problem, block) for block in problem.blocks))
-        self._exchanges = [each for each in possible if each.headroom(peak) < _CLOSE]
+        self._exchanges = [each for each in possible if each.limit_margin(peak) < _CLOSE]
         self._peak = self.exchange(peak)
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         for each in self._exchanges:
@@ -55,7 +55,7 @@ class Coordinates:
         y = x.copy()
         for each in self._exchanges:
             y[..., each.columns] -= x[..., each.columns[:1]] * each.powers
-            y[..., each.columns[0]] = np.log(np.clip(each.headroom(x), *np.exp(_RANGE)))
+            y[..., each.columns[0]] = np.log(np.clip(each.limit_margin(x), *np.exp(_RANGE)))
         return y
 
     def restore(self, y: Array) -> Array:
@@ -63,7 +63,7 @@ class Coordinates:
         x = y.copy()
         for each in self._exchanges:
             x[..., each.columns[0]] = 0
-            shift = np.exp(y[..., each.columns[0]]) - each.headroom(x)
+            shift = np.exp(y[..., each.columns[0]]) - each.limit_margin(x)
             x[..., each.columns] += shift[..., None] * each.powers
         return x
 

@@ -14,10 +14,10 @@ from cathodefit.inference.problem import IMPOSSIBLE, SpectrumResiduals, Term
 
 _NO_SOLUTION = 1e3 * IMPOSSIBLE
 _DECADES = 5.5
-"""A longer sweep gets twice the model's `sketch_nodes`."""
+"""A longer sweep gets twice the model's `spline_nodes`."""
 
 
-def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -> list[Term]:
+def on_spline(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -> list[Term]:
     """The `terms`, with a sketch in the place of each spectrum's where that saves time.
 
     `near` is a good fit, if one is known. The spline then has to carry only the difference from its
@@ -34,7 +34,7 @@ def sketched(terms: Sequence[Term], near: Array | None, *, fine: bool = False) -
 def _sketch(exact: SpectrumResiduals, near: Array | None, fine: bool) -> Callable[[Array], Array]:
     block, standardize = exact.block, exact.standardize
     f, z = block.spectrum.frequency, block.spectrum.impedance
-    count = block.model.sketch_nodes * (1 + bool(fine or f[-1] > 10**_DECADES * f[0]))
+    count = block.model.spline_nodes * (1 + bool(fine or f[-1] > 10**_DECADES * f[0]))
     if not count or len(np.unique(f)) < 1.5 * count:
         return exact
     nodes = np.geomspace(f[0], f[-1], count)

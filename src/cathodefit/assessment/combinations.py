@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Probe
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.results.estimate import Estimate, repeats_input
 
 _NARROWER = 0.5

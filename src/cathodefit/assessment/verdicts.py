@@ -19,13 +19,13 @@ from functools import cached_property
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment.priors import SHARP, TypicalPriors, from_prior, owed_to_priors
+from cathodefit.assessment.valleys import find_valleys
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.problem import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
-from cathodefit.interpretation.priors import SHARP, TypicalPriors, from_prior, owed_to_priors
-from cathodefit.interpretation.valleys import find_valleys
 from cathodefit.results.estimate import Estimate, Prior, Verdict, repeats_input
 
 WIDEST = float(np.log(100))

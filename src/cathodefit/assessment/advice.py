@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cathodefit.assessment.combinations import Combination
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import grouped, listing
 from cathodefit.errors import Notice
 from cathodefit.inference.optimize.profiles import crossings
 from cathodefit.inference.problem import Block, Variable
-from cathodefit.interpretation.combinations import Combination
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.parameters import SEVERAL_CURRENTS
 from cathodefit.results.estimate import Estimate, repeats_input
 from cathodefit.rounding import rounded, rounded_alike

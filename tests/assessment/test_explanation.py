@@ -9,7 +9,7 @@ from support import BASE, SERIES
 
 import cathodefit as cf
 from cathodefit import models
-from cathodefit.interpretation import explanation
+from cathodefit.assessment import explanation
 from cathodefit.models.processes import proton_frequency
 from cathodefit.models.values import call
 from cathodefit.quality.drt import Peak

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.problem import Block, Variable
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.results.quoting import POOR_FIT, is_misfit
 from cathodefit.rounding import rounded
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array, Value
+from cathodefit.assessment.priors import from_prior
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Block, Problem
 from cathodefit.inference.propagation import Probe, Spread
-from cathodefit.interpretation.priors import from_prior
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.results.estimate import Estimate, Verdict, repeats_input
 
 

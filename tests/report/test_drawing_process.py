@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 import cathodefit as cf
-from cathodefit.report.figures import gallery, studio
+from cathodefit.report.figures import drawing_process, gallery
 
 FIT = cf.load(ROOT / "tests/stored/format-1/fit")
 
@@ -19,16 +19,16 @@ def drawn_here():
 
 @pytest.mark.parametrize("forks", [sys.platform == "linux", False])
 def test_the_images_are_the_same_byte_for_byte(forks, drawn_here, monkeypatch):
-    monkeypatch.setattr(studio, "cores", lambda: 2)
-    monkeypatch.setattr(studio, "_can_copy", lambda: forks)
+    monkeypatch.setattr(drawing_process, "cores", lambda: 2)
+    monkeypatch.setattr(drawing_process, "_can_copy", lambda: forks)
     monkeypatch.setattr(gallery, "draw_all", None)
-    with studio.Studio().opened("ztot", load=lambda: None) as opened:
+    with drawing_process.DrawingProcess().opened("ztot", load=lambda: None) as opened:
         assert opened.order(FIT, [])() == drawn_here
 
 
 def test_without_its_processes_it_draws_by_itself(drawn_here, monkeypatch):
-    monkeypatch.setattr(studio, "cores", lambda: 2)
-    with studio.Studio().opened("ztot", load=lambda: None) as opened:
+    monkeypatch.setattr(drawing_process, "cores", lambda: 2)
+    with drawing_process.DrawingProcess().opened("ztot", load=lambda: None) as opened:
         for helper in opened._helpers:
             helper.kill()
         assert opened.order(FIT, [])() == drawn_here
@@ -36,10 +36,10 @@ def test_without_its_processes_it_draws_by_itself(drawn_here, monkeypatch):
 
 @pytest.mark.parametrize("forks", [sys.platform == "linux", False])
 def test_a_failed_fit_leaves_no_process_behind(forks, monkeypatch):
-    monkeypatch.setattr(studio, "cores", lambda: 2)
-    monkeypatch.setattr(studio, "_can_copy", lambda: forks)
+    monkeypatch.setattr(drawing_process, "cores", lambda: 2)
+    monkeypatch.setattr(drawing_process, "_can_copy", lambda: forks)
     before = set(psutil.Process().children())
-    with studio.Studio().opened("ztot", load=lambda: None):
+    with drawing_process.DrawingProcess().opened("ztot", load=lambda: None):
         helpers = set(psutil.Process().children()) - before
     assert helpers
     assert not any(each.is_running() for each in helpers)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from cathodefit.assessment.priors import from_prior
+from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Block
 from cathodefit.inference.propagation import Probe
-from cathodefit.interpretation.priors import from_prior
-from cathodefit.interpretation.verdicts import Verdicts
 from cathodefit.models.per_area import CONVERSIONS, converted
 from cathodefit.results.estimate import Estimate, Verdict
 

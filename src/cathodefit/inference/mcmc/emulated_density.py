@@ -28,7 +28,7 @@ _SHAPES = (20, 4)
 """At how many values of its first and its other coordinates the noise is prepared."""
 
 
-class Landscape:
+class EmulatedDensity:
     """The emulators of all spectra, as a function of the `scores` of the `moving` coordinates."""
 
     def __init__(self, target: Target, samples: Array, rng: np.random.RandomState) -> None:

@@ -22,7 +22,7 @@ _LEAST_SAMPLES, _MOST_SAMPLES = 600, 4000
 
 
 @dataclass(frozen=True, eq=False)
-class Bend:
+class Shear:
     """The scores in rows `thin` lie along a polynomial of those in `wide`, in these `units`."""
 
     thin: Array
@@ -32,7 +32,7 @@ class Bend:
     units: Array
 
     @classmethod
-    def find(cls, scores: Scores, samples: Array, rows: Array, own: Array) -> "Bend | None":
+    def find(cls, scores: Scores, samples: Array, rows: Array, own: Array) -> "Shear | None":
         """Among the `rows` of one spectrum, of which only its `own` may be thin."""
         samples = samples[:_MOST_SAMPLES]
         if len(np.unique(samples[:, rows[0]])) < _LEAST_SAMPLES:
