@@ -1,6 +1,7 @@
 """Every name, argument and flag that was ever released still exists.
 
-surface.txt lists them, one a line. A release adds lines to it, and none is ever removed.
+They are listed one a line: those of release d2f4c0d in surface.txt, and those of each later release
+in a file named after it. No line is ever removed.
 """
 
 import inspect
@@ -15,7 +16,8 @@ from typer.testing import CliRunner
 import cathodefit as cf
 from cathodefit.cli import app
 
-RELEASED = Path(__file__).with_name("surface.txt").read_text().splitlines()
+RELEASED = {"surface.txt": 703, "surface-28dc537.txt": 849}
+"""The number of lines in each list."""
 LINE = re.compile(r"(\w+)(?:\.(\w+))?(?:\((\w+)(?: at (\d+))?\))?")
 
 
@@ -55,9 +57,11 @@ def exists(line):
     return argument is None or takes(thing, argument, position)
 
 
-def test_nothing_released_is_gone():
-    assert len(RELEASED) >= 703
-    assert [line for line in RELEASED if not exists(line)] == []
+@pytest.mark.parametrize("file", RELEASED)
+def test_nothing_released_is_gone(file):
+    lines = Path(__file__).with_name(file).read_text().splitlines()
+    assert len(lines) >= RELEASED[file]
+    assert [line for line in lines if not exists(line)] == []
 
 
 @pytest.mark.parametrize(
