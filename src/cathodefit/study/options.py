@@ -110,7 +110,8 @@ def _listed(given: object) -> list[object]:
 
 Quantity = Annotated[float | str, _Prepared(_quantity)]
 File = Annotated[str | os.PathLike[str], _Prepared(_path)]
-Scope = Literal["all", "cell", "none"]
+Scope = str
+"""Who shares one value of a parameter: "all", "cell", "instrument", "none", or a law's name."""
 _Count = Annotated[int, _Prepared(_whole, least=1)]
 _Names = Annotated[list[str], _Prepared(_names)]
 _Several = Annotated[Sequence[Quantity] | Quantity, _Prepared(_listed)]
@@ -153,6 +154,7 @@ class Settings(Closed, total=False):
     polarization: Annotated[File, _cell("FILE", "A polarization curve, instead of --voltage.")]
     position: Annotated[Quantity, _of_model("Z", "Of a segment: 0 at the air inlet, 1 at the end.")]
     pt_loading: Quantity
+    instrument: str
     fmin: Annotated[Quantity, _band("HZ", "The lowest frequency to use. Default: found.")]
     fmax: Annotated[Quantity, _band("HZ", "The highest frequency to use. Default: found.")]
     mask: Annotated[_Several, _band("HZ,...", "Leave out the points nearest these frequencies.")]
@@ -214,6 +216,7 @@ class Options(Settings, total=False):
     ]
     share: Mapping[str, Scope]
     cell: Mapping[str, Settings]
+    measurements: Sequence[Mapping[str, Any]]
 
 
 class Study(Options, total=False):
