@@ -8,7 +8,6 @@ from cathodefit.app import form_fields
 from cathodefit.app.points import make_automatic, points_of, set_band, toggle
 from cathodefit.app.studies import study_of
 from cathodefit.app.uploads import take_files
-from cathodefit.app.wording import in_page_words
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import gather
 
@@ -158,22 +157,3 @@ def test_a_slip_in_a_column_name_costs_no_conditions(workspace):
     workspace.read(sweep.file)
     assert "absent" in sweep.file.error
     assert (workspace.sweeps, sweep.settings) == ([sweep], {"area": "25"})
-
-
-@pytest.mark.parametrize(
-    ("message", "on_page"),
-    [
-        ("Check --cells and --air-flow.", "Check “Cells in stack” and “Air flow”."),
-        ("Fit with --fmin 0.15 --fmax 3000.", "Fit with a band from 0.15 Hz to 3000 Hz."),
-        ("Use --model blocking.", "Use “On nitrogen”."),
-        (
-            "Give --column z_real=2 --column z_imag=3.",
-            "Give “Real part” = 2, “Imaginary part” = 3.",
-        ),
-        ('Add one with model = "blocking".', "Add one with “On nitrogen”."),
-        ("Give --imag-sign negated.", "Give “holds -Im Z” under “Columns and units”."),
-        ("Raise --max-steps for cell--area.", "Raise --max-steps for cell--area."),
-    ],
-)
-def test_messages_name_the_controls_of_the_page(message, on_page):
-    assert in_page_words(message) == on_page

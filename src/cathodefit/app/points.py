@@ -40,7 +40,7 @@ class Points:
     in_band: Array
     aside: Array
     reasons: dict[str, str]
-    fault: str = ""
+    fault: InputError | None = None
 
     @property
     def used(self) -> Array:
@@ -78,10 +78,10 @@ def _points(
     try:
         inside, _ = select_band(f, *to_band(fmin, fmax))
         if not inside.size:
-            raise InputError("The band holds no point. Drag a new one.")
+            raise InputError("The band holds no point.", "Drag a new one.")
         chosen = prepare([experiment], {"keep_all": by_hand, "robust": robust and not by_hand})
     except InputError as error:
-        return Points(f, z, spectrum.unit, every >= 0, every < 0, {}, str(error))
+        return Points(f, z, spectrum.unit, every >= 0, every < 0, {}, error)
     found = chosen[0].selection
     in_band = np.isin(every, inside[found.band])
     aside = np.isin(every, inside[[*found.masked, *found.outliers]])
@@ -90,12 +90,12 @@ def _points(
 
 
 @lru_cache(maxsize=256)
-def quality_of(points: Points) -> Quality | str:
+def quality_of(points: Points) -> Quality | InputError:
     """The check of the points that will be fitted, or why there can be none."""
     try:
         return check(Spectrum(points.frequency[points.used], points.impedance[points.used]))
     except InputError as error:
-        return str(error)
+        return error
 
 
 def toggle(workspace: Workspace, sweep: Sweep, index: int) -> None:

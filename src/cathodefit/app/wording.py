@@ -1,43 +1,67 @@
-"""The library's messages name flags of the command line. On the page they name its controls."""
-
-import re
+"""The library's messages as the page says them: an option is called by the control that sets it."""
 
 from cathodefit.app.form_fields import FIELDS
+from cathodefit.errors import InputError, Notice, whole_text
+from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import UNLOADED_MODEL
+from cathodefit.phrases import Option, Phrase, Text, joined
 
+Message = Text | Notice | InputError
+
+LABELS = {key: field.label for key, field in FIELDS.items()} | {
+    "current_density": FIELDS["current"].label,
+    "thickness": FIELDS[THICKNESS].label,
+    "polarization": "Polarization",
+    "set": "Known values",
+    "skip_invalid": "Skip invalid rows",
+    "columns": "Columns and units",
+    "unit": "Impedance unit",
+    "imag_sign": "Imaginary column",
+    "phase_unit": "Phase unit",
+}
+"""The label of each control, by the key of the option that it sets."""
 ROLES = {
     "frequency": "Frequency", "z_real": "Real part", "z_imag": "Imaginary part",
     "modulus": "Modulus", "phase": "Phase", "current": "DC current", "voltage": "DC voltage",
 }  # fmt: skip
-"""What the page calls the columns that can be named."""
-_CONTROLS = {key.replace("_", "-"): field.label for key, field in FIELDS.items()} | {
-    "current-density": "Current", "polarization": "Polarization", "set": "Known values",
-    "column": "Columns and units", "unit": "Impedance unit", "imag-sign": "Imaginary column",
-    "phase-unit": "Phase unit", "skip-invalid": "Skip invalid rows",
-}  # fmt: skip
-_PHRASES = (
-    (rf', or in a study give it model = "{UNLOADED_MODEL}"', ""),
-    (rf'--model {UNLOADED_MODEL}|model = "{UNLOADED_MODEL}"', "“On nitrogen”"),
-    (r"together in a study", "together, under “Cells”"),
-    (r": set l_t\.", ": give “Catalyst layer”."),
-    (r"--imag-sign signed", "“holds Im Z” under “Columns and units”"),
-    (r"--imag-sign negated", "“holds -Im Z” under “Columns and units”"),
-    (r"--model (\w+)", r"the model \1"),
-    (r"--fmin (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band from \1 Hz"),
-    (r"--fmax (\d[\d.]*\d(?:e[-+]\d+)?|\d)", r"a band up to \1 Hz"),
-    (r"(?<=Hz) a band up to", " to"),
-    (r"--fmin (and|or) --fmax|--fmin|--fmax", "the band"),
-    (r"--mask [\d.,e+-]*\d", "a click on each"),
-    (r", as in --column frequency=HEADING|(?<=--column) ROLE=NUMBER", ""),
-    (r"(--column \w+=\S+) (?=--column)", r"\1, "),
-    *((rf"--column {role}=HEADING", f"“{label}”") for role, label in ROLES.items()),
-    *((rf"--column {role}=", f"“{label}” = ") for role, label in ROLES.items()),
-)
+"""The label of each column that can be named."""
+CHOICES = {
+    "imag_sign": {"signed": "holds Im Z", "negated": "holds -Im Z"},
+    "phase_unit": {"deg": "degrees", "rad": "radians"},
+}
+"""What a menu shows for each value of its option."""
+NITROGEN, SAMPLING = "On nitrogen", "Then sample the intervals"
 
 
-def in_page_words(message: str) -> str:
-    """A flag for which the page has no control stays, since the downloaded study can take it."""
-    for pattern, replacement in _PHRASES:
-        message = re.sub(pattern, replacement, message)
-    flag = r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)\b"
-    return re.sub(flag, lambda x: f"“{_CONTROLS[x[1]]}”" if x[1] in _CONTROLS else x[0], message)
+def in_page_words(message: Message) -> str:
+    """The whole text of a message, with each option in it worded by `as_control`."""
+    text = joined([message]) if isinstance(message, str | Phrase) else whole_text(message)
+    # A command line lists options with only a space between them, and a sentence cannot.
+    parts = (" and " if each == " " else each for each in text.parts)
+    return Phrase(tuple(parts)).worded(as_control)
+
+
+def as_control(option: Option) -> str:
+    """How to state an option on the page, or in the study file if the page has no control."""
+    key, value, name = option.key, option.value, option.name
+    if key == "model":
+        return f"“{NITROGEN}”" if value == UNLOADED_MODEL else f"the model {value}".strip()
+    if key in ("fmin", "fmax"):
+        limit = "the band's lower limit" if key == "fmin" else "the band's upper limit"
+        return f"{limit} at {value} Hz" if value else limit
+    if key == "mask":
+        return f"a click on each point ({value} Hz)" if value else "the choice of points"
+    if key == "sample":
+        return f"“{SAMPLING}” unticked"
+    # Some entries of a table, such as the thickness under `set`, have a control of their own.
+    entries = {"columns": ROLES, "set": LABELS, "set_a": LABELS, "set_b": LABELS}.get(key, {})
+    if name in entries:
+        return f"“{entries[name]}” = {value}"
+    if key not in LABELS:
+        stated = f"{key}.{name}" if name else f"{key} = {value}" if value else key
+        return f"“{stated}” (a key of the downloaded study file)"
+    if name:
+        return f"{name}={value} under “{LABELS[key]}”"
+    if value in CHOICES.get(key, {}):
+        value = f"“{CHOICES[key][value]}”"
+    return f"“{LABELS[key]}” = {value}" if value else f"“{LABELS[key]}”"

@@ -31,7 +31,7 @@ def draw_answer(saved: Result | Comparison) -> None:
                     _two_lines(str(line.estimate), line.in_lab)
                     cells([standing(line.estimate), *row[4:]])
     said(answer.remarks(saved), "bullet")
-    said(filter(None, [answer.assumed(saved) if lines else ""]), "doubt")
+    said([answer.assumed(saved) if lines else ""], "doubt")
     if (step := next_step(saved)) and not step.plans:
         said([f"Next: {step}"])
 
@@ -57,7 +57,7 @@ def _ratios(comparison: Comparison) -> None:
     claims = comparison.claims.items()
     said((f"{labels[cell]}: thickness alone? {claim}" for cell, claim in claims), "bullet")
     said((each.sentence for each in caveats(comparison.fit, comparison.warnings)), "bullet")
-    said(filter(None, [answer.assumed(comparison.fit, comparison.assumptions)]), "doubt")
+    said([answer.assumed(comparison.fit, comparison.assumptions)], "doubt")
 
 
 def draw_details(saved: Result | Comparison) -> None:

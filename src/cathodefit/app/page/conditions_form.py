@@ -11,6 +11,7 @@ from cathodefit.app.background import in_background
 from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.runner import Runner
+from cathodefit.app.wording import LABELS, NITROGEN, SAMPLING, in_page_words
 from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
 from cathodefit.display import listing
 from cathodefit.models.registry import UNLOADED_MODEL
@@ -24,7 +25,7 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
     updates = []
     with box("line spread"):
         ui.label("Conditions").classes("section")
-        nitrogen_box(workspace, sweep, "On nitrogen")
+        nitrogen_box(workspace, sweep, NITROGEN)
     with box("scroll fields"):
         for field in form_fields.fields_of(sweep):
             ui.label(field.label)
@@ -38,8 +39,8 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
     async def review() -> None:
         refusal, warnings = await in_background(form_fields.review, workspace, sweep)
         with findings.clear():
-            said([refusal] if refusal else [], "fault")
-            said((each.message for each in warnings), "doubt")
+            said([refusal], "fault")
+            said(warnings, "doubt")
         fit.set_enabled(not refusal)
 
     return [*updates, watch(lambda: (sweep.settings, sweep.curve, workspace.model), review)]
@@ -70,7 +71,8 @@ def condition_input(
 
     async def show() -> None:
         nonlocal typed
-        fault = await in_background(form_fields.fault, sweep, key)  # Reading a unit can load pint.
+        # Reading a unit can import pint, which is slow.
+        fault = in_page_words(await in_background(form_fields.fault, sweep, key) or "")
         text, default = look()
         if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
             entry.set_value(typed := text)
@@ -104,7 +106,7 @@ def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
     model = ui.toggle(names, value=workspace.model).classes("models")
     model.props("no-caps unelevated dense spread").set_visibility(shown)
     model.on_value_change(lambda x: setattr(workspace, "model", x.value))
-    sample = ui.checkbox("Then sample the intervals", value=workspace.sample).props("dense size=sm")
+    sample = ui.checkbox(SAMPLING, value=workspace.sample).props("dense size=sm")
     sample.on_value_change(lambda x: setattr(workspace, "sample", x.value))
     sample.tooltip("Without sampling a fit is quicker, and its intervals are approximate.")
 
@@ -127,10 +129,10 @@ def _curve_choice(workspace: Workspace, sweep: Sweep) -> Update:
             others = sweep.settings.keys() - {"voltage", "overpotential"}
             sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
 
-    ui.label("Polarization")
+    ui.label(LABELS["polarization"])
     names = ["none" if curves else "none: drop its file", *(each.name for each in curves)]
     curve = ui.select(dict(enumerate(names)), value=choices.index(sweep.curve), on_change=choose)
-    named(curve.props("dense outlined options-dense").classes("condition"), "Polarization")
+    named(curve.props("dense outlined options-dense").classes("condition"), LABELS["polarization"])
 
     def show() -> None:
         if sweep.curve in choices:  # Or else the whole form is about to be drawn anew.
@@ -144,16 +146,16 @@ def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
         changed = form_fields.copy_to_all(workspace, sweep)
         ui.notify(f"Copied: {listing(changed)}." if changed else "There was nothing new to copy.")
 
-    ui.label("Known values")
+    ui.label(LABELS["set"])
     known = ui.input(value=form_fields.known_parameters(sweep), placeholder="e.g. C_area=25mF/cm2")
-    named(known.props(_TYPING).classes("condition optional"), "Known values")
+    named(known.props(_TYPING).classes("condition optional"), LABELS["set"])
     known.on_value_change(lambda x: form_fields.state_known_parameters(sweep, x.value or ""))
     if any(each.code == "invalid-values" for each in sweep.spectrum.notices):
 
         def allow() -> None:
             sweep.settings = sweep.settings | {"skip_invalid": skip.value}
 
-        skip = ui.checkbox("Skip invalid rows", value=sweep.settings.get("skip_invalid", False))
+        skip = ui.checkbox(LABELS["skip_invalid"], value=sweep.settings.get("skip_invalid", False))
         skip.props("dense size=sm").classes("wide").on_value_change(allow)
     _of_the_study(workspace, sweep)
     if len(workspace.sweeps) > 1:

@@ -5,7 +5,7 @@ from inspect import isawaitable
 
 from nicegui import ui
 
-from cathodefit.app.wording import in_page_words
+from cathodefit.app.wording import Message, in_page_words
 
 Update = Callable[[], Awaitable[None]]
 """Brings a part of the page up to date."""
@@ -25,9 +25,9 @@ def named(element: ui.element, name: str) -> None:
     element.props["aria-label"] = name
 
 
-def said(messages: Iterable[str], classes: str = "") -> None:
-    """Messages of the library, one a paragraph."""
-    for each in messages:
+def said(messages: Iterable[Message | None], classes: str = "") -> None:
+    """Show each message as a paragraph, in the page's words. Empty ones are left out."""
+    for each in filter(None, messages):
         ui.label(in_page_words(each)).classes(f"said {classes}")
 
 
@@ -40,10 +40,10 @@ def table(headings: Sequence[str]) -> ui.element:
     return made
 
 
-def cells(texts: Iterable[str]) -> None:
+def cells(texts: Iterable[Message]) -> None:
     for each in texts:
         with ui.element("td"):
-            ui.label(each)
+            ui.label(in_page_words(each))
 
 
 def watch(key: Callable[[], object], react: Callable[[], object]) -> Update:

@@ -6,18 +6,14 @@ from nicegui import ui
 
 from cathodefit.app.background import in_background
 from cathodefit.app.page.parts import box, button, said
-from cathodefit.app.wording import ROLES
+from cathodefit.app.wording import CHOICES, LABELS, ROLES
 from cathodefit.app.workspace import DataFile, Workspace
 from cathodefit.display import printable
 from cathodefit.io.source import Source
 
 _UNITS = ("ohm", "mohm", "uohm", "kohm", "ohm cm2", "mohm cm2")
 _AS_FILE = {"": "as the file says"}
-_CHOICES = {
-    "unit": ("Impedance unit", {each: each for each in _UNITS}),
-    "imag_sign": ("Imaginary column", {"signed": "holds Im Z", "negated": "holds -Im Z"}),
-    "phase_unit": ("Phase unit", {"deg": "degrees", "rad": "radians"}),
-}  # fmt: skip
+_MENUS = {"unit": {each: each for each in _UNITS}} | CHOICES
 _PREVIEW_BYTES, _PREVIEW_LINES = 60_000, 150
 
 
@@ -28,7 +24,7 @@ def draw_reading(workspace: Workspace, file: DataFile) -> None:
         if file.is_curve:
             ui.label("This is a polarization curve. Choose it among the conditions of a spectrum.")
         else:
-            said([file.error] if file.error else [], "fault")
+            said([file.error], "fault")
             _form(workspace, file)
         with file.path.open("rb") as stream:
             start = Source(stream.read(_PREVIEW_BYTES))
@@ -38,7 +34,7 @@ def draw_reading(workspace: Workspace, file: DataFile) -> None:
 
 
 def _form(workspace: Workspace, file: DataFile) -> None:
-    ui.label("Columns and units").classes("section")
+    ui.label(LABELS["columns"]).classes("section")
     ui.label(
         "Give a column's heading, or its number from 1; a unit may follow, as in 1@kHz. "
         "What you leave empty is found from the file."
@@ -51,10 +47,10 @@ def _form(workspace: Workspace, file: DataFile) -> None:
         }
     choices = {}
     with box("line"):
-        for key, (label, options) in _CHOICES.items():
+        for key, options in _MENUS.items():
             value = file.reading.get(key, "")
             own = _AS_FILE | options | ({} if value in ("", *options) else {value: value})
-            choices[key] = ui.select(own, label=label, value=value).props("dense outlined")
+            choices[key] = ui.select(own, label=LABELS[key], value=value).props("dense outlined")
 
     async def read() -> None:
         typed = named_before | {role: (each.value or "").strip() for role, each in columns.items()}

@@ -10,7 +10,9 @@ from cathodefit.app.page.conditions_form import draw_conditions
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.points import Points, points_of, quality_of
 from cathodefit.app.runner import Runner
+from cathodefit.app.wording import LABELS
 from cathodefit.app.workspace import Sweep, Workspace
+from cathodefit.errors import InputError
 from cathodefit.notices import kind_of
 from cathodefit.quality.check import Quality
 from cathodefit.quality.findings import percent
@@ -43,7 +45,7 @@ class _View:
         self._frequency = sorted(sweep.spectrum.frequency.tolist())
         with box("line spread"):
             ui.label(sweep.name).classes("headline")
-            button("Columns and units", lambda: setattr(workspace, "selected", sweep.file))
+            button(LABELS["columns"], lambda: setattr(workspace, "selected", sweep.file))
         with box("pair tall"):
             self._nyquist = ui.plotly(plots.empty()).classes("nyquist")
             self._bode = ui.plotly(plots.empty()).classes("bode")
@@ -79,13 +81,11 @@ class _View:
             plots.kramers_kronig(quality) if isinstance(quality, Quality) else plots.empty()
         )
         with self._verdict.clear():
-            said([points.fault] if points.fault else [], "fault")
+            said([points.fault], "fault")
             _verdict(quality)
             said(f"Cut off at the {end} end: {why}." for end, why in points.reasons.items())
             for notice in self._sweep.spectrum.notices:
-                said(
-                    [notice.message], "hint" if kind_of(notice.code).severity == "note" else "doubt"
-                )
+                said([notice], "hint" if kind_of(notice.code).severity == "note" else "doubt")
 
     async def _clicked(self, event: GenericEventArguments) -> None:
         if isinstance(event.args, int) and 0 <= event.args < len(self._frequency):
@@ -107,8 +107,8 @@ def _summary(points: Points) -> str:
     return f"{points.used.sum()} of {points.used.size} points, {low} to {high} Hz"
 
 
-def _verdict(quality: Quality | str) -> None:
-    if isinstance(quality, str):
+def _verdict(quality: Quality | InputError) -> None:
+    if isinstance(quality, InputError):
         ui.label("No Kramers-Kronig test").classes("verdict bad")
         said([quality])
         return
@@ -116,4 +116,4 @@ def _verdict(quality: Quality | str) -> None:
     verdict.classes(f"verdict {'good' if quality.valid else 'bad'}")
     drift = "drift" if quality.drift else "no drift found"
     ui.label(f"In the points to fit: noise {percent(quality.noise)} of |Z|, {drift}.")
-    said((each.message for each in quality.notices), "doubt")
+    said(quality.notices, "doubt")
