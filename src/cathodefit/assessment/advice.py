@@ -11,7 +11,8 @@ from cathodefit.display import grouped, listing
 from cathodefit.errors import Notice
 from cathodefit.inference.optimize.profiles import crossings
 from cathodefit.inference.problem import Block, Variable
-from cathodefit.models.parameters import SEVERAL_CURRENTS
+from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
+from cathodefit.phrases import joined
 from cathodefit.results.estimate import Estimate, repeats_input
 from cathodefit.rounding import rounded, rounded_alike
 
@@ -41,7 +42,7 @@ def explain(
         spans = [f"{name} from {_span(verdicts, k)}" for name, k in zip(names, pair, strict=True)]
         sentence = (
             f"{listing(names)} trade against each other along a valley of fits that are about "
-            f"equally good: {listing(spans)}. {valley.remedy}."
+            f"equally good: {listing(spans)}. To close it, {valley.remedy.instruction}."
         )
         notes |= dict.fromkeys(names, sentence)
         findings.append(Notice("valley", sentence))
@@ -63,7 +64,7 @@ def explain(
         clauses = [f"{_subject(names)} {state}" for state, names in states.items()]
         findings.append(Notice("not-identified", f"{'; '.join(clauses)}. {remedy}."))
     if _has_several_currents(verdicts):
-        swap = SEVERAL_CURRENTS, _FURTHER
+        swap = str(SEVERAL_CURRENTS), _FURTHER
         notes = {name: each.replace(*swap) for name, each in notes.items()}
         findings = [replace(each, message=each.message.replace(*swap)) for each in findings]
     return notes, findings
@@ -71,9 +72,10 @@ def explain(
 
 def what_to_measure(verdicts: Verdicts, block: Block, name: str) -> str:
     """What would determine the parameter `name` of a spectrum, as a phrase without its reason."""
-    action = _advice(verdicts, block, name).split("; ")[-1]
-    action = action[:1].lower() + action[1:]
-    return action.replace(SEVERAL_CURRENTS, _FURTHER) if _has_several_currents(verdicts) else action
+    advice = _advice(verdicts, block, name)
+    if advice.action == SEVERAL_CURRENTS and _has_several_currents(verdicts):
+        advice = advice._replace(action=joined([_FURTHER]))
+    return str(advice.instruction)
 
 
 def _has_several_currents(verdicts: Verdicts) -> bool:
@@ -104,7 +106,7 @@ def without_potential(name: str, file_voltage: float | None) -> str:
 def _break_tie(pivot: Variable, tied: Sequence[Combination]) -> str:
     entry, others = pivot.parameter, [each.variable.parameter for each in tied]
     if not entry.measure and any(each.needs_currents for each in (entry, *others)):
-        return SEVERAL_CURRENTS
+        return str(SEVERAL_CURRENTS)
     return (
         f"measure the {entry.measure or entry.meaning} and give it as --set {entry.name}=VALUE+-SD"
     )
@@ -144,10 +146,10 @@ def _remedy(verdicts: Verdicts, column: int, estimate: Estimate) -> str:
             f"The fit is pressed against the end of a range; widen it with --bound {name}=LOW:HIGH"
         )
     block = next(each for each in solution.problem.blocks if column in each.all_columns)
-    return _advice(verdicts, block, name)
+    return str(_advice(verdicts, block, name).sentence)
 
 
-def _advice(verdicts: Verdicts, block: Block, name: str) -> str:
+def _advice(verdicts: Verdicts, block: Block, name: str) -> Advice:
     estimates = list(verdicts.variables.values())
     unknown = [key for key, k in block.free.items() if estimates[k].verdict != "identified"]
     values = block.values_at(verdicts.solution.best)

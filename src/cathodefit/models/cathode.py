@@ -8,11 +8,13 @@ import numpy as np
 
 from cathodefit._types import Value
 from cathodefit.errors import Notice
+from cathodefit.models.advice import Advice
 from cathodefit.models.characteristic import f_chan, f_gdl
 from cathodefit.models.model import Model
 from cathodefit.models.records import Derived, Potential
 from cathodefit.models.values import Point, Values, call
 from cathodefit.notices import NOT_UNDER_LOAD
+from cathodefit.phrases import Phrase, phrase
 from cathodefit.spectrum import Spectrum
 
 _LEAST_CURRENT = 1e-3
@@ -23,8 +25,8 @@ HIGHEST_RATE = 1e6
 """In A/cm2. It stands in past the limiting current, where the rate is infinite."""
 _IN_BAND = 2.0
 """An arc counts as measured if the sweep goes this far below its peak frequency."""
-ON_NITROGEN = (
-    'Fit a spectrum on nitrogen with --model blocking, or in a study give it model = "blocking".'
+ON_NITROGEN = phrase(
+    'Fit a spectrum on nitrogen with {model:blocking}, or in a study give it model = "blocking".'
 )
 """The remedy for a spectrum without a load."""
 _PER_MASS = {"C_mass": "C_area", "i_mass": "i_area", "activity_mass": "activity"}
@@ -84,9 +86,15 @@ class Cathode(Model):
             return None
         return Notice(
             NOT_UNDER_LOAD,
-            f"{sign}. This is not the spectrum of a cell under load, so the model does not apply "
-            f"and no parameter is reported. {ON_NITROGEN} Otherwise measure with hydrogen and air "
-            "at a steady current below the limiting one, and sweep down until the arcs close.",
+            f"{sign}.",
+            phrase(
+                "{} Otherwise measure with hydrogen and air at a steady current below the limiting "
+                "one, and sweep down until the arcs close.",
+                ON_NITROGEN,
+            ),
+            detail="This is not the spectrum of a cell under load, so the model does not apply "
+            "and no parameter is reported.",
+            values={"J": J, "phase": np.degrees(phase)},
         )
 
     def compared_values(
@@ -101,30 +109,30 @@ class Cathode(Model):
         per_mass = ((key, name) for key, name in _PER_MASS.items() if name in areal)
         return found | {key: areal[name] / pt_loading for key, name in per_mass if pt_loading}
 
-    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> str:
+    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> Advice:
         """An arc may lie below the sweep. Where the data do not place it, the base case does."""
 
         def typical(*names: str) -> Point:
             return {**values, **{key: self.table[key].base or 0 for key in names if key in unknown}}
 
         if name == "D_b" and (peak := float(call(f_gdl, typical(name)))) < _IN_BAND * fmin:
-            return f"The GDL arc lies below the lowest frequency; {_extend(peak)}"
+            return Advice("The GDL arc lies below the lowest frequency", _extend(peak))
         if name not in ("lam", "h"):
             return super().advice(name, values, unknown, fmin)
         if (peak := float(call(f_chan, typical("lam", "h")))) < _IN_BAND * fmin:
-            return (
-                "The channel arc, if there is one, lies below the lowest frequency; "
-                f"{_extend(peak)}, or state the flow with --air-flow"
-            )
+            reason = "The channel arc, if there is one, lies below the lowest frequency"
+            return Advice(reason, _extend(peak), phrase("or state the flow with {air_flow}"))
         if "lam" not in unknown:
-            return "The channel arc's frequency is not resolved; give the depth with --set h=VALUE"
-        return (
-            "No channel arc stands out from the noise and the other arcs; measure at a lower air "
-            "flow, or state the flow with --air-flow and the channel depth with --set h=VALUE"
+            reason = "The channel arc's frequency is not resolved"
+            return Advice(reason, phrase("give the depth with {set:h=VALUE}"))
+        return Advice(
+            "No channel arc stands out from the noise and the other arcs",
+            phrase("measure at a lower air flow"),
+            phrase("or state the flow with {air_flow} and the channel depth with {set:h=VALUE}"),
         )
 
 
-def _extend(peak: float) -> str:
+def _extend(peak: float) -> Phrase:
     """To the step of a 1-3-10 series at or below a third of `peak`."""
     steps = math.floor(2 * math.log10(peak / 3))
-    return f"extend the sweep to {10.0 ** (steps // 2) * (3 if steps % 2 else 1):g} Hz"
+    return phrase("extend the sweep to {:g} Hz", 10.0 ** (steps // 2) * (3 if steps % 2 else 1))

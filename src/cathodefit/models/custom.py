@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
+from cathodefit.models.advice import Advice
 from cathodefit.models.lmfit_function import by_rows, cathode_of, formula, in_series, vectorised
 from cathodefit.models.model import STATIC, Model
 from cathodefit.models.parameter import Parameter
@@ -26,6 +27,7 @@ from cathodefit.models.records import Derived, Limit, Potential
 from cathodefit.models.registry import CUSTOM
 from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.values import Point, Values
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 
 _CONDITIONS = ("J", "c_ref", "z")
@@ -40,8 +42,8 @@ def custom_model(source: Any) -> Model:
     """Describe an `lmfit.Model` of `f` in Hz that gives ohm cm2."""
     if "f" not in source.independent_vars:
         raise InputError(
-            f"The model's independent variable is {' and '.join(source.independent_vars)}. "
-            "Call it f, the frequency in Hz."
+            f"The model's independent variable is {' and '.join(source.independent_vars)}.",
+            "Call it f, the frequency in Hz.",
         )
     cathodes = [each for each in source.components if cathode_of(each)]
     is_sum = len(cathodes) == 1 and cathodes[0] in in_series(source)
@@ -89,7 +91,7 @@ class _Custom(Model):
                 named = replace(entry, name=plain if shared else name, symbol=entry.symbol or plain)
                 return _within_hints(named, hint), untouched
         if name in _RESERVED:
-            raise InputError(f"cathodefit has a use for the name {name}. Give it a prefix.")
+            raise InputError(f"cathodefit has a use for the name {name}.", "Give it a prefix.")
         return _from_hints(name, hint), False
 
     def _all_values(self, values: Values) -> dict[str, Value]:
@@ -136,7 +138,8 @@ class _CathodeInSeries(_Custom):
 
     def __init__(self, source: Any, cathodes: list[Any]) -> None:
         super().__init__(source, cathodes)
-        self._element, self._cathode = cathodes[0], cathodes[0].func.model
+        self._element = cathodes[0]
+        self._cathode: Model = self._element.func.model
         self._added = [vectorised(each) for each in in_series(source) if each is not cathodes[0]]
         self.kinetic, self.whole = self._cathode.kinetic, self._cathode.whole
         self.valleys = self._cathode.valleys
@@ -156,27 +159,23 @@ class _CathodeInSeries(_Custom):
         return {**own, **super().characteristics(values)}
 
     def ohmic_loss(self, values: Values) -> Value:
-        own: Value = self._cathode.ohmic_loss(self._own(self._element, values))
+        own = self._cathode.ohmic_loss(self._own(self._element, values))
         return np.asarray(own + values["J"] * self._rest(STATIC, values).real)
 
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         ohmic = self.ohmic_loss(values) if potential.includes_ohmic else 0.0
         left = potential._replace(loss=potential.loss - ohmic, includes_ohmic=False)  # type: ignore[arg-type]
-        implied, sd = self._cathode.implied_kinetics(self._own(self._element, values), left)
-        return implied, sd
+        return self._cathode.implied_kinetics(self._own(self._element, values), left)
 
     def objection(self, spectrum: Spectrum, J: float) -> Notice | None:
-        notice: Notice | None = self._cathode.objection(spectrum, J)
-        return notice
+        return self._cathode.objection(spectrum, J)
 
-    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> str:
+    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> Advice:
         plain = {self._ours.get(self._element.prefix + n): n for n in self._element.func.names}
         if name not in plain:
             return super().advice(name, values, unknown, fmin)
         unknown = [plain[each] for each in unknown if each in plain]
-        return str(
-            self._cathode.advice(plain[name], self._own(self._element, values), unknown, fmin)
-        )
+        return self._cathode.advice(plain[name], self._own(self._element, values), unknown, fmin)
 
     def without_transport(self, f: ArrayLike, values: Values) -> Array:
         own = self._cathode.without_transport(f, self._own(self._element, values))
@@ -202,7 +201,8 @@ def _from_hints(name: str, hint: Any) -> Parameter:
     entry = Parameter(
         name, "parameter of your model", "", value, low, high, may_vanish=True,
         physical_range=True, usual=(-math.inf, math.inf), has_arc=True, shared="cell",
-        advice="Its element does not stand out from the others; fix it, or narrow its range",
+        advice=Advice("Its element does not stand out from the others",
+                      phrase("fix it, or narrow its range")),
     )  # fmt: skip
     if low < 0 and (math.isfinite(low) or not hint.vary):
         width = high - low if math.isfinite(high - low) else abs(value) or 1.0

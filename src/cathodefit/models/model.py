@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
+from cathodefit.models.advice import Advice
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.records import (
@@ -30,6 +31,7 @@ from cathodefit.models.records import (
     Valley,
 )
 from cathodefit.models.values import Point, Values, as_measured
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 
 STATIC = 1e-8
@@ -188,10 +190,12 @@ class Model(ABC):
         """What only a comparison shows, at `overpotential` in V and `pt_loading` in mg/cm2."""
         return {}
 
-    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> str:
+    def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> Advice:
         """What would determine `name`, after a sweep down to `fmin` Hz left these `unknown`."""
         entry = self.table[name]
-        return entry.advice or f"Measure the {entry.meaning} and give it with --set"
+        if not entry.advice:
+            return Advice("", phrase("measure the {} and give it with {set}", entry.meaning))
+        return Advice.from_sentence(entry.advice) if isinstance(entry.advice, str) else entry.advice
 
     def place_processes(
         self, frequencies: Mapping[str, float | None], values: Values,

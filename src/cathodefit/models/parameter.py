@@ -11,6 +11,7 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
+from cathodefit.models.advice import Advice
 from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
 
@@ -74,7 +75,8 @@ class Parameter:
     has_arc
         Its process can take over another's arc, so the search also tries it far from the optimum.
     shared
-        By default, one value serves all spectra of a `cell`, its segments at one `load`, or none.
+        Which spectra of a study have one value of it by default: those that one `instrument`
+        measured, those of one `cell`, a cell's segments at one `load`, or `none`.
     steady
         It does not change with the load, although each spectrum has its own value.
     per_area
@@ -92,7 +94,7 @@ class Parameter:
         People fit a spectrum to get a `headline` parameter. Figures leave out the highest
         `omit_rank` first.
     advice
-        What to do if the data do not determine it.
+        What to do if the data do not determine it: an `Advice`, or simply a sentence.
     measure, ease
         What to call it when advising a direct measurement, and how readily that is done, from 0.
     needs_currents
@@ -125,7 +127,7 @@ class Parameter:
     surprise: Callable[[str, float], Notice] | None = None
     start: Callable[[SpectrumFeatures], Value] | None = None
     has_arc: bool = False
-    shared: Literal["cell", "load", "none"] = "none"
+    shared: Literal["instrument", "cell", "load", "none"] = "none"
     steady: bool = False
     per_area: PerArea | None = None
     replaces: str = ""
@@ -134,7 +136,7 @@ class Parameter:
     hardware: bool = False
     headline: bool = False
     omit_rank: int = 0
-    advice: str = ""
+    advice: Advice | str = ""
     measure: str = ""
     ease: int = 0
     needs_currents: bool = False
@@ -187,8 +189,13 @@ class Parameter:
         label = self.meaning if named else f"{self.meaning} {self.name}"
         remedy = f"A bare number is in {self.unit}: check the unit" if self.unit else "Check it"
         remedy += f", and write it as in {self.example}" if self.example else ""
-        message = f"The {label} is {self.written(value, sd)}, which {fault}. {remedy}."
-        return [Notice("unusual-input", message)]
+        finding = f"The {label} is {self.written(value, sd)}, which {fault}."
+        about = [self.name]
+        return [
+            Notice(
+                "unusual-input", finding, f"{remedy}.", parameters=about, values={"value": value}
+            )
+        ]
 
     def written(self, value: float, sd: float | None = None) -> str:
         """With the unit, as in `0.3 V +- 0.005 V`."""
@@ -204,6 +211,6 @@ class Parameter:
         if math.isfinite(self.ceiling):
             allowed += f" and at most {self.ceiling:g}"
         raise InputError(
-            f"{self.name} = {value:g} is impossible: the {self.meaning} must be {allowed}. "
-            "Give a value in that range."
+            f"{self.name} = {value:g} is impossible: the {self.meaning} must be {allowed}.",
+            "Give a value in that range.",
         )

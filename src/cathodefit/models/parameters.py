@@ -10,13 +10,16 @@ import numpy as np
 from cathodefit._types import Value
 from cathodefit.errors import Notice
 from cathodefit.models._gdl import charge_density
+from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
 from cathodefit.models.parameter import InLab, Parameter, PerArea
 from cathodefit.models.per_area import converted
 from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
+from cathodefit.phrases import phrase
 
-SEVERAL_CURRENTS = "fit spectra at several currents together in a study"
-_HIGHER = "extend the sweep to higher frequencies"
+_HIGHER = phrase("extend the sweep to higher frequencies")
+_HIGHER_CURRENT = phrase("measure at a higher current")
+_NO_PROTON_LINE = Advice("The 45-degree proton line is not resolved", _HIGHER)
 
 
 def _start_b(c: SpectrumFeatures) -> Value:
@@ -50,8 +53,13 @@ def _unusual_tafel_slope(name: str, b: float) -> Notice:
     """The fitted b goes as current over cells, so it shows a slip in either."""
     return Notice(
         "unusual-tafel-slope",
-        f"{name} is about {2303 * b:.0f} mV/decade, where cathodes show 60 to 140. Check --cells "
-        "and the current. If they are right, the model takes another loss for the kinetic one.",
+        f"{name} is about {2303 * b:.0f} mV/decade, where cathodes show 60 to 140.",
+        phrase(
+            "Check {cells} and the current. If they are right, the model takes another loss for "
+            "the kinetic one."
+        ),
+        parameters=["b"],
+        values={"b": b},
     )
 
 
@@ -61,13 +69,14 @@ _TABLE = (
         shared="load", per_area=PerArea("l_b", -1, "GDL oxygen conductance, D_b / l_b", "cm/s"),
         material=True, headline=True, prior=Typical(0.02, 2.5), on_oxygen=1e4,
         in_lab=InLab("s/cm", lambda v: v["l_b"] / v["D_b"]),
-        advice="The GDL arc does not stand out; measure at a higher current or in diluted oxygen"),
+        advice=Advice("The GDL arc does not stand out",
+                      phrase("measure at a higher current or in diluted oxygen"))),
     Parameter(
         "C_dl", "double layer capacitance", "F/cm3", 20.0, 0.1, 2e3, start=_start_C_dl,
         shared="cell", per_area=PerArea("l_t", 1, "capacitance per area, C_dl l_t", "F/cm2"),
         material=True, headline=True, prior=Typical(20, 4),
         in_lab=InLab("mF/cm2", lambda v: 1e3 * v["C_dl"] * v["l_t"]),
-        advice=f"The faradaic arc is not resolved; {_HIGHER}"),
+        advice=Advice("The faradaic arc is not resolved", _HIGHER)),
     Parameter(
         "lam", "air stoichiometry", "", 2.0, 1.01, 1001.0, floor=1.0, symbol="lambda",
         prior=Typical(2, 5), on_oxygen=1e5,
@@ -77,13 +86,15 @@ _TABLE = (
         prior=Typical(0.035, 1.25), in_lab=InLab("mV/decade", lambda v: 1e3 * np.log(10) * v["b"]),
         usual=(0.01, 0.1), most=2, example="70mV/dec", surprise=_unusual_tafel_slope,
         start=_start_b, shared="cell", material=True, headline=True, needs_currents=True,
-        advice=f"The faradaic resistance is not told apart from the others; {SEVERAL_CURRENTS}"),
+        advice=Advice("The faradaic resistance is not told apart from the others",
+                      SEVERAL_CURRENTS)),
     Parameter(
         "i_star", "exchange current density", "A/cm3", None, 1e-60, 1e10, symbol="i_*",
         usual=(1e-15, 1e3), shared="cell", material=True, headline=True,
         per_area=PerArea("l_t", 1, "exchange current per area, i_star l_t", "A/cm2"),
         in_lab=InLab("A/cm2", lambda v: v["i_star"] * v["l_t"]),
-        advice="It depends exponentially on b; narrow b with a spectrum at a lower current"),
+        advice=Advice("It depends exponentially on b",
+                      phrase("narrow b with a spectrum at a lower current"))),
     Parameter(
         "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
         prior=Typical(0.07, 1.7), on_oxygen=0.1,
@@ -94,7 +105,7 @@ _TABLE = (
         quoted_in="mohm cm2", usual=(3e-3, 5), example="60mohm*cm2", omit_rank=2,
         start=lambda c: c.ohmic * c.between(0.7, 1.05), prior=Typical(0.07, 4),
         in_lab=InLab("mohm cm2", lambda v: 1e3 * v["R_ohm"]),
-        advice=f"The real-axis intercept is not resolved; {_HIGHER}"),
+        advice=Advice("The real-axis intercept is not resolved", _HIGHER)),
     Parameter(
         "L_cable", "cable inductance", "H cm2", None, 1e-14, 1e-3, may_vanish=True, typical=2e-7,
         start=lambda c: c.inductance * c.between(0.7, 2), steady=True, omit_rank=3,
@@ -106,7 +117,7 @@ _TABLE = (
         start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), omit_rank=1,
         prior=Typical(0.01, 3), in_lab=InLab("mohm cm2", lambda v: 1e3 * converted("R_sheet", v)),
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
-        advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
+        advice=_NO_PROTON_LINE),
     Parameter(
         "C_area", "double layer capacitance per electrode area", "F/cm2", None, 1e-4, 2.0,
         replaces="C_dl", quoted_in="mF/cm2", usual=(2e-4, 0.5), most=4, example="25mF/cm2",
@@ -116,18 +127,18 @@ _TABLE = (
         "R_sheet", "proton sheet resistance", "ohm cm2", None, 1e-6, 10.0, replaces="sigma_p",
         quoted_in="mohm cm2", usual=(1e-3, 5), most=20, example="150mohm*cm2", has_arc=True,
         start=lambda c: c.known["l_t"] / c.drawn.get("sigma_p", np.nan), prior=Typical(0.1, 3),
-        advice=f"The 45-degree proton line is not resolved; {_HIGHER}"),
+        advice=_NO_PROTON_LINE),
     Parameter(
         "D_ox", "CCL oxygen diffusivity", "cm2/s", 2e-4, 1e-6, 0.1, start=_start_D_ox, has_arc=True,
         per_area=PerArea("l_t", -1, "CCL oxygen conductance, D_ox / l_t", "cm/s"), material=True,
         prior=Typical(5e-4, 4),
-        advice="Catalyst layer oxygen transport does not stand out; measure at a higher current"),
+        advice=Advice("Catalyst layer oxygen transport does not stand out", _HIGHER_CURRENT)),
     Parameter(
         "R_film", "local oxygen resistance", "s/cm", 0.0, 1e-3, 100.0, may_vanish=True,
         start=lambda c: charge_density(c.known["c_ref"]) / c.known["J"] * c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, needs_currents=True,
         prior=Typical(0.3, 3.5, may_be_absent=True),
-        advice=f"It trades against b; {SEVERAL_CURRENTS}, up to a high one"),
+        advice=Advice("It trades against b", SEVERAL_CURRENTS, phrase("up to a high one"))),
     Parameter(
         "eps_b", "GDL storage fraction", "", 1.0, 0.01, 1.0, ceiling=1.0, symbol="varepsilon_b",
         start=lambda c: c.between(0.3, 1), shared="cell", material=True, hardware=True, ease=3,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cathodefit._types import Array
 from cathodefit.errors import Notice
+from cathodefit.models.advice import Advice
 
 
 class Derived(NamedTuple):
@@ -68,7 +69,7 @@ class Valley(NamedTuple):
 
     first: str
     second: str
-    remedy: str
+    remedy: Advice
 
 
 class Potential(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 from cathodefit._types import Complexes, Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.notices import codes_with
+from cathodefit.phrases import EMPTY, Text, phrase
 from cathodefit.quality import findings
 from cathodefit.quality.band import select_band
 from cathodefit.quality.drt import Peak, drt
@@ -142,12 +143,12 @@ def _advice(
     part = steady or slice(0, test.outlier.size)
     inliers = np.flatnonzero(~test.outlier)
     inliers = quiet.start + inliers[(inliers >= max(part.start, loop)) & (inliers < part.stop)]
-    band = remedy = None
+    band, options = None, EMPTY
     if inliers.size >= FEWEST_POINTS and inliers[-1] - inliers[0] + 1 < frequency.size:
         start, stop = int(inliers[0]), int(inliers[-1]) + 1
         band = findings.lower_limit(frequency, start), findings.upper_limit(frequency, stop)
-        remedy = findings.options(frequency, slice(start, stop)) if steady else None
-    notices = list(findings.verdict_notices(frequency[quiet], test, remedy))
+        options = findings.band_options(frequency, slice(start, stop)) if steady else EMPTY
+    notices = list(findings.verdict_notices(frequency[quiet], test, options))
     if loop:
         notices.append(loop_notice(findings.lower_limit(frequency, quiet.start + loop)))
     return band, tuple(notices)
@@ -160,20 +161,24 @@ def _points(
     measured = spectrum.frequency
     inside, distinct = select_band(measured, *to_band(fmin, fmax))
     if inside.size and not spectrum.impedance[inside].any():
-        raise InputError("The impedance is zero at every point. Check the columns that were read.")
+        raise InputError(
+            "The impedance is zero at every point.", "Check the columns that were read."
+        )
     if distinct < FEWEST_POINTS:
-        remedy = "Measure at more frequencies."
+        remedy: Text = "Measure at more frequencies."
         if inside.size < measured.size:
             span = f"{measured.min():g} to {measured.max():g} Hz"
-            remedy = f"The data span {span}: widen --fmin and --fmax."
+            remedy = phrase("The data span {}: widen {fmin} and {fmax}.", span)
         raise InputError(
             f"The Kramers-Kronig test needs {FEWEST_POINTS} different frequencies, and has "
-            f"{distinct}. {remedy}"
+            f"{distinct}.",
+            remedy,
         )
     decades = float(np.ptp(np.log10(measured[inside])))
     if not findings.is_testable(measured[inside]):
         raise InputError(
             f"{distinct} frequencies in {decades:.3g} decades are too few for the Kramers-Kronig "
-            "test. Measure at least 5 a decade, or choose a denser band with --fmin and --fmax."
+            "test.",
+            phrase("Measure at least 5 a decade, or choose a denser band with {fmin} and {fmax}."),
         )
     return measured[inside], spectrum.impedance[inside]

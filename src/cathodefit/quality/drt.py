@@ -80,13 +80,15 @@ def drt(
     """
     spectrum = Spectrum(np.asarray(frequency), np.asarray(impedance))
     if len(spectrum) < _FEWEST_POINTS:
-        raise InputError(f"A DRT needs {_FEWEST_POINTS} points, not {len(spectrum)}. Give more.")
+        raise InputError(f"A DRT needs {_FEWEST_POINTS} points, not {len(spectrum)}.", "Give more.")
     scatter = np.asarray(scatter, dtype=float)
     positive = np.all((scatter > 0) & (scatter < np.inf))
     if scatter.shape not in ((), (len(spectrum),)) or not positive:
-        raise InputError("Cannot use scatter. Give one positive number for each frequency.")
+        raise InputError("Cannot use scatter.", "Give one positive number for each frequency.")
     if loop_below is not None and not 0 < loop_below < np.inf:
-        raise InputError(f"Cannot use loop_below = {loop_below}. Give a frequency in Hz, or None.")
+        raise InputError(
+            f"Cannot use loop_below = {loop_below}.", "Give a frequency in Hz, or None."
+        )
     order = np.argsort(spectrum.frequency, kind="stable")
     order = order[relaxations.thinned(np.log(spectrum.frequency[order]))]
     log_frequency = np.log(spectrum.frequency[order])

@@ -8,6 +8,7 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.display import listing
 from cathodefit.errors import Notice
+from cathodefit.phrases import Option, Phrase, joined, phrase
 from cathodefit.quality.kramers_kronig import DRIFT_FLOOR, Consistency, Drift
 
 FEWEST_POINTS = 10
@@ -22,7 +23,8 @@ _SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
 _SPARSE_NOISE_LIMIT = 0.25
 _WEAK = 0.25
 _POOR_DRT = 0.02
-SET_ASIDE = "A fit sets such points aside, unless it is given --keep-all."
+_SET_ASIDE = phrase("A fit sets such points aside, unless it is given {keep_all}.")
+SET_ASIDE = str(_SET_ASIDE)
 _LISTED = 6
 
 
@@ -68,10 +70,10 @@ def steady_part(test: Consistency) -> slice | None:
 def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[Notice]:
     """Describe the ends that `quiet_part` cut off."""
     ends = (
-        (slice(0, quiet.start), "below", "--fmin", lower_limit(frequency, quiet.start)),
-        (slice(quiet.stop, None), "above", "--fmax", upper_limit(frequency, quiet.stop)),
+        (slice(0, quiet.start), "below", "fmin", lower_limit(frequency, quiet.start)),
+        (slice(quiet.stop, None), "above", "fmax", upper_limit(frequency, quiet.stop)),
     )
-    for part, side, option, limit in ends:
+    for part, side, key, limit in ends:
         residual = test.residual[part]
         if residual.size:
             scatter = float(np.sqrt(np.mean(np.abs(residual) ** 2) / 2))
@@ -79,8 +81,9 @@ def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[
             yield Notice(
                 "unusable-end" if unusable else "noisy-end",
                 f"The points {side} {exact(limit)} Hz ({residual.size} of {frequency.size}) miss "
-                f"the Kramers-Kronig curve by {percent(scatter)} rms, far more than the rest. "
-                f"Leave them out with {option} {exact(limit)}.",
+                f"the Kramers-Kronig curve by {percent(scatter)} rms, far more than the rest.",
+                phrase("Leave them out with {}.", Option(key, exact(limit))),
+                values={key: limit, "scatter": scatter},
             )
 
 
@@ -90,39 +93,49 @@ def drt_notices(misfit: float, test: Consistency) -> Iterator[Notice]:
         yield Notice(
             "drt-misfit",
             f"The DRT misses the spectrum by {percent(misfit)} rms, against a noise of "
-            f"{percent(test.noise)}. Take its peaks as a rough guide only.",
+            f"{percent(test.noise)}.",
+            "Take its peaks as a rough guide only.",
+            values={"misfit": misfit, "noise": test.noise},
         )
 
 
-def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) -> Iterator[Notice]:
-    """Describe the test's findings. `remedy` holds the options that cut off a drift."""
+def verdict_notices(frequency: Floats, test: Consistency, steady: Phrase) -> Iterator[Notice]:
+    """Describe the test's findings. `steady` holds the options that cut off a drift, if any do."""
     if test.drift is not None:
-        yield _drift_notice(frequency, test.drift, remedy)
+        yield _drift_notice(frequency, test.drift, steady)
     if test.misfit:
         worst = frequency[np.argmax(np.where(test.outlier, 0, np.abs(test.residual)))]
         yield Notice(
             "kk-violation",
             f"The spectrum departs from the Kramers-Kronig relations by {percent(test.misfit)} "
-            f"rms, most near {worst:.3g} Hz. Check the sign of Im Z (--imag-sign), or measure "
-            "again on a steady cell with a smaller amplitude.",
+            f"rms, most near {worst:.3g} Hz.",
+            phrase(
+                "Check the sign of Im Z ({imag_sign}), or measure again on a steady cell with a "
+                "smaller amplitude."
+            ),
+            values={"misfit": test.misfit, "frequency": worst},
         )
     elif test.noise > _noise_limit(frequency):
         yield Notice(
             "too-noisy",
             f"The noise is {percent(test.noise)} of |Z|, too much for the test to pass the "
-            "spectrum. Measure again with more periods or a larger amplitude.",
+            "spectrum.",
+            "Measure again with more periods or a larger amplitude.",
+            values={"noise": test.noise},
         )
     elif _is_sparse(frequency):
         yield Notice(
             "weak-test",
             f"With fewer than {_SPARSE} points a decade the test can hardly tell noise, drift and "
-            "the spectrum's own shape apart. Measure at least 5 points a decade.",
+            "the spectrum's own shape apart.",
+            "Measure at least 5 points a decade.",
         )
     elif test.sensitivity > _WEAK and test.drift is None:
         yield Notice(
             "weak-test",
-            f"A drift of {percent(min(test.sensitivity, 1))} could have passed unseen. For a "
-            "sharper test, measure a wider band, more points or more periods.",
+            f"A drift of {percent(min(test.sensitivity, 1))} could have passed unseen.",
+            "For a sharper test, measure a wider band, more points or more periods.",
+            values={"sensitivity": test.sensitivity},
         )
     if test.steps:
         where = listing(
@@ -130,8 +143,9 @@ def verdict_notices(frequency: Floats, test: Consistency, remedy: str | None) ->
         )
         yield Notice(
             "range-step",
-            f"The impedance steps near {where}, as where an instrument changes its range. A fit "
-            "allows for that as misfit. To avoid it, measure in one fixed range.",
+            f"The impedance steps near {where}, as where an instrument changes its range.",
+            "To avoid it, measure in one fixed range.",
+            detail="A fit allows for that as misfit.",
         )
     if test.outlier.any():
         yield _outlier_notice(frequency, test)
@@ -145,19 +159,20 @@ def _noise_limit(frequency: Floats) -> float:
     return _SPARSE_NOISE_LIMIT if _is_sparse(frequency) else NOISE_LIMIT
 
 
-def _drift_notice(frequency: Floats, drift: Drift, remedy: str | None) -> Notice:
+def _drift_notice(frequency: Floats, drift: Drift, steady: Phrase) -> Notice:
     change = f"about {percent(abs(drift.size))} {'larger' if drift.size > 0 else 'smaller'}"
     if drift.sudden:
         edge = frequency[np.argmax(drift.profile < 0.5)]
         what = f"jumped during the sweep: it is {change} below {edge:.3g} Hz than above"
     else:
         what = f"drifted during the sweep: it was {change} at the low end than at the high end"
-    advice = (
-        f", or fit the steady part with {remedy}"
-        if remedy
-        else "; --fmin and --fmax cannot cure it"
-    )
-    return Notice("drift", f"The impedance {what}. Let the cell settle and measure again{advice}.")
+    if steady:
+        remedy = phrase(
+            "Let the cell settle and measure again, or fit the steady part with {}.", steady
+        )
+    else:
+        remedy = phrase("Let the cell settle and measure again; {fmin} and {fmax} cannot cure it.")
+    return Notice("drift", f"The impedance {what}.", remedy, values={"drift": drift.size})
 
 
 def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
@@ -169,7 +184,9 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
         "many-outliers" if many else "outliers",
         f"{where.size} of {frequency.size} points {'misses' if where.size == 1 else 'miss'} the "
         f"Kramers-Kronig curve, by up to {percent(np.abs(test.residual[test.outlier]).max())} of "
-        f"|Z|: at {listed}. {SET_ASIDE}",
+        f"|Z|: at {listed}.",
+        _SET_ASIDE,
+        values={"outliers": where.size, "points": frequency.size},
     )
 
 
@@ -184,11 +201,14 @@ def upper_limit(frequency: Floats, stop: int) -> float:
     return _between(frequency[stop - 1], beyond, ROUND_CEILING)
 
 
-def options(frequency: Floats, part: slice) -> str:
-    """Write the command-line options that select these points."""
-    low = [f"--fmin {exact(lower_limit(frequency, part.start))}"] * (part.start > 0)
-    high = [f"--fmax {exact(upper_limit(frequency, part.stop))}"] * (part.stop < frequency.size)
-    return " ".join(low + high)
+def band_options(frequency: Floats, part: slice) -> Phrase:
+    """The options fmin and fmax that select these points. An end that stays needs none."""
+    options = []
+    if part.start > 0:
+        options.append(Option("fmin", exact(lower_limit(frequency, part.start))))
+    if part.stop < frequency.size:
+        options.append(Option("fmax", exact(upper_limit(frequency, part.stop))))
+    return joined(options)
 
 
 def percent(share: float) -> str:

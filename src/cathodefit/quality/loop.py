@@ -12,6 +12,7 @@ import numpy as np
 
 from cathodefit._types import Complexes, Floats
 from cathodefit.errors import Notice
+from cathodefit.phrases import Option, phrase
 from cathodefit.quality.findings import exact
 from cathodefit.quality.kramers_kronig import Consistency
 from cathodefit.spectrum import Spectrum
@@ -49,9 +50,13 @@ def loop_notice(fmin: float) -> Notice:
     """Describe an inductive loop that ends at `fmin`, in Hz."""
     return Notice(
         "inductive-loop",
-        f"The spectrum is inductive below {exact(fmin)} Hz. That does not break the "
-        "Kramers-Kronig relations, but the closed-form models and the DRT do not describe it. "
-        f"Fit it with --model resolved, or leave it out with --fmin {exact(fmin)}.",
+        f"The spectrum is inductive below {exact(fmin)} Hz.",
+        phrase(
+            "Fit it with {model:resolved}, or leave it out with {}.", Option("fmin", exact(fmin))
+        ),
+        detail="That does not break the Kramers-Kronig relations, but the closed-form models and "
+        "the DRT do not describe it.",
+        values={"fmin": fmin},
     )
 
 
@@ -66,9 +71,11 @@ def check_loop(spectrum: Spectrum) -> Iterator[Notice]:
     if not apex or running[1:].max(initial=0) < _SIGNIFICANT * scatter:
         return
     count = _extent(sine[:apex])
+    fmin = f"{min(2 * f[count], f[apex]):.2g}"
     yield Notice(
         "inductive-loop",
         f"There is a low-frequency inductive loop up to {f[count - 1]:.3g} Hz (Im Z reaches "
-        f"+{100 * sine[:count].max():.1f} % of |Z|), which this model does not describe. "
-        f"Use --model resolved, or leave it out with --fmin {min(2 * f[count], f[apex]):.2g}.",
+        f"+{100 * sine[:count].max():.1f} % of |Z|), which this model does not describe.",
+        phrase("Use {model:resolved}, or leave it out with {}.", Option("fmin", fmin)),
+        values={"fmin": float(fmin)},
     )

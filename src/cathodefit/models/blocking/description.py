@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
+from cathodefit.models.advice import Advice
 from cathodefit.models.blocking.functions import z_blocking
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
@@ -17,11 +18,12 @@ from cathodefit.models.resolved.parameters import SIGMA_DECAY
 from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.typical import Typical
 from cathodefit.models.values import Values, call, keywords
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 
 _CAPACITIVE = np.radians(-45)
 """The phase of the proton line. The double layer shows only where a spectrum gets below it."""
-_LOWER = "extend the sweep to lower frequencies, where the line turns vertical"
+_LOWER = phrase("extend the sweep to lower frequencies, where the line turns vertical")
 
 
 def _start_C_dl(c: SpectrumFeatures) -> Value:
@@ -30,8 +32,8 @@ def _start_C_dl(c: SpectrumFeatures) -> Value:
 
 _PARAMETERS = (
     replace(
-        PARAMETERS["C_dl"], start=_start_C_dl, advice=f"The capacitance does not show; {_LOWER}"
-    ),
+        PARAMETERS["C_dl"], start=_start_C_dl,
+        advice=Advice("The capacitance does not show", _LOWER)),
     replace(
         PARAMETERS["sigma_p"], base=0.02,
         start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.01, 3)),
@@ -44,7 +46,8 @@ _PARAMETERS = (
     Parameter(
         "n_dl", "exponent of the double layer", "", 1.0, 0.5, 1.0, ceiling=1.0, typical=0.95,
         physical_range=True, start=lambda c: c.between(0.85, 1), shared="cell", material=True,
-        prior=Typical(0.95, 1.1), advice=f"The slope of the capacitive line is open; {_LOWER}"),
+        prior=Typical(0.95, 1.1),
+        advice=Advice("The slope of the capacitive line is open", _LOWER)),
     # Eddy currents take it below one. Coupling between the current and the sense leads, which
     # makes Re Z fall at the highest frequencies, takes it above.
     Parameter(
@@ -84,7 +87,11 @@ class Blocking(Model):
         return Notice(
             "not-blocking",
             f"At {spectrum.frequency[0]:.3g} Hz the phase is {np.degrees(phase):.0f} degrees, "
-            "where a cell on nitrogen nears -90. So the model does not apply, and no parameter is "
-            "reported. For a cell under load, use --model resolved. On nitrogen, sweep down until "
-            "the line is steep; if a short or crossover bends it over, cut that off with --fmin.",
+            "where a cell on nitrogen nears -90.",
+            phrase(
+                "For a cell under load, use {model:resolved}. On nitrogen, sweep down until the "
+                "line is steep; if a short or crossover bends it over, cut that off with {fmin}."
+            ),
+            detail="So the model does not apply, and no parameter is reported.",
+            values={"phase": np.degrees(phase)},
         )

@@ -9,9 +9,9 @@ from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended
+from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
 from cathodefit.models.cathode import HIGHEST_RATE
 from cathodefit.models.model import STATIC
-from cathodefit.models.parameters import SEVERAL_CURRENTS
 from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen, apex
 from cathodefit.models.records import Derived, Interior, Limit, Valley
 from cathodefit.models.resolved.cell import cells, limiting_currents
@@ -20,6 +20,7 @@ from cathodefit.models.resolved.interior import interior
 from cathodefit.models.resolved.losses import LOSSES, split_loss
 from cathodefit.models.resolved.parameters import NEW_PARAMETERS
 from cathodefit.models.values import Point, Values, call, keywords
+from cathodefit.phrases import phrase
 from cathodefit.rounding import rounded
 
 _MOST_MESH_ERROR = 0.003
@@ -29,6 +30,11 @@ _CELL_ALONE = {"L_cable": 0.0, "R_slow": 0.0}
 """Without the two terms that are only added in series."""
 _UNEVEN = 0.8
 """The utilisation below which the faradaic and the proton process have merged."""
+_CLOSE_THE_VALLEY = Advice(
+    "",
+    SEVERAL_CURRENTS,
+    phrase('or add one on H2/N2 with model = "blocking", or give C_area or R_sheet with {set}'),
+)
 
 
 class Resolved(Processes):
@@ -49,11 +55,7 @@ class Resolved(Processes):
     spline_nodes = 16  # The solver takes so many at a time.
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = tuple(
-        Valley(
-            capacitance, protons,
-            f'To close it, {SEVERAL_CURRENTS}, or add one on H2/N2 with model = "blocking", or '
-            "give C_area or R_sheet with --set",
-        )
+        Valley(capacitance, protons, _CLOSE_THE_VALLEY)
         for capacitance in ("C_dl", "C_area") for protons in ("sigma_p", "R_sheet")
     )  # fmt: skip
     thickness_matters = "stores oxygen in the catalyst layer"
@@ -137,8 +139,11 @@ class Resolved(Processes):
             notice = Notice(
                 "mesh-too-coarse",
                 f"A mesh twice as fine changes the impedance by up to {100 * error:.2g} %, above "
-                f"{100 * _MOST_MESH_ERROR:g} %. The cell is very close to a limiting current, or "
-                "reacts in a very thin zone. Check the values, or measure at a lower current.",
+                f"{100 * _MOST_MESH_ERROR:g} %.",
+                "Check the values, or measure at a lower current.",
+                detail="The cell is very close to a limiting current, or reacts in a very thin "
+                "zone.",
+                values={"error": error},
             )
             yield Limit(notice, "the error of the mesh", error)
 
