@@ -8,8 +8,9 @@ from cathodefit.inference.problem import Variable
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import all_models, find_parameter
+from cathodefit.option_types import Quantity
 from cathodefit.study.operating_point import OperatingPoint
-from cathodefit.study.options import Quantity, Settings
+from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import Uncertain, to_numbers, to_uncertain
 
 FixedOrFree = float | Variable

@@ -1,79 +1,19 @@
-"""The one list of options. Keyword arguments, study files and command-line flags share it.
+"""The lists of options, which keyword arguments, study files and command-line flags share.
 
-An option is one line: its key, its type, and a `Flag` if the command line has it. Pydantic checks
-the types, and cli/options.py makes the flags. Since `cathodefit --help` reads this file, it imports
-pydantic, NumPy and the models only when there is something to check.
+An option is one line: its key, its type, and a `Flag` if the command line has it. The conditions of
+a measurement come from conditions.py. Pydantic checks the types, and cli/options.py makes the
+flags. Since `cathodefit --help` reads this file, it imports pydantic, NumPy and the models only
+when there is something to check.
 """
 
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
-from numbers import Real
 from typing import Annotated, Any, Literal, TypeVar, cast
 
-from typing_extensions import TypedDict
-
+from cathodefit.conditions import Conditions, band_flag, gas_flag, model_flag
 from cathodefit.errors import InputError, unknown_name
-
-
-@dataclass(frozen=True)
-class Flag:
-    """How an option appears on the command line.
-
-    Attributes
-    ----------
-    panel
-        The box of the help in which it stands; None is the first.
-    metavar
-        What stands for its value in the help. Without one, a `Literal` shows its choices.
-    help
-        In this text, {models} becomes the list of the models that can be fitted.
-    name
-        The flag, if it is not the key with dashes. One that starts with --no- gives False.
-    example
-        For an option of the form NAME=VALUE, what an error message shows.
-    """
-
-    panel: str | None
-    metavar: str | None
-    help: str
-    name: str = ""
-    example: str = ""
-
-
-@dataclass(frozen=True)
-class _Prepared:
-    """Pass a value through `prepare` before its type is checked, and require at least `least`."""
-
-    prepare: Callable[[Any], object]
-    least: int | None = None
-
-    def __get_pydantic_core_schema__(self, kind: Any, handler: Any) -> Any:
-        from pydantic import BeforeValidator, Field
-
-        checks = BeforeValidator(self.prepare), Field(ge=self.least)
-        return handler.generate_schema(Annotated[kind, *checks])
-
-
-def _quantity(given: object) -> float | str:
-    if isinstance(given, Real) and not isinstance(given, bool):
-        return float(given)
-    if isinstance(given, str):
-        return given
-    if hasattr(given, "magnitude") and hasattr(given, "units"):  # a pint quantity
-        return f"{float(given.magnitude)!r} {given.units:D}"
-    raise ValueError('give a number, or text with a unit such as "230um"')
-
-
-def _path(given: object) -> object:
-    return os.fspath(given) if isinstance(given, os.PathLike) else given
-
-
-def _whole(given: object) -> object:
-    if isinstance(given, bool):
-        raise ValueError("give a whole number")
-    return given
+from cathodefit.option_types import Closed, Converted, Count, File, Quantity, marks_of, whole_number
+from cathodefit.option_types import Flag as Flag  # MOVED
 
 
 def _model(given: object) -> object:
@@ -108,17 +48,13 @@ def _listed(given: object) -> list[object]:
         return [given]
 
 
-Quantity = Annotated[float | str, _Prepared(_quantity)]
-File = Annotated[str | os.PathLike[str], _Prepared(_path)]
 Scope = str
 """Who shares one value of a parameter: "all", "cell", "instrument", "none", or a law's name."""
-_Count = Annotated[int, _Prepared(_whole, least=1)]
-_Names = Annotated[list[str], _Prepared(_names)]
-_Several = Annotated[Sequence[Quantity] | Quantity, _Prepared(_listed)]
+_Names = Annotated[list[str], Converted(_names)]
+_Several = Annotated[Sequence[Quantity] | Quantity, Converted(_listed)]
 
 # Each of these makes the flags of one panel of the help.
-_cell, _gas = partial(Flag, "Cell and load"), partial(Flag, "Cathode gas")
-_of_model, _band, _fit = partial(Flag, "Model"), partial(Flag, "Band"), partial(Flag, "Fit")
+_fit = partial(Flag, "Fit")
 _READING_PANEL = "Reading the file"
 _file = partial(Flag, _READING_PANEL)
 
@@ -128,55 +64,35 @@ _COLUMNS = (
 )
 
 
-class Closed(TypedDict):
-    """The base of a list of options, which makes pydantic refuse every other key."""
-
-
-# What `pydantic.with_config` does, without the import.
-Closed.__pydantic_config__ = {"extra": "forbid"}  # type: ignore[attr-defined]
-
-
-class Settings(Closed, total=False):
+class Settings(Conditions, total=False):
     """What can be stated for a whole study, for one cell or for one spectrum."""
 
-    area: Annotated[Quantity, _cell("CM2", "Active area of one cell.")]
-    cells: Annotated[_Count, _cell("N", "Cells in the stack. Default: 1.")]
-    current: Annotated[Quantity, _cell("A", "DC current. Default: the file's.")]
-    current_density: Annotated[Quantity, _cell("A/CM2", "Instead of --current.")]
-    temperature: Annotated[Quantity, _gas("T", "Default: 80degC.")]
-    pressure: Annotated[Quantity, _gas("P", "Absolute. Default: 1atm.")]
-    humidity: Annotated[Quantity, _gas("RH", "Default: 0%.")]
-    oxygen: Annotated[Quantity, _gas("X", "Fraction of the dry gas. Default: 21%.")]
-    air_flow: Annotated[Quantity, _gas("FLOW", "Dry flow of the stack, for lam: 6slpm+-3%.")]
-    logged: Annotated[bool, _gas(None, "Ignore the file's gas, flow and voltage.", "--no-logged")]
-    voltage: Annotated[Quantity, _cell("V", "Of the whole stack, for i_star: 4.003+-10mV.")]
-    overpotential: Annotated[Quantity, _cell("V", "Of one cathode, instead of --voltage.")]
-    polarization: Annotated[File, _cell("FILE", "A polarization curve, instead of --voltage.")]
-    position: Annotated[Quantity, _of_model("Z", "Of a segment: 0 at the air inlet, 1 at the end.")]
-    pt_loading: Quantity
+    logged: Annotated[
+        bool, gas_flag(None, "Ignore the file's gas, flow and voltage.", "--no-logged")
+    ]
     instrument: str
-    fmin: Annotated[Quantity, _band("HZ", "The lowest frequency to use. Default: found.")]
-    fmax: Annotated[Quantity, _band("HZ", "The highest frequency to use. Default: found.")]
-    mask: Annotated[_Several, _band("HZ,...", "Leave out the points nearest these frequencies.")]
+    mask: Annotated[
+        _Several, band_flag("HZ,...", "Leave out the points nearest these frequencies.")
+    ]
     set: Annotated[
         Mapping[str, Quantity],
-        _of_model("NAME=VALUE", "Fix a parameter; VALUE+-SD is a prior.", example="l_b=230um"),
+        model_flag("NAME=VALUE", "Fix a parameter; VALUE+-SD is a prior.", example="l_b=230um"),
     ]
-    free: Annotated[_Names, _of_model("NAME", "Fit a parameter that is fixed by default.")]
+    free: Annotated[_Names, model_flag("NAME", "Fit a parameter that is fixed by default.")]
     bounds: Annotated[
         Mapping[str, tuple[Quantity, Quantity]],
-        _of_model("NAME=LOW:HIGH", "Fit a parameter in this range.", "--bound", "lam=1.5:6"),
+        model_flag("NAME=LOW:HIGH", "Fit a parameter in this range.", "--bound", "lam=1.5:6"),
     ]
     priors: Annotated[
         Literal["typical", "flat"],
-        _of_model("KIND", "typical (of real cells; default for resolved, blocking) or flat."),
+        model_flag("KIND", "typical (of real cells; default for resolved, blocking) or flat."),
     ]
     weights: Annotated[
         Literal["modulus", "unit", "sigma"],
         _fit("KIND", "modulus, unit or sigma (default if the file has it)."),
     ]
     skip_invalid: Annotated[bool, _fit(None, "Fit although rows hold NaN.")]
-    sweep: Annotated[_Count, _file("N", "The sweep of a file with several, counted from 1.")]
+    sweep: Annotated[Count, _file("N", "The sweep of a file with several, counted from 1.")]
     columns: Annotated[Mapping[str, str | int], _file("ROLE=HEADING", _COLUMNS, "--column")]
     imag_sign: Annotated[
         Literal["auto", "signed", "negated"],
@@ -190,7 +106,7 @@ class Entry(Settings, total=False):
     """One spectrum of a study: a `file`, or in Python a `spectrum`. It may have its own `model`."""
 
     file: File
-    spectrum: Annotated[Any, _Prepared(_spectrum)]
+    spectrum: Annotated[Any, Converted(_spectrum)]
     name: str
     cell: str
     model: str
@@ -199,19 +115,19 @@ class Entry(Settings, total=False):
 class Options(Settings, total=False):
     """The settings, and what can only be chosen for the whole fit."""
 
-    model: Annotated[Any, _Prepared(_model), _of_model("NAME", "{models}.")]
+    model: Annotated[Any, Converted(_model), model_flag("NAME", "{models}.")]
     noise: Annotated[
         Literal["correlated", "independent", "heavy-tailed"],
         _fit("KIND", "correlated (default), independent or heavy-tailed."),
     ]
-    robust: Annotated[bool, _band(None, "Set aside what lies far from the model, too.")]
-    keep_all: Annotated[bool, _band(None, "Cut no end off and set no outlier aside unasked.")]
+    robust: Annotated[bool, band_flag(None, "Set aside what lies far from the model, too.")]
+    keep_all: Annotated[bool, band_flag(None, "Cut no end off and set no outlier aside unasked.")]
     cross_check: Annotated[bool, _fit(None, "Skip the fit of a fuller model.", "--no-cross-check")]
     sample: Annotated[bool, _fit(None, "No posterior; give profile intervals.", "--no-sample")]
-    seed: Annotated[int, _Prepared(_whole, 0), _fit("N", "Of the sampler. Default: 0.")]
+    seed: Annotated[int, Converted(whole_number, 0), _fit("N", "Of the sampler. Default: 0.")]
     max_steps: Annotated[
         int,
-        _Prepared(_whole, 20),
+        Converted(whole_number, 20),
         _fit("N", "Of the sampler. Default: 12000, or 5000 for resolved."),
     ]
     share: Mapping[str, Scope]
@@ -226,7 +142,7 @@ class Study(Options, total=False):
     spectra: list[Entry]
 
 
-_Listed = Annotated[Sequence[str] | str, _Prepared(_listed)]
+_Listed = Annotated[Sequence[str] | str, Converted(_listed)]
 _coming = partial(Flag, "The cell, and the fit to come")
 _sweep = partial(Flag, "The proposed measurement")
 
@@ -258,12 +174,8 @@ class PlanOptions(Closed, total=False):
 
 def flags_of(options: type) -> dict[str, tuple[Any, Flag]]:
     """The type and the flag, by key, of those of the `options` that the command line has."""
-    return {
-        key: (hint.__origin__, mark)
-        for key, hint in options.__annotations__.items()
-        for mark in getattr(hint, "__metadata__", ())
-        if isinstance(mark, Flag)
-    }
+    hints = options.__annotations__
+    return {key: (hints[key].__origin__, flag) for key, flag in marks_of(options, Flag).items()}
 
 
 READING = tuple(key for key, (_, x) in flags_of(Settings).items() if x.panel == _READING_PANEL)

@@ -14,11 +14,12 @@ import numpy as np
 from cathodefit._types import Array, Floats
 from cathodefit.errors import InputError, naming
 from cathodefit.models.registry import CUSTOM
+from cathodefit.option_types import Quantity
 from cathodefit.quality.band import select_band
 from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.usable import End, Fault, usable_points
 from cathodefit.study.experiments import Experiment, Selection
-from cathodefit.study.options import Options, Quantity
+from cathodefit.study.options import Options
 from cathodefit.study.typed_values import to_numbers
 from cathodefit.units import to_band
 
