@@ -85,7 +85,7 @@ class Spectrum:
             raise unknown_name("impedance unit", self.unit, ("ohm", "ohm cm2"))
         frequency = _column("frequency", self.frequency, float)
         if frequency.size == 0:
-            raise InputError("The spectrum has no points. Give at least one frequency.")
+            raise InputError("The spectrum has no points.", "Give at least one frequency.")
         _require(frequency > 0, "frequency is not positive", "Remove that point.")
         object.__setattr__(self, "frequency", frequency)
         impedance = _column("impedance", self.impedance, complex, frequency.size)
@@ -149,9 +149,9 @@ def _column(name: str, values: ArrayLike, dtype: type, length: int | None = None
             raise TypeError("it holds complex numbers")
         array: Array = np.array(values, dtype=dtype)
     except (TypeError, ValueError) as error:
-        raise InputError(f"Cannot use {name} ({error}). Give an array of numbers.") from error
+        raise InputError(f"Cannot use {name} ({error}).", "Give an array of numbers.") from error
     if array.ndim != 1 or length not in (None, array.size):
-        raise InputError(f"{name} has shape {array.shape}. Give one value for each frequency.")
+        raise InputError(f"{name} has shape {array.shape}.", "Give one value for each frequency.")
     _require(np.isfinite(array), f"{name} is NaN or infinite", "Remove or correct that point.")
     array.flags.writeable = False
     return array
@@ -166,8 +166,9 @@ def _logged(name: str, given: Any) -> Logged:
         ):
             return Logged(float(value), column)
     raise InputError(
-        f"The logged {name} is {given!r}. Give a positive value and the name of its column, or "
-        "state the condition as an option of the fit."
+        f"The logged {name} is {given!r}.",
+        "Give a positive value and the name of its column, or state the condition as an option of "
+        "the fit.",
     )
 
 
@@ -185,4 +186,4 @@ def _sigma(values: ArrayLike, length: int) -> Complexes:
 
 def _require(good: Array, fault: str, remedy: str) -> None:
     if not good.all():
-        raise InputError(f"{fault} at point {np.argmin(good) + 1} of {good.size}. {remedy}")
+        raise InputError(f"{fault} at point {np.argmin(good) + 1} of {good.size}.", remedy)

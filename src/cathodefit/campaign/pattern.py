@@ -12,6 +12,7 @@ from pathlib import Path
 
 from cathodefit.campaign.headings import Field, field, misspelt, without_rivals
 from cathodefit.errors import InputError
+from cathodefit.phrases import Option, phrase
 
 _PIECE = re.compile(r"(\{[^{}]*\}|\*+)")
 _NUMBER = r"(?<!\d)(?<!\d[.,p])\d+(?:[.,p]\d+)?(?![.,p]?\d)"
@@ -33,8 +34,12 @@ class Pattern:
         names = [each.name for each in self.fields]
         if not names or len(set(names)) < len(names) or "polarization" in names:
             raise InputError(
-                f"Cannot use --pattern {text!r}. Name each field once, in braces, like {_EXAMPLE}. "
-                "A polarization curve can come only from --conditions."
+                phrase("Cannot use {}.", Option("pattern", repr(text))),
+                phrase(
+                    "Name each field once, in braces, like {}. A polarization curve can come only "
+                    "from {conditions}.",
+                    _EXAMPLE,
+                ),
             )
         self.fields = without_rivals(self.fields)
         # With each * as short and as long as it can be. If they disagree, a name is ambiguous.
@@ -48,20 +53,24 @@ class Pattern:
 
     def read(self, file: Path) -> dict[Field, str]:
         """The text of each field in the file's name."""
+        option = Option("pattern", self.text)
         for name in self._names(file):
             early, late = (each.fullmatch(name) for each in self._readings)
             if early and late and early.groups() != late.groups():
+                ways = " and as ".join(", ".join(each.groups()) for each in (early, late))
                 raise InputError(
-                    f"The name fits --pattern {self.text} in two ways: as "
-                    f"{', '.join(early.groups())} and as {', '.join(late.groups())}. "
-                    "Put more of the name in the pattern."
+                    phrase("The name fits {} in two ways: as {}.", option, ways),
+                    "Put more of the name in the pattern.",
                 )
             if early:
                 found = zip(self.fields, early.groups(), strict=True)
                 return {x: text if x.is_label else re.sub("[,p]", ".", text) for x, text in found}
         raise InputError(
-            f"The name does not fit --pattern {self.text}. Change the pattern, rename the file, "
-            "or give the conditions in a table with --conditions."
+            phrase("The name does not fit {}.", option),
+            phrase(
+                "Change the pattern, rename the file, or give the conditions in a table with "
+                "{conditions}."
+            ),
         )
 
     def _translate(self, piece: str, after: str, renamed: Mapping[str, str]) -> str | None:
@@ -70,14 +79,16 @@ class Pattern:
             return None
         if not _PIECE.fullmatch(piece):
             if "{" in piece or "}" in piece:
-                raise InputError(f"--pattern has a stray brace. Write it like {_EXAMPLE}.")
+                raise InputError(
+                    phrase("{pattern} has a stray brace."), f"Write it like {_EXAMPLE}."
+                )
             return re.escape(piece)
         name, _, unit = (each.strip() for each in piece[1:-1].partition(":"))
         found = field(f"{name} ({unit})" if unit else name, renamed, after)
         if found.is_label and (meant := misspelt(found.name)) not in ("", name.lower()):
             raise InputError(
-                f"--pattern: {name!r} cannot be a label. Write {meant} if that is meant, "
-                "or choose another name."
+                phrase("{pattern}: {!r} cannot be a label.", name),
+                f"Write {meant} if that is meant, or choose another name.",
             )
         self.fields.append(found)
         return f"({_NUMBER}|[^/]+?)" if found.is_label else f"({_NUMBER})"

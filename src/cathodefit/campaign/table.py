@@ -17,6 +17,7 @@ from cathodefit.campaign.row_settings import NUMBER
 from cathodefit.display import grouped
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import load
+from cathodefit.phrases import phrase
 
 _DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
@@ -24,7 +25,10 @@ _KEYS = ("file", "sweep")
 
 
 class Table:
-    """A row's file is a path from the table's folder, or the end of one file's path."""
+    """The table at `path`, with its rows matched to the `files` of a batch.
+
+    `renamed` gives some of its headings another meaning, as the user asked.
+    """
 
     def __init__(
         self, path: Path, files: Sequence[Path], renamed: Mapping[str, str] | None = None
@@ -41,33 +45,33 @@ class Table:
             self.fields = [each for each in self._columns if each.name not in _KEYS]
             unused = [name for row in rows if (name := self._add(row))]
             if not self._rows:
-                raise InputError("No row names one of the files to fit. Check the file column.")
-        listed = ", ".join(unused[:5]) + ", ..." * (len(unused) > 5)
+                raise InputError("No row names one of the files to fit.", "Check the file column.")
+        listed = ", ".join(unused[:5]) + (", ..." if len(unused) > 5 else "")
         message = f"{path} has rows for files that are not in this batch: {listed}"
         self.notices = [Notice("unused-rows", message)] if unused else []
 
     def read(self, file: Path, sweep: int | None) -> dict[Field, str]:
-        """A sweep's own row adds to the one for its whole file."""
+        """The text of each field for one sweep. Its own row adds to the one for its whole file."""
         rows = [self._rows.get((os.path.realpath(file), each)) for each in (None, sweep)]
         if rows == [None, None]:
-            raise InputError(f"{self._path} has no row for this spectrum. Add one.")
+            raise InputError(f"{self._path} has no row for this spectrum.", "Add one.")
         return {key: text for row in rows for key, text in (row or {}).items() if text}
 
     def _add(self, cells: Sequence[str]) -> str:
-        """Return the row's file if that is not in the batch."""
+        """Keep a row. If its file is not in the batch, return that file's name instead."""
         if len(cells) > len(self._columns) and any(cells[len(self._columns) :]):
             raise InputError(
-                f"The row that starts with {cells[0]} has more cells than there are headings. "
-                "Write decimals with a point, or separate the cells with semicolons."
+                f"The row that starts with {cells[0]} has more cells than there are headings.",
+                "Write decimals with a point, or separate the cells with semicolons.",
             )
         row = dict(zip(self._columns, cells, strict=False))
         name, sweep = (row.pop(Field(each), "") for each in _KEYS)
         if sweep and not re.fullmatch("[1-9][0-9]{0,8}", sweep):
-            raise InputError(f"{name} has the sweep {sweep!r}. Count sweeps from 1.")
+            raise InputError(f"{name} has the sweep {sweep!r}.", "Count sweeps from 1.")
         if (file := self._find(name)) is None:
             return name or "(no name)"
         if (key := (file, int(sweep) if sweep else None)) in self._rows:
-            raise InputError(f"{name} has two rows. Remove one, or add a sweep column.")
+            raise InputError(f"{name} has two rows.", "Remove one, or add a sweep column.")
         for each, text in row.items():
             if each.name == "polarization" and text:
                 row[each] = os.path.abspath(self._path.parent / text.replace("\\", "/"))
@@ -85,7 +89,7 @@ class Table:
         alike = set(self._by_name.get(path.name, ()))
         found = sorted(each for each in alike if each.parts[-len(path.parts) :] == path.parts)
         if len(found) > 1:
-            raise InputError(f"{name} could be {found[0]} or {found[1]}. Add its folder.")
+            raise InputError(f"{name} could be {found[0]} or {found[1]}.", "Add its folder.")
         return os.path.realpath(found[0]) if found else None
 
 
@@ -93,7 +97,7 @@ def _read_rows(text: str, delimiter: str) -> list[list[str]]:
     try:
         rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
     except csv.Error as error:
-        raise InputError(f"This is not a CSV table ({error}). Save it as CSV.") from error
+        raise InputError(f"This is not a CSV table ({error}).", "Save it as CSV.") from error
     cells = [[cell.strip() for cell in row] for row in rows]
     return [row for row in cells if any(row)] or [[]]
 
@@ -107,8 +111,10 @@ def _columns(
         keys = [re.sub(r"^file[ _]?name$", "file", each) for each in keys]
     if "file" not in keys:
         raise InputError(
-            f"The table has no column headed file. Name it with {rename('HEADING', 'file')}, "
-            "or add one and save the table as CSV."
+            "The table has no column headed file.",
+            phrase(
+                "Name it with {}, or add one and save the table as CSV.", rename("HEADING", "file")
+            ),
         )
     columns = []
     for place in range(max(n for n, each in enumerate(keys, 1) if each)):

@@ -3,7 +3,7 @@
 A file passes through these steps, of which only the second knows any vendor:
 
 1. `source` loads and decodes it, and `tables.workbook` turns a workbook's sheets into text.
-2. `formats` picks a module of `vendors`, which reduces the content to tables (`table`).
+2. `formats` picks a module of `vendors`, which reduces the content to tables (`tables.table`).
 3. `points` and `scales` turn columns into frequencies and impedances in base units.
 4. `selection` and `sweeps` split the rows into sweeps, and account for each row left over.
 5. `sign` settles the sign of Im Z, and `assembly` builds each `Spectrum` with its notices.

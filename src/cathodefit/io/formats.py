@@ -5,7 +5,7 @@ from typing import Protocol
 from cathodefit.errors import InputError
 from cathodefit.io import tidy
 from cathodefit.io.source import Source
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.vendors import (
     autolab,
@@ -54,7 +54,7 @@ def tables_of(source: Source, names: ColumnNames) -> list[Table]:
             return candidate.tables(source, names)
     if source.is_binary:
         raise InputError(
-            "This is a binary file of no format that cathodefit knows. "
-            "Export the spectrum as text from the instrument's program."
+            "This is a binary file of no format that cathodefit knows.",
+            "Export the spectrum as text from the instrument's program.",
         )
     return spectrum_tables(source.lines, names)

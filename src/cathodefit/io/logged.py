@@ -18,8 +18,9 @@ import numpy as np
 from cathodefit._types import Array, Floats
 from cathodefit.constants import ATMOSPHERE, ZERO_CELSIUS
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.table import Table
+from cathodefit.io.tables.table import Table
 from cathodefit.io.units import normalise
+from cathodefit.phrases import Text, phrase
 from cathodefit.spectrum import Logged
 
 
@@ -102,7 +103,9 @@ class Log:
                 self._read(table, name, index, factor, offset)
         unsaid = (x for x in table.headings if _is_unspecified_pressure(_letters(x)))
         if "pressure" not in self._columns and (heading := next(unsaid, None)):
-            self._ignore(heading, "it does not say whether it is absolute. Give --pressure")
+            self._ignore(
+                heading, "it does not say whether it is absolute.", phrase("Give {pressure}.")
+            )
 
     def of_sweep(self, rows: Array) -> tuple[dict[str, Logged], list[Notice]]:
         """Each condition's median over the `rows`, and what was not used."""
@@ -116,8 +119,8 @@ class Log:
             if values.size and low <= (median := float(np.median(values))) <= high:
                 found[name] = Logged(median, heading)
             elif values.size and median > 0:
-                message = f"Did not use {heading!r}: no cell has its values. Check its unit."
-                notices.append(Notice("column-ignored", message))
+                message = f"Did not use {heading!r}: no cell has its values."
+                notices.append(Notice("column-ignored", message, "Check its unit."))
         return found, notices
 
     def _read(self, table: Table, name: str, index: int, factor: float, offset: float) -> None:
@@ -125,16 +128,18 @@ class Log:
         try:
             (numbers,) = table.grid.numbers([index])
         except InputError as error:
-            self._ignore(heading, str(error).rstrip("."))
+            self._ignore(heading, error.cause, error.remedy)
             return
         if numbers.suffixes:
-            self._ignore(heading, "its numbers carry units of their own")
+            self._ignore(heading, "its numbers carry units of their own.")
         # An input without a sensor logs nothing but zeros, which must not pass for 0 degC.
         elif name != "temperature" or np.nan_to_num(numbers.values).any():
             self._columns[name] = _Column(heading, numbers.values * factor + offset)
 
-    def _ignore(self, heading: str, reason: str) -> None:
-        self._notices.append(Notice("column-ignored", f"Did not use {heading!r}: {reason}."))
+    def _ignore(self, heading: str, reason: Text, remedy: Text = "") -> None:
+        self._notices.append(
+            Notice("column-ignored", phrase("Did not use {!r}: {}", heading, reason), remedy)
+        )
 
 
 def written(name: str, value: float) -> str:

@@ -6,23 +6,47 @@ import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import Notice
-from cathodefit.io.scales import impedance_scales, other_scale, with_suffixes, without_unusable
-from cathodefit.io.table import Sign, Table
-from cathodefit.io.tables.columns import CONDITIONS, SIGMAS, Column, Layout
+from cathodefit.io.scales import (
+    column_notice,
+    impedance_scales,
+    other_scale,
+    with_suffixes,
+    without_unusable,
+)
+from cathodefit.io.tables.columns import DC_VALUES, SIGMAS, Column, Layout
 from cathodefit.io.tables.fields import is_number
 from cathodefit.io.tables.headings import is_spreadsheet_error
-from cathodefit.io.tables.text_rows import TextGrid
+from cathodefit.io.tables.table import Sign, Table, TextGrid
 from cathodefit.io.units import Given, Scale, own_scale
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Unit
+
+_NOTICE_ORDER = (
+    "column-ignored",
+    "heading-repaired",
+    "unit-given",
+    "columns-disagree",
+    "unit-assumed",
+)
 
 
 @dataclass(frozen=True)
 class Points:
     """One value for each row of a table. `impedance` has the signs that the file wrote.
 
-    `extras` holds the sigma, DC and numbering columns by role. `sign` is what the heading or
-    the format says of `sign_column`, the imaginary part or the phase. `garbled` has, by row,
-    a field with digits that is no number.
+    Attributes
+    ----------
+    frequency, impedance
+        In Hz, and in `unit`.
+    misshapen
+        Marks the rows whose fields may be shifted or cut short.
+    garbled
+        By row, a field that has digits and yet is no number.
+    extras
+        By role: the sigmas in `unit`, the DC values in A, V and s, and the sweep numbers.
+    sign, sign_column
+        The column of the imaginary part or the phase, and what its heading or the format says of
+        its sign.
     """
 
     frequency: Floats
@@ -61,7 +85,8 @@ def points_of(table: Table, layout: Layout, given: Given) -> Points:
     sign_column = layout.get("z_imag") or layout["phase"]
     if is_spreadsheet_error(sign_column.heading):
         message = f"Read {sign_column} as -Im Z: spreadsheets spoil a heading with a leading minus."
-        notices.append(Notice("heading-repaired", message))
+        notices.append(column_notice("heading-repaired", sign_column, message))
+    notices.sort(key=lambda each: (_NOTICE_ORDER.index(each.code), each.values["column"]))
     return Points(
         frequency=values["frequency"],
         impedance=impedance,
@@ -72,10 +97,10 @@ def points_of(table: Table, layout: Layout, given: Given) -> Points:
             for role in ("frequency", main[0], sign_column.meaning.role)
             for row, text in numbers[role].garbled.items()
         },
-        extras={role: values[role] for role in (*SIGMAS, *CONDITIONS, "sweep") if role in values},
+        extras={role: values[role] for role in (*SIGMAS, *DC_VALUES, "sweep") if role in values},
         sign="negated" if sign_column.meaning.negated else table.sign,
         sign_column=sign_column,
-        notices=tuple(sorted(notices, key=lambda notice: notice.message)),
+        notices=tuple(notices),
     )
 
 
@@ -103,8 +128,9 @@ def _with_current(layout: Layout, area: float | None, notices: list[Notice]) -> 
     if density is None:
         return others
     if area is None or density.meaning.scale is None:
-        message = f"Did not use {density}, for want of its unit or area. Give --current-density."
-        notices.append(Notice("column-ignored", message))
+        message = f"Did not use {density}, for want of its unit or area."
+        remedy = phrase("Give {current_density}.")
+        notices.append(column_notice("column-ignored", density, message, remedy))
         return others
     scale = Scale(density.meaning.scale.factor * area)
     meaning = replace(density.meaning, role="current", scale=scale)
@@ -128,8 +154,7 @@ def _compare_modulus(
     comparable = ratio.size and scales["modulus"].unit == scales["z_real"].unit
     if not comparable or np.median(np.abs(ratio - 1)) < 0.05:
         return []
-    message = (
-        f"The real and imaginary parts, which were used, do not give the modulus in {column}. "
-        "Check the columns and their units."
-    )
-    return [Notice("columns-disagree", message)]
+    message = f"The real and imaginary parts, which were used, do not give the modulus in {column}."
+    return [
+        column_notice("columns-disagree", column, message, "Check the columns and their units.")
+    ]

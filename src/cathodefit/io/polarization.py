@@ -15,10 +15,11 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import NoSpectrumError, Source, load
-from cathodefit.io.table import Numbers, Table, left_out
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings
 from cathodefit.io.tables.headings import STACK_VOLTAGES
+from cathodefit.io.tables.numbers import Numbers
 from cathodefit.io.tables.suffixes import apply_suffixes
+from cathodefit.io.tables.table import Table, left_out
 from cathodefit.io.tables.text_tables import find_tables, main_table
 from cathodefit.io.tables.workbook import sheets_of
 
@@ -88,13 +89,13 @@ def _only_table(sheets: Sequence[Source]) -> Table:
     ]
     if len(tables) > 1:
         raise InputError(
-            f"The file holds {len(tables)} polarization curves. Save the one to use on its own."
+            f"The file holds {len(tables)} polarization curves.", "Save the one to use on its own."
         )
     if not tables:
         raise InputError(
-            f"Found no rows under a voltage and a current. Headings seen: {_seen(sheets[0])}. "
+            f"Found no rows under a voltage and a current. Headings seen: {_seen(sheets[0])}.",
             f"Head the columns {_EXAMPLES['voltage']} and {_EXAMPLES['current']} "
-            f"or {_EXAMPLES['current_density']}."
+            f"or {_EXAMPLES['current_density']}.",
         )
     return tables[0]
 
@@ -105,6 +106,7 @@ def _names_curve(headings: Sequence[str]) -> bool:
 
 
 def _seen(sheet: Source) -> str:
+    """The headings of the sheet's main table, for a message."""
     try:
         return list_headings(main_table(sheet.lines, range(len(sheet.lines))).headings)
     except NoSpectrumError:
@@ -119,7 +121,8 @@ def _layout(headings: Sequence[str]) -> Layout:
     elif cells := [heading for heading in headings if _NUMBERED_CELL.fullmatch(heading)]:
         raise InputError(
             f"The table has voltages of single cells ({list_headings(cells)}), and none is named "
-            f"as that of the stack. Head the total {_EXAMPLES['voltage']}."
+            "as that of the stack.",
+            f"Head the total {_EXAMPLES['voltage']}.",
         )
     loads = [role for role in _LOADS if role in found]
     loads = [role for role in loads if found[role][0].meaning.scale] or loads
@@ -127,8 +130,8 @@ def _layout(headings: Sequence[str]) -> Layout:
         if len(found[role]) > 1:
             raise InputError(
                 f"Several columns could hold the {role.replace('_', ' ')}: "
-                f"{', '.join(map(str, found[role]))}. Keep one, headed for instance "
-                f"{_EXAMPLES[role]}."
+                f"{', '.join(map(str, found[role]))}.",
+                f"Keep one, headed for instance {_EXAMPLES[role]}.",
             )
     return {role: found[role][0] for role in ("voltage", *loads)}
 
@@ -139,7 +142,7 @@ def _in_base_unit(column: Column, numbers: Numbers) -> Floats:
     column, values = apply_suffixes(column, numbers, remedy)
     if column.meaning.scale is None:
         name = role.replace("_", " ")
-        raise InputError(f"The heading {column} gives no known unit of {name}. {remedy}")
+        raise InputError(f"The heading {column} gives no known unit of {name}.", remedy)
     return column.convert(values, column.meaning.scale)
 
 
@@ -155,12 +158,13 @@ def _values(table: Table, layout: Layout) -> tuple[dict[str, Floats], tuple[Noti
     if good.sum() < max(2, good.size / 2):
         raise InputError(
             f"Only {good.sum()} of {good.size} rows have a number in each of "
-            f"{', '.join(map(str, layout.values()))}. Give a curve of two or more whole rows."
+            f"{', '.join(map(str, layout.values()))}.",
+            "Give a curve of two or more whole rows.",
         )
     if np.median(values["voltage"][good]) <= 0:
         raise InputError(
-            f"The voltages in {layout['voltage']} are not positive. If the leads were swapped, "
-            "put a minus before that heading."
+            f"The voltages in {layout['voltage']} are not positive.",
+            "If the leads were swapped, put a minus before that heading.",
         )
     values = {role: numbers[good] for role, numbers in values.items()}
     for numbers in values.values():

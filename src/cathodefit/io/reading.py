@@ -8,16 +8,16 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from cathodefit.display import printable
-from cathodefit.errors import InputError, Notice, naming, unknown_name
-from cathodefit.io.assembly import spectra_of
+from cathodefit.errors import InputError, Notice, naming, unknown_name, whole_text, with_subject
+from cathodefit.io.assembly import ReadOptions, spectra_of
 from cathodefit.io.formats import tables_of
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
-from cathodefit.io.table import ColumnNames, Sign, count, left_out
-from cathodefit.io.tables.columns import CONDITIONS, check_names
+from cathodefit.io.tables.columns import DC_VALUES, check_names
 from cathodefit.io.tables.headerless import may_hold_sweep
+from cathodefit.io.tables.table import ColumnNames, Sign, count, left_out
 from cathodefit.io.tables.workbook import sheets_of
-from cathodefit.io.units import Given, scale_of
+from cathodefit.io.units import scale_of
+from cathodefit.phrases import Option, as_flag, joined, phrase
 from cathodefit.spectrum import Spectrum
 
 _LISTED_SWEEPS = 6
@@ -58,16 +58,13 @@ def read_all(
     Raises
     ------
     InputError
-        If the file cannot be used. The message names the file, the cause and the remedy.
+        If the file cannot be used. The message names the file, the cause and the remedy, and the
+        `subject` starts with the file.
     """
-    path, names = Path(path), columns or {}
+    path = Path(path)
     with naming(path), np.errstate(all="ignore"):
-        check_names(names)
-        if imag_sign not in get_args(Sign):
-            raise unknown_name("--imag-sign", str(imag_sign), get_args(Sign))
-        names, given = _given_units(names, unit, phase_unit)
-        sheets = sheets_of(load(path))
-        return _read_sheets(sheets, names, imag_sign, given, FileName.of(path))
+        options = _checked_options(columns or {}, imag_sign, unit, phase_unit)
+        return _read_sheets(sheets_of(load(path)), options, FileName.of(path))
 
 
 def read(
@@ -116,8 +113,10 @@ def read(
     if len(spectra) > _LISTED_SWEEPS:
         listed.append(f"and {len(spectra) - _LISTED_SWEEPS} more, which `cathodefit read` lists")
     raise InputError(
-        f"{printable(str(path))}: The file holds {count(len(spectra), 'sweep')}{lack}. "
-        f"Choose one with --sweep N, counted from 1. Sweep {'; '.join(listed)}."
+        f"The file holds {count(len(spectra), 'sweep')}{lack}.",
+        phrase("Choose one with {sweep:N}, counted from 1. Sweep {}.", "; ".join(listed)),
+        subject=[str(path)],
+        values={"sweeps": len(spectra)},
     )
 
 
@@ -131,63 +130,64 @@ def describe(spectrum: Spectrum) -> str:
     return ", ".join(parts)
 
 
-def _given_units(
-    names: ColumnNames, unit: str | None, phase_unit: str | None
-) -> tuple[ColumnNames, Given]:
-    """Gather the units that the user stated, and take them off names such as ``1@kHz``."""
+def _checked_options(
+    names: ColumnNames, sign: Sign, unit: str | None, phase_unit: str | None
+) -> ReadOptions:
+    """Refuse an option that cannot be used, and take the unit off a name such as ``1@kHz``."""
+    check_names(names)
+    if sign not in get_args(Sign):
+        raise unknown_name(as_flag(Option("imag_sign")), str(sign), get_args(Sign))
     if phase_unit not in (None, "deg", "rad"):
-        raise unknown_name("--phase-unit", str(phase_unit), ("deg", "rad"))
+        raise unknown_name(as_flag(Option("phase_unit")), str(phase_unit), ("deg", "rad"))
     scale = scale_of("z_real", unit or "")
     if unit is not None and (scale is None or scale.guessed):
         raise InputError(
-            f"Unknown or ambiguous impedance unit {unit!r}. "
-            "Give --unit as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."
+            f"Unknown or ambiguous impedance unit {unit!r}.",
+            phrase("Give {unit} as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."),
         )
     plain, given = dict(names), {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
-    for role in names.keys() & {"frequency", *CONDITIONS}:
+    for role in names.keys() & {"frequency", *DC_VALUES}:
         name, _, attached = str(names[role]).rpartition("@")
         if name and (scale := scale_of(role, attached)):
             plain[role], given[role] = name, scale
-    return plain, {role: each for role, each in given.items() if each}
+    return ReadOptions(plain, sign, {role: each for role, each in given.items() if each})
 
 
 def _read_sheets(
-    sheets: Sequence[Source], names: ColumnNames, sign: Sign, given: Given, source: str
+    sheets: Sequence[Source], options: ReadOptions, source: str
 ) -> tuple[Spectrum, ...]:
     """Read the sheets of a workbook, or the one "sheet" that any other file is."""
     if len(sheets) == 1:
-        return tuple(_read_tables(sheets[0], names, sign, given, source))
+        return tuple(_read_tables(sheets[0], options, source))
     found: dict[str, list[Spectrum]] = {}
     refusals, warnings = [], []
     for sheet in sheets:
         try:
-            found[sheet.sheet] = _read_tables(sheet, names, sign, given, source)
+            found[sheet.sheet] = _read_tables(sheet, options, source)
         except NoSpectrumError as error:
-            refusals.append(f"Sheet {sheet.sheet!r}: {error}")
+            refusals.append(whole_text(with_subject(error, f"Sheet {sheet.sheet!r}")))
             if may_hold_sweep(sheet.lines):
-                warnings.append(left_out(f"sheet {sheet.sheet!r}", str(error)))
+                warnings.append(left_out(f"sheet {sheet.sheet!r}", error.cause, error.remedy))
         except InputError as error:
-            raise InputError(f"Sheet {sheet.sheet!r}: {error}") from error
+            raise with_subject(error, f"Sheet {sheet.sheet!r}") from error
     if not found:
-        raise InputError(f"No sheet holds a spectrum. {' '.join(refusals[:5])}")
+        raise InputError("No sheet holds a spectrum.", joined(refusals[:5]))
     others = ", ".join(repr(sheet.sheet) for sheet in sheets if sheet.sheet not in found)
-    rest = f" Found no spectrum on {others}." if others else ""
+    rest = f"Found no spectrum on {others}." if others else ""
     return tuple(
-        _noting(spectrum, Notice("sheet", f"Read from sheet {title!r}.{rest}"), *warnings)
+        _noting(spectrum, Notice("sheet", f"Read from sheet {title!r}.", detail=rest), *warnings)
         for title, spectra in found.items()
         for spectrum in spectra
     )
 
 
-def _read_tables(
-    sheet: Source, names: ColumnNames, sign: Sign, given: Given, source: str
-) -> list[Spectrum]:
+def _read_tables(sheet: Source, options: ReadOptions, source: str) -> list[Spectrum]:
     """Read every table of a sheet. One without a sweep is passed over if another has one."""
     spectra: list[Spectrum] = []
     refusals, warnings = [], []
-    for table in tables_of(sheet, names):
+    for table in tables_of(sheet, options.columns):
         try:
-            spectra += spectra_of(table, names, sign, given, source)
+            spectra += spectra_of(table, options, source)
         except NoSpectrumError as error:
             refusals.append(error)
             warnings += [notice for notice in table.notices if notice.code == "ignored-table"]

@@ -1,4 +1,4 @@
-"""The unit of each column: from the user, its numbers or its heading, or else assumed aloud."""
+"""The unit of each column: from its numbers, the user or its heading. Any guess gets a notice."""
 
 import math
 
@@ -6,18 +6,30 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.table import Numbers
-from cathodefit.io.tables.columns import CONDITIONS, SIGMAS, Column, Layout
+from cathodefit.io.tables.columns import DC_VALUES, SIGMAS, Column, Layout
+from cathodefit.io.tables.numbers import Numbers
 from cathodefit.io.tables.suffixes import apply_suffixes
 from cathodefit.io.units import IMPEDANCE_ROLES, Given, Scale, own_scale
+from cathodefit.phrases import Option, Text, phrase
 
 _BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}
+
+
+def column_notice(
+    code: str, column: Column, finding: str, remedy: Text = "", detail: Text = ""
+) -> Notice:
+    """A notice about one column, which its `values` name."""
+    return Notice(code, finding, remedy, detail=detail, values={"column": str(column)})
 
 
 def with_suffixes(
     layout: Layout, numbers: dict[str, Numbers], given: Given, notices: list[Notice]
 ) -> tuple[Layout, dict[str, Floats]]:
-    """Give each column the unit that the user or its numbers state, and its numbers in that."""
+    """Apply the units that the user has `given`, and those that follow the numbers themselves.
+
+    Returns the columns with their units, and each one's numbers in its unit. An optional column
+    whose unit is ambiguous is left out. What was decided is added to `notices`.
+    """
     # In a file that is all in capitals, an M may once have been an m.
     capitals = layout["frequency"].heading[1:].isupper()
     columns, values = {}, {}
@@ -25,10 +37,10 @@ def with_suffixes(
         asked = given.get("z_real" if role in IMPEDANCE_ROLES else role)
         if asked and role not in IMPEDANCE_ROLES:
             message = f"Read {column} in {_spell(asked, role)}, as asked."
-            notices.append(Notice("unit-given", message))
+            notices.append(column_notice("unit-given", column, message))
         if asked and _own_scales(role, numbers):
             message = f"The numbers in {column} that state their own unit were read in that."
-            notices.append(Notice("unit-given", message))
+            notices.append(column_notice("unit-given", column, message))
         try:
             scale = asked or _borrowed_scale(column, layout, numbers)
             columns[role], values[role] = apply_suffixes(
@@ -41,7 +53,10 @@ def with_suffixes(
         except InputError as error:
             if role not in _optional(layout):
                 raise
-            notices.append(Notice("column-ignored", f"Did not use {column}. {error}".strip()))
+            message = f"Did not use {column}."
+            notices.append(
+                column_notice("column-ignored", column, message, error.remedy, error.cause)
+            )
     return columns, values
 
 
@@ -59,7 +74,7 @@ def _borrowed_scale(column: Column, layout: Layout, numbers: dict[str, Numbers])
     prefixed = any(each.factor != 1 for role in roles for each in _own_scales(role, numbers))
     if prefixed and not common:
         raise InputError(
-            f"The numbers in {column} have no unit, unlike those beside them. {_remedy(column)}"
+            f"The numbers in {column} have no unit, unlike those beside them.", _remedy(column)
         )
     return common if numbers[meaning.role].suffixes else None
 
@@ -68,11 +83,11 @@ def without_unusable(layout: Layout, notices: list[Notice]) -> Layout:
     """Leave out the optional columns whose unit is not known."""
     usable = {}
     for role, column in layout.items():
-        if role in _optional(layout) - {"sweep"} and column.meaning.unknown_unit:
-            message = f"Did not use {column} as {role}, because its unit is not known."
-            notices += [] if role in ("time", "modulus") else [Notice("column-ignored", message)]
-        else:
+        if role not in _optional(layout) - {"sweep"} or not column.meaning.unknown_unit:
             usable[role] = column
+        elif role not in ("time", "modulus"):
+            message = f"Did not use {column} as {role}, because its unit is not known."
+            notices.append(column_notice("column-ignored", column, message))
     return usable
 
 
@@ -88,7 +103,8 @@ def impedance_scales(
     stated = {role: scale for role in roles if (scale := layout[role].meaning.scale)}
     names = " and ".join(str(layout[role]) for role in main)
     if given:
-        notices.append(Notice("unit-given", f"Read {names} in {_spell(given)}, as asked."))
+        message = f"Read {names} in {_spell(given)}, as asked."
+        notices.append(column_notice("unit-given", layout[main[0]], message))
         return dict.fromkeys(roles, given)
     for role in main:
         _require_known_unit(layout[role])
@@ -96,24 +112,26 @@ def impedance_scales(
     scales = {role: stated.get(role, common) for role in roles}
     if len({scales[role].unit for role in roles if role in (*main, *SIGMAS)}) > 1:
         raise InputError(
-            "Some impedance columns are in ohm and others in ohm cm2. "
-            "Choose matching ones with --column, or state their unit with --unit."
+            "Some impedance columns are in ohm and others in ohm cm2.",
+            phrase("Choose matching ones with {columns}, or state their unit with {unit}."),
         )
     if common.factor == 1e6 and layout["frequency"].heading.isupper():
         raise InputError(
-            f"The headings are in capitals, so the M in {names} could be milli or mega. "
-            "Give --unit, such as --unit mohm."
+            f"The headings are in capitals, so the M in {names} could be milli or mega.",
+            phrase("Give {unit}, such as {unit:mohm}."),
         )
+    remedy = phrase("If not, give {unit}.")
     if common.guessed:
-        message = f"Took {names} to be in {_spell(common)}. If not, give --unit."
-        notices.append(Notice("unit-assumed", message))
+        message = f"Took {names} to be in {_spell(common)}."
+        notices.append(column_notice("unit-assumed", layout[main[0]], message, remedy))
     elif (last := scales[main[-1]]).guessed and last.factor != common.factor:
-        message = f"Took {layout[main[-1]]} to be in {_spell(last)}. If not, give --unit."
-        notices.append(Notice("unit-assumed", message))
+        message = f"Took {layout[main[-1]]} to be in {_spell(last)}."
+        notices.append(column_notice("unit-assumed", layout[main[-1]], message, remedy))
     return scales
 
 
 def _spell(scale: Scale, role: str = "z_real") -> str:
+    """Name a unit for a message, such as "milliohm cm2" or "units of 1000 Hz"."""
     if role == "phase":
         return "radians" if scale.factor == 1 else "degrees"
     prefixes = {1: "", 1e-6: "micro", 1e-3: "milli", 1e3: "kilo", 1e6: "mega"}
@@ -124,9 +142,7 @@ def _spell(scale: Scale, role: str = "z_real") -> str:
 
 def _require_known_unit(column: Column) -> None:
     if unit := column.meaning.unknown_unit:
-        raise InputError(
-            f"The unit {unit!r} of {column} is unknown or ambiguous. {_remedy(column)}"
-        )
+        raise InputError(f"The unit {unit!r} of {column} is unknown or ambiguous.", _remedy(column))
 
 
 def other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale:
@@ -145,26 +161,28 @@ def other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale:
         sizes = np.abs(values[np.isfinite(values)])
         if sizes.size and sizes.max() <= 2 * math.pi:
             raise InputError(
-                f"The phase in {column} could be in degrees or radians. {_remedy(column)}"
+                f"The phase in {column} could be in degrees or radians.", _remedy(column)
             )
         scale = Scale(math.pi / 180)
     if role != "time":
-        notices.append(Notice("unit-assumed", f"Took {column} to be in {name}."))
+        notices.append(column_notice("unit-assumed", column, f"Took {column} to be in {name}."))
     return scale or Scale()
 
 
-def _remedy(column: Column) -> str:
+def _remedy(column: Column) -> Text:
+    """How the user can state the unit of this column."""
     role = column.meaning.role
     if role in IMPEDANCE_ROLES:
-        return "Give the unit with --unit, such as --unit ohm or --unit 'mohm cm2'."
+        return phrase("Give the unit with {unit}, such as {unit:ohm} or {unit:'mohm cm2'}.")
     if role == "phase":
-        return "Give --phase-unit deg or --phase-unit rad."
+        return phrase("Give {phase_unit:deg} or {phase_unit:rad}.")
     if role in _BASE_UNITS:
-        return f"Give the unit as in --column {role}={column.index + 1}@{_BASE_UNITS[role]}."
+        with_unit = Option("columns", f"{column.index + 1}@{_BASE_UNITS[role]}", role)
+        return phrase("Give the unit as in {}.", with_unit)
     return ""
 
 
 def _optional(layout: Layout) -> set[str]:
     """The roles that a spectrum can do without. Beside Re Z, the modulus is only a check."""
-    always = {*SIGMAS, *CONDITIONS, "current_density", "sweep"}
+    always = {*SIGMAS, *DC_VALUES, "current_density", "sweep"}
     return always | {"modulus"} if "z_real" in layout else always

@@ -9,7 +9,8 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.io.points import Points
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.sweeps import main_stretch, run_up, split_sweeps, without_readings
-from cathodefit.io.table import Table, count, left_out
+from cathodefit.io.tables.table import Table, count, left_out
+from cathodefit.phrases import phrase
 
 _DROPPED = {
     "dc-rows": "with no frequency (DC samples)",
@@ -36,7 +37,7 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
     usable = np.isfinite(impedance) & ~points.misshapen & ((impedance != 0) | table.verbatim)
     has_frequency = np.isfinite(frequency) & (frequency > 0)
     no_impedance = (np.isnan(impedance.real) | (impedance == 0)) & ~points.misshapen
-    direct = (frequency == 0) | (~has_frequency & ~np.isinf(frequency) & no_impedance)
+    dc_samples = (frequency == 0) | (~has_frequency & ~np.isinf(frequency) & no_impedance)
     readings = _readings(table)
     single = has_frequency & readings
     lead_in = np.zeros_like(single)
@@ -47,7 +48,7 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
         lead_in[rows] = True
         rows = rows[main_stretch(frequency[rows])]
         lead_in[rows] = False
-    faulty = ~(usable & has_frequency) & ~direct & ~single & ~lead_in
+    faulty = ~(usable & has_frequency) & ~dc_samples & ~single & ~lead_in
     _require_points(table, points, rows[usable[rows]], faulty)
     # Faulty rows after the last good one were never measured, unless one of them holds digits.
     unfinished = faulty & (np.arange(faulty.size) > rows[usable[rows]][-1])
@@ -61,15 +62,16 @@ def select_rows(table: Table, points: Points) -> tuple[list[Array], list[Array],
     kinds = ("dc-rows", "single-frequency-rows", "lead-in-rows", "unfinished-rows")
     notices = [
         notice
-        for code, marked in zip(kinds, (direct, single, lead_in, unfinished), strict=True)
+        for code, marked in zip(kinds, (dc_samples, single, lead_in, unfinished), strict=True)
         for notice in dropped(table, points, code, np.flatnonzero(marked))
     ]
     # These have an impedance, and nothing but their frequency sets them apart from the sweep.
     lone = single & ~readings & ~_recurs(frequency, single)
-    doubtful = usable & (direct | lone | (lead_in & (not is_zahner)))
+    doubtful = usable & (dc_samples | lone | (lead_in & (not is_zahner)))
     if doubtful.any():
-        reason = "an impedance whose frequency fits no sweep. Check that it is no point of one."
-        notices.append(left_out(table.where(np.flatnonzero(doubtful)), reason))
+        reason = "an impedance whose frequency fits no sweep."
+        where = table.where(np.flatnonzero(doubtful))
+        notices.append(left_out(where, reason, "Check that it is no point of one."))
     return sweeps, _share_out(np.flatnonzero(faulty & ~unfinished), runs, faulty.size), notices
 
 
@@ -120,8 +122,8 @@ def _runs(table: Table, points: Points, rows: Array, usable: Array, single: Arra
             single[good] = True
     if not runs:
         raise NoSpectrumError(
-            "The table holds single-frequency readings but no frequency sweep. "
-            "Choose the file of an impedance spectrum, or check --column frequency."
+            "The table holds single-frequency readings but no frequency sweep.",
+            phrase("Choose the file of an impedance spectrum, or check {columns:frequency}."),
         )
     known = set(points.frequency[single].tolist())
     for number, run in enumerate(runs):
@@ -149,19 +151,21 @@ def _require_points(table: Table, points: Points, good: Array, faulty: Array) ->
         rows = np.flatnonzero(faulty)
         raise InputError(
             f"No row has a positive frequency and an impedance that are numbers "
-            f"({table.where(rows)}).{_example(points, rows)} Choose other columns with "
-            "--column, or export the file again with plain numbers."
+            f"({table.where(rows)}). {_example(points, rows)}".rstrip(),
+            phrase(
+                "Choose other columns with {columns}, or export the file again with plain numbers."
+            ),
         )
     raise NoSpectrumError(
-        "The table has no rows of a frequency sweep, so this is not an EIS run. "
-        "Choose the file of an impedance measurement."
+        "The table has no rows of a frequency sweep, so this is not an EIS run.",
+        "Choose the file of an impedance measurement.",
     )
 
 
 def _example(points: Points, rows: Array) -> str:
     """Quote the first field of `rows` that has digits and yet is no number."""
     texts = (points.garbled[row] for row in rows.tolist() if row in points.garbled)
-    return next((f" Cannot read {text[:40]!r} as a number." for text in texts), "")
+    return next((f"Cannot read {text[:40]!r} as a number." for text in texts), "")
 
 
 def dropped(table: Table, points: Points, code: str, rows: Array) -> list[Notice]:
@@ -169,4 +173,4 @@ def dropped(table: Table, points: Points, code: str, rows: Array) -> list[Notice
     if not rows.size:
         return []
     message = f"Dropped {count(rows.size, 'row')} {_DROPPED[code]}: {table.where(rows)}."
-    return [Notice(code, message + _example(points, rows))]
+    return [Notice(code, message, detail=_example(points, rows), values={"rows": rows.size})]

@@ -16,21 +16,26 @@ from numpy.lib.stride_tricks import sliding_window_view
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import Notice
 from cathodefit.io.points import Points, complex_of
-from cathodefit.io.table import Sign
+from cathodefit.io.tables.table import Sign
+from cathodefit.phrases import Option, phrase
 
 _CLEAR_TURN = 0.5
+"""The size of the score from `_turn` above which the shape shows a sign."""
 _FEWEST_CAPACITIVE = 0.2
 _FEWEST_POINTS = 5
 _MOST = 0.8
 _SCATTER = 0.2
+"""A point is scatter if it lies this share of |Z| from the middle of its neighbours."""
 _HOLDS = {1: "Im Z", -1: "-Im Z"}
-_OVERRIDE = {1: "--imag-sign negated", -1: "--imag-sign signed"}
 
 
 def signed_impedance(
     points: Points, sweeps: Sequence[Array], asked: Sign, *, verbatim: bool
 ) -> tuple[Complexes, list[Notice]]:
-    """Return the impedance with Im Z negative when capacitive. One sign serves all `sweeps`."""
+    """Return the impedance with Im Z negative when capacitive. One sign serves all `sweeps`.
+
+    `asked` is the sign that the user stated. A `verbatim` table is one that cathodefit wrote.
+    """
     real, imaginary = points.impedance.real, points.impedance.imag
     notices = []
     inverted = not verbatim and np.mean(real[np.concatenate(sweeps)] < 0) > _MOST
@@ -52,6 +57,7 @@ def signed_impedance(
 
 
 def _holding(points: Points, sign: int) -> str:
+    """Say which column was read as what, such as "'Zim' as -Im Z"."""
     is_phase = points.sign_column.meaning.role == "phase"
     phase = "the phase" if sign == 1 else "the negated phase"
     return f"{points.sign_column} as {phase if is_phase else _HOLDS[sign]}"
@@ -60,7 +66,7 @@ def _holding(points: Points, sign: int) -> str:
 def _decide(
     points: Points, impedance: Complexes, sweeps: Sequence[Array]
 ) -> tuple[int, list[Notice]]:
-    """Return 1 if the column holds Im Z and -1 if -Im Z. The file's word outranks the shape."""
+    """Return 1 if the column holds Im Z and -1 if -Im Z. A heading or format outranks the shape."""
     turn = _turn([impedance[rows[np.argsort(points.frequency[rows])]] for rows in sweeps])
     imaginary = impedance.imag[np.concatenate(sweeps)]
     shown = (
@@ -80,15 +86,17 @@ def _decide(
         sign, code = -1 if not shown and np.mean(imaginary > 0) > _MOST else 1, "sign-uncertain"
         why = ", but neither the file nor the shape of the spectrum settles the sign"
     check = "Check a Nyquist plot; " if code == "sign-uncertain" else ""
-    message = f"Read {_holding(points, sign)}{why}. {check}{_OVERRIDE[sign]} reverses it."
-    return sign, [Notice(code, message)]
+    reverse = Option("imag_sign", "negated" if sign == 1 else "signed")
+    remedy = phrase("{}{} reverses it.", check, reverse)
+    return sign, [Notice(code, f"Read {_holding(points, sign)}{why}.", remedy)]
 
 
 def _turn(spectra: Sequence[Complexes]) -> float:
     """Score from -1 to 1 whether Im Z has the sign of the slope of Re Z against frequency.
 
     It has in capacitive arcs and inductive loops alike, so neither misleads the score, while
-    cables, which leave Re Z flat, hardly count. Running medians and a root tame outliers.
+    cables, which leave Re Z flat, hardly count. Running medians and a square root keep
+    outliers from deciding.
     """
     total = weight = 0.0
     for impedance in map(_without_scatter, spectra):

@@ -78,7 +78,7 @@ class Source:
 
     @property
     def is_binary(self) -> bool:
-        """Whether the start is thick with control characters, as no text table is."""
+        """Whether over 5 % of the first characters are control characters, as in no text table."""
         start = self.text[:4000]
         return len(_CONTROL.findall(start)) > 0.05 * len(start)
 
@@ -116,23 +116,24 @@ def load(path: Path) -> Source:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise InputError("This is a folder or a device, not a file. Name one data file.")
+            raise InputError("This is a folder or a device, not a file.", "Name one data file.")
         if status.st_size > MAX_FILE_BYTES:
             raise InputError(
                 f"The file has {status.st_size / 1e6:.0f} MB and the limit is "
-                f"{MAX_FILE_BYTES / 1e6:.0f} MB. Export only the impedance sweeps."
+                f"{MAX_FILE_BYTES / 1e6:.0f} MB.",
+                "Export only the impedance sweeps.",
             )
         data = path.read_bytes()
     except InputError:
         raise
     except (FileNotFoundError, ValueError) as error:
-        raise InputError("No such file. Check its name and folder.") from error
+        raise InputError("No such file.", "Check its name and folder.") from error
     except OSError as error:
         raise InputError(
-            f"Cannot open the file ({error.strerror}). Check its name and permissions."
+            f"Cannot open the file ({error.strerror}).", "Check its name and permissions."
         ) from error
     if not data:
-        raise InputError("The file is empty. Export or copy it again.")
+        raise InputError("The file is empty.", "Export or copy it again.")
     return Source(data)
 
 
@@ -140,21 +141,21 @@ def require_few_rows(count: int) -> None:
     """Refuse a file whose rows would take too much memory and time."""
     if count > MAX_ROWS:
         raise InputError(
-            f"The file has more rows or points than the limit of {MAX_ROWS:,}. "
-            "Export only the impedance sweeps, or split the file."
+            f"The file has more rows or points than the limit of {MAX_ROWS:,}.",
+            "Export only the impedance sweeps, or split the file.",
         )
 
 
 def cut_off(what: str) -> InputError:
     """Build the error for a structured file that ends early or contradicts itself."""
-    return InputError(f"The {what} file is cut off or damaged. Copy or export it again.")
+    return InputError(f"The {what} file is cut off or damaged.", "Copy or export it again.")
 
 
 def not_impedance(what: str) -> NoSpectrumError:
     """Build the error for a vendor's file of another technique."""
     return NoSpectrumError(
-        f"This {what} is not an EIS run: it holds no impedance spectrum. "
-        "Choose the file of an impedance measurement."
+        f"This {what} is not an EIS run: it holds no impedance spectrum.",
+        "Choose the file of an impedance measurement.",
     )
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 from cathodefit.errors import InputError
 from cathodefit.files import write_file
 from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source, number
-from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import SPACES, is_blank
-from cathodefit.io.tables.text_rows import TextGrid
+from cathodefit.io.tables.table import ColumnNames, Table, TextGrid
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import CONDITION_HEADINGS, Spectrum
 
 _SEAL = "# cathodefit spectra sha256 "
@@ -52,11 +52,13 @@ def write_csv(
     path = Path(path)
     spectra = [spectra] if isinstance(spectra, Spectrum) else list(spectra)
     if not spectra:
-        raise InputError(f"There is no spectrum to write to {path}. Give at least one.")
+        raise InputError(f"There is no spectrum to write to {path}.", "Give at least one.")
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".json"):
-        raise InputError(f"{path} would hold CSV text. Give it a name that ends in .csv.")
+        raise InputError(f"{path} would hold CSV text.", "Give it a name that ends in .csv.")
     if any(_was_read_from(spectrum, path) for spectrum in spectra):
-        raise InputError(f"{path} is the input file and stays as it is. Choose another --out.")
+        raise InputError(
+            f"{path} is the input file and stays as it is.", phrase("Choose another {out}.")
+        )
     comments = [comments] if isinstance(comments, str) else comments
     lines = [*_comment_lines([*comments, _LEGEND]), *_table_lines(spectra), ""]
     body = "\n".join(lines)
@@ -103,8 +105,8 @@ def _parts(table: Table) -> Iterator[Table]:
         return
     if grid.delimiter == SPACES and grid.widths.max() > len(lower):
         raise InputError(
-            "Spaces separate the cells and also occur within them, as in 'ohm cm2'. "
-            "Save the table with commas or tabs."
+            "Spaces separate the cells and also occur within them, as in 'ohm cm2'.",
+            "Save the table with commas or tabs.",
         )
     absent = int(grid.widths.max())
     columns = grid.fields([lower.index(name) if name in lower else absent for name in _SETTINGS])
@@ -189,6 +191,7 @@ def _was_read_from(spectrum: Spectrum, path: Path) -> bool:
 
 
 def _seal(body: str) -> str:
+    """The first line of a file: a checksum of all the others."""
     return _SEAL + hashlib.sha256(body.encode(errors="replace")).hexdigest()
 
 

@@ -40,7 +40,8 @@ def parse_toml(data: bytes, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_PIECE.sub(_plain, text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{name} is not valid TOML: {_fault(text, str(error))}") from error
+        fault, remedy = _fault(text, str(error))
+        raise InputError(f"{name} is not valid TOML: {fault}.", remedy) from error
 
 
 def _plain(piece: re.Match[str]) -> str:
@@ -53,7 +54,8 @@ def _plain(piece: re.Match[str]) -> str:
     return "-" if piece[0] == "\u2212" else _PLAIN.get(unicodedata.category(piece[0]), piece[0])
 
 
-def _fault(text: str, complaint: str) -> str:
+def _fault(text: str, complaint: str) -> tuple[str, str]:
+    """What is wrong and what to do, given the `complaint` of Python's TOML parser."""
     lines = text.rstrip("\n").split("\n")
     place = re.search(r"at line (\d+)", complaint)
     number = min(int(place[1]), len(lines)) if place else len(lines)
@@ -66,9 +68,8 @@ def _fault(text: str, complaint: str) -> str:
         name = unicodedata.name(suspects[0], "control character").lower()
         return (
             f"line {number} ({line.strip()[:80]}) has the character {suspects[0]!r} "
-            f"(U+{ord(suspects[0]):04X}, {name}). Type the line again with plain characters, and "
-            'put straight quotes around values with units, as in "230um".'
+            f"(U+{ord(suspects[0]):04X}, {name})",
+            "Type the line again with plain characters, and put straight quotes around values with "
+            'units, as in "230um".',
         )
-    return (
-        f"{complaint}. Put quotes around values with units, and write paths with forward slashes."
-    )
+    return complaint, "Put quotes around values with units, and write paths with forward slashes."

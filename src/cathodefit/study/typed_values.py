@@ -48,24 +48,28 @@ def quantities() -> dict[str, Parameter]:
 
 
 def to_uncertain(name: str, given: Quantity, unit: str, *, example: str | None = None) -> Uncertain:
-    """Convert `VALUE` or `VALUE+-SD` to `unit`. SD may be a percentage of VALUE."""
+    """Convert `VALUE` or `VALUE+-SD` to `unit`. SD may be a percentage of VALUE.
+
+    `name` is that of the option or parameter. With an `example`, which the message shows, a value
+    without a unit is refused.
+    """
     text = as_text(given)
     value_text, *rest = PLUS_MINUS.split(text, maxsplit=1)
     value, value_unit = split_unit(name, value_text)
     sd, sd_unit = split_unit(name, rest[0]) if rest else (None, "")
     relative = sd_unit == "%" and value_unit != "%"
     if example and not value_unit and (relative or not sd_unit):
-        raise InputError(f"{name} = {text} needs its unit. Write it like {example}.")
+        raise InputError(f"{name} = {text} needs its unit.", f"Write it like {example}.")
     if sd is not None and sd < 0:
-        raise InputError(f"The uncertainty in {name} = {text} is negative. Give a positive one.")
+        raise InputError(f"The uncertainty in {name} = {text} is negative.", "Give a positive one.")
     if sd is None or relative:
         value = convert(name, value, value_unit, unit)
         return Uncertain(value, sd and abs(value) * sd / 100)
 
     if DECADE.search(value_unit) and sd_unit and not DECADE.search(sd_unit):
         raise InputError(
-            f"In {name} = {text}, the uncertainty may be per decade or per e-fold. "
-            "Give both numbers the same unit, as in 70+-5mV/dec."
+            f"In {name} = {text}, the uncertainty may be per decade or per e-fold.",
+            "Give both numbers the same unit, as in 70+-5mV/dec.",
         )
     shared = value_unit or sd_unit
     one_reading = example or name not in quantities() or bool(value_unit) == bool(sd_unit)
@@ -86,7 +90,8 @@ def to_uncertain(name: str, given: Quantity, unit: str, *, example: str | None =
         found[reading] = mean, spread
         faults.setdefault(reading, _faults(name, [mean]) | (set() if credible else _INCREDIBLE))
     reading = _choose(name, text, faults)
-    return Uncertain(*found[reading], f"{name} = {text} is read as {reading}." * (len(found) > 1))
+    note = f"{name} = {text} is read as {reading}." if len(found) > 1 else ""
+    return Uncertain(*found[reading], note)
 
 
 def to_numbers(
@@ -128,16 +133,20 @@ def _units_of_bare(stated: Sequence[str], unit: str) -> list[str]:
 
 
 def _faults(name: str, values: Sequence[float]) -> frozenset[str]:
+    """What speaks against these values of the quantity `name`; empty if real cells have them."""
     if not all(map(quantities()[name].is_conceivable, values)):
         return _IMPOSSIBLE
     return frozenset() if all(map(quantities()[name].is_usual, values)) else _UNUSUAL
 
 
 def _choose(name: str, text: str, faults: Mapping[str, frozenset[str]]) -> str:
-    """The reading such that every other one has all of its faults, and more."""
+    """Choose the reading of `text` that is clearly the most plausible, or refuse it as ambiguous.
+
+    A reading wins if each of the others has all of its `faults`, and at least one more.
+    """
     for reading, own in faults.items():
         if all(own < theirs for other, theirs in faults.items() if other != reading):
             return reading
     raise InputError(
-        f"{name} = {text} may mean {', or '.join(faults)}. Write the unit after each number."
+        f"{name} = {text} may mean {', or '.join(faults)}.", "Write the unit after each number."
     )

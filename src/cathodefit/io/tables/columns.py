@@ -8,20 +8,22 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, count
 from cathodefit.io.tables.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
+from cathodefit.io.tables.table import ColumnNames, count
 from cathodefit.io.units import IMPEDANCE_ROLES, Scale, normalise
+from cathodefit.phrases import Option, joined, phrase
 
 CARTESIAN = ("z_real", "z_imag")
 POLAR = ("modulus", "phase")
 SIGMAS = ("sigma", "sigma_real", "sigma_imag")
-CONDITIONS = ("current", "voltage", "time")
-ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *CONDITIONS)
-_MAIN_ROLES = "frequency, z_real and z_imag, as in --column frequency=HEADING"
+DC_VALUES = ("current", "voltage", "time")
+ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *DC_VALUES)
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column: its `index` from 0, its `heading` as written, and what that means."""
+
     index: int
     heading: str
     meaning: Meaning
@@ -51,7 +53,9 @@ def check_names(names: ColumnNames) -> None:
         if role not in ROLES:
             raise unknown_name("column role", str(role), ROLES)
         if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
-            raise InputError(f"Cannot use {name!r} for {role}. Give a heading or a column number.")
+            raise InputError(
+                f"Cannot use {name!r} for {role}.", "Give a heading or a column number."
+            )
 
 
 def names_spectrum(headings: Sequence[str], names: ColumnNames) -> bool:
@@ -87,7 +91,9 @@ def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
     by_hand = {role: _named(headings, role, name) for role, name in names.items()}
     taken = {column.index for column in by_hand.values()}
     if len(taken) < len(by_hand):
-        raise InputError("One column is named for two roles. Give each --column its own column.")
+        raise InputError(
+            "One column is named for two roles.", phrase("Give each {columns} its own column.")
+        )
     # For each role, the best column and its equals, which belong to spectra beside the first.
     found = {
         role: [column for column in free if column.meaning == free[0].meaning]
@@ -99,8 +105,8 @@ def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
     if len(found[second]) != repeats or len(found["frequency"]) not in (1, repeats):
         rivals = (c for role in ("frequency", first, second) for c in found[role])
         raise InputError(
-            f"Several columns could hold the same quantity: {', '.join(map(str, rivals))}. "
-            "Choose with --column ROLE=NUMBER."
+            f"Several columns could hold the same quantity: {', '.join(map(str, rivals))}.",
+            phrase("Choose with {columns:ROLE=NUMBER}."),
         )
     unused = {*CARTESIAN, "phase"} - {first, second}
     return [
@@ -120,7 +126,10 @@ def list_headings(headings: Sequence[str]) -> str:
 
 
 def _serves(role: str, available: int, repeats: int) -> bool:
-    """Beside several spectra, a lone column serves all only if it is frequency or numbering."""
+    """Tell whether `available` columns of a role are enough for `repeats` spectra side by side.
+
+    Each spectrum needs its own, but all may share the frequency and the sweep number.
+    """
     return repeats in (1, available) or role in ("frequency", "sweep")
 
 
@@ -137,27 +146,32 @@ def _impedance_roles(
     """Choose between real and imaginary part, and modulus and phase, or say what is missing."""
     pairs = [pair for pair in (CARTESIAN, POLAR) if all(role in found for role in pair)]
     if "frequency" in found and pairs:
-        return min(pairs, key=lambda pair: _doubts(pair, found, by_hand))
+        return min(pairs, key=lambda pair: _pair_preference(pair, found, by_hand))
+    lack = "no frequency column"
     if "frequency" in found:
         lack = "no real and imaginary part, and no modulus and phase"
         missing = [[role for role in pair if role not in found] for pair in (CARTESIAN, POLAR)]
-        ways = (
-            " ".join(f"--column {role}=HEADING" for role in roles)
+        first, second = (
+            joined(Option("columns", "HEADING", role) for role in roles)
             for roles in sorted(missing, key=len)
         )
-        remedy = f"Name what is missing with {', or with '.join(ways)}."
+        remedy = phrase("Name what is missing with {}, or with {}.", first, second)
+    elif found.keys() & set(IMPEDANCE_ROLES):
+        remedy = phrase(
+            "Export the frequencies too, or name theirs with {columns:frequency=HEADING}."
+        )
     else:
-        lack = "no frequency column"
-        remedy = "Export the frequencies too, or name theirs with --column frequency=HEADING."
-        if not found.keys() & set(IMPEDANCE_ROLES):
-            remedy = f"This may not be an EIS run. If it is, use --column for {_MAIN_ROLES}."
-    raise NoSpectrumError(f"Found {lack}. Headings seen: {list_headings(headings)}. {remedy}")
+        remedy = phrase(
+            "This may not be an EIS run. If it is, use {columns} for frequency, z_real and z_imag, "
+            "as in {columns:frequency=HEADING}."
+        )
+    raise NoSpectrumError(f"Found {lack}. Headings seen: {list_headings(headings)}.", remedy)
 
 
-def _doubts(
+def _pair_preference(
     pair: Sequence[str], found: dict[str, list[Column]], by_hand: Layout
 ) -> tuple[int, bool, bool]:
-    """Rank a pair of roles, so that "Re(Y)" or a DC "R/Ohm" loses to modulus and phase."""
+    """Sort key for a pair of roles, by which "Re(Y)" or a DC "R/Ohm" loses to modulus and phase."""
     meanings = [found[role][0].meaning for role in pair]
     return (
         -sum(role in by_hand for role in pair),
@@ -185,12 +199,12 @@ def _named(headings: Sequence[str], role: str, name: str | int) -> Column:
     if not indices and str(name).isdecimal() and len(str(name)) < 9:
         indices = [int(name) - 1] if 1 <= int(name) <= len(headings) else []
     if len(indices) > 1:
-        raise InputError(f"Several columns are headed {name!r}. Give {role} a column number.")
+        raise InputError(f"Several columns are headed {name!r}.", f"Give {role} a column number.")
     if not indices:
         raise NoSpectrumError(
             f"There is no column {name!r} for {role}. The table has "
-            f"{count(len(headings), 'column')}. Headings seen: {list_headings(headings)}. "
-            "Give one of them, or a number counted from 1."
+            f"{count(len(headings), 'column')}. Headings seen: {list_headings(headings)}.",
+            "Give one of them, or a number counted from 1.",
         )
     heading = headings[indices[0]]
     return Column(indices[0], heading, meaning_as(role, heading))

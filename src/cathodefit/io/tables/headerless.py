@@ -5,28 +5,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, Table, count
 from cathodefit.io.tables.fields import looks_like_data
 from cathodefit.io.tables.suffixes import roughly
+from cathodefit.io.tables.table import ColumnNames, Table, count
 from cathodefit.io.tables.text_tables import main_table
 from cathodefit.io.units import own_scale
+from cathodefit.phrases import phrase
 
 
 def assume_columns(table: Table, names: ColumnNames) -> tuple[Table, ColumnNames]:
     """Name three columns frequency, real part and imaginary part, and say so."""
     if doubt := _doubt(table):
         raise NoSpectrumError(
-            f"The table has no headings, and {doubt}. Say which column is which, as in "
-            "--column frequency=1 --column z_real=2 --column z_imag=3 (or modulus and phase)."
+            f"The table has no headings, and {doubt}.",
+            phrase(
+                "Say which column is which, as in {columns:frequency=1} {columns:z_real=2} "
+                "{columns:z_imag=3} (or modulus and phase)."
+            ),
         )
-    message = (
-        "The table has no headings. Took its columns to be frequency, real part and imaginary "
-        "part. If they are not, name them with --column."
+    assumed = Notice(
+        "columns-assumed",
+        "The table has no headings.",
+        phrase("If they are not, name them with {columns}."),
+        detail="Took its columns to be frequency, real part and imaginary part.",
     )
     usual: ColumnNames = {"frequency": 1, "z_real": 2, "z_imag": 3}
-    return table.noting("columns-assumed", message), {**usual, **names}
+    return table.noting(assumed), {**usual, **names}
 
 
 def may_hold_sweep(lines: Sequence[str]) -> bool:

@@ -7,14 +7,15 @@
 `1.778` above `562` is refused if no number of the table shows which mark is the decimal one.
 """
 
+import dataclasses
 import math
 import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from cathodefit._types import Floats
 from cathodefit.errors import InputError
-from cathodefit.io.table import Numbers
 
 UNREADABLE = math.inf
 """Stands for a field that holds something other than a finite number. An empty field is NaN."""
@@ -55,6 +56,19 @@ PLAIN = re.compile(rf"[-+]?{_DIGITS}")
 _EXPORT_AGAIN = "Export it again with one decimal mark and no thousands separators."
 
 
+@dataclasses.dataclass(frozen=True)
+class Numbers:
+    """A column as written, with NaN for an empty field and infinity for an unreadable one.
+
+    `suffixes` lists the rows of each prefix or unit that follows a number, which `values` leaves
+    out. `garbled` has, by row, the unreadable fields that hold digits.
+    """
+
+    values: Floats
+    suffixes: dict[str, list[int]] = dataclasses.field(default_factory=dict)
+    garbled: dict[int, str] = dataclasses.field(default_factory=dict)
+
+
 def is_ambiguous(field: str) -> bool:
     """Tell whether the mark in a field such as ``1.234`` could be a thousands separator."""
     return _EITHER_MARK.fullmatch(field) is not None
@@ -73,7 +87,11 @@ def take_apart(field: str) -> tuple[str, str]:
 
 
 def parse_columns(columns: Sequence[Sequence[str]], lines: Sequence[int]) -> list[Numbers]:
-    """Read columns of fields. Each column's own numbers show its decimal mark, or else the rest."""
+    """Read columns of fields as numbers. `lines` are the rows' line numbers, for messages.
+
+    A column has the decimal mark that its own numbers show. If they show none, it has that of the
+    other columns.
+    """
     if plain := _parse_plain(columns):
         return plain
     parts = [[take_apart(field) for field in column] for column in columns]
@@ -115,7 +133,8 @@ def _unproven_marks(columns: Sequence[Sequence[tuple[str, str]]], lines: Sequenc
         if marked and any(_BELOW_A_THOUSAND.fullmatch(text) and text != "0" for text, _ in column):
             raise InputError(
                 f"No number shows whether the mark in {column[marked[0]][0]!r} on line "
-                f"{lines[marked[0]]} separates decimals or thousands. {_EXPORT_AGAIN}"
+                f"{lines[marked[0]]} separates decimals or thousands.",
+                _EXPORT_AGAIN,
             )
     return {text[-4] for column in columns for text, _ in column if is_ambiguous(text)}
 
@@ -129,7 +148,8 @@ def _parse(column: Sequence[str], marks: set[str], lines: Sequence[int]) -> list
         if is_ambiguous(field):
             raise InputError(
                 f"The table mixes decimal points and decimal commas, so {field!r} on line {line} "
-                f"is ambiguous. {_EXPORT_AGAIN}"
+                "is ambiguous.",
+                _EXPORT_AGAIN,
             )
     return [_value(field, "." if _WRITTEN_WITH["."].fullmatch(field) else ",") for field in column]
 

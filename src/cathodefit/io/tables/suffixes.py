@@ -12,22 +12,30 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError
-from cathodefit.io.table import Numbers
 from cathodefit.io.tables.columns import Column
-from cathodefit.io.tables.numbers import UNREADABLE
+from cathodefit.io.tables.numbers import UNREADABLE, Numbers
 from cathodefit.io.units import Scale, own_scale, prefix_of
+from cathodefit.phrases import Text
 
 _MILLI_FOR_MEGA = 3e7
 """A step between neighbours that only a capital M for milli, a factor of 1e9, explains."""
 
 
 def apply_suffixes(
-    column: Column, numbers: Numbers, remedy: str, *, given: bool = False, capitals: bool = False
+    column: Column, numbers: Numbers, remedy: Text, *, given: bool = False, capitals: bool = False
 ) -> tuple[Column, Floats]:
-    """Express all numbers in the column's unit, which they supply if the heading does not.
+    """Bring all numbers of a column to one unit: its heading's, or else the one that they state.
 
-    `given` says that the column's unit is the user's, and `capitals` that the file has lost
-    its letter case. Numbers with an unknown suffix become unreadable, and join `garbled`.
+    Numbers with an unknown suffix become unreadable, and are added to `numbers.garbled`.
+
+    Parameters
+    ----------
+    remedy
+        How the user can state the column's unit, if it proves ambiguous.
+    given
+        Whether the column's unit was stated by the user.
+    capitals
+        Whether the file is all in capitals, so that an M may once have been an m.
     """
     meaning, values = column.meaning, numbers.values.copy()
     base = meaning.scale.factor if meaning.scale else 1.0
@@ -42,8 +50,8 @@ def apply_suffixes(
                 continue  # one suffix throughout, and the user has said what it means
             if len(rows) > len(values) / 2:
                 raise InputError(
-                    f"The unit of numbers such as {example!r} in {column} is unknown or "
-                    f"ambiguous. {remedy}"
+                    f"The unit of numbers such as {example!r} in {column} is unknown or ambiguous.",
+                    remedy,
                 )
             numbers.garbled.update({row: f"{values[row]:g}{suffix}" for row in rows})
             values[rows] = UNREADABLE
@@ -54,7 +62,8 @@ def apply_suffixes(
         elif base != 1 and math.isclose(math.log10(base), round(math.log10(base))):
             raise InputError(
                 f"Both the unit of {column} and numbers such as {example!r} have a prefix, "
-                f"which may count once or twice. {remedy}"
+                "which may count once or twice.",
+                remedy,
             )
         else:
             values[rows] *= prefix
@@ -65,7 +74,7 @@ def apply_suffixes(
     unstated = not meaning.scale and bare.any()
     if len(kinds) > 1 or (unstated and any(scale.factor != 1 for scale in units)):
         fault = "ohm and ohm cm2" if len(kinds) > 1 else "numbers with and without a unit"
-        raise InputError(f"The column {column} mixes {fault}. {remedy}")
+        raise InputError(f"The column {column} mixes {fault}.", remedy)
     if unstated and meaning.unknown_unit:
         return column, values
     return column.in_unit(Scale(base, kinds.pop())), values
@@ -91,6 +100,6 @@ def _require_true_mega(column: Column, numbers: Numbers, values: Floats) -> None
             if np.any((near > 0) & (near * _MILLI_FOR_MEGA < sizes[row])):
                 raise InputError(
                     f"As mega, '{numbers.values[row]:g} {suffix}' in {column} is far from the "
-                    "numbers beside it, so its M may stand for milli. Export the file again "
-                    "without SI prefixes."
+                    "numbers beside it, so its M may stand for milli.",
+                    "Export the file again without SI prefixes.",
                 )

@@ -2,15 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from cathodefit._types import Array
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import Numbers, Table, count, list_rows
 from cathodefit.io.tables.columns import names_spectrum
 from cathodefit.io.tables.fields import (
     SPACES,
@@ -22,59 +19,14 @@ from cathodefit.io.tables.fields import (
     split,
 )
 from cathodefit.io.tables.headings import meaning_of
-from cathodefit.io.tables.numbers import parse_columns, take_apart
+from cathodefit.io.tables.numbers import take_apart
+from cathodefit.io.tables.table import Table, TextGrid, count, left_out, list_rows
 from cathodefit.io.units import own_scale, prefix_of
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
 _SUMMARY = re.compile(r"\W*(?:mean|average|avg|median|sum|total|min|max|st\w*d|sd|count)", re.I)
 _MISTYPED = re.compile(r"\W*+\w?[^\w\s,;|]*\d")
 """Starts a faulty point, such as ``~0.1`` or ``O.1``, where a word would start a footer."""
-_WIDE = 150
-
-
-@dataclass(frozen=True)
-class TextGrid:
-    """Rows kept as lines, so that only the columns in use are ever turned into numbers.
-
-    `widths` counts the fields of each row, `reaches` those up to its last number, and `spoilt`
-    marks the rows that cannot be trusted whatever their width.
-    """
-
-    rows: Sequence[str]
-    delimiter: str
-    positions: Array
-    widths: Array
-    reaches: Array
-    spoilt: Array
-
-    def fields(self, indices: Sequence[int]) -> list[list[str]]:
-        """Return the text of the columns at `indices`, which is empty where a row is too short."""
-        is_wide = self.widths.max(initial=0) > _WIDE
-        rows = self._all_fields if is_wide else (split(row, self.delimiter) for row in self.rows)
-        columns: list[list[str]] = [[] for _ in indices]
-        for fields in rows:
-            for column, index in zip(columns, indices, strict=True):
-                column.append(fields[index] if index < len(fields) else "")
-        return columns
-
-    @cached_property
-    def _all_fields(self) -> list[list[str]]:
-        """Kept for wide tables, which are read once for each of their spectra side by side."""
-        return [split(row, self.delimiter) for row in self.rows]
-
-    def numbers(self, indices: Sequence[int]) -> list[Numbers]:
-        """Return the columns at `indices` as numbers."""
-        return parse_columns(self.fields(indices), self.positions.tolist())
-
-    def misshapen(self, among: Array) -> Array:
-        """Mark the rows whose fields may be shifted or cut short, judged by those in `among`."""
-        usual = np.median(self.reaches[among]) if among.any() else 0
-        marked: Array = self.spoilt | (self.widths < usual)
-        return marked
-
-    def __getitem__(self, rows: slice) -> "TextGrid":
-        arrays = (self.positions, self.widths, self.reaches, self.spoilt)
-        return TextGrid(self.rows[rows], self.delimiter, *(array[rows] for array in arrays))
 
 
 def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delimiter: str) -> Table:
@@ -91,17 +43,16 @@ def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delim
         table = _check_last_field(replace(table, unterminated=True), grid)
     least = 2 if len(headings) == 2 else 3
     if data := [index + 1 for index in ignored if _may_be_point(lines[index], delimiter, least)]:
-        reason = (
-            "numbers that are marked as a comment or follow a label. Check that they are no points."
-        )
-        table = table.leaving_out(list_rows("line", data), reason)
+        reason = "numbers that are marked as a comment or follow a label."
+        remedy = "Check that they are no points."
+        table = table.noting(left_out(list_rows("line", data), reason, remedy))
     if ignored:
         where = list_rows("line", [index + 1 for index in ignored])
         message = f"Ignored {count(len(ignored), 'line')} of notes or other text ({where})."
-        table = table.noting("ignored-lines", message)
+        table = table.noting(Notice("ignored-lines", message))
     if stop < span.stop:
         message = f"Stopped before line {stop + 1}, where a table with other headings starts."
-        table = table.noting("ignored-table", message)
+        table = table.noting(Notice("ignored-table", message))
     return table
 
 
@@ -158,7 +109,7 @@ def _may_be_point(line: str, delimiter: str, least: int) -> bool:
 
 
 def _measure(rows: list[str], indices: list[int], delimiter: str, named: int) -> TextGrid:
-    """Make the grid. A row with a number beyond the `named` columns is spoilt."""
+    """Make the grid. `named` columns have a heading, and a number beyond them spoils its row."""
     widths, reaches = np.zeros((2, len(rows)), dtype=int)
     for row, line in enumerate(rows):
         fields = split(line, delimiter)
@@ -180,9 +131,9 @@ def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
         # A faulty table of something else must not stop the other sheets of a workbook.
         raise (InputError if names_spectrum(headings, {}) else NoSpectrumError)(
             f"The table has {count(len(headings), 'heading')}, but its rows (from line "
-            f"{grid.positions[0]}) have {count(width, 'cell')}, so the columns cannot be matched. "
+            f"{grid.positions[0]}) have {count(width, 'cell')}, so the columns cannot be matched.",
             "Export it again with one heading for each column, and a delimiter that is not "
-            "also in its numbers."
+            "also in its numbers.",
         )
 
 
@@ -204,13 +155,14 @@ def _check_last_field(table: Table, grid: TextGrid) -> Table:
     if _looks_shortened(last, others):
         message = (
             f"The file stops without a line end, and its last number ({last}, line "
-            f"{grid.positions[-1]}) may have lost digits. Check that it is whole."
+            f"{grid.positions[-1]}) may have lost digits."
         )
-        return table.noting("possibly-cut-off", message)
+        return table.noting(Notice("possibly-cut-off", message, "Check that it is whole."))
     return table
 
 
 def _looks_shortened(last: str, others: Sequence[str]) -> bool:
+    """Tell whether the `last` number of a column lacks a part that the `others` have."""
     if not others:
         return True
     lost_exponent = "e" in others[-1] and "e" not in last and not last.startswith("0")

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.table import ColumnNames, Sign, Table, list_rows
 from cathodefit.io.tables.columns import names_spectrum
 from cathodefit.io.tables.fields import (
     DELIMITERS,
@@ -21,7 +20,8 @@ from cathodefit.io.tables.fields import (
     split,
 )
 from cathodefit.io.tables.headings import is_name, meaning_of
-from cathodefit.io.tables.text_rows import TextGrid, text_table
+from cathodefit.io.tables.table import ColumnNames, Sign, Table, TextGrid, left_out, list_rows
+from cathodefit.io.tables.text_rows import text_table
 from cathodefit.io.units import scale_of
 
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
@@ -42,7 +42,7 @@ def spectrum_tables(
     sign: Sign = "auto",
     around: range | None = None,
 ) -> list[Table]:
-    """Return the impedance tables, or else the main table for the caller to judge.
+    """Return the impedance tables, or if no headings name one, the table with the most rows.
 
     Parameters
     ----------
@@ -79,16 +79,18 @@ def _check_above(table: Table, lines: Sequence[str], start: int) -> Table:
         if len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2
     ]
     if len(like) > 1 or (like and like[0] >= top - 2):
-        reason = "rows of numbers above the table. Check that they are no part of the spectrum."
-        return table.leaving_out(list_rows("line", like), reason)
+        remedy = "Check that they are no part of the spectrum."
+        reason = "rows of numbers above the table."
+        return table.noting(left_out(list_rows("line", like), reason, remedy))
     return table
 
 
 def check_below(table: Table, lines: Sequence[str], span: range) -> Table:
     """Warn of rows in `span`, which lies past what the format marks as the end of `table`."""
     if stray := [index + 1 for index in _rows_of_numbers(lines, span)]:
-        reason = "rows of numbers after the end of the table. Check that they are no part of it."
-        return table.leaving_out(list_rows("line", stray), reason)
+        remedy = "Check that they are no part of it."
+        reason = "rows of numbers after the end of the table."
+        return table.noting(left_out(list_rows("line", stray), reason, remedy))
     return table
 
 
@@ -129,12 +131,12 @@ def _heading_lines(
     lines: Sequence[str], span: range, wanted: Callable[[Sequence[str]], bool]
 ) -> Iterator[tuple[int, int, list[str], str]]:
     """Yield the index of each heading line, that of its body, its headings and its delimiter."""
-    patience: float = _MOST_LINES_OF_TEXT  # until the first find; searching prose is slow
+    lines_left: float = _MOST_LINES_OF_TEXT  # until the first find; searching prose is slow
     for index in span:
         line = lines[index]
         if is_blank(line) or _STARTS_WITH_NUMBER.match(line) or len(line) > _LONGEST_HEADING_LINE:
             continue
-        if (patience := patience - 1) < 0:
+        if (lines_left := lines_left - 1) < 0:
             return
         for delimiter in DELIMITERS:
             if delimiter not in line or (delimiter == SPACES and _is_delimited(lines, index)):
@@ -144,7 +146,7 @@ def _heading_lines(
                 continue
             headings, first = _with_units(lines, index, span.stop, fields)
             if wanted(headings):
-                patience = math.inf
+                lines_left = math.inf
                 yield index, first, headings, delimiter
                 break
 
@@ -165,9 +167,9 @@ def _split_headings(line: str, delimiter: str) -> list[str]:
     if re.search(r'(?:^|\s)"', line):
         return split(line, SPACES)
     headings: list[str] = []
-    for phrase in re.split(r"\s{2,}|\t", line):
+    for group in re.split(r"\s{2,}|\t", line):
         start = len(headings)
-        for word in _WORD_WITH_UNIT.findall(phrase):
+        for word in _WORD_WITH_UNIT.findall(group):
             if len(headings) > start and _belong_together(headings[-1], word):
                 headings[-1] += f" {word}"
             else:
@@ -241,8 +243,8 @@ def _first_row(lines: Sequence[str], span: range) -> tuple[int, str, int]:
             shapes[index] = (delimiter, len(fields))
     if not shapes:
         raise NoSpectrumError(
-            "Found no rows of numbers and no known potentiostat format. "
-            "Export the spectrum as a table of frequency, real part and imaginary part."
+            "Found no rows of numbers and no known potentiostat format.",
+            "Export the spectrum as a table of frequency, real part and imaginary part.",
         )
     (delimiter, width), _ = Counter(shapes.values()).most_common(1)[0]
     first = next(index for index, shape in shapes.items() if shape == (delimiter, width))

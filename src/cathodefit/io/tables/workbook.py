@@ -21,7 +21,7 @@ def sheets_of(source: Source) -> list[Source]:
     """Return the sheets of a workbook that are not empty, or else `source` itself."""
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
-            "This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV."
+            "This is an old .xls workbook, or one with a password.", "Save it as .xlsx or CSV."
         )
     if not source.data.startswith(b"PK\x03\x04"):
         return [source]
@@ -33,7 +33,7 @@ def sheets_of(source: Source) -> list[Source]:
     except Exception as error:  # zipfile, the XML parser and openpyxl share no error class
         raise cut_off("workbook") from error
     if not sheets:
-        raise InputError("The workbook has no rows on any sheet. Export the data again.")
+        raise InputError("The workbook has no rows on any sheet.", "Export the data again.")
     return sheets
 
 
@@ -45,11 +45,12 @@ def _check_archive(data: bytes) -> None:
     if unpacked > MAX_UNPACKED_BYTES:
         raise InputError(
             f"The workbook unpacks to {unpacked / 1e6:.0f} MB and the limit is "
-            f"{MAX_UNPACKED_BYTES / 1e6:.0f} MB. Save only the sheet with the spectrum."
+            f"{MAX_UNPACKED_BYTES / 1e6:.0f} MB.",
+            "Save only the sheet with the spectrum.",
         )
     if not any(re.fullmatch(r"xl/workbook\d*\.xml", member.filename) for member in members):
         raise InputError(
-            "This is a ZIP archive but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
+            "This is a ZIP archive but no .xlsx workbook.", "Unpack it, or save it as .xlsx or CSV."
         )
 
 
@@ -82,8 +83,8 @@ def _as_text(rows: Iterable[tuple[object, ...]]) -> str:
             width = max(width, lines[-1][1])
         if max(cells, width * len(lines)) > MAX_CELLS:
             raise InputError(
-                f"A sheet spans more than the limit of {MAX_CELLS:,} cells. "
-                "Copy the spectrum to a new workbook."
+                f"A sheet spans more than the limit of {MAX_CELLS:,} cells.",
+                "Copy the spectrum to a new workbook.",
             )
     widths = [own for line, own in lines if line]
     if widths.count(1) > 0.8 * len(widths):

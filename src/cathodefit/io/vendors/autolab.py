@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from cathodefit.io.source import Source, cut_off, number
-from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import is_blank
 from cathodefit.io.tables.numbers import parse_columns
 from cathodefit.io.tables.suffixes import roughly
+from cathodefit.io.tables.table import ColumnNames, Table, left_out
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _LINES_PER_POINT = 9
@@ -52,5 +52,5 @@ def _dfr(source: Source) -> Table:
         step, onward = np.diff(np.log([*frequency[-2:], following]))
         if 0.5 < onward / step < 1.5:
             reason = f"the sweep seems to go on past the {size} points that the header counts."
-            return table.leaving_out(f"the lines from {rest[0][0]} on", reason)
+            return table.noting(left_out(f"the lines from {rest[0][0]} on", reason))
     return table

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cathodefit.io.source import Source, not_impedance, number
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import scale_of
 

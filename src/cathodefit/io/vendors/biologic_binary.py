@@ -10,9 +10,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import Source, cut_off, not_impedance, require_few_rows
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 
 _MARK = b"BIO-LOGIC MODULAR FILE"
 _FIRST_MODULE = 52
@@ -57,7 +57,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
     if 32 not in identifiers:
         raise not_impedance("EC-Lab file (no frequency column)")
     if row_count == 0:
-        raise InputError("The EC-Lab file has no rows of data. Check that the measurement ran.")
+        raise InputError("The EC-Lab file has no rows of data.", "Check that the measurement ran.")
     require_few_rows(row_count)
     if not rows or len(rows) % row_count:
         raise cut_off("EC-Lab")
@@ -76,7 +76,7 @@ def _data_module(data: memoryview) -> tuple[Sequence[int], int, memoryview]:
             break
         if bytes(data[start + 6 : start + 14]) == b"VMP data":
             if not is_new and version not in _OLD_ROW_OFFSETS:
-                raise InputError(f"Version {version} of EC-Lab's data is not supported. {_EXPORT}")
+                raise InputError(f"Version {version} of EC-Lab's data is not supported.", _EXPORT)
             counts = struct.Struct("<IH" if is_new else "<IB")
             row_count, column_count = counts.unpack_from(body)
             identifiers = struct.unpack_from(f"<{column_count}H", body, counts.size)
@@ -92,7 +92,7 @@ def _table(identifiers: Sequence[int], rows: memoryview, row_count: int) -> Tabl
     unknown = ", ".join(str(key) for key in identifiers[:200] if key not in _TYPES)
     if 32 not in offsets or not (offsets.keys() >= {37, 38} or offsets.keys() >= {35, 36}):
         cause = f"among columns of unknown width (ids {unknown})" if unknown else "in this file"
-        raise InputError(f"Cannot locate the impedance {cause}. {_EXPORT}")
+        raise InputError(f"Cannot locate the impedance {cause}.", _EXPORT)
     table = Table.of_arrays(
         {
             heading: np.ndarray(row_count, _TYPES[key], rows, offsets[key], (row_size,))
@@ -102,7 +102,7 @@ def _table(identifiers: Sequence[int], rows: memoryview, row_count: int) -> Tabl
     )
     if lost := [_HEADINGS[key] for key in _HEADINGS if key in identifiers and key not in offsets]:
         message = f"Did not read {', '.join(lost)}, between columns of unknown width ({unknown})."
-        table = table.noting("column-ignored", f"{message} {_EXPORT}")
+        table = table.noting(Notice("column-ignored", message, _EXPORT))
     return table
 
 
@@ -116,7 +116,7 @@ def _offsets(identifiers: Sequence[int], row_size: int) -> dict[int, int]:
     unknown = sum(key not in _TYPES for key in stored)
     spare = row_size - sum(_width(key) for key in stored if key in _TYPES)
     if not 0 <= spare <= 8 * unknown:
-        raise InputError(f"The columns of this EC-Lab file do not fill its rows. {_EXPORT}")
+        raise InputError("The columns of this EC-Lab file do not fill its rows.", _EXPORT)
     # An unknown id may be a flag too, and then the byte of flags lies further up the row.
     tail = takewhile(lambda key: key not in _FLAGS, reversed(stored))
     from_end = {key: row_size - end - _width(key) for key, end in _walk(tail).items()}

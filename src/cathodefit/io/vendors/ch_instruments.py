@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cathodefit.io.source import Source, not_impedance
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _TECHNIQUE = r"A\.C\. Impedance"

@@ -1,11 +1,22 @@
 """Gamry .DTA files: lines of ``KEY TYPE value``, among which a ZCURVE table holds a spectrum."""
 
+from cathodefit.errors import Notice
 from cathodefit.io.source import DECIMAL, Source, not_impedance
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
+from cathodefit.phrases import phrase
 
 _CURVE = r'"?ZCURVE\d*\W+TABLE'
 _NEXT_KEY = r'"?(?!Pt\b|NaN\b)[A-Z]\w*"?[\t,; ]+"?[A-Z]{4}|EXPLAIN|EXPERIMENTABORTED'
+_ABORTED = Notice("aborted-run", "The run was aborted.", detail="The points before it were read.")
+_DRIFT_CORRECTED = Notice(
+    "other-columns",
+    "Read Zreal and Zimag.",
+    phrase(
+        "For the drift-corrected values, give {columns:z_real=ZrealDrCor} "
+        "{columns:z_imag=ZimagDrCor}."
+    ),
+)
 
 
 def recognises(source: Source) -> bool:
@@ -31,11 +42,7 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 
 def _annotated(table: Table, names: ColumnNames, aborted: bool) -> Table:
     if aborted:
-        table = table.noting("aborted-run", "The run was aborted. The points before it were read.")
+        table = table.noting(_ABORTED)
     if "z_real" not in names and any(name.startswith("ZrealDrCor") for name in table.headings):
-        table = table.noting(
-            "other-columns",
-            "Read Zreal and Zimag. For the drift-corrected values, give "
-            "--column z_real=ZrealDrCor --column z_imag=ZimagDrCor.",
-        )
+        table = table.noting(_DRIFT_CORRECTED)
     return table

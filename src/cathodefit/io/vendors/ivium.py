@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cathodefit.io.source import NoSpectrumError, Source, cut_off, not_impedance, number
-from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.fields import SPACES
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_rows import text_table
 from cathodefit.io.tables.text_tables import check_below
 
@@ -40,7 +40,7 @@ def _table(lines: Sequence[str], marker: int) -> Table:
     if width != len(_HEADINGS) or size is None or not 0 <= size <= len(lines):
         raise cut_off("Ivium")
     if size < 1:
-        raise NoSpectrumError("The Ivium file has no rows of data. Check that the run started.")
+        raise NoSpectrumError("The Ivium file has no rows of data.", "Check that the run started.")
     rows = [index for _, index in zip(range(int(size)), filled, strict=False)]
     if len(rows) < size or any(len(lines[index].split()) != width for index in rows):
         raise cut_off("Ivium")

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import Source, cut_off, not_impedance
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _CSV_HEADINGS = r".*neg\. Phase */.*[,;\t\"]Z'' */"
@@ -67,4 +67,4 @@ def _table(arrays: list[dict[str, Any]]) -> Table:
     if "idc" not in values:
         return table
     message = "Did not use the DC current, because its unit varies between PalmSens sessions."
-    return table.noting("column-ignored", message)
+    return table.noting(Notice("column-ignored", message))

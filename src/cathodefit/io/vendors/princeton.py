@@ -1,7 +1,8 @@
 """Princeton Applied Research: VersaStudio files (.par), and Parstat and PowerSuite text."""
 
+from cathodefit.errors import Notice
 from cathodefit.io.source import Source, not_impedance
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _VERSASTUDIO = "Name=VersaStudio"
@@ -29,10 +30,9 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
         raise not_impedance("VersaStudio file")
     area = source.number(r"Working Electrode Area \(cm2\)=(.*)")
     units = {"Z Real": "ohm", "Z Imag": "ohm"}
-    message = (
-        "A .par file is reported to lack a calibration that VersaStudio applies on export. "
-        "Compare with an exported table before you rely on the high frequencies."
+    uncalibrated = Notice(
+        "uncalibrated",
+        "A .par file is reported to lack a calibration that VersaStudio applies on export.",
+        "Compare with an exported table before you rely on the high frequencies.",
     )
-    return [
-        table.with_units(units).noting("uncalibrated", message).with_area(area) for table in found
-    ]
+    return [table.with_units(units).noting(uncalibrated).with_area(area) for table in found]

@@ -1,7 +1,7 @@
 """RelaxIS spectrum exports."""
 
 from cathodefit.io.source import Source
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 
 _UNITS = {"Data: Frequency": "Hz", "Data: Z'": "ohm", "Data: Z''": "ohm", "Data: Theta (Z)": "deg"}

@@ -3,10 +3,12 @@
 import re
 from dataclasses import replace
 
+from cathodefit.errors import Notice
 from cathodefit.io.source import DECIMAL, Source, not_impedance
-from cathodefit.io.table import ColumnNames, Table
 from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
+from cathodefit.phrases import phrase
 
 _FUEL_CELL = "FUELCELL DATA"
 _LOG_HEADINGS = r".*Z_Freq \(Hz\)"
@@ -33,13 +35,13 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
 def _zplot(table: Table, source: Source) -> Table:
     if len(table.headings) == len(_Z_COLUMNS) and not names_spectrum(table.headings, {}):
         message = "Took frequency, Re Z and Im Z from columns 1, 5 and 6, as in every .z file."
-        table = replace(table, headings=_Z_COLUMNS).noting("columns-assumed", message)
+        table = replace(table, headings=_Z_COLUMNS).noting(Notice("columns-assumed", message))
     table = table.with_units({"Z'(a)": "ohm", "Z''(b)": "ohm"})
     # "Bias" is whichever quantity the instrument controlled.
     if source.has(r".*Control Current"):
-        table = table.renamed({"Bias": "Current (A)"}).noting(
-            "unit-assumed", "Took 'Bias' to be the DC current in A. If not, give --current."
-        )
+        message = "Took 'Bias' to be the DC current in A."
+        assumed = Notice("unit-assumed", message, phrase("If not, give {current}."))
+        table = table.renamed({"Bias": "Current (A)"}).noting(assumed)
     elif source.has(r".*Control Voltage"):
         table = table.renamed({"Bias": "Voltage (V)"})
     return table.with_area(source.number(f"Surface Area{_VALUE}"))

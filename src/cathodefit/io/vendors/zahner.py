@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Floats
+from cathodefit.errors import Notice
 from cathodefit.io.source import DECIMAL, Source, cut_off, number, require_few_rows
-from cathodefit.io.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
 from cathodefit.io.units import prefix_of, scale_of
 
@@ -64,11 +65,9 @@ def _binary(data: bytes) -> Table:
         columns |= _dc_columns(data, end, size)
         table = Table.of_arrays(columns)
         return _with_header(table, strings[_CURRENT], strings[_POTENTIAL], strings[_AREA])
-    return Table.of_arrays(columns).noting(
-        "metadata-unreadable",
-        "The file is cut off or of an old kind after the spectrum, which is whole. "
-        "Its current, voltage and area were not read.",
-    )
+    message = "The file is cut off or of an old kind after the spectrum, which is whole."
+    detail = "Its current, voltage and area were not read."
+    return Table.of_arrays(columns).noting(Notice("metadata-unreadable", message, detail=detail))
 
 
 def _strings(data: bytes, start: int) -> tuple[list[str], int]:
@@ -106,5 +105,7 @@ def _quantity(table: Table, role: str, unit: str, text: str | None) -> tuple[Tab
         return table, value * scale.factor
     stated = f"the header's {role} {match[0].strip()!r}"
     if factor := prefix_of(match[2]):  # 1 if nothing follows the number
-        return table.noting("unit-assumed", f"Took {stated} to be in {unit}."), value * factor
-    return table.noting("column-ignored", f"Did not use {stated}: its unit is not known."), None
+        assumed = Notice("unit-assumed", f"Took {stated} to be in {unit}.")
+        return table.noting(assumed), value * factor
+    ignored = Notice("column-ignored", f"Did not use {stated}: its unit is not known.")
+    return table.noting(ignored), None
