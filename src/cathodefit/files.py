@@ -16,9 +16,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cathodefit.errors import InputError
+from cathodefit.phrases import Text, phrase
 
-ELSEWHERE = "Choose another place with --out."
-_MOVE = "Move it, or choose another place with --out."
+ELSEWHERE = phrase("Choose another place with {out}.")
+_MOVE = phrase("Move it, or choose another place with {out}.")
 _HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 _SCRATCH = re.compile(r"\.cathodefit-(?:([0-9a-f]{8})-([0-9]{1,9})-)?[0-9a-f]{32}\.part")
 _ABANDONED_SECONDS = 600
@@ -26,7 +27,7 @@ _ABANDONED_SECONDS = 600
 
 
 def write_file(
-    path: Path, content: bytes, *, is_ours: Callable[[Path], bool], remedy: str = ELSEWHERE
+    path: Path, content: bytes, *, is_ours: Callable[[Path], bool], remedy: Text = ELSEWHERE
 ) -> None:
     """Write `path` whole or not at all. An existing file is replaced only if `is_ours(path)`."""
     scratch = path.parent / f".cathodefit-{_HOST}-{os.getpid()}-{uuid.uuid4().hex}.part"
@@ -42,38 +43,36 @@ def write_file(
             scratch.unlink(missing_ok=True)
 
 
-def refuse_foreign(path: Path, is_ours: Callable[[Path], bool], remedy: str = _MOVE) -> None:
+def refuse_foreign(path: Path, is_ours: Callable[[Path], bool], remedy: Text = _MOVE) -> None:
     """Raise if writing `path` would replace something that cathodefit did not write."""
     with writing(path, remedy):
         if path.is_symlink() or (os.path.lexists(path) and not (path.is_file() and is_ours(path))):
-            raise InputError(
-                f"{path} exists and is not cathodefit's own output, so it will not be replaced. "
-                + remedy
-            )
+            cause = f"{path} exists and is not cathodefit's own output, so it will not be replaced."
+            raise InputError(cause, remedy)
 
 
-def require_folder(folder: Path, remedy: str = ELSEWHERE) -> None:
+def require_folder(folder: Path, remedy: Text = ELSEWHERE) -> None:
     """Raise unless `folder` can be written in, or can be made. Nothing is made yet."""
     with writing(folder, remedy):
         whole = folder.absolute()
         existing = next((x for x in (folder, *whole.parents) if os.path.lexists(x)), folder)
         if not existing.is_dir():
             kind = "a file" if existing.exists() else "a link that leads nowhere"
-            raise InputError(f"{existing} is {kind}, not a folder. {remedy}")
+            raise InputError(f"{existing} is {kind}, not a folder.", remedy)
         if not os.access(existing, os.W_OK | os.X_OK):
-            raise InputError(f"Cannot write in {existing}: permission denied. {remedy}")
+            raise InputError(f"Cannot write in {existing}: permission denied.", remedy)
         # The file system refuses even to look for a name that is too long for it.
         for name in whole.relative_to(existing.absolute()).parts:
             (existing / name).exists()
 
 
 @contextmanager
-def writing(path: Path, remedy: str = ELSEWHERE) -> Iterator[None]:
+def writing(path: Path, remedy: Text = ELSEWHERE) -> Iterator[None]:
     """Turn what the system refuses into an InputError."""
     try:
         yield
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.", remedy) from error
 
 
 def clear_scratch(folder: Path) -> None:

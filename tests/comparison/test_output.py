@@ -13,9 +13,9 @@ from support import BASE, ROOT, SERIES, codes, message, simulated
 import cathodefit as cf
 from cathodefit.cli import main
 from cathodefit.comparison.setup import common_inputs
-from cathodefit.report.figures import gallery
-from cathodefit.report.pages import comparison_page
+from cathodefit.report.kinds import COMPARISON
 from cathodefit.report.tables.escaping import csv_file
+from cathodefit.report.tables.rows import ratios
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import gather
 
@@ -76,14 +76,15 @@ def test_names_stay_text(sampled):
     rows = list(csv.DictReader((folder / "ratios.csv").open()))
     assert rows[0]["cell"].startswith("'=")
     drawn = {each.stem for each in folder.glob("*.png")}
-    assert drawn == {*gallery.COMPARISON_FIGURES} - {"losses", "polarization"}  # ztot has neither
+    possible = {*COMPARISON.own_figures, *COMPARISON.fit_figures}
+    assert drawn == possible - {"losses", "polarization"}  # ztot has neither
 
 
 def test_an_unconverged_run_is_not_final():
     found = few_parameters(max_steps=20)
     assert not found.final
     assert "differs (not final)" in str(found)
-    rows = csv.DictReader(csv_file(comparison_page.ratios_table(found)).decode().splitlines())
+    rows = csv.DictReader(csv_file(ratios(found)).decode().splitlines())
     assert {(row["basis"], row["verdict"], row["ratio"]) for row in rows} == {
         ("NOT CONVERGED", "", "")
     }

@@ -10,6 +10,7 @@ from support import ROOT
 
 import cathodefit as cf
 from cathodefit.cli import main
+from cathodefit.report.kinds import FIT_TABLES
 from cathodefit.report.tables.conditions import conditions
 from cathodefit.report.tables.workbook import workbook
 
@@ -33,7 +34,8 @@ def test_the_workbook_holds_the_fit(fitted, saved):
     assert data + miss / 100 * np.abs(data) == pytest.approx(fit)
     used = miss[[not row["set_aside"] for row in book["Residuals"]]]
     assert np.sqrt(np.mean(np.abs(used) ** 2) / 2) == pytest.approx(100 * result.rms_residual)
-    assert workbook(result, {}) == (folder / "workbook.xlsx").read_bytes()
+    again = workbook({each.sheet: each.rows(result) for each in FIT_TABLES if each.sheet})
+    assert again == (folder / "workbook.xlsx").read_bytes()
     drt = [float(row["drt_ohm_cm2"]) for row in csv.DictReader((folder / "drt.csv").open())]
     assert drt == list(result.spectra[0].quality.drt)
 

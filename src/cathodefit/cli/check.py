@@ -36,10 +36,9 @@ def check(
         result = quality.check(spectrum, fmin=fmin, fmax=fmax)
     record, written = replace(result, notices=(*spectrum.notices, *result.notices)), []
     if out:
-        from cathodefit.report.check_output import save_check
-        from cathodefit.report.output import figure_formats
+        from cathodefit.report.output import save_check
 
-        names = save_check(record, file, out, figure_formats(figures or "png"))
+        names = save_check(record, file, out, figures or "png")
         written.append(f"Wrote {', '.join(names)} in {out}.")
     if as_json:
         typer.echo(json.dumps(asdict(record), allow_nan=False))

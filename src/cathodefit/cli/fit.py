@@ -1,9 +1,7 @@
 """`cathodefit fit`."""
 
 import sys
-from collections.abc import Callable
 from contextlib import nullcontext
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +13,6 @@ from cathodefit._memory import importing
 from cathodefit.cli.options import Figures, Out, Verbose, with_options
 from cathodefit.cli.progress import progress_bar
 from cathodefit.display import printable, wrapped
-from cathodefit.errors import Notice
 from cathodefit.study.options import Options
 
 
@@ -52,38 +49,33 @@ def run(
     with DrawingProcess().opened(
         options.get("model", None if study else DEFAULT_MODEL), load
     ) as drawer:
-        from cathodefit.report.output import check_folder, save_with
+        from cathodefit.report.output import check_folder
 
         for file in files:
-            check_folder(out, file, figures, compared=job == "compare")
+            check_folder(out, file, figures, job)
         with progress_bar("fitting") as progress:
             saved = getattr(cathodefit, job)(*files, progress=progress, **options)
-        _show(saved, partial(save_with, drawer, saved, out, figures), out, verbose=verbose)
+        _show(saved, drawer, out, figures, verbose=verbose)
 
 
-def _show(saved: Any, save: Callable[[], Notice | None], out: Path, *, verbose: bool) -> None:
-    from cathodefit.report.output import REPORT
-    from cathodefit.results.answer import MOST_LINES, short_answer
+def _show(saved: Any, drawer: Any, out: Path, figures: list[str], *, verbose: bool) -> None:
+    from cathodefit.report.kinds import fit_of, output_kind
+    from cathodefit.report.output import REPORT, save_with
     from cathodefit.results.next_step import next_step
-    from cathodefit.study.reproduction import reproduction
 
-    fit, kind = (saved.fit, "compare") if hasattr(saved, "ratios") else (saved, "fit")
-    ending: list[str] = []
+    kind, ending = output_kind(saved), list[str]()
     try:
-        replaced = save()
+        replaced, study = save_with(drawer, saved, out, figures)
         ending += [printable(replaced.message)] if replaced else []
-        if (step := next_step(fit)) and not step.options:
+        if (step := next_step(fit_of(saved))) and not step.options:
             ending += wrapped(f"Next: {step}")
         elif step:
-            study = out / reproduction(fit.provenance, out, kind).name
-            ending += [
-                *wrapped(f"Next, to {step.aim}:"),
-                f"  {printable(step.command(study, kind))}",
-            ]
+            ending += wrapped(f"Next, to {step.aim}:")
+            ending.append(f"  {printable(step.command(study, kind.command))}")
         rest = "" if verbose else " --verbose prints all the details."
         ending.append(f"Wrote {printable(str(out / REPORT))}.{rest}")
     finally:  # If the folder cannot be written, the answer is still not lost.
-        if verbose or saved is not fit:
-            typer.echo("\n".join([saved.details() if verbose else str(saved), "", *ending]))
+        if verbose:
+            typer.echo("\n".join([saved.details(), "", *ending]))
         else:
-            typer.echo(short_answer(fit, ending, MOST_LINES))
+            typer.echo(kind.short_answer(saved, ending))

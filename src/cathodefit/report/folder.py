@@ -1,4 +1,4 @@
-"""An output folder, which remembers what cathodefit wrote there and replaces nothing else."""
+"""An output folder. It remembers what cathodefit wrote there, and replaces nothing else."""
 
 import contextlib
 import hashlib
@@ -7,15 +7,18 @@ import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from cathodefit.errors import InputError
 from cathodefit.files import ELSEWHERE, refuse_foreign, require_folder, write_file, writing
+from cathodefit.results.storage import RESULT
 from cathodefit.study.provenance import checksum
 
 SUMMARY, TRENDS, FITS = "summary.csv", "trends.html", "fits"
 """What a batch keeps in its folder."""
 _OF_A_SPECTRUM = re.compile(r"\w*-[0-9a-f]{12}-\d+")
 _LEDGER = ".cathodefit.json"
+_MOST_NAMES = 4
 
 
 class Folder:
@@ -43,10 +46,8 @@ class Folder:
         spared = {name for name in names if os.path.realpath(self.path / name) in kept}
         for name in spared & files.keys():
             if (self.path / name).read_bytes() != files[name]:
-                raise InputError(
-                    f"{self.path / name} is an input of this run, so it will not be replaced. "
-                    + ELSEWHERE
-                )
+                cause = f"{self.path / name} is an input of this run, so it will not be replaced."
+                raise InputError(cause, ELSEWHERE)
         self.check(files.keys() - spared)
         fresh = {name: [hashlib.sha256(content).hexdigest()] for name, content in files.items()}
         # Both checksums are listed while files change, so that a killed run can be repeated.
@@ -108,3 +109,43 @@ def _read_ledger(path: Path) -> dict[str, list[str]] | None:
         return {name: list(listed[name]) for name in inside}
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def replaced_result(folder: Path, new: bytes) -> str:
+    """Describe the result in `folder`, unless there is none or `new` says the same."""
+    try:
+        records = json.loads((folder / RESULT).read_bytes()), json.loads(new)
+        old, now = (each.get("fit", each).pop("provenance") for each in records)
+        if records[0] == records[1]:
+            return ""
+        names = [each["name"] for each in old["study"]["spectra"]]
+        before, after = _inputs(old), _inputs(now)
+    except FileNotFoundError:
+        return ""
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return "a result that this version cannot read"
+    changed = [key for key in before | after if before.get(key) != after.get(key)]
+    return (
+        f"the {records[0].get('kind', 'fit')} of {', '.join(names[:_MOST_NAMES])}"
+        + ", ..." * (len(names) > _MOST_NAMES)
+        + f", which differed in {', '.join(changed) or 'its numbers'}"
+    )
+
+
+def _inputs(provenance: dict[str, Any]) -> dict[str, object]:
+    """What decides a result, under the names that the user knows."""
+    study = dict(provenance["study"], seed=provenance["seed"], versions=provenance["versions"])
+    spectra = study.pop("spectra")
+    for entry in spectra:
+        entry["data"] = entry.pop("spectrum", None) or provenance["checksums"][entry.pop("file")]
+        entry |= entry.pop("set", {})
+    keys = dict.fromkeys(key for entry in spectra for key in entry if key != "name")
+    return study | {key: [_meaning(entry.get(key)) for entry in spectra] for key in keys}
+
+
+def _meaning(stated: Any) -> object:
+    """The command line stores 25 as text, and Python as a number."""
+    try:
+        return float(stated)
+    except (TypeError, ValueError):
+        return stated

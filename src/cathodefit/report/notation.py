@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.parameter import Parameter
-from cathodefit.models.records import Derived
+from cathodefit.results.comparison import Comparison
 from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_in_doubt, spread_of
 from cathodefit.results.quoting import codes_doubting_everything
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.result import Result
 
 NOT_FINAL = "NOT CONVERGED: the intervals are not final"
 IN_DOUBT = "Do not quote this fit's values: see its warnings"
@@ -37,13 +38,6 @@ def tex_symbol(entry: Parameter) -> str:
 def _parts(entry: Parameter) -> tuple[str, str]:
     letter, *subscripts = filter(None, (entry.symbol or entry.name).split("_"))
     return letter, ",".join(subscripts)
-
-
-def quantities_of(result: Result) -> dict[str, Derived]:
-    """The descriptions of what the result's models derive, whether or not this fit has it."""
-    return {
-        k: x for each in result.spectra for k, x in model_of(result, each.name).quantities.items()
-    }
 
 
 def pretty_unit(unit: str) -> str:
@@ -100,3 +94,16 @@ def subject(result: Result) -> str:
     """What was fitted."""
     count = len(result.spectra)
     return result.spectra[0].name if count == 1 else f"{count} spectra"
+
+
+def headings(result: Result) -> tuple[str, str]:
+    """What the values and the intervals are."""
+    if result.sampling is None:
+        return "Likeliest", "95 % interval (profile)"
+    return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"
+
+
+def comparison_caveat(comparison: Comparison) -> str:
+    """The warning that each figure of a comparison must carry; empty if there is none."""
+    judged = replace(comparison.fit, warnings=comparison.warnings)
+    return doubt_caveat(judged) if comparison.final else NOT_FINAL

@@ -5,45 +5,39 @@ recorded as study-2.toml. Spectra that were given from memory are written as spe
 on.
 """
 
+import json
 import os
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, writing
-from cathodefit.report.figures import catalogue
+from cathodefit.quality.check import Quality
 from cathodefit.report.figures.catalogue import Images
 from cathodefit.report.figures.drawing_process import DrawingProcess
-from cathodefit.report.folder import Folder, is_of_batch
-from cathodefit.report.pages.comparison_page import RATIOS, comparison_page, ratios_table
-from cathodefit.report.pages.fit_page import fit_page
-from cathodefit.report.pages.page import compile_templates, fit_context
-from cathodefit.report.replacement import replaced_result
-from cathodefit.report.tables import fit_tables as tables
+from cathodefit.report.folder import Folder, is_of_batch, replaced_result
+from cathodefit.report.kinds import FIT_TABLES, KINDS, Saved, fit_of, output_kind
+from cathodefit.report.pages.page import compile_templates, render_page
+from cathodefit.report.pages.reports import common_context
 from cathodefit.report.tables.escaping import csv_file
+from cathodefit.report.tables.rows import parameters_latex
 from cathodefit.report.tables.workbook import WORKBOOK, workbook
 from cathodefit.results import storage
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.result import Result
 from cathodefit.study.reproduction import STUDY, reproduction
 
 REPORT = "report.html"
 _FORMATS = ("png", "svg", "pdf")
 _LATEX = "parameters.tex"
-_TABLES = {
-    "parameters.csv": tables.parameters_table,
-    "derived.csv": tables.derived_table,
-    "curve.csv": tables.curve_table,
-    "drt.csv": tables.drt_table,
-}
 
 Figures = str | Sequence[str] | None
 
 
 def save(
-    result: Result | Comparison, folder: str | os.PathLike[str], *, figures: Figures = "png"
+    result: Saved, folder: str | os.PathLike[str], *, figures: Figures = "png"
 ) -> Notice | None:
     """Write the result, its report, tables and figures, and a study file that repeats it.
 
@@ -69,55 +63,78 @@ def save(
         If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
         written then.
     """
-    return save_with(DrawingProcess(), result, folder, figures)
+    return save_with(DrawingProcess(), result, Path(folder), figures)[0]
 
 
 def save_with(
-    drawer: DrawingProcess,
-    result: Result | Comparison,
-    folder: str | os.PathLike[str],
-    figures: Figures,
-) -> Notice | None:
-    """`save`, with the figures drawn in `drawer`."""
+    drawer: DrawingProcess, saved: Saved, folder: Path, figures: Figures
+) -> tuple[Notice | None, Path]:
+    """`save`, with the figures drawn in `drawer`. It also returns the study file that it wrote."""
     formats, target = figure_formats(figures), Folder(folder)
-    images = drawer.order(result, formats)
-    inputs = (result if isinstance(result, Result) else result.fit).provenance.checksums
-    with writing(target.path):
-        earlier = replaced_result(target.path, storage.encode(result)[storage.RESULT])
+    images = drawer.order(saved, formats)
+    inputs = fit_of(saved).provenance.checksums
+    with writing(folder):
+        earlier = replaced_result(folder, storage.encode(saved)[storage.RESULT])
         _refuse_batch(target, changing=bool(earlier))
-        files = _own_inputs(target, inputs) | output_files(result, target.path, formats, images)
-        removed = target.write(files, inputs=inputs)
-    said = [f"Replaced the earlier result in {target.path}: {earlier}."] if earlier else []
+        files = output_files(saved, folder, formats, images)
+        removed = target.write(_own_inputs(target, inputs) | files, inputs=inputs)
+    study = next(folder / name for name in files if Path(name).suffix == Path(STUDY).suffix)
+    said = [f"Replaced the earlier result in {folder}: {earlier}."] if earlier else []
     said += [f"Removed the earlier run's {', '.join(removed)}."] if removed else []
-    return Notice("replaced", " ".join(said)) if said else None
+    return Notice("replaced", said[0], detail="".join(said[1:])) if said else None, study
 
 
 def output_files(
-    result: Result | Comparison, folder: Path, formats: Sequence[str], drawn: Callable[[], Images]
+    saved: Saved, folder: Path, formats: Sequence[str], drawn: Callable[[], Images]
 ) -> dict[str, bytes]:
-    """What `save` writes to `folder`, by name, in the order to write it.
+    """Make the files that `save` writes to `folder`, by name and in the order to write them.
 
-    `drawn` waits for the figures, so all that can do without them comes first.
+    Calling `drawn` waits for the figures, so all that does not need them is done first.
     """
-    fit, command = (result, "fit") if isinstance(result, Result) else (result.fit, "compare")
-    study = reproduction(fit.provenance, folder, command)
+    kind, fit = output_kind(saved), fit_of(saved)
+    study = reproduction(fit.provenance, folder, kind.command)
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
-        files = {name: csv_file(table(fit)) for name, table in _TABLES.items()}
-        sheets = {}
-        if isinstance(result, Comparison):
-            sheets["Ratios"] = ratios_table(result)
-            files[RATIOS] = csv_file(sheets["Ratios"])
-        files |= {WORKBOOK: workbook(fit, sheets), _LATEX: tables.parameters_latex(fit)}
-        stored, common = storage.encode(result), fit_context(fit, study.name, study.files)
-        compile_templates(("fit" if result is fit else "comparison", "page", "parts"))
-        images = common["images"] = drawn()
-        files[REPORT] = (
-            fit_page(result, common)
-            if isinstance(result, Result)
-            else comparison_page(result, common)
-        )
-    files |= {f"{k}.{kind}": x.files[kind] for k, x in images.items() for kind in formats if x}
-    return files | study.files | stored
+        tables = {each: list(each.rows(saved)) for each in kind.own_tables}
+        tables |= {each: list(each.rows(fit)) for each in FIT_TABLES}
+        files = {each.file: csv_file(rows) for each, rows in tables.items() if each.file}
+        files[WORKBOOK] = workbook({x.sheet: rows for x, rows in tables.items() if x.sheet})
+        files[_LATEX] = parameters_latex(fit)
+        stored, context = storage.encode(saved), common_context(fit) | kind.context(saved)
+        compile_templates((Path(kind.template).stem, "page", "parts"))
+        images = drawn()
+    files[REPORT] = render_page(
+        kind.template, **context, command=kind.command, study=study, images=images
+    )
+    return files | _figure_files(images, formats) | study.files | stored
+
+
+def save_check(quality: Quality, source: Path, folder: Path, figures: Figures) -> list[str]:
+    """Write what `cathodefit check` found in the file `source`, and return the files' names."""
+    from cathodefit.report.figures import canvas, drt_plots, impedance_plots
+
+    formats, target = figure_formats(figures), Folder(folder)
+    if storage.RESULT in target.contents() or target.holds_batch():
+        raise InputError(f"{folder} holds the result of a fit.", ELSEWHERE)
+    outlier = [int(each in quality.outliers) for each in quality.frequency]
+    columns = quality.frequency, quality.residual_real, quality.residual_imag, outlier
+    headings = "frequency_Hz", "residual_real", "residual_imag", "outlier"
+    distribution = zip(quality.drt_frequency, quality.drt, strict=True)
+    unit = quality.unit.replace(" ", "_")
+    files = {
+        "check.json": (json.dumps(asdict(quality), indent=1, allow_nan=False) + "\n").encode(),
+        "kramers_kronig.csv": csv_file([headings, *zip(*columns, strict=True)]),
+        "drt.csv": csv_file([("frequency_Hz", f"drt_{unit}"), *distribution]),
+    }
+    plots = {"kramers_kronig": impedance_plots.checked_residuals, "drt": drt_plots.checked_drt}
+    for name, draw in plots.items() if formats else ():
+        image = canvas.render(partial(draw, quality, source.stem), formats)
+        files |= _figure_files({name: image}, formats)
+    target.write(files, inputs=[str(source)])
+    return list(files)
+
+
+def _figure_files(images: Images, formats: Sequence[str]) -> dict[str, bytes]:
+    return {f"{name}.{x}": each.files[x] for name, each in images.items() for x in formats if each}
 
 
 def figure_formats(figures: Figures) -> list[str]:
@@ -130,24 +147,25 @@ def figure_formats(figures: Figures) -> list[str]:
     return [name for name in _FORMATS if name in names]
 
 
-def check_folder(folder: Path, source: Path, figures: Figures, *, compared: bool = False) -> None:
-    """Raise now what `save` would raise after the fit of `source`, or its comparison."""
-    names = [storage.RESULT, storage.SAMPLES, REPORT, WORKBOOK, _LATEX, *_TABLES]
-    names += [RATIOS] if compared else []
-    drawn = catalogue.COMPARISON_FIGURES if compared else catalogue.FIT_FIGURES
-    names += [f"{name}.{kind}" for kind in figure_formats(figures) for name in drawn]
+def check_folder(folder: Path, source: Path, figures: Figures, command: str) -> None:
+    """Refuse at once a `folder` that `save` would refuse after `command` has run on `source`."""
+    kind = next(each for each in KINDS.values() if each.command == command)
+    names = [storage.RESULT, storage.SAMPLES, REPORT, WORKBOOK, _LATEX]
+    names += [each.file for each in (*FIT_TABLES, *kind.own_tables) if each.file]
+    drawn = *kind.own_figures, *kind.fit_figures
+    names += [f"{name}.{suffix}" for suffix in figure_formats(figures) for name in drawn]
     target, real = Folder(folder), os.path.realpath(source)
     with writing(folder):
         _refuse_batch(target, changing=True)
     if any(os.path.realpath(folder / name) == real for name in names):
-        raise InputError(f"The output would replace {source}. {ELSEWHERE}")
+        raise InputError(f"The output would replace {source}.", ELSEWHERE)
     target.check(names if os.path.realpath(folder / STUDY) == real else [*names, STUDY])
 
 
 def _refuse_batch(folder: Folder, *, changing: bool) -> None:
     """A batch's own result may be saved again where it is, to give it a report."""
     if folder.holds_batch() or (changing and is_of_batch(folder.path)):
-        raise InputError(f"{folder.path} holds the results of a batch. {ELSEWHERE}")
+        raise InputError(f"{folder.path} holds the results of a batch.", ELSEWHERE)
 
 
 def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:

@@ -7,13 +7,12 @@ array of them.
 
 from cathodefit.report.figures.comparison_plots import ratios
 from cathodefit.report.figures.corner_plots import corner
+from cathodefit.report.figures.drt_plots import drt
 from cathodefit.report.figures.impedance_plots import bode, nyquist, residuals, transport
 from cathodefit.report.figures.interior_plots import interior
-from cathodefit.report.figures.loss_plots import losses
-from cathodefit.report.figures.parameter_plots import correlations, profiles
-from cathodefit.report.figures.prior_plots import priors
-from cathodefit.report.figures.process_plots import breakdown, drt, sensitivity
-from cathodefit.report.figures.voltage_plots import polarization
+from cathodefit.report.figures.parameter_plots import correlations, priors, profiles, sensitivity
+from cathodefit.report.figures.resistance_plots import breakdown
+from cathodefit.report.figures.voltage_plots import losses, polarization
 
 __all__ = [
     "bode",

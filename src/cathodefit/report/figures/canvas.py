@@ -1,20 +1,25 @@
-"""What all figures share: where they are drawn, their axes, titles and legends."""
+"""What all figures share: their colours, axes, titles and legends, and saving them as images."""
 
+import io
 import math
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure, FigureBase
 
 from cathodefit._types import Array
 from cathodefit.display import printable
 from cathodefit.errors import InputError
-from cathodefit.report.figures.palette import GREY, INK, RED
+from cathodefit.report.figures.catalogue import Image
 from cathodefit.report.notation import in_brackets, tex_symbol
 from cathodefit.results.result import Result, parameter_of, split_name
 
@@ -25,6 +30,19 @@ Entries = Sequence[tuple[Artist, str]]
 WIDTH = 5.4
 """Of a figure with one column of panels, in inches."""
 _LEGEND_ROWS = 10
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PURPLE = "#56b4e9", "#cc79a7"
+INK, GREY, FAINT = "#222222", "#6b6b6b", "#dddddd"
+MARKERS = "os^Dv<>p"
+_DISTINCT = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
+_DPI = 200
+_STYLE: Any = ["default", {"pdf.fonttype": 42, "svg.hashsalt": "cathodefit"}]
+# No dates, so that the same figure gives the same bytes.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 class Sheet(Figure):
@@ -161,3 +179,36 @@ def message(target: Target, text: str) -> Axes:
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
     ax.set_axis_off()
     return ax
+
+
+def colours(count: int) -> list[str]:
+    """Distinct colours for a few things, and an ordered ramp for many."""
+    if count <= len(_DISTINCT):
+        return list(_DISTINCT[:count])
+    return [to_hex(colormaps["viridis"](0.9 * index / (count - 1))) for index in range(count)]
+
+
+def tint(colour: str, strength: float) -> str:
+    """The colour mixed with white."""
+    red, green, blue = (1 - strength * (1 - each) for each in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def render(draw: Callable[[Sheet], object], formats: Iterable[str] = ()) -> Image:
+    """Call `draw` once, with an empty figure."""
+    files = {}
+    with style.context(_STYLE), warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes, and is whole in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        sheet = Sheet(dpi=_DPI)
+        FigureCanvasAgg(sheet)
+        draw(sheet)
+        # With a layout engine in place, every savefig would lay the figure out and draw it twice.
+        if engine := sheet.get_layout_engine():
+            engine.execute(sheet)
+        sheet.set_layout_engine(None)
+        for kind in dict.fromkeys(["png", *formats]):
+            stream = io.BytesIO()
+            sheet.savefig(stream, format=kind, **_OPTIONS[kind])
+            files[kind] = stream.getvalue()
+    return Image(files, sheet.get_figwidth())

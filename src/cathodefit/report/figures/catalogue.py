@@ -4,14 +4,6 @@ import base64
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-_OF_BOTH = ("nyquist", "bode", "residuals", "transport", "polarization", "losses", "drt",
-            "breakdown", "corner")  # fmt: skip
-FIT_FIGURES = (*_OF_BOTH, "profiles", "correlations", "priors", "sensitivity", "interior",
-               "kramers_kronig")  # fmt: skip
-COMPARISON_FIGURES = (*_OF_BOTH, "ratios")
-ESSENTIAL = ("nyquist", "residuals", "corner", "ratios")
-"""A report has these even if no figure files are wanted."""
-
 MOST = {"corner": 7, "profiles": 12, "correlations": 14}
 """The parameters that each plot shows unless it is told which."""
 

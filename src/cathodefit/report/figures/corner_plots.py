@@ -15,21 +15,27 @@ from matplotlib.figure import FigureBase
 
 from cathodefit._types import Array, Floats
 from cathodefit.models.parameter import THICKNESS
-from cathodefit.report.figures import canvas, comparison_plots, palette, ticks
+from cathodefit.report.contents import compared_names
+from cathodefit.report.figures import canvas, comparison_plots, ticks
 from cathodefit.report.figures.canvas import Target
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.parameter_plots import shown
-from cathodefit.report.notation import NOT_FINAL, in_brackets, tex_symbol, unconverged
+from cathodefit.report.notation import (
+    NOT_FINAL,
+    comparison_caveat,
+    in_brackets,
+    tex_symbol,
+    unconverged,
+)
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.comparison_words import model_compared
 from cathodefit.results.estimate import Estimate, is_in_doubt
 from cathodefit.results.result import Result
 
-_MOST_COMPARED = 5
 _BINS, _CELL_BINS = 30, 24
 _DRAWS, _CELL_DRAWS = 40_000, 20_000
 """More would take longer and look the same."""
-_CAVEAT: dict[str, Any] = {"color": palette.RED, "fontweight": "bold", "fontsize": "small"}
+_CAVEAT: dict[str, Any] = {"color": canvas.RED, "fontweight": "bold", "fontsize": "small"}
 
 
 class _Binned(NamedTuple):
@@ -83,8 +89,8 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     axes = _triangle(ax, len(names))
     for panel, each, name in zip(axes.diagonal(), binned, names, strict=True):
         _marginal(panel, each, result[name])
-    fills = [("white", 0.0), palette.tint(palette.BLUE, 0.25), palette.tint(palette.BLUE, 0.7)]
-    _regions(axes, binned, _BINS, palette.BLUE, colors=fills, antialiased=True)
+    fills = [("white", 0.0), canvas.tint(canvas.BLUE, 0.25), canvas.tint(canvas.BLUE, 0.7)]
+    _regions(axes, binned, _BINS, canvas.BLUE, colors=fills, antialiased=True)
     labels = canvas.parameter_labels(result)
     _label(axes, binned, [labels[name] for name in names])
     if unconverged(result):
@@ -93,19 +99,9 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     return axes
 
 
-def compared_names(comparison: Comparison) -> list[str]:
-    """Of the parameters that are fitted for every cell, the first few."""
-    model, free = model_compared(comparison), comparison.fit.free
-    spectra = [fitted for fitted, _ in comparison_plots.one_per_cell(comparison)]
-    names = [name for name in model.table if all(x.parameters.get(name) in free for x in spectra)]
-    fitted = [model.table[name] for name in names if name not in (model.kinetic, THICKNESS)]
-    fitted.sort(key=lambda each: (not each.headline, each.hardware, each.omit_rank))
-    return [each.name for each in fitted[:_MOST_COMPARED]]
-
-
 def cells_corner(comparison: Comparison, ax: Target = None) -> Array:
     """Each cell's marginal posteriors, and its 68 and 95 % regions for each pair."""
-    cells, table = comparison_plots.one_per_cell(comparison), model_compared(comparison).table
+    cells, table = comparison_plots.cell_colours(comparison), model_compared(comparison).table
     values = [comparison.fit.values(fitted.name, draws=_CELL_DRAWS) for fitted, _ in cells]
     # Without the thicknesses, only the values for a whole layer, like C_dl l_t, can be compared.
     per_area = not all(cell.thickness_known for cell in comparison.cells)
@@ -131,7 +127,7 @@ def cells_corner(comparison: Comparison, ax: Target = None) -> Array:
         _regions(axes, binned, _CELL_BINS, colour, colors=fills)
     _label(axes, pooled, labels)
     canvas.side_legend(axes[0, 0], comparison_plots.cell_entries(comparison))
-    axes[0, 0].set_title(comparison_plots.caveat(comparison), loc="left", **_CAVEAT)
+    axes[0, 0].set_title(comparison_caveat(comparison), loc="left", **_CAVEAT)
     return axes
 
 
@@ -155,16 +151,16 @@ def _triangle(target: Target, count: int) -> Array:
     axes = np.full((count, count), None)
     for row, column in zip(*np.tril_indices(count), strict=True):
         axes[row, column] = figure.add_subplot(grid[int(row), int(column)])
-        axes[row, column].spines[:].set(linewidth=0.6, color=palette.GREY)
+        axes[row, column].spines[:].set(linewidth=0.6, color=canvas.GREY)
     return axes
 
 
 def _marginal(ax: Axes, binned: _Binned, estimate: Estimate) -> None:
     """A histogram, with the limits that may be quoted as lines and the estimate as its title."""
-    colour = palette.BLUE if estimate.quotable else palette.RED
-    ax.stairs(*binned.histogram(_BINS), fill=True, fc=palette.tint(colour, 0.25), ec=colour, lw=0.8)
+    colour = canvas.BLUE if estimate.quotable else canvas.RED
+    ax.stairs(*binned.histogram(_BINS), fill=True, fc=canvas.tint(colour, 0.25), ec=colour, lw=0.8)
     for limit in filter(None, estimate.quotable_limits()):
-        ax.axvline(limit, color=palette.INK, lw=0.6, ls="--")
+        ax.axvline(limit, color=canvas.INK, lw=0.6, ls="--")
     value, interval = estimate.text()
     mark = " (prior)" if interval.endswith("(prior)") else " (in doubt)" * is_in_doubt(estimate)
     lines = [value + mark, interval.removesuffix(" (prior)")]

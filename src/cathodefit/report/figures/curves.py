@@ -1,5 +1,6 @@
 """Measured points, fitted curves and posterior bands, for one spectrum or several."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
@@ -12,16 +13,15 @@ from matplotlib.patches import Patch
 
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.assessment.explanation import without_transport
-from cathodefit.report.bands import DRAWS, band, has_band
-from cathodefit.report.figures import canvas, palette
-from cathodefit.report.notation import (
-    caveat,
-    subject,
-)
+from cathodefit.report.contents import DRAWS, band, has_band
+from cathodefit.report.figures import canvas
+from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.notation import caveat, subject
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
 
-_BAND = 0.3
+Spectra = Sequence[FittedSpectrum]
+_BAND_OPACITY = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Look:
         return {"ls": "", "marker": self.marker, "ms": 3.2, "mew": 0, "color": self.points}
 
     def hollow(self) -> dict[str, Any]:
-        colour = palette.RED if self.points != self.line else self.points
+        colour = canvas.RED if self.points != self.line else self.points
         return {**self.dots(), "ms": 4.2, "mew": 0.8, "mfc": "none", "color": colour}
 
     def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array, zoom: bool = False) -> None:
@@ -62,7 +62,13 @@ class Look:
         ax.plot(x, y, color=self.line, lw=1.3, label="fit", zorder=2)
 
     def band(self) -> dict[str, Any]:
-        return {"facecolor": self.line, "alpha": _BAND, "lw": 0, "zorder": 1, "label": "band"}
+        return {
+            "facecolor": self.line,
+            "alpha": _BAND_OPACITY,
+            "lw": 0,
+            "zorder": 1,
+            "label": "band",
+        }
 
 
 def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
@@ -73,9 +79,9 @@ def chosen(result: Result, spectrum: int | str | None) -> list[FittedSpectrum]:
 def looks(count: int) -> list[Look]:
     """One spectrum has black points and a blue line. Of several, each has its own colour."""
     if count == 1:
-        return [Look(palette.INK, palette.BLUE, "o")]
-    markers = palette.MARKERS * count
-    return [Look(each, each, markers[n]) for n, each in enumerate(palette.colours(count))]
+        return [Look(canvas.INK, canvas.BLUE, "o")]
+    markers = canvas.MARKERS * count
+    return [Look(each, each, markers[n]) for n, each in enumerate(canvas.colours(count))]
 
 
 def set_aside(fitted: FittedSpectrum) -> Array:
@@ -125,24 +131,24 @@ def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[...
     ax.update_datalim(np.c_[one.measured, one.measured], updatey=False)
 
 
-def short_names(spectra: Sequence[FittedSpectrum]) -> list[str]:
+def short_names(spectra: Spectra) -> list[str]:
     """Spectra go by their cells where those tell them apart, and are more than a key like A."""
     cells = [each.cell for each in spectra]
     apart = len({*cells} - {"", *ascii_uppercase}) == len(spectra) > 1
     return canvas.short_names(cells if apart else [each.name for each in spectra], 18)
 
 
-def legend_width(spectra: list[FittedSpectrum]) -> float:
+def legend_width(spectra: Spectra) -> float:
     return canvas.side_width(short_names(spectra)) if len(spectra) > 1 else 0.0
 
 
-def title(result: Result, spectra: list[FittedSpectrum]) -> str:
+def title(result: Result, spectra: Spectra) -> str:
     name = spectra[0].name if len(spectra) == 1 else subject(result)
     model = (len(spectra) == 1 and spectra[0].model) or result.model
     return f"{canvas.plain(name)}, {canvas.plain(model)} fit"
 
 
-def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
+def name_spectra(ax: Axes, spectra: Spectra) -> None:
     """Name the spectra of a joint fit in a legend beside the axes."""
     if len(spectra) > 1:
         pairs = zip(looks(len(spectra)), short_names(spectra), strict=True)
@@ -151,11 +157,11 @@ def name_spectra(ax: Axes, spectra: list[FittedSpectrum]) -> None:
 
 
 def describe(
-    ax: Axes, result: Result, spectra: list[FittedSpectrum], *, fit: bool = True, warning: str = ""
+    ax: Axes, result: Result, spectra: Spectra, *, fit: bool = True, warning: str = ""
 ) -> None:
     """The title, any caveat, and what the marks and colours mean."""
     alone = len(spectra) == 1
-    look = looks(1)[0] if alone else Look(palette.GREY, palette.GREY, "o")
+    look = looks(1)[0] if alone else Look(canvas.GREY, canvas.GREY, "o")
     entries: list[tuple[Any, str]] = []
     if fit:
         entries += [(Line2D([], [], **look.dots()), "data")]
@@ -166,3 +172,13 @@ def describe(
         entries += [(Line2D([], [], **look.hollow()), "left out")]
     name_spectra(ax, spectra)
     canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)
+
+
+def panel_for_each(
+    draw: Callable[..., Axes], result: Result, spectra: Spectra, sheet: Target, height: float
+) -> None:
+    """Call `draw` for each of the `spectra`, in two columns of panels `height` inches high."""
+    size = 2 * (WIDTH + 1), height * math.ceil(len(spectra) / 2)
+    targets = canvas.panels(sheet, size, len(spectra), columns=2) if len(spectra) > 1 else [sheet]
+    for target, each in zip(targets, spectra, strict=True):
+        draw(result, target, spectrum=each.name)

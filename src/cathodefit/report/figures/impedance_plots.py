@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from cathodefit._types import Array
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.quality.check import Quality
-from cathodefit.report.figures import canvas, curves, palette, ticks
+from cathodefit.report.contents import tested, with_transport
+from cathodefit.report.figures import canvas, curves, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.curves import Curves
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
 from cathodefit.results.estimate import determined
-from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, model_of
 
 _FEWEST_SHOWN = 5
@@ -49,7 +49,7 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
     if any(len(a.best) < len(b.best) for a, b in zip(shown, sets, strict=True)):
         axes.text(
             0.98, 0.02, "The vertical line goes on: see the Bode plot", ha="right", va="bottom",
-            transform=axes.transAxes, fontsize="x-small", color=palette.GREY,
+            transform=axes.transAxes, fontsize="x-small", color=canvas.GREY,
         )  # fmt: skip
     curves.describe(axes, result, spectra)
     return axes
@@ -100,8 +100,8 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
     matplotlib.axes.Axes
         In ohm cm2. If the model has no such part, they only say so.
     """
-    spectra = curves.chosen(result, spectrum)
-    spectra = [each for each in spectra if has_transport(result, each)]
+    names = {each.name for each in curves.chosen(result, spectrum)}
+    spectra = [each for each in with_transport(result) if each.name in names]
     if not (spectra and model_applies(result)):
         reason = NO_MODEL if spectra else "The model does not give its oxygen transport part"
         return canvas.message(ax, reason)
@@ -113,11 +113,6 @@ def transport(result: Result, ax: Target = None, *, spectrum: int | str | None =
     warning = "The faradaic part that was subtracted is not determined" if unsure else ""
     curves.describe(axes, result, spectra, warning=warning)
     return axes
-
-
-def has_transport(result: Result, fitted: FittedSpectrum) -> bool:
-    """Does the fit of this spectrum have an oxygen transport part to draw?"""
-    return bool(model_of(result, fitted.name).transport_symbol) and not fitted.pure_oxygen
 
 
 def bode(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Array:
@@ -177,38 +172,45 @@ def residuals(result: Result, ax: Target = None, *, spectrum: int | str | None =
     for each in spectra:
         relative = (result.predict(spectrum=each.name) - each.impedance) / np.abs(each.impedance)
         sets.append((np.array(each.frequency), relative, curves.set_aside(each)))
-    axes = residual_panels(ax, sets, curves.legend_width(spectra))
+    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
     curves.describe(axes[0], result, spectra, fit=False)
     return axes
 
 
 def kramers_kronig(result: Result, ax: Target = None) -> Array:
     """The residuals of the Kramers-Kronig test, for the spectra that had enough points."""
-    spectra = [each for each in result.spectra if each.quality]
-    sets = [tested_points(each.quality) for each in spectra if each.quality]
-    axes = residual_panels(ax, sets, curves.legend_width(spectra))
+    spectra = tested(result)
+    sets = [_tested_points(each.quality) for each in spectra if each.quality]
+    axes = _residual_panels(ax, sets, curves.legend_width(spectra))
     curves.name_spectra(axes[0], spectra)
     name = canvas.plain(spectra[0].name, 36) if len(spectra) == 1 else f"{len(spectra)} spectra"
     canvas.heading(axes[0], f"{name}, Kramers-Kronig test")
     return axes
 
 
-def tested_points(test: Quality) -> tuple[Array, Array, Array]:
-    """A set for `residual_panels`. The sign is that of `residuals`: the curve less the data."""
+def checked_residuals(quality: Quality, name: str, ax: Target = None) -> None:
+    """The residuals of the Kramers-Kronig test of the spectrum `name`, which was not fitted."""
+    axes = _residual_panels(ax, [_tested_points(quality)], 0.0)
+    warning = "" if quality.valid else "NOT VALID"
+    canvas.heading(axes[0], f"{canvas.plain(name, 36)}, Kramers-Kronig test", warning)
+
+
+def _tested_points(test: Quality) -> tuple[Array, Array, Array]:
+    """A set for `_residual_panels`. The sign is that of `residuals`: the curve less the data."""
     relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
     f, (low, high) = np.array(test.frequency), test.band or (0, np.inf)
     noisy_end = ((f < low) | (f > high)) & (np.abs(relative) > 5 * test.noise)
     return f, relative, np.isin(f, test.outliers) | noisy_end
 
 
-def residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
+def _residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
     """Each set is frequencies, complex residuals and which are set aside. `extra` is in inches."""
     size = WIDTH + extra, 3.6 if len(sets) < 7 else 4.8
     top, bottom = canvas.panels(ax, size, 2, sharex=True, sharey=True)
     # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
     edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
     for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):
-        axes.axhline(0, color=palette.GREY, lw=0.7)
+        axes.axhline(0, color=canvas.GREY, lw=0.7)
         for (frequency, miss, aside), look in zip(sets, curves.looks(len(sets)), strict=True):
             percent = 100 * part(miss)
             axes.plot(frequency[~aside], percent[~aside], color=look.line, lw=0.6, alpha=0.6)
@@ -238,7 +240,7 @@ def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: f
     width, height = np.ptp(everything.real), np.ptp(everything.imag)
     shape = float(np.clip(1.1 * height / (width or 1), 0.45 if extra else 0.35, 1.0))
     (ax,) = canvas.panels(target, (WIDTH + extra, 1.2 + (WIDTH - 0.8) * shape))
-    ax.axhline(0, color=palette.FAINT, lw=0.7, zorder=0)
+    ax.axhline(0, color=canvas.FAINT, lw=0.7, zorder=0)
     for one, look in zip(sets, curves.looks(len(sets)), strict=True):
         if one.draws is not None:
             edge = curves.outline(one.draws)
@@ -273,7 +275,7 @@ def _mark_decades(ax: Axes, one: Curves, span: float) -> None:
         ax.annotate(
             f"{10.0**decade:g} Hz" if decade < 3 else f"{10.0 ** (decade - 3):g} kHz",
             (point.real, point.imag), (place.real, place.imag), ha="center", va="center",
-            fontsize="x-small", color=palette.GREY,
-            arrowprops={"arrowstyle": "-", "lw": 0.5, "color": palette.GREY, "shrinkB": 0},
+            fontsize="x-small", color=canvas.GREY,
+            arrowprops={"arrowstyle": "-", "lw": 0.5, "color": canvas.GREY, "shrinkB": 0},
         )  # fmt: skip
         ax.update_datalim([(place.real + side * 0.03 * span, place.imag) for side in (-1, 1)])

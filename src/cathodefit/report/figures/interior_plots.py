@@ -6,16 +6,17 @@ from matplotlib.lines import Line2D
 
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import Interior
-from cathodefit.report.figures import canvas, curves, palette
+from cathodefit.report.contents import interior_of
+from cathodefit.report.figures import canvas, curves
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.notation import NO_MODEL, caveat
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.result import Result, lead_spectrum
 
 _NOT_RESOLVED = "This model does not resolve the inside of the cell. Use --model resolved"
 _BEST_FIT = "At the best fit. Others that fit as well may differ"
 _LABELS = ("Reaction rate (A/cm²)", "Overpotential (mV),\nfrom its highest", "Oxygen / inlet")
-_ENDS = (("air inlet", 0, palette.BLUE), ("air outlet", -1, palette.RED))
-_FACES = (("at the membrane", 0, palette.PURPLE), ("at the GDL", -1, palette.GREEN))
+_ENDS = (("air inlet", 0, canvas.BLUE), ("air outlet", -1, canvas.RED))
+_FACES = (("at the membrane", 0, canvas.PURPLE), ("at the GDL", -1, canvas.GREEN))
 
 
 def interior(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> list[Axes]:
@@ -36,8 +37,7 @@ def interior(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> l
         Which spectrum of a joint fit, by position or name.
     """
     fitted = result.spectrum(spectrum)
-    best = {name: float(each) for name, each in result.values(spectrum).items()}
-    state = model_of(result, spectrum).interior(best) if model_applies(result) else None
+    state = interior_of(result, spectrum) if model_applies(result) else None
     if state is None:
         (only,) = canvas.panels(ax, (WIDTH + 1, 2.3))
         return [canvas.message(only, _NOT_RESOLVED if model_applies(result) else NO_MODEL)]
@@ -45,11 +45,16 @@ def interior(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> l
     _draw(axes[0::2], axes[1::2], state)
     ends = [(Line2D([], [], color=colour), name) for name, _, colour in _ENDS]
     faces = [(Line2D([], [], color=colour), name) for name, _, colour in _FACES]
-    mean = (Line2D([], [], color=palette.INK, ls="--"), "mean")
+    mean = (Line2D([], [], color=canvas.INK, ls="--"), "mean")
     canvas.heading(axes[0], curves.title(result, [fitted]), caveat(result), ends)
     canvas.heading(axes[1], "", entries=[*faces, mean])
-    axes[1].set_title(_BEST_FIT, loc="right", y=1, pad=21, fontsize="small", color=palette.GREY)
+    axes[1].set_title(_BEST_FIT, loc="right", y=1, pad=21, fontsize="small", color=canvas.GREY)
     return axes
+
+
+def lead_interior(result: Result, sheet: Target) -> None:
+    """`interior`, for the fit's main spectrum."""
+    interior(result, sheet, spectrum=lead_spectrum(result))
 
 
 def _draw(through: list[Axes], along: list[Axes], state: Interior) -> None:
@@ -60,14 +65,14 @@ def _draw(through: list[Axes], along: list[Axes], state: Interior) -> None:
             left.plot(state.x, table[row], color=colour, lw=1.3)
         for _, column, colour in _FACES:
             right.plot(state.z, table[:, column], color=colour, lw=1.3)
-        right.plot(state.z, np.trapezoid(table, state.x), color=palette.INK, ls="--", lw=1)
+        right.plot(state.z, np.trapezoid(table, state.x), color=canvas.INK, ls="--", lw=1)
         left.set(ylabel=label, xlim=(0, 1))
         right.set(xlim=(0, 1))
         right.sharey(left)
-    along[2].plot(state.z, state.channel_oxygen, color=palette.GREY, lw=1.3)
+    along[2].plot(state.z, state.channel_oxygen, color=canvas.GREY, lw=1.3)
     middle = (0.5, float(np.interp(0.5, state.z, state.channel_oxygen)))
     along[2].annotate(
-        "in the channel", middle, (4, 4), textcoords="offset points", color=palette.GREY,
+        "in the channel", middle, (4, 4), textcoords="offset points", color=canvas.GREY,
         fontsize="small",
     )  # fmt: skip
     through[0].set_ylim(0, 1.05 * state.rate.max())

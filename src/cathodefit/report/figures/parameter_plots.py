@@ -1,23 +1,35 @@
-"""What is known about the parameters: their profile likelihoods and their correlations."""
+"""What the data say about each parameter: profiles, correlations, priors and sensitivities."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from cathodefit._types import Array, Floats
-from cathodefit.assessment.explanation import model_applies
+from cathodefit.assessment.explanation import model_applies, sensitivities
 from cathodefit.errors import unknown_name
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.models.parameter import Parameter
-from cathodefit.report.figures import canvas, palette, ticks
+from cathodefit.report.contents import with_typical_prior
+from cathodefit.report.figures import canvas, curves, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.ticks import MINUS
-from cathodefit.report.notation import NO_MODEL, caveat, unconverged, verdict
+from cathodefit.report.notation import NO_MODEL, caveat, tex_symbol, unconverged, verdict
 from cathodefit.results.records import Profile
-from cathodefit.results.result import Result, parameter_of, split_name
+from cathodefit.results.result import Result, model_of, parameter_of, split_name
+from cathodefit.rounding import rounded
+
+_MOST_PRIORS = 30
+_EDGE = 4.5
+"""The plot of the priors ends so many standard deviations from the typical value."""
+_NO_CODE = "A saved result does not hold the code of your model"
+_CHANGE = 10
+"""The change of each parameter for which its sensitivity is given, in per cent."""
+_LEAST = 0.01
+"""A smaller change of Z, in per cent, is not scaled up to fill its row."""
 
 
 def shown(result: Result, most: int, parameters: Sequence[str] | None = None) -> list[str]:
@@ -70,8 +82,8 @@ def profiles(
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
         estimate = result[name]
         values, rise = _smooth(result.profiles[name], parameter_of(result, name))
-        colour = palette.BLUE if estimate.quotable else palette.RED
-        panel.axhline(THRESHOLD, color=palette.GREY, lw=0.7, ls="--")
+        colour = canvas.BLUE if estimate.quotable else canvas.RED
+        panel.axhline(THRESHOLD, color=canvas.GREY, lw=0.7, ls="--")
         panel.plot(values, rise, color=colour, lw=1.4)
         panel.set_xscale(ticks.scale_for(values[0], values[-1]))
         ticks.panel_ticks(panel.xaxis, *panel.get_xlim(), letters=19)
@@ -120,7 +132,7 @@ def correlations(
         # Adding 0 turns -0.00 into 0.00.
         axes.text(
             column, row, f"{round(value, 2) + 0:.2f}".replace("-", MINUS), ha="center", va="center",
-            fontsize="x-small", color="white" if abs(value) > 0.6 else palette.INK, in_layout=False,
+            fontsize="x-small", color="white" if abs(value) > 0.6 else canvas.INK, in_layout=False,
         )  # fmt: skip
     rotation = 90 if margin else 0
     axes.set_xticks(range(len(rows)), [labels[name] for name in columns], rotation=rotation)
@@ -138,3 +150,108 @@ def _smooth(profile: Profile, entry: Parameter) -> tuple[Floats, Floats]:
     x = entry.coordinate(np.array(profile.values))
     fine = np.interp(np.arange(8 * len(x) - 7) / 8, np.arange(len(x)), x)
     return entry.value(fine), np.interp(fine, x, np.sqrt(np.maximum(profile.rise, 0))) ** 2
+
+
+def priors(result: Result, ax: Target = None) -> Axes:
+    """Each parameter's 95 % interval over that of its typical prior, on the prior's own scale.
+
+    Parameters
+    ----------
+    result
+        A fit with ``priors="typical"``.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    """
+    names = with_typical_prior(result)[:_MOST_PRIORS]
+    labels = canvas.parameter_labels(result, compact=True)
+    (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.5 + 0.24 * len(names)))
+    if not names:
+        return canvas.message(axes, "No parameter had a typical prior")
+    pale, reach = canvas.FAINT, THRESHOLD**0.5
+    for row, name in enumerate(names):
+        estimate, entry = result[name], parameter_of(result, name)
+        if not ((prior := estimate.prior) and prior.median and prior.factor):
+            continue
+        # A side that the data leave open runs to the end of the range.
+        ends = estimate.interval or (
+            estimate.profile_low or prior.low,
+            estimate.profile_high or prior.high,
+        )
+        x = entry.coordinate(np.array([*ends, estimate.value], dtype=float))
+        low, high, centre = (x - entry.coordinate(prior.median)) / np.log(prior.factor)
+        colour = canvas.BLUE if estimate.quotable else canvas.RED
+        axes.barh(
+            row, reach + (left := _EDGE if prior.may_be_absent else reach), 0.7, -left, color=pale
+        )
+        axes.plot([low, high], [row, row], color=colour, lw=2, solid_capstyle="butt")
+        if estimate.bound is None:
+            axes.plot(np.clip(centre, -_EDGE, _EDGE), row, "o", color=colour, ms=4, clip_on=False)
+        axes.text(
+            1.02, row, verdict(estimate), va="center", color=colour, fontsize="small",
+            transform=axes.get_yaxis_transform(),
+        )  # fmt: skip
+    axes.set_yticks(range(len(names)), [labels[name] for name in names])
+    axes.tick_params("y", length=0, labelsize="medium")
+    axes.set(xlim=(-_EDGE, _EDGE), ylim=(len(names) - 0.4, -0.6))
+    axes.set_xlabel("Distance from the typical value, in standard deviations of the prior")
+    entries = [
+        (Line2D([], [], color=pale, lw=8, solid_capstyle="butt"), "prior, 95 %"),
+        (Line2D([], [], color=canvas.INK, lw=2), "with the data, 95 %"),
+    ]
+    canvas.heading(axes, "What the data added to the priors", caveat(result), entries)
+    return axes
+
+
+def sensitivity(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> Axes:
+    """How far Z moves at each frequency when a fitted parameter changes by 10 %.
+
+    Each parameter has a row, scaled to its own peak, whose size is printed beside it.
+
+    Parameters
+    ----------
+    result
+        A fit, from `cathodefit.fit` or `cathodefit.load`.
+    ax
+        Axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        Which spectrum of a joint fit, by position or name. By default the first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With |dZ| / |Z| against the frequency in Hz.
+    """
+    fitted = result.spectrum(spectrum)
+    grid = np.geomspace(fitted.frequency[0], fitted.frequency[-1], 500)
+    computable = model_of(result, spectrum).computable
+    slopes = sensitivities(result, grid, spectrum) if computable else {}
+    (axes,) = canvas.panels(ax, (WIDTH + 1, max(1.3 + 0.32 * len(slopes), 2.3)))
+    if not model_applies(result):
+        return canvas.message(axes, NO_MODEL)
+    if not slopes:
+        reason = "No fitted parameter changes this spectrum" if computable else _NO_CODE
+        return canvas.message(axes, reason)
+    for row, (name, slope) in enumerate(slopes.items()):
+        identified, peak = result[name].verdict == "identified", float(np.nanmax(slope))
+        colour = canvas.BLUE if identified else canvas.RED
+        height = 0.85 * slope / max(peak, _LEAST / _CHANGE) - row
+        axes.fill_between(grid, -row, height, color=canvas.tint(colour, 0.25), lw=0)
+        axes.plot(grid, height, color=colour, lw=1)
+        change = _CHANGE * peak
+        text = f"{rounded(change, digits=2)} %" if change > _LEAST else f"< {_LEAST} %"
+        canvas.beside(axes, 0.3 - row, text if identified else f"{text}, not identified")
+    labels = [tex_symbol(parameter_of(result, name)) for name in slopes]
+    axes.set_yticks(0.3 - np.arange(len(slopes)), labels)
+    axes.tick_params("y", length=0, labelsize="medium")
+    axes.set(ylim=(0.9 - len(slopes), 1), xlim=(grid[0], grid[-1]))
+    axes.set_ylabel(f"|$\\Delta Z$| / |$Z$| per {_CHANGE} %")
+    axes.text(1.02, 1, "peak", va="bottom", transform=axes.transAxes, fontsize="small")
+    ticks.frequency_axis(axes)
+    canvas.heading(axes, curves.title(result, [fitted]))
+    return axes
+
+
+def sensitivity_panels(result: Result, sheet: Target) -> None:
+    """`sensitivity`, with a panel for each spectrum."""
+    rows = max(sum(x in result.free for x in each.parameters.values()) for each in result.spectra)
+    curves.panel_for_each(sensitivity, result, result.spectra, sheet, max(1.3 + 0.28 * rows, 2.3))

@@ -1,36 +1,43 @@
-"""The predicted cell voltage over the measured polarization curve."""
+"""The cell voltage: the prediction over the polarization curve, and the parts of the loss."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from cathodefit.assessment.explanation import model_applies
-from cathodefit.models.records import V_CELL
-from cathodefit.report.figures import canvas, curves, palette
+from cathodefit.models.records import TOTAL_LOSS, V_CELL
+from cathodefit.report.contents import quantities_of
+from cathodefit.report.figures import canvas, curves
 from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.resistance_plots import Part
 from cathodefit.report.notation import NO_MODEL, voltage_caveat
-from cathodefit.results.estimate import Estimate
-from cathodefit.results.records import Voltage
+from cathodefit.results.estimate import Estimate, determined
+from cathodefit.results.records import FittedSpectrum, Voltage
 from cathodefit.results.result import Result
-from cathodefit.results.voltages import FITTED, UNSEEN
+from cathodefit.results.voltages import FITTED, UNSEEN, by_current
 
 _NO_VOLTAGE = "A predicted voltage takes --model resolved, and one measured voltage"
 _ROWS: dict[str, Any] = {"ls": "", "marker": ".", "ms": 2.5, "mew": 0}
 _MODEL: dict[str, Any] = {"marker": "_", "ms": 11, "mew": 1.8}
+_NO_SPLIT = "This model does not split the voltage loss. Use --model resolved"
+_COLOURS = (
+    canvas.BLUE, canvas.GREY, canvas.PURPLE, canvas.SKY, canvas.ORANGE, canvas.GREEN,
+    canvas.RED,
+)  # fmt: skip
+"""A process has the colour of its part of the resistance."""
+_DWARFS = 3.0
+"""A part this many times the size of any other is left to the stacks."""
 
 
 class _Point(NamedTuple):
     cell: str
     voltage: Voltage
     predicted: Estimate
-
-
-def has_prediction(result: Result) -> bool:
-    """Is there more to draw than the one voltage that was given?"""
-    points = list(_points(result))
-    return len(points) > 1 or any(result.polarization or not x.voltage.fitted for x in points)
 
 
 def polarization(result: Result, ax: Target = None) -> list[Axes]:
@@ -59,13 +66,13 @@ def polarization(result: Result, ax: Target = None) -> list[Axes]:
     compared = any(each.voltage.measured for each in points)
     axes = canvas.panels(ax, (WIDTH + 2.2, 3.6 + 1.4 * compared), 1 + compared, sharex=True)
     cells = list(dict.fromkeys(each.cell for each in points))
-    colours = dict(zip(cells, palette.colours(len(cells)), strict=True))
+    colours = dict(zip(cells, canvas.colours(len(cells)), strict=True))
     for curve in result.polarization:
-        colour = palette.tint(colours.get(curve.cell, palette.GREY), 0.4)
-        colour = colour if len(cells) > 1 else palette.tint(palette.GREY, 0.6)
+        colour = canvas.tint(colours.get(curve.cell, canvas.GREY), 0.4)
+        colour = colour if len(cells) > 1 else canvas.tint(canvas.GREY, 0.6)
         axes[0].plot(curve.current_density, curve.voltage, color=colour, zorder=1, **_ROWS)
     for cell, voltage, predicted in points:
-        J, ink = voltage.current_density, colours[cell] if len(cells) > 1 else palette.INK
+        J, ink = voltage.current_density, colours[cell] if len(cells) > 1 else canvas.INK
         _draw_prediction(axes[0], J, predicted, colours[cell])
         if voltage.measured:
             axes[0].plot(J, voltage.measured, zorder=3, **_circle(ink, fitted=voltage.fitted))
@@ -75,12 +82,12 @@ def polarization(result: Result, ax: Target = None) -> list[Axes]:
         if ax is None or isinstance(ax, canvas.Sheet):
             axes[0].get_gridspec().set_height_ratios([2.2, 1])  # type: ignore[union-attr]
         axes[0].tick_params(labelbottom=False)
-        axes[1].axhline(0, color=palette.FAINT, lw=1, zorder=0)
+        axes[1].axhline(0, color=canvas.FAINT, lw=1, zorder=0)
         axes[1].set_ylabel("Model less\nmeasured (mV)")
     axes[0].set_ylabel("Voltage of one cell (V)")
     axes[-1].set_xlabel("Current density (A/cm²)")
     axes[-1].set_xlim(left=0)
-    canvas.side_legend(axes[0], _legend(result, points, colours))
+    canvas.side_legend(axes[0], _voltage_legend(result, points, colours))
     canvas.heading(axes[0], curves.title(result, list(result.spectra)), voltage_caveat(result))
     return axes
 
@@ -113,19 +120,154 @@ def _circle(colour: str, *, fitted: bool) -> dict[str, Any]:
     return {"ls": "", "marker": "o", "ms": 5, "color": colour, "mfc": colour if fitted else "white"}
 
 
-def _legend(result: Result, points: list[_Point], colours: dict[str, str]) -> canvas.Entries:
-    model = palette.INK if len(colours) > 1 else palette.BLUE
+def _voltage_legend(
+    result: Result, points: list[_Point], colours: dict[str, str]
+) -> canvas.Entries:
+    model = canvas.INK if len(colours) > 1 else canvas.BLUE
     entries = [(Line2D([], [], ls="", color=model, **_MODEL), "model, with its 95 % interval")]
     if any(each.predicted.from_prior for each in points):
         entries += [(Line2D([], [], ls=":", color=model), "interval mostly from priors")]
     for fitted, label in ((True, FITTED), (False, UNSEEN)):
         if any(x.voltage.measured and x.voltage.fitted == fitted for x in points):
-            mark = Line2D([], [], **_circle(palette.INK, fitted=fitted))
+            mark = Line2D([], [], **_circle(canvas.INK, fitted=fitted))
             entries += [(mark, f"measured, {label}")]
     if result.polarization:
-        entries += [(Line2D([], [], ls="", marker=".", color=palette.GREY), "polarization curve")]
+        entries += [(Line2D([], [], ls="", marker=".", color=canvas.GREY), "polarization curve")]
     if len(colours) > 1:
         entries += [
             (Line2D([], [], color=x, lw=4), canvas.plain(k, 24)) for k, x in colours.items()
         ]
+    return entries
+
+
+def losses(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> list[Axes]:
+    """The parts of the voltage loss: stacked for each current, and side by side with intervals.
+
+    A part that the data do not determine is hatched. Its size is then only one that fits, and
+    its interval, which is dotted, comes from the priors. A triangle is a bound. Without a voltage
+    there is no kinetic part and no total.
+
+    Parameters
+    ----------
+    result
+        A fit with a model that splits the voltage loss.
+    ax
+        Two axes, or an empty figure, to draw in. By default a new pyplot figure.
+    spectrum
+        One spectrum of a joint fit, by position or name. By default all.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        The stacks and the parts, both in mV of one cell.
+    """
+    spectra = by_current(curves.chosen(result, spectrum))
+    if not spectra or not model_applies(result):
+        (only,) = canvas.panels(ax, (WIDTH + 1, 2.3))
+        return [canvas.message(only, _NO_SPLIT if model_applies(result) else NO_MODEL)]
+    described = (each for each in quantities_of(result).values() if each.loss)
+    parts = {x.name: Part(x.loss, colour) for x, colour in zip(described, cycle(_COLOURS))}
+    parts = {k: x for k, x in parts.items() if any(k in each.derived for each in spectra)}
+    size = (WIDTH + 4.2 + 0.15 * len(spectra), 4.2)
+    stacks, apart = canvas.panels(ax, size, count=2, columns=2)
+    if ax is None or isinstance(ax, canvas.Sheet):
+        ratios = [min(1 + 0.5 * len(spectra), 4), 4]
+        stacks.get_gridspec().set_width_ratios(ratios)  # type: ignore[union-attr]
+    smaller = _without_giant(spectra, parts)
+    _draw_stacks(stacks, spectra, parts, parts.keys() - smaller.keys())
+    _draw_apart(apart, spectra, smaller)
+    canvas.side_legend(apart, _loss_legend(spectra, parts))
+    canvas.heading(stacks, curves.title(result, spectra), voltage_caveat(result))
+    return [stacks, apart]
+
+
+def _draw_stacks(
+    ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part], with_interval: set[str]
+) -> None:
+    """The total has its interval, and so have the parts `with_interval`, at their upper edges."""
+    for x, each in enumerate(spectra):
+        top = 0.0
+        for name, part in parts.items():
+            if (estimate := each.derived.get(name)) and estimate.value:
+                ax.bar(x, estimate.value, 0.7, top, **_fill(part.colour, _is_measured(estimate)))
+                if name in with_interval:
+                    _draw_interval(ax, x - 0.22, estimate, top)
+                top += estimate.value
+        if total := each.derived.get(TOTAL_LOSS.name):
+            _draw_interval(ax, x, total)
+    labels = [f"{each.voltage.current_density:.3g}" for each in spectra if each.voltage]
+    xlabel = "Current density (A/cm²)"
+    if len({*labels}) < len(labels) or len({each.cell for each in spectra}) > 1:
+        labels, xlabel = canvas.short_names([each.name for each in spectra], 18), ""
+    crowded = len(labels) > 8 or max(map(len, labels)) > 6
+    ax.set_xticks(range(len(spectra)), labels, rotation=90 * crowded)
+    whole = all(TOTAL_LOSS.name in each.derived for each in spectra)
+    ylabel = (
+        "Voltage loss (mV)"
+        if whole
+        else "Voltage loss (mV), less the kinetic\none where no voltage gives it"
+    )
+    ax.set(xlim=(-0.7, len(spectra) - 0.3), xlabel=xlabel, ylabel=ylabel)
+
+
+def _draw_apart(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
+    """A group of bars for each part, in the order of the stacks."""
+    width, tallest = 0.8 / len(spectra), 0.0
+    for group, (name, part) in enumerate(parts.items()):
+        for index, each in enumerate(spectra):
+            if (estimate := each.derived.get(name)) and estimate.value is not None:
+                x = group + width * (index - (len(spectra) - 1) / 2)
+                if estimate.bound is None:
+                    fill = _fill(part.colour, _is_measured(estimate))
+                    ax.bar(x, estimate.value, 0.88 * width, **fill)
+                _draw_interval(ax, x, estimate)
+                tallest = max(tallest, estimate.value, *filter(None, estimate.quotable_limits()))
+    # An interval from the priors may run off the top, and must not flatten the measured parts.
+    ax.set_ylim(min(ax.dataLim.y0, 0), min(1.05 * ax.dataLim.y1, 1.6 * tallest) or 1)
+    ax.set_xticks(range(len(parts)), [part.label.replace(" ", "\n") for part in parts.values()])
+    ax.set(xlim=(-0.6, len(parts) - 0.4), ylabel="Voltage loss (mV)")
+    if len(spectra) > 1:
+        ax.set_xlabel("Each part, in the order of the stacks")
+
+
+def _without_giant(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> dict[str, Part]:
+    """The kinetic loss is usually so large that the others could not be read beside it."""
+    sizes = {
+        name: max(x.derived[name].value or 0 for x in spectra if name in x.derived)
+        for name in parts
+    }
+    second = np.sort([0, *sizes.values()])[-2]
+    return {name: part for name, part in parts.items() if not sizes[name] > _DWARFS * second > 0}
+
+
+def _is_measured(estimate: Estimate) -> bool:
+    return determined(estimate) is not None and not estimate.doubt
+
+
+def _fill(colour: str, measured: bool) -> dict[str, Any]:
+    if measured:
+        return {"facecolor": canvas.tint(colour, 0.8), "edgecolor": "white", "lw": 0.4}
+    return {"facecolor": "white", "edgecolor": colour, "hatch": "////", "lw": 0.6}
+
+
+def _draw_interval(ax: Axes, x: float, estimate: Estimate, base: float = 0.0) -> None:
+    if estimate.bound is not None:
+        marker = "v" if estimate.verdict == "upper_bound" else "^"
+        ax.plot(x, base + estimate.bound, marker, color=canvas.INK, mfc="white", ms=5)
+    elif estimate.interval:
+        style = "-" if _is_measured(estimate) else ":"
+        ends = np.add(base, estimate.interval)
+        ax.plot([x, x], ends, color=canvas.INK, lw=1, ls=style, marker="_", ms=4)
+
+
+def _loss_legend(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> canvas.Entries:
+    estimates = [x.derived[name] for x in spectra for name in parts if name in x.derived]
+    entries: list[tuple[Any, str]] = [
+        (Patch(**_fill(part.colour, True)), part.label) for part in reversed(parts.values())
+    ]
+    entries += [(Line2D([], [], color=canvas.INK, lw=1), "95 % interval")]
+    if not all(map(_is_measured, estimates)):
+        entries += [(Patch(**_fill(canvas.GREY, False)), "not to be quoted")]
+    if any(each.bound is not None for each in estimates):
+        entries += [(Line2D([], [], ls="", marker="v", color=canvas.INK, mfc="white"), "bound")]
     return entries

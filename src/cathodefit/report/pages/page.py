@@ -1,23 +1,15 @@
 """Self-contained HTML pages. A template extends `page.html`, and may use `parts.html`."""
 
 import re
-from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from cathodefit._version import __version__
-from cathodefit.assessment.explanation import model_applies
 from cathodefit.display import printable
-from cathodefit.inference.mcmc import diagnostics
 from cathodefit.report.notation import pretty_unit, symbol, verdict
-from cathodefit.report.pages.methods import methods
-from cathodefit.report.tables.conditions import conditions
-from cathodefit.results.answer import points_used
 from cathodefit.results.estimate import standing
-from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 
 # What `_prose` sets as code: an option with its value, or the name of a parameter.
@@ -40,24 +32,6 @@ def compile_templates(prefixes: tuple[str, ...]) -> None:
     for name in _TEMPLATES.list_templates():
         if name.startswith(prefixes):
             _TEMPLATES.get_template(name)
-
-
-def fit_context(result: Result, study_name: str, study: Mapping[str, bytes]) -> dict[str, Any]:
-    """What the reports of a fit and of a comparison both show about the fit.
-
-    Among the files of the `study`, the one called `study_name` repeats it.
-    """
-    return {
-        "result": result,
-        "applies": model_applies(result),
-        "points": points_used(result.spectra),
-        "conditions": conditions(result),
-        "methods": methods(result),
-        "diagnostics": diagnostics,
-        "inputs": [(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
-        "study_name": study_name,
-        "study": study[study_name].decode(),
-    }
 
 
 def _visible(value: object) -> object:

@@ -3,31 +3,27 @@
 import io
 import math
 import zipfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 
-from cathodefit._types import Array
 from cathodefit.display import printable
-from cathodefit.report.tables import fit_tables as tables
-from cathodefit.report.tables.conditions import conditions
 from cathodefit.report.tables.escaping import Cell
-from cathodefit.results.result import Result
+from cathodefit.report.tables.rows import Rows
 
 WORKBOOK = "workbook.xlsx"
-Table = Iterable[Sequence[Cell]]
 _NO_DATE = datetime(1980, 1, 1)  # The earliest that a zip file can hold.
 _WIDEST = 48
 
 
-def workbook(result: Result, first: Mapping[str, Table]) -> bytes:
-    """The sheets in `first`, and then those of the fit."""
+def workbook(sheets: Mapping[str, Rows]) -> bytes:
+    """The content of an .xlsx file with the `sheets`, which are given by their titles."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook()
     book.remove(book.worksheets[0])
-    for title, table in {**first, **_sheets(result)}.items():
+    for title, table in sheets.items():
         sheet, rows = book.create_sheet(title), [list(map(_storable, row)) for row in table]
         for row, values in enumerate(rows, start=1):
             for column, value in enumerate(values, start=1):
@@ -44,37 +40,6 @@ def workbook(result: Result, first: Mapping[str, Table]) -> bytes:
     stream = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(stream, "w")).save()
     return _undated(stream)
-
-
-def _sheets(result: Result) -> dict[str, Table]:
-    notices = {
-        "warning": result.warnings,
-        "finding": result.findings,
-        "assumed": result.assumptions,
-    }
-    said = ((kind, x.code, x.message) for kind, listed in notices.items() for x in listed)
-    return {
-        "Parameters": tables.parameters_table(result),
-        "Derived": tables.derived_table(result),
-        "Conditions": [("condition", "value", "source", "spectra"), *conditions(result)],
-        "Data": _points(result, "z_{}_ohm_cm2", lambda z, best: z),
-        "Fit": _points(result, "fit_{}_ohm_cm2", lambda z, best: best),
-        "Residuals": _points(
-            result, "residual_{}_percent", lambda z, best: 100 * (best - z) / abs(z)
-        ),
-        "DRT": tables.drt_table(result),
-        "Notes": [("kind", "code", "message"), *said],
-    }
-
-
-def _points(result: Result, heading: str, part: Callable[[Array, Array], Array]) -> Table:
-    """A row for each point, with what `part` makes of the data and the least-squares curve."""
-    yield "spectrum", "frequency_Hz", heading.format("real"), heading.format("imag"), "set_aside"
-    for each in result.spectra:
-        values = part(each.impedance, result.predict(spectrum=each.name))
-        for index, value in enumerate(values.tolist()):
-            aside = int(index in each.set_aside)
-            yield each.name, each.frequency[index], value.real, value.imag, aside
 
 
 def _storable(value: Cell) -> Cell:

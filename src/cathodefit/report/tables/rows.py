@@ -1,31 +1,33 @@
 """The tables of a fit: its parameters, its derived quantities and its curve."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cathodefit._types import Array
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.parameter import Parameter
-from cathodefit.report import bands
-from cathodefit.report.notation import caveat, tex_symbol, unconverged, verdict
+from cathodefit.report.contents import DRAWS, band, has_band, with_drt
+from cathodefit.report.notation import caveat, headings, tex_symbol, unconverged, verdict
 from cathodefit.report.tables import escaping
+from cathodefit.report.tables.conditions import conditions
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
+from cathodefit.results.comparison import Comparison
 from cathodefit.results.estimate import NOT_DETERMINED, Estimate, determined
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
 
-_ESTIMATE = (
-    "unit",
-    "verdict",
-    "value",
-    "low",
-    "high",
-    "bound",
-    "basis",
-    "text",
-    "quotable",
-    "doubt",
-)
+Rows = Iterable[Sequence[Cell]]
+"""A table, with its headings as the first row."""
+_FLAGS = ("quotable", "doubt")
+_ESTIMATE = ("unit", "verdict", "value", "low", "high", "bound", "basis", "text", *_FLAGS)
+_RATIO = (
+    "name", "quantity", "meaning", "cell", "current_density", "verdict", "ratio", "low", "high",
+    "probability_above_one", "a", "b", "unit", "basis", "text", "note", *_FLAGS,
+)  # fmt: skip
 _CURVE = ("z_real", "z_imag", "fit_real", "fit_imag")
 _BAND = ("real_low", "real_high", "imag_low", "imag_high")
 
@@ -60,31 +62,24 @@ def derived_rows(result: Result, fitted: FittedSpectrum) -> list[Row]:
     return [Row(name, described[name].meaning, each) for name, each in fitted.derived.items()]
 
 
-def headings(result: Result) -> tuple[str, str]:
-    """What the values and the intervals are."""
-    if result.sampling is None:
-        return "Likeliest", "95 % interval (profile)"
-    return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"
-
-
-def parameters_table(result: Result) -> Iterator[Sequence[Cell]]:
+def parameters(result: Result) -> Rows:
     yield "parameter", "meaning", *_ESTIMATE
     for row in parameter_rows(result, quoted=False):
         yield row.name, row.meaning, *_cells(result, row.estimate)
 
 
-def derived_table(result: Result) -> Iterator[Sequence[Cell]]:
+def derived(result: Result) -> Rows:
     yield "spectrum", "quantity", "meaning", *_ESTIMATE
     for fitted in result.spectra:
         for row in derived_rows(result, fitted):
             yield fitted.name, row.name, row.meaning, *_cells(result, row.estimate)
 
 
-def drt_table(result: Result) -> Iterator[Sequence[Cell]]:
+def drt(result: Result) -> Rows:
     """The distribution of relaxation times of each spectrum: dR / d ln tau at 1 / (2 pi tau)."""
     yield "spectrum", "frequency_Hz", "tau_s", "drt_ohm_cm2"
-    for fitted in result.spectra:
-        if (test := fitted.quality) and model_of(result, fitted.name).has_arcs:
+    for fitted in with_drt(result):
+        if test := fitted.quality:
             for frequency, density in zip(test.drt_frequency, test.drt, strict=True):
                 yield fitted.name, frequency, 1 / (2 * math.pi * frequency), density
 
@@ -122,20 +117,70 @@ def _latex_name(row: Row) -> str:
     return tex_symbol(row.parameter) + (f" ({latex_text(row.owner)})" if row.owner else "")
 
 
-def curve_table(result: Result) -> Iterator[Sequence[Cell]]:
+def curve(result: Result) -> Rows:
     """Each point with its least-squares value, and the posterior's 95 % band if that is final."""
     impedances = (f"{name}_ohm_cm2" for name in (*_CURVE, *_BAND))
     yield "spectrum", "frequency_Hz", *impedances, "set_aside"
-    for fitted in result.spectra:
-        yield from _curve(result, fitted)
+    final = has_band(result) and not unconverged(result) and model_applies(result)
+    for each in result.spectra:
+        best = result.predict(spectrum=each.name)
+        limits = np.full((len(_BAND), len(best)), None)
+        if final:
+            draws = result.predict(spectrum=each.name, draws=DRAWS)
+            limits = np.concatenate([band(draws.real), band(draws.imag)])
+        yield from _by_point(each, each.z_real, each.z_imag, best.real, best.imag, *limits)
 
 
-def _curve(result: Result, fitted: FittedSpectrum) -> Iterator[list[Cell]]:
-    best, count = result.predict(spectrum=fitted.name), len(fitted.frequency)
-    band: list[list[Cell]] = [[None] * count] * len(_BAND)
-    if bands.has_band(result) and not unconverged(result) and model_applies(result):
-        draws = result.predict(spectrum=fitted.name, draws=bands.DRAWS)
-        band = [*bands.band(draws.real).tolist(), *bands.band(draws.imag).tolist()]
-    columns = fitted.frequency, fitted.z_real, fitted.z_imag, best.real.tolist(), best.imag.tolist()
-    for index, numbers in enumerate(zip(*columns, *band, strict=True)):
-        yield [fitted.name, *numbers, int(index in fitted.set_aside)]
+def measured_points(result: Result) -> Rows:
+    return _complex_points(result, "z_{}_ohm_cm2", lambda z, best: z)
+
+
+def fitted_points(result: Result) -> Rows:
+    return _complex_points(result, "fit_{}_ohm_cm2", lambda z, best: best)
+
+
+def residuals(result: Result) -> Rows:
+    return _complex_points(result, "residual_{}_percent", lambda z, best: 100 * (best - z) / abs(z))
+
+
+def _complex_points(result: Result, heading: str, value: Callable[[Array, Array], Array]) -> Rows:
+    """A row for each point, with a `value` computed from the data and the least-squares curve."""
+    yield "spectrum", "frequency_Hz", heading.format("real"), heading.format("imag"), "set_aside"
+    for each in result.spectra:
+        values = value(each.impedance, result.predict(spectrum=each.name))
+        yield from _by_point(each, values.real, values.imag)
+
+
+def _by_point(fitted: FittedSpectrum, *columns: ArrayLike) -> Rows:
+    """Put the spectrum's name and frequencies before the `columns`, and `set_aside` after them."""
+    for index, numbers in enumerate(np.column_stack([fitted.frequency, *columns]).tolist()):
+        yield fitted.name, *numbers, int(index in fitted.set_aside)
+
+
+def stated_conditions(result: Result) -> Rows:
+    return [("condition", "value", "source", "spectra"), *conditions(result)]
+
+
+def notes(result: Result) -> Rows:
+    """Every warning, finding and assumption of the fit."""
+    yield "kind", "code", "message"
+    yield from (("warning", each.code, each.message) for each in result.warnings)
+    yield from (("finding", each.code, each.message) for each in result.findings)
+    yield from (("assumed", each.code, each.message) for each in result.assumptions)
+
+
+def ratios(comparison: Comparison) -> Rows:
+    """A row for each ratio. Numbers that the data do not determine are left empty."""
+    yield _RATIO
+    for name, ratio in comparison.ratios.items():
+        low, high = (end if 0 < end < math.inf else None for end in ratio.limits)
+        numbers: list[Cell] = [determined(ratio.estimate), low, high, ratio.probability_above_one]
+        numbers += [determined(ratio.a), determined(ratio.b)]
+        verdict, text = str(ratio.verdict), str(ratio)
+        basis = "posterior" if comparison.fit.sampling else "profile"
+        if not comparison.final:
+            numbers, verdict = [None] * len(numbers), ""
+            basis, text = "NOT CONVERGED", f"{text} NOT CONVERGED"
+        about = name, ratio.quantity, ratio.meaning, ratio.cell, ratio.current_density
+        flags = str(ratio.quotable).lower(), ratio.doubt
+        yield *about, verdict, *numbers, ratio.a.unit, basis, text, ratio.note, *flags
