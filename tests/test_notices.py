@@ -5,19 +5,21 @@ import re
 from pathlib import Path
 
 from cathodefit import notices
+from cathodefit.conditions import with_role
 from cathodefit.notices import KINDS, by_consequence, codes_with, kind_of
 
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "cathodefit"
 # The calls that take a code as their first argument.
-BUILDERS = {"Notice", "noting"}
+BUILDERS = {"Notice", "noting", "assumption", "_assumed"}
 # The tables whose keys, or the first entries of whose rows, a loop turns into codes.
-TABLES_OF_CODES = {"_DROPPED", "GAS_DEFAULTS"}
+TABLES_OF_CODES = {"_DROPPED"}
 # Codes that are computed, by their source text. Some only pass on a code from elsewhere.
 COMPUTED = {
     "code": (),
     "notice.code": (),
     "each.code": (),
+    "key": with_role("gas"),
     "name": (notices.PARAMETER,),
     "entry.name": (notices.PARAMETER,),
     "NOT_UNDER_LOAD": (notices.NOT_UNDER_LOAD,),

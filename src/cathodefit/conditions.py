@@ -18,9 +18,13 @@ from functools import partial
 from typing import Annotated, Literal
 
 from cathodefit.constants import ATMOSPHERE, ZERO_CELSIUS
+from cathodefit.errors import Notice
 from cathodefit.option_types import Closed, Count, File, Flag, Quantity, marks_of
+from cathodefit.phrases import Text
 
 Role = Literal["load", "potential", "flow", "gas", "geometry"]
+Origin = Literal["default", "file", "curve"]
+"""Where a fit took a value from that the user did not state."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,11 @@ class LoggedColumn:
     possible: tuple[float, float]
     shown_in: tuple[str, float, float] = ("", 1.0, 0.0)
     names_cathode: bool = False
+
+    def written(self, value: float) -> str:
+        """A value in the condition's `unit` as messages give it, such as `92.5 %`."""
+        unit, factor, offset = self.shown_in
+        return f"{(value - offset) / factor:.4g} {unit}".rstrip()
 
 
 CATHODE = "cath(?:ode)?|air"
@@ -344,3 +353,23 @@ LOGGED_COLUMNS = marks_of(Conditions, LoggedColumn) | {
         names_cathode=True,
     )
 }
+
+
+def assumption(code: str, value: str, source: Origin, finding: Text, parameter: str = "") -> Notice:
+    """The note that a fit took a value which the user did not state.
+
+    The "Assumed" line of a result and the report's table of conditions are made from these.
+
+    Parameters
+    ----------
+    code
+        The condition's key with dashes, or the name of a parameter.
+    value, source
+        The value as it is shown, such as "80degC", and where it came from.
+    finding
+        The sentence that says so.
+    parameter
+        The model's parameter that takes the value, if there is one.
+    """
+    about = [parameter] if parameter else []
+    return Notice(code, finding, parameters=about, values={"value": value, "source": source})

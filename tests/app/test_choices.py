@@ -59,10 +59,10 @@ def test_a_joint_fit_takes_the_points_shown_whether_chosen_by_hand_or_not(worksp
 
 def test_a_spectrum_marked_as_nitrogen_loses_its_load(workspace, tmp_path):
     air, nitrogen = load(workspace, "high_pt_30A", "high_pt_nitrogen")
-    assert form_fields.review(workspace, nitrogen)[0] == "Current is needed."
+    assert str(form_fields.review(workspace, nitrogen)[0]) == "Current is needed."
     form_fields.state(workspace, nitrogen, "voltage", "0.45V")
     nitrogen.model = "blocking"
-    assert form_fields.review(workspace, nitrogen) == ("", ())
+    assert form_fields.review(workspace, nitrogen) == (None, ())
     _, experiments = gather(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
     assert [each.model.name for each in experiments] == ["ztot", "blocking"]
     assert "voltage" not in experiments[1].settings
@@ -139,7 +139,7 @@ def test_a_wrong_condition_stops_the_fit_and_says_why(workspace, key, text, word
     form_fields.state(workspace, sweep, key, text)
     refusal, _ = form_fields.review(workspace, sweep)
     assert refusal
-    assert words in (form_fields.fault(sweep, key) or refusal)
+    assert words in str(form_fields.fault(sweep, key) or refusal)
 
 
 def test_known_values_follow_the_typing(workspace):
@@ -148,7 +148,7 @@ def test_known_values_follow_the_typing(workspace):
     for length in range(len(text) + 1):
         form_fields.state_known_parameters(sweep, text[:length])
     assert sweep.settings["set"] == {"l_t": "12um", "C_area": "25mF/cm2"}
-    assert form_fields.review(workspace, sweep) == ("", ())
+    assert form_fields.review(workspace, sweep) == (None, ())
 
 
 def test_a_slip_in_a_column_name_costs_no_conditions(workspace):

@@ -6,69 +6,48 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from cathodefit.app.workspace import Sweep, Workspace
+from cathodefit.conditions import CONDITIONS, FORM_FIELDS, LOGGED_COLUMNS, Condition, FormField
 from cathodefit.display import grouped, listing
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.logged import written
-from cathodefit.models.parameter import THICKNESS
+from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import Experiment, merge
 from cathodefit.study.logged import logged_cell_voltage
-from cathodefit.study.operating_point import GAS_DEFAULTS
 from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import TYPESET, to_number
 
 Origin = Literal["stated", "from file", "assumed", "needed", "optional"]
 
 
-@dataclass(frozen=True)
-class Field:
-    """One condition.
-
-    Attributes
-    ----------
-    key
-        That of a study file, or the name of a parameter to `set`.
-    unit, example
-        The unit of a bare number, and how to write one.
-    belongs_to
-        What has one value of it: a "spectrum", a "cell", or as a rule the whole test "stand".
-    loaded
-        It means nothing on nitrogen.
-    """
+@dataclass(frozen=True, kw_only=True)
+class Field(FormField):
+    """One field of the form. Its `key` is a condition's, or the name of a parameter to `set`."""
 
     key: str
-    label: str
-    unit: str
-    example: str
-    belongs_to: Literal["spectrum", "cell", "stand"]
-    loaded: bool = True
+    condition: Condition
+
+    @property
+    def unit(self) -> str:
+        """The unit of a bare number."""
+        return self.condition.unit
 
 
-_GAS = {name: (unit, example) for name, unit, _, example in GAS_DEFAULTS}
-_LAYERS = [x for x in PARAMETERS.values() if x.consequence and x.quoted_in == "um"]
-"""The thicknesses that results scale with."""
-FIELDS = {
-    each.key: each
-    for each in (
-        Field("area", "Area", "cm2", "25cm2", "stand", loaded=False),
-        Field("cells", "Cells in stack", "", "1", "stand", loaded=False),
-        Field("current", "Current", "A", "0.4A/cm2", "spectrum"),
-        Field("voltage", "Voltage", "V", "0.75V", "spectrum"),
-        Field("temperature", "Temperature", *_GAS["temperature"], "stand"),
-        Field("pressure", "Pressure, abs.", *_GAS["pressure"], "stand"),
-        Field("humidity", "Humidity", *_GAS["humidity"], "stand"),
-        Field("oxygen", "Oxygen", *_GAS["oxygen"], "stand"),
-        Field("air_flow", "Air flow", "mol/s", "2.5slpm", "spectrum"),
-        *(
-            Field(x.name, "Catalyst layer" if x.name == THICKNESS else "GDL thickness", x.unit,
-                  f"{1e4 * (x.base or 0):g}um", "cell", loaded=x.name != THICKNESS)
-            for x in _LAYERS
-        ),
-        Field("pt_loading", "Pt loading", "mg/cm2", "0.4mg/cm2", "cell"),
-    )
-}  # fmt: skip
-_SET = {each.name for each in _LAYERS}
+def _thickness_field(layer: Parameter) -> Field:
+    example, is_catalyst = f"{1e4 * (layer.base or 0):g}um", layer.name == THICKNESS
+    condition = Condition(layer.meaning, layer.unit, example, default=layer.base)
+    label = "Catalyst layer" if is_catalyst else layer.meaning
+    return Field(label, "cell", on_nitrogen=is_catalyst, key=layer.name, condition=condition)
+
+
+_THICKNESSES = {name: x for name, x in PARAMETERS.items() if x.consequence and x.quoted_in == "um"}
+"""The parameters that have a field of their own, because results scale with them."""
+_UNSORTED = [
+    *map(_thickness_field, _THICKNESSES.values()),
+    *(Field(**vars(x), key=key, condition=CONDITIONS[key]) for key, x in FORM_FIELDS.items()),
+]
+FIELDS = {each.key: each for each in sorted(_UNSORTED, key=lambda x: x.belongs_to == "cell")}
+"""The fields by key, in the order of the form, where those of the cell come last."""
 _OF_A_CELL = [key for key, field in FIELDS.items() if field.belongs_to == "cell"]
 
 
@@ -83,7 +62,7 @@ def stated(sweep: Sweep, key: str) -> str:
     """The text of a field."""
     if key == "current" and (density := sweep.settings.get("current_density")) is not None:
         return density if _is_density(str(density)) else f"{density} A/cm2"
-    value = (sweep.settings.get("set", {}) if key in _SET else sweep.settings).get(key, "")
+    value = (sweep.settings.get("set", {}) if key in _THICKNESSES else sweep.settings).get(key, "")
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
@@ -101,7 +80,7 @@ def state(workspace: Workspace, sweep: Sweep, key: str, text: str) -> None:
 def _state(sweep: Sweep, key: str, text: str) -> None:
     settings = dict(sweep.settings)
     table, sweep.borrowed = settings, sweep.borrowed - {key}
-    if key in _SET:
+    if key in _THICKNESSES:
         table = settings["set"] = dict(settings.get("set", {}))
         if text and "free" in settings:  # A saved comparison frees a thickness that was not known.
             settings["free"] = [name for name in settings["free"] if name != key]
@@ -118,7 +97,7 @@ def _state(sweep: Sweep, key: str, text: str) -> None:
 
 
 def copy_to_all(workspace: Workspace, source: Sweep) -> list[str]:
-    """Give the other spectra what is stated of the test stand, and those of its cell the layers.
+    """Copy the test stand's values to all other spectra, and the cell's to those of that cell.
 
     Returns the labels of the fields that this changed.
     """
@@ -134,9 +113,10 @@ def copy_to_all(workspace: Workspace, source: Sweep) -> list[str]:
 
 
 def join_cell(workspace: Workspace, sweep: Sweep, cell: str) -> None:
-    """Put the sweep into a cell. Empty fields borrow what is stated of their cell.
+    """Put the sweep into a cell. Its empty fields borrow what the cell's other spectra state.
 
-    Nothing that was typed is replaced, and loans go back first, so a slip in the name does no harm.
+    Nothing that was typed is replaced. Values that were borrowed before are cleared first, so a
+    mistyped name leaves nothing behind.
     """
     sweep.cell = cell.strip()
     for each in workspace.sweeps:
@@ -151,7 +131,7 @@ def join_cell(workspace: Workspace, sweep: Sweep, cell: str) -> None:
 
 
 def disagreements(sweeps: Sequence[Sweep]) -> Iterator[str]:
-    """What a cell has only one of, but its spectra state differently."""
+    """A sentence for each value of a cell, such as a thickness, on which its spectra disagree."""
     for cell, together in grouped((x.cell, x) for x in sweeps).items():
         for key in _OF_A_CELL:
             if len(texts := [*dict.fromkeys(filter(None, (stated(x, key) for x in together)))]) > 1:
@@ -160,71 +140,74 @@ def disagreements(sweeps: Sequence[Sweep]) -> Iterator[str]:
 
 
 def known_parameters(sweep: Sweep) -> str:
-    """Those under `set` that have no field of their own, as `NAME=VALUE, ...`."""
+    """The parameters under `set` that have no field of their own, as `NAME=VALUE, ...`."""
     known = sweep.settings.get("set", {}).items()
-    return ", ".join(f"{name}={value}" for name, value in known if name not in _SET)
+    return ", ".join(f"{name}={value}" for name, value in known if name not in _THICKNESSES)
 
 
 def state_known_parameters(sweep: Sweep, text: str) -> None:
-    """The inverse of `known_parameters`. The check finds what is wrong with the names or values."""
+    """Keep what was typed as `NAME=VALUE, ...`. `review` finds any wrong names or values."""
     pairs = (each.partition("=") for each in re.split("[,;]", text) if each.strip())
-    layers = {name: x for name, x in sweep.settings.get("set", {}).items() if name in _SET}
+    layers = {name: x for name, x in sweep.settings.get("set", {}).items() if name in _THICKNESSES}
     typed = {name.strip(): value.strip() for name, _, value in pairs}
-    typed = {name: value for name, value in typed.items() if value or name not in _SET}
+    typed = {name: value for name, value in typed.items() if value or name not in _THICKNESSES}
     sweep.settings = sweep.settings | {"set": layers | typed}
 
 
 def default(workspace: Workspace, sweep: Sweep, key: str) -> Default:
     """What the file says, or else what the fit assumes."""
-    spectrum, field, settings = sweep.spectrum, FIELDS[key], sweep.settings
+    spectrum, condition, settings = sweep.spectrum, FIELDS[key].condition, sweep.settings
     logged = spectrum.conditions if settings.get("logged", True) else {}
-    if key in logged:
-        return Default(written(key, logged[key].value).partition(" ")[2], "from file")
+    if key in logged.keys() & LOGGED_COLUMNS:
+        return Default(LOGGED_COLUMNS[key].written(logged[key].value), "from file")
     if key in ("area", "cells", "current") and (value := getattr(spectrum, key)):
-        return Default(f"{abs(value):.5g} {field.unit}".strip(), "from file")
-    if key == "voltage" and not (sweep.curve or "overpotential" in settings):
-        cells = {"cells": settings["cells"]} if isinstance(settings.get("cells"), int) else {}
-        read = merge([cells, {"logged": settings.get("logged", True)}])
-        if logged_cell_voltage(Experiment("", "", spectrum, read, workspace.model_of(sweep))):
-            return Default(f"{abs(spectrum.voltage or 0):.4g} V", "from file")
-    if (
-        key == "voltage"
-        and isinstance(count := settings.get("cells", spectrum.cells), int)
-        and count > 1
-    ):
-        return Default(f"e.g. {0.75 * count:g}V, whole stack", "optional")
+        return Default(f"{abs(value):.5g} {condition.unit}".strip(), "from file")
+    if key == "voltage" and (voltage := _default_voltage(workspace, sweep)):
+        return voltage
     if key in settings.get("free", []):
         return Default("fitted", "optional")
-    if key in (*_GAS, *_SET, "cells"):
-        return Default(field.example, "assumed")
+    if condition.default is not None:
+        return Default(condition.example, "assumed")
     by_current = not sweep.on_nitrogen and "current_density" not in settings
     needed = {"current": by_current, "area": by_current or spectrum.unit == "ohm"}
-    return Default(f"e.g. {field.example}", "needed" if needed.get(key) else "optional")
+    return Default(f"e.g. {condition.example}", "needed" if needed.get(key) else "optional")
+
+
+def _default_voltage(workspace: Workspace, sweep: Sweep) -> Default | None:
+    """The file's voltage if the fit would take it, or else an example that suits a stack."""
+    spectrum, settings = sweep.spectrum, sweep.settings
+    cells = settings.get("cells", spectrum.cells)  # It is text if what was typed is no number.
+    if not (sweep.curve or "overpotential" in settings):
+        valid = {"cells": cells} if isinstance(cells, int) else {}
+        read = merge([valid, {"logged": settings.get("logged", True)}])
+        if logged_cell_voltage(Experiment("", "", spectrum, read, workspace.model_of(sweep))):
+            return Default(f"{abs(spectrum.voltage or 0):.4g} V", "from file")
+    if isinstance(cells, int) and cells > 1:
+        return Default(f"e.g. {0.75 * cells:g}V, whole stack", "optional")
+    return None
 
 
 def fields_of(sweep: Sweep) -> list[Field]:
-    return [each for each in FIELDS.values() if not (each.loaded and sweep.on_nitrogen)]
+    """The fields that the form shows for this sweep."""
+    return [each for each in FIELDS.values() if each.on_nitrogen or not sweep.on_nitrogen]
 
 
-def fault(sweep: Sweep, key: str) -> str:
-    """Why the text of one field is no quantity of its kind; empty if it is one."""
-    field, text = FIELDS[key], stated(sweep, key)
+def fault(sweep: Sweep, key: str) -> InputError | None:
+    """Why the text of one field is no quantity of its kind; None if it is one, or is empty."""
+    if not (text := stated(sweep, key)):
+        return None
+    if key == "cells":
+        whole = isinstance(cells := sweep.settings[key], int) and cells > 0
+        return None if whole else InputError(remedy="Give a whole number of cells, from 1.")
+    condition = FIELDS[key].condition
+    if key == "current" and _is_density(text):
+        key, condition = "current_density", CONDITIONS["current_density"]
+    convert = to_number if condition.exact else to_uncertain
     try:
-        if not text:
-            return ""
-        if key == "cells":
-            whole = isinstance(cells := sweep.settings[key], int) and cells > 0
-            return "" if whole else "Give a whole number of cells, from 1."
-        if key in _GAS or key == "pt_loading":
-            needs_unit = key in _GAS and key != "oxygen"
-            to_number(key, text, field.unit, example=field.example if needs_unit else None)
-        elif key == "current" and _is_density(text):
-            to_uncertain("current_density", text, "A/cm2")
-        else:
-            to_uncertain(key, text, field.unit, example=field.example * (key == "air_flow"))
+        convert(key, text, condition.unit, example=condition.unit_example)
     except InputError as error:
-        return str(error)
-    return ""
+        return error
+    return None
 
 
 def obstacles(workspace: Workspace, sweep: Sweep) -> Iterator[str]:
@@ -236,14 +219,13 @@ def obstacles(workspace: Workspace, sweep: Sweep) -> Iterator[str]:
             yield f"{field.label} is needed"
 
 
-def review(workspace: Workspace, sweep: Sweep) -> tuple[str, Sequence[Notice]]:
+def review(workspace: Workspace, sweep: Sweep) -> tuple[InputError | None, Sequence[Notice]]:
     """Set the fit up without running it. Returns why it would be refused, and its warnings."""
     if found := list(obstacles(workspace, sweep)):
-        return f"{'. '.join(found)}.", ()
+        return InputError(f"{'. '.join(found)}."), ()
     try:
         settings, model = merge([workspace.settings_of(sweep)]), workspace.model_of(sweep)
-        return "", assemble(
-            [Experiment(sweep.name, "", sweep.spectrum, settings, model)], {}
-        ).warnings
+        assembly = assemble([Experiment(sweep.name, "", sweep.spectrum, settings, model)], {})
     except InputError as error:
-        return str(error), ()
+        return error, ()
+    return None, assembly.warnings

@@ -13,24 +13,30 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import cast
 
+from cathodefit.conditions import (
+    CONDITIONS,
+    LOGGED_COLUMNS,
+    OF_THE_POTENTIAL,
+    assumption,
+    with_role,
+)
 from cathodefit.constants import FARADAY
 from cathodefit.errors import Notice
 from cathodefit.gas import PURE_OXYGEN, Gas
-from cathodefit.io.logged import written
 from cathodefit.models.model import Model
 from cathodefit.models.parameters import PARAMETERS
+from cathodefit.phrases import Option, phrase
 from cathodefit.spectrum import Logged, Spectrum
 from cathodefit.study.experiments import Experiment
-from cathodefit.study.inheritance import OF_THE_POTENTIAL
 from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import Uncertain
 
 CELL_VOLTAGE = (0.3, 1.05)
 """What one cell gives under load, in V."""
 _FLOW_SD = 0.05
-"""Of a logged flow. Standard litres alone differ by 7 %, as they refer to 0 or to 20 degC."""
+"""The relative uncertainty of a logged flow. Standard litres at 0 and 20 degC differ by 7 %."""
 _SAME_GAS = math.log(1.15)
-_GAS_UNITS = {"temperature": "K", "pressure": "Pa", "humidity": "", "oxygen": ""}
+"""Two oxygen fractions whose logarithms differ by less than this count as the same gas."""
 
 
 def _log(spectrum: Spectrum, settings: Settings) -> Mapping[str, Logged]:
@@ -40,21 +46,25 @@ def _log(spectrum: Spectrum, settings: Settings) -> Mapping[str, Logged]:
 def with_logged_gas(
     spectrum: Spectrum, settings: Settings, cells: int, notices: list[Notice]
 ) -> Settings:
-    """The settings, with the logged gas wherever they state none. `notices` gets each origin."""
+    """The settings, completed with the gas that the file logs. Each addition gets a notice."""
     log, found = _log(spectrum, settings), dict(settings)
-    for name, unit in _GAS_UNITS.items():
-        if name in log and name not in settings:
-            value, column = log[name]
-            found[name] = f"{value!r} {unit}" if unit else f"{100 * value!r} %"
-            message = f"The file's column {column!r} gives the {written(name, value)} (--{name})."
-            notices.append(Notice(name, message))
+    for key in with_role("gas"):
+        if key in log and key not in settings:
+            (value, column), unit = log[key], CONDITIONS[key].unit
+            found[key] = f"{value!r} {unit}" if unit else f"{100 * value!r} %"
+            shown, option = LOGGED_COLUMNS[key].written(value), Option(key)
+            said = phrase(
+                "The file's column {!r} gives the {} {} ({}).", column, key, shown, option
+            )
+            notices.append(assumption(key, shown, "file", said))
     if "oxygen" not in found and _agree(_implied_oxygen(spectrum, settings, cells), 1.0):
         found["oxygen"] = 1.0
-        message = (
-            "The logged flow and stoichiometry imply pure oxygen and not air, so the fit takes "
-            "that. If the test stand was only set up for the wrong gas, give --oxygen 21%."
+        finding = (
+            "The logged flow and stoichiometry imply pure oxygen and not air, "
+            "so the fit takes that."
         )
-        notices.append(Notice("oxygen-inferred", message))
+        remedy = phrase("If the test stand was only set up for the wrong gas, give {oxygen:21%}.")
+        notices.append(Notice("oxygen-inferred", finding, remedy))
     return cast(Settings, found)
 
 
@@ -62,14 +72,18 @@ def logged_stoichiometry(
     model: Model, spectrum: Spectrum, settings: Settings, gas: Gas, cells: int,
     current: float | None, notices: list[Notice],
 ) -> Uncertain | None:  # fmt: skip
-    """The prior of lam at `current` in A, unless lam is stated or the log fits another gas."""
+    """The prior of lam from the logged flow or stoichiometry, at the `current` in A.
+
+    It is None if the user said anything of lam, or if the log implies another gas than `gas`.
+    """
     log, implied = _log(spectrum, settings), _implied_oxygen(spectrum, settings, cells)
     if implied and not _agree(implied, gas.oxygen):
-        message = (
+        finding = (
             f"The logged flow and stoichiometry imply {100 * implied:.3g} % oxygen, but the fit "
-            f"takes {100 * gas.oxygen:.3g} %, and so uses neither. Check --oxygen and --cells."
+            f"takes {100 * gas.oxygen:.3g} %, and so uses neither."
         )
-        notices.append(Notice("gas-differs", message))
+        remedy = phrase("Check {oxygen} and {cells}.")
+        notices.append(Notice("gas-differs", finding, remedy, values={"implied": implied}))
         return None
     stated = "air_flow" in settings or _mentions(settings, "lam")
     # A segment's current says nothing of the whole cell's stoichiometry.
@@ -83,21 +97,25 @@ def logged_stoichiometry(
         lam, column = log["stoichiometry"]
     else:
         return None
-    origin = f"The file's column {column!r} gives lam = {lam:.3g}"
+    shown = f"lam = {lam:.3g}"
+    origin = f"The file's column {column!r} gives {shown}"
     if not PARAMETERS["lam"].is_usual(lam):
-        message = f"{origin}, which is out of range and was not used. Check --cells, or --air-flow."
-        notices.append(Notice("column-ignored", message))
+        finding = f"{origin}, which is out of range and was not used."
+        remedy = phrase("Check {cells}, or {air_flow}.")
+        notices.append(Notice("column-ignored", finding, remedy, values={"lam": lam}))
         return None
-    message = f"{origin}, taken as uncertain by {100 * _FLOW_SD:g} % (--air-flow, or --free lam)."
-    notices.append(Notice("air-flow", message))
+    percent = 100 * _FLOW_SD
+    said = phrase("{}, taken as uncertain by {:g} % ({air_flow}, or {free:lam}).", origin, percent)
+    notices.append(assumption("air-flow", shown, "file", said, parameter="lam"))
     return Uncertain(lam, _FLOW_SD * lam)
 
 
 def logged_voltages(experiments: Sequence[Experiment]) -> list[float | None]:
     """For each spectrum, the logged voltage that the fit is to use, in V for the whole stack.
 
-    A cell needs just one for its kinetics. More would weigh on the other parameters, which takes
-    the user's word. The highest is at the lowest current, and depends least on the model.
+    One voltage determines a cell's kinetics. More would pull on the other parameters too, so they
+    are used only if the user states them. The highest is chosen: it is at the lowest current,
+    where it depends least on the model.
     """
     found: list[float | None] = [None] * len(experiments)
     for cell in dict.fromkeys(each.cell for each in experiments):
@@ -133,7 +151,7 @@ def _implied_oxygen(spectrum: Spectrum, settings: Settings, cells: int) -> float
     log = _log(spectrum, settings)
     if not (spectrum.current and log.keys() >= {"air_flow", "stoichiometry"}):
         return None
-    # It went by its own number of cells. With the user's, five on air could pass for oxygen.
+    # Use the number of cells that the stand used: a wrong factor of five turns air into oxygen.
     consumed = (spectrum.cells or cells) * abs(spectrum.current) / (4 * FARADAY)
     return log["stoichiometry"].value * consumed / log["air_flow"].value
 

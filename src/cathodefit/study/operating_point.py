@@ -1,13 +1,23 @@
 """The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed.
 
-With an air flow, lam's prior combines the flow's uncertainty with the current's, and is taken as
-independent of the current. A shared i_star refers to the oxygen concentration of the first spectrum
-that has a potential.
+An air flow gives a prior of lam, whose uncertainty combines the flow's with the current's. That
+prior is treated as independent of the current. Each function here adds what it assumed to the list
+`notices`.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+from cathodefit.conditions import (
+    CONDITIONS,
+    OF_THE_LOAD,
+    OF_THE_POTENTIAL,
+    Origin,
+    assumption,
+    with_role,
+)
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.gas import PURE_OXYGEN, Gas
@@ -16,8 +26,8 @@ from cathodefit.models.model import Model
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.records import Potential
 from cathodefit.models.values import Point
+from cathodefit.phrases import Option, Text, joined, phrase
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.inheritance import OF_THE_LOAD, OF_THE_POTENTIAL
 from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import CellCurve, read_curve, voltage_at
@@ -26,11 +36,25 @@ from cathodefit.units import to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
-GAS_DEFAULTS = (
-    ("temperature", "K", 353.15, "80degC"),
-    ("pressure", "Pa", 101325.0, "1atm"),
-    ("humidity", "", 0.0, "0%"),
-    ("oxygen", "", 0.21, "21%"),
+_NOUNS = {"area": "area", "oxygen": "oxygen fraction of the dry gas"}
+"""What a sentence calls a condition, where that differs from the report's row."""
+_OF_THE_STACK = {"voltage", "polarization", "air_flow"}
+"""The conditions that are stated for the whole stack, and that need the gas to be interpreted."""
+# The cause and the remedy for each input that can be missing.
+_NO_AREA_FOR_OHM = (
+    "The impedance is in ohm and the area is missing.",
+    phrase(
+        "Give the active area of one cell with {area} (cm2), and for a stack the number of cells "
+        "with {cells}."
+    ),
+)
+_NO_AREA_FOR_LOAD = (
+    "The area is missing, so currents and flows cannot be referred to it.",
+    phrase("Give {area} (cm2), or state the load with {current_density} (A/cm2)."),
+)
+_NO_CURRENT = (
+    "The DC current is missing, and the file does not record one.",
+    phrase("Give {current} (A) or {current_density} (A/cm2). {}", ON_NITROGEN),
 )
 
 
@@ -49,13 +73,15 @@ class OperatingPoint:
     inputs
         The parameters that the conditions set: J, or current and area; c_ref; maybe lam.
     potential
-        The voltage loss that ties down the kinetics, if a voltage or an overpotential was given.
+        The voltage loss that determines the kinetics, if a voltage or an overpotential was given.
     notices
         What was assumed, and what the reader says of the polarization curve.
     switched_off
-        On pure oxygen, the parameters that play no part, each with the value that stands in.
-    reversible_voltage, curve
-        That of the gas in V, for a cell under load; and the polarization curve, if one was given.
+        On pure oxygen, the parameters that play no part, each with a value that removes its loss.
+    reversible_voltage
+        The Nernst voltage of the gas in V, for a cell under load.
+    curve
+        The polarization curve, if one was given.
     """
 
     spectrum: Spectrum
@@ -81,103 +107,104 @@ def operating_point(
 ) -> OperatingPoint:
     """Convert the spectrum to ohm cm2 of one cell, and work out the model's inputs.
 
-    `logged_voltage` is the file's, in V, if it is to be used.
+    Parameters
+    ----------
+    model, spectrum
+        The model to be fitted, and the spectrum as it was read.
+    settings
+        What was stated for it, after `merge`.
+    logged_voltage
+        The stack's voltage in V as the file logs it, if the fit is to use that.
     """
-    assumed: list[Notice] = []
+    notices: list[Notice] = []
     if logged_voltage:
         settings = {**settings, "voltage": logged_voltage}
-        message = f"The voltage is {logged_voltage:.4g} V, as the file says (--voltage)."
-        assumed.append(Notice("voltage", message))
-    cells = _cells(spectrum, settings, assumed)
+        notices.append(_assumed("voltage", f"{logged_voltage:.4g} V", "file"))
+    cells = _cells(spectrum, settings, notices)
     for key in settings.keys() & OF_THE_POTENTIAL if not model.kinetic else ():
-        raise InputError(f"{key} plays no part in this {model.name} fit. Leave it out.")
+        raise InputError(f"{key} plays no part in this {model.name} fit.", "Leave it out.")
     needs_area = spectrum.unit == "ohm" or (model.loaded and "current_density" not in settings)
     needs_area |= model.loaded and "air_flow" in settings
     _require_inputs(model, spectrum, settings, needs_area=needs_area)
-    area = _area(spectrum, settings, assumed) if needs_area else None
+    area = _area(spectrum, settings, notices) if needs_area else None
     nominal_area = area.value if area and spectrum.unit == "ohm" else None
     specific = spectrum if nominal_area is None else _per_area(spectrum, nominal_area / cells)
     if not model.loaded:
         if unused := ", ".join(sorted(settings.keys() & OF_THE_LOAD)):
-            assumed.append(Notice("unused", f"The {model.name} model does not depend on {unused}."))
+            notices.append(Notice("unused", f"The {model.name} model does not depend on {unused}."))
         inputs = {"area": area} if area else {}
-        return OperatingPoint(specific, 0.0, nominal_area, inputs, None, tuple(assumed), None, None)
-    inputs, J = _load(spectrum, settings, area, assumed)
+        return OperatingPoint(specific, 0.0, nominal_area, inputs, None, tuple(notices), None, None)
+    inputs, J = _load(spectrum, settings, area, notices)
     current = J * area.value if area else None
-    gas = _gas(with_logged_gas(spectrum, settings, cells, assumed), assumed)
-    switched_off = _switched_off(model, assumed) if gas.oxygen >= PURE_OXYGEN else {}
-    if prior := logged_stoichiometry(model, spectrum, settings, gas, cells, current, assumed):
+    gas = _gas(with_logged_gas(spectrum, settings, cells, notices), notices)
+    switched_off = _switched_off(model, notices) if gas.oxygen >= PURE_OXYGEN else {}
+    if prior := logged_stoichiometry(model, spectrum, settings, gas, cells, current, notices):
         inputs["lam"] = prior
-    c_ref = settings["set"].get("c_ref", gas.c_ref)
-    inputs["c_ref"] = to_uncertain("c_ref", c_ref, "mol/cm3")
+    inputs["c_ref"] = to_uncertain("c_ref", settings["set"].get("c_ref", gas.c_ref), "mol/cm3")
     if "air_flow" in settings and area and not switched_off:
-        flow = to_uncertain("air_flow", settings["air_flow"], "mol/s", example="2.5slpm")
-        per_flow = gas.stoichiometry(1 / cells, J * area.value)
-        if flow.value * per_flow <= 1:
-            raise InputError(
-                f"The air flow gives lam = {flow.value * per_flow:.3g}, but lam must be above 1. "
-                "Give the dry flow of the whole stack, and check the current and --cells."
-            )
-        # lam is the flow over the current, so it is as uncertain as the two together.
-        parts = [flow, inputs["current"]] if "current" in inputs else [flow, inputs["J"], area]
-        lam, spread = flow.value * per_flow, math.hypot(*((e.sd or 0) / e.value for e in parts))
-        inputs["lam"] = Uncertain(lam, lam * spread or None)
-        if not spread and "lam" in settings["bounds"]:
-            raise InputError(
-                "The air flow fixes lam, so it cannot be bounded too. Leave the bound out, or give "
-                "the flow an uncertainty, like 2.5slpm+-2%."
-            )
+        load = [inputs["current"]] if "current" in inputs else [inputs["J"], area]
+        inputs["lam"] = _stoichiometry(settings, gas.stoichiometry(1 / cells, J * area.value), load)
     curve, voltage = None, None
     if "polarization" in settings:
-        curve = read_curve(settings["polarization"], area.value if area else None, cells, assumed)
-    potential = _potential(settings, gas, cells, J, curve, assumed)
+        curve = read_curve(settings["polarization"], area.value if area else None, cells, notices)
+    potential = _potential(settings, gas, cells, J, curve, notices)
     if potential and potential.includes_ohmic:
         voltage = gas.reversible_voltage - potential.loss
     elif model.losses and (potential or model.kinetic in settings["set"]):
-        assumed.append(_reversible(gas, "V_cell rests on this"))
+        notices.append(_reversible(gas, "V_cell rests on this"))
     return OperatingPoint(
-        specific, J, nominal_area, inputs, potential, tuple(assumed), current, voltage,
+        specific, J, nominal_area, inputs, potential, tuple(notices), current, voltage,
         switched_off, gas.reversible_voltage, curve,
     )  # fmt: skip
+
+
+def _stated(settings: Mapping[str, Any], key: str) -> Uncertain:
+    """A condition that the settings state, in its own unit."""
+    condition = CONDITIONS[key]
+    return to_uncertain(key, settings[key], condition.unit, example=condition.unit_example)
+
+
+def _assumed(key: str, value: str, source: Origin) -> Notice:
+    """The note that a condition has its default, or the value in the file's header or rows."""
+    noun = _NOUNS.get(key, CONDITIONS[key].meaning)
+    whence = ", as the file says" if source == "file" else ""
+    finding = phrase("The {} is {}{} ({}).", noun, value, whence, Option(key))
+    return assumption(key, value, source, finding)
 
 
 def _require_inputs(
     model: Model, spectrum: Spectrum, settings: Settings, *, needs_area: bool
 ) -> None:
-    """Name all that is missing at once."""
-    missing = []
+    """Refuse a spectrum that lacks its area or its current, and name both if it lacks both."""
+    missing: list[tuple[Text, Text]] = []
     if needs_area and "area" not in settings and not spectrum.area:
-        missing.append(
-            "The impedance is in ohm and the area is missing. Give the active area of one cell "
-            "with --area (cm2), and for a stack the number of cells with --cells."
-            if spectrum.unit == "ohm"
-            else "The area is missing, so currents and flows cannot be referred to it. "
-            "Give --area (cm2), or state the load with --current-density (A/cm2)."
-        )
-    if model.loaded and not (settings.keys() & {"current", "current_density"} or spectrum.current):
-        missing.append(
-            "The DC current is missing, and the file does not record one. Give --current (A) "
-            f"or --current-density (A/cm2). {ON_NITROGEN}"
-        )
+        missing.append(_NO_AREA_FOR_OHM if spectrum.unit == "ohm" else _NO_AREA_FOR_LOAD)
+    if model.loaded and not (settings.keys() & with_role("load") or spectrum.current):
+        missing.append(_NO_CURRENT)
     if missing:
-        raise InputError(" ".join(missing))
+        cause, *rest = (sentence for each in missing for sentence in each)
+        raise InputError(cause, joined(rest))
 
 
-def _switched_off(model: Model, assumed: list[Notice]) -> Point:
-    """What pure oxygen takes out of the model."""
+def _switched_off(model: Model, notices: list[Notice]) -> Point:
+    """The values that take the GDL and the channel out of the model, for pure oxygen."""
     if not model.on_oxygen:
         return {}
     if not model.whole:
         raise InputError(
             f"On pure oxygen there is no GDL or channel diffusion, which is all that {model.name} "
-            "describes. Fit the whole spectrum with another model, or check --oxygen."
+            "describes.",
+            phrase("Fit the whole spectrum with another model, or check {oxygen}."),
         )
-    message = (
-        "On pure oxygen the GDL and the channel are left out of the model, and with them "
-        f"{listing(list(model.on_oxygen))} (--oxygen). An arc that water vapour or the anode "
-        "causes may then be put down to the catalyst layer."
+    finding = phrase(
+        "On pure oxygen the GDL and the channel are left out of the model, and with them {} "
+        "({oxygen}).",
+        listing(list(model.on_oxygen)),
     )
-    assumed.append(Notice("pure-oxygen", message))
+    risk = (
+        "An arc that water vapour or the anode causes may then be put down to the catalyst layer."
+    )
+    notices.append(Notice("pure-oxygen", finding, detail=risk, parameters=model.on_oxygen))
     return model.on_oxygen
 
 
@@ -186,127 +213,143 @@ def _per_area(spectrum: Spectrum, factor: float) -> Spectrum:
     return replace(spectrum, impedance=spectrum.impedance * factor, sigma=sigma, unit="ohm cm2")
 
 
-def _cells(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> int:
+def _cells(spectrum: Spectrum, settings: Settings, notices: list[Notice]) -> int:
     cells = settings.get("cells", spectrum.cells or 1)
-    matters = spectrum.unit == "ohm" or settings.keys() & {"voltage", "polarization", "air_flow"}
-    if "cells" not in settings and matters:
-        count = f"{cells}, as the file says" if spectrum.cells else "1"
-        assumed.append(Notice("cells", f"The number of cells is {count} (--cells)."))
+    if "cells" not in settings and (spectrum.unit == "ohm" or settings.keys() & _OF_THE_STACK):
+        notices.append(_assumed("cells", str(cells), "file" if spectrum.cells else "default"))
     if cells > 1 and spectrum.unit != "ohm":
-        message = f"The data in ohm cm2 are those of one cell, and were not divided by {cells}."
-        assumed.append(Notice("per-cell", message))
+        finding = f"The data in ohm cm2 are those of one cell, and were not divided by {cells}."
+        notices.append(Notice("per-cell", finding, values={"cells": cells}))
     return cells
 
 
-def _area(spectrum: Spectrum, settings: Settings, assumed: list[Notice]) -> Uncertain:
-    if "area" in settings:
-        return _checked("area", to_uncertain("area", settings["area"], "cm2"))
-    assert spectrum.area
-    assumed.append(Notice("area", f"The area is {spectrum.area:g} cm2, as the file says (--area)."))
-    return _checked("area", Uncertain(spectrum.area))
+def _area(spectrum: Spectrum, settings: Settings, notices: list[Notice]) -> Uncertain:
+    """The active area of one cell, in cm2."""
+    area = _stated(settings, "area") if "area" in settings else Uncertain(spectrum.area or 0)
+    if "area" not in settings:
+        notices.append(_assumed("area", f"{area.value:g} cm2", "file"))
+    PARAMETERS["area"].check(area.value)
+    return area
 
 
 def _load(
-    spectrum: Spectrum, settings: Settings, area: Uncertain | None, assumed: list[Notice]
+    spectrum: Spectrum, settings: Settings, area: Uncertain | None, notices: list[Notice]
 ) -> tuple[dict[str, Uncertain], float]:
     """The inputs that state the load, and the current density in A/cm2."""
     if "current_density" in settings or area is None:
-        J = _delivered(to_uncertain("current_density", settings["current_density"], "A/cm2"))
+        J = _positive(_stated(settings, "current_density"))
         return {"J": J} | ({"area": area} if area and spectrum.unit == "ohm" else {}), J.value
     if "current" in settings:
-        current = _delivered(to_uncertain("current", settings["current"], "A"))
+        current = _positive(_stated(settings, "current"))
     else:
-        current = _delivered(Uncertain(abs(spectrum.current or 0)))
-        message = f"The current is {current.value:.5g} A, as the file says (--current)."
-        assumed.append(Notice("current", message))
+        current = _positive(Uncertain(abs(spectrum.current or 0)))
+        notices.append(_assumed("current", f"{current.value:.5g} A", "file"))
     return {"current": current, "area": area}, current.value / area.value
 
 
-def _delivered(current: Uncertain) -> Uncertain:
+def _positive(current: Uncertain) -> Uncertain:
     if not current.value > 0:
         raise InputError(
-            f"The current is {current.value:g}, but this model applies only to a cell under load. "
-            f"Give the delivered current as a positive number. {ON_NITROGEN}"
+            f"The current is {current.value:g}, but this model applies only to a cell under load.",
+            phrase("Give the delivered current as a positive number. {}", ON_NITROGEN),
         )
     return current
 
 
-def _checked(name: str, stated: Uncertain) -> Uncertain:
-    PARAMETERS[name].check(stated.value)
-    return stated
-
-
-def _gas(settings: Settings, assumed: list[Notice]) -> Gas:
-    stated: dict[str, object] = dict(settings)
-    used = "c_ref" not in settings["set"] or stated.keys() & {"voltage", "polarization", "air_flow"}
+def _gas(settings: Mapping[str, Any], notices: list[Notice]) -> Gas:
+    """The cathode gas. Its defaults go unmentioned if a stated c_ref makes them irrelevant."""
+    matters = "c_ref" not in settings["set"] or settings.keys() & _OF_THE_STACK
     values = {}
-    for name, unit, default, example in GAS_DEFAULTS:
-        given = stated.get(name)
-        if isinstance(given, float | str):
-            # A bare 80 or 1.3 could be in any of several units; only a fraction needs none.
-            with_unit = None if name == "oxygen" else example
-            values[name] = to_number(name, given, unit, example=with_unit)
-        else:
-            values[name] = default
-            if used:
-                noun = "oxygen fraction of the dry gas" if name == "oxygen" else name
-                assumed.append(Notice(name, f"The {noun} is {example} (--{name})."))
+    for key in with_role("gas"):
+        each = CONDITIONS[key]
+        if key in settings:
+            values[key] = to_number(key, settings[key], each.unit, example=each.unit_example)
+        elif each.default is not None:
+            values[key] = each.default
+            if matters:
+                notices.append(_assumed(key, each.example, "default"))
     return Gas(**values)
+
+
+def _stoichiometry(settings: Settings, per_flow: float, load: Sequence[Uncertain]) -> Uncertain:
+    """lam from the stated air flow.
+
+    `per_flow` is lam at a flow of 1 mol/s, and `load` holds the factors of the current.
+    """
+    flow = _stated(settings, "air_flow")
+    if (lam := flow.value * per_flow) <= 1:
+        raise InputError(
+            f"The air flow gives lam = {lam:.3g}, but lam must be above 1.",
+            phrase("Give the dry flow of the whole stack, and check the current and {cells}."),
+            values={"lam": lam},
+        )
+    # lam is the flow over the current, so their relative uncertainties add in quadrature.
+    spread = math.hypot(*((each.sd or 0) / each.value for each in (flow, *load)))
+    if not spread and "lam" in settings["bounds"]:
+        raise InputError(
+            "The air flow fixes lam, so it cannot be bounded too.",
+            "Leave the bound out, or give the flow an uncertainty, like 2.5slpm+-2%.",
+        )
+    return Uncertain(lam, lam * spread or None)
 
 
 def _potential(
     settings: Settings, gas: Gas, cells: int, J: float, curve: CellCurve | None,
-    assumed: list[Notice],
+    notices: list[Notice],
 ) -> Potential | None:  # fmt: skip
-    """One cell's voltage loss, from whichever of the three ways of stating it was used."""
+    """One cell's voltage loss, from an overpotential, a voltage, or the curve at `J` in A/cm2."""
     if "overpotential" in settings:
-        eta = to_uncertain("overpotential", settings["overpotential"], "V")
+        eta = _stated(settings, "overpotential")
         if not 0 < eta.value < gas.reversible_voltage:
             raise InputError(
-                f"An overpotential of {eta.value:g} V is impossible. "
-                "Give that of one cell as a positive number, like 0.35 or 350mV."
+                f"An overpotential of {eta.value:g} V is impossible.",
+                "Give that of one cell as a positive number, like 0.35 or 350mV.",
             )
-        return Potential(eta.value, _sd("overpotential", eta, 1, assumed), includes_ohmic=False)
+        return Potential(eta.value, _sd("overpotential", eta, 1, notices), includes_ohmic=False)
     if "voltage" in settings:
-        stated = to_uncertain("voltage", settings["voltage"], "V")
-        voltage, sd = stated.value / cells, _sd("voltage", stated, cells, assumed)
+        stated = _stated(settings, "voltage")
+        voltage, sd = stated.value / cells, _sd("voltage", stated, cells, notices)
     elif curve:
         read = voltage_at(curve, J)
         voltage, sd = read.value, math.hypot(POTENTIAL_SD, read.sd or 0)
-        message = (
-            f"The polarization curve gives {voltage * cells:.4g} V at {J:.4g} A/cm2, "
+        shown = f"{voltage * cells:.4g} V"
+        finding = (
+            f"The polarization curve gives {shown} at {J:.4g} A/cm2, "
             f"taken as uncertain by {1e3 * sd:.2g} mV for each cell."
         )
-        assumed.append(Notice("voltage", message))
+        notices.append(assumption("voltage", shown, "curve", finding))
     else:
         return None
     if not 0 < voltage < gas.reversible_voltage:
         raise InputError(
             f"{voltage:.4g} V for each cell is not between 0 and the reversible "
-            f"{gas.reversible_voltage:.3f} V. Give the whole stack's voltage, and --cells."
+            f"{gas.reversible_voltage:.3f} V.",
+            phrase("Give the whole stack's voltage, and {cells}."),
         )
-    assumed.append(_reversible(gas, "--overpotential bypasses this"))
+    notices.append(_reversible(gas, phrase("{overpotential} bypasses this")))
     return Potential(gas.reversible_voltage - voltage, sd, includes_ohmic=True)
 
 
-def _reversible(gas: Gas, remark: str) -> Notice:
-    return Notice(
-        "reversible-voltage",
-        f"The reversible voltage is {gas.reversible_voltage:.3f} V: hydrogen at the cathode's "
-        f"pressure and humidity, and no loss at the anode ({remark}).",
+def _reversible(gas: Gas, remark: Text) -> Notice:
+    finding = phrase(
+        "The reversible voltage is {:.3f} V: hydrogen at the cathode's pressure and humidity, and "
+        "no loss at the anode ({}).",
+        gas.reversible_voltage,
+        remark,
     )
+    return Notice("reversible-voltage", finding, values={"voltage": gas.reversible_voltage})
 
 
-def _sd(name: str, stated: Uncertain, cells: int, assumed: list[Notice]) -> float:
+def _sd(name: str, stated: Uncertain, cells: int, notices: list[Notice]) -> float:
     """The uncertainty in V of one cell's share of a stated voltage or overpotential."""
     if stated.sd == 0:
-        raise InputError(f"The {name} has an uncertainty of zero. Give a positive one, like +-1mV.")
+        cause = f"The {name} has an uncertainty of zero."
+        raise InputError(cause, "Give a positive one, like +-1mV.")
     if stated.note:
-        assumed.append(Notice("read-as", stated.note))
+        notices.append(Notice("read-as", stated.note))
     if stated.sd:
         return stated.sd / cells
-    message = (
-        f"The {name} is uncertain by {1e3 * POTENTIAL_SD:g} mV for each cell (--{name} VALUE+-SD)."
-    )
-    assumed.append(Notice(f"{name}-uncertainty", message))
+    millivolts, option = 1e3 * POTENTIAL_SD, Option(name, "VALUE+-SD")
+    finding = phrase("The {} is uncertain by {:g} mV for each cell ({}).", name, millivolts, option)
+    notices.append(Notice(f"{name}-uncertainty", finding, values={"sd": POTENTIAL_SD}))
     return POTENTIAL_SD
