@@ -22,25 +22,25 @@ class Gas:
     def __post_init__(self) -> None:
         if not 230 <= self.temperature <= 500:
             raise InputError(
-                f"A temperature of {self.temperature:g} K is outside 230 to 500 K. "
-                "Check its unit: write it like 80degC or 353K."
+                f"A temperature of {self.temperature:g} K is outside 230 to 500 K.",
+                "Check its unit: write it like 80degC or 353K.",
             )
         if not 0 <= self.humidity <= 1.5:
-            raise InputError(f"A humidity of {self.humidity:.0%} is impossible. Write it like 50%.")
+            cause = f"A humidity of {self.humidity:.0%} is impossible."
+            raise InputError(cause, "Write it like 50%.")
         if not 0 < self.oxygen <= 1:
-            raise InputError(
-                f"An oxygen fraction of {self.oxygen:g} is impossible. Write it like 21% or 0.21."
-            )
+            cause = f"An oxygen fraction of {self.oxygen:g} is impossible."
+            raise InputError(cause, "Write it like 21% or 0.21.")
         if not 1e4 <= self.pressure <= 5e6:
             raise InputError(
-                f"A pressure of {self.pressure / 1e5:g} bar is outside 0.1 to 50 bar. "
-                "Give the absolute pressure, like 1.3bar."
+                f"A pressure of {self.pressure / 1e5:g} bar is outside 0.1 to 50 bar.",
+                "Give the absolute pressure, like 1.3bar.",
             )
         if self.dry_pressure <= 0:
             raise InputError(
                 f"At {self.temperature:g} K and {self.humidity:.0%} humidity, water vapour alone "
-                f"exceeds the pressure of {self.pressure / 1e5:g} bar. "
-                "Give the absolute pressure, not the gauge pressure."
+                f"exceeds the pressure of {self.pressure / 1e5:g} bar.",
+                "Give the absolute pressure, not the gauge pressure.",
             )
 
     @property

@@ -8,7 +8,7 @@ from support import SHARED, codes, message, needs_shared, quick_fit, simulated
 import cathodefit as cf
 from cathodefit.gas import Gas
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 FLOW = 2 * 0.2 / (4 * 96485.33 * 0.21)
 """In mol/s: twice the air that 0.2 A consumes."""
@@ -22,7 +22,7 @@ def logging(spectrum=None, voltage=None, **changes):
 
 
 def assembled(source, **options):
-    chosen, experiments = gather(source, options)
+    chosen, experiments = read_experiments(source, options)
     return assemble(experiments, chosen["share"])
 
 

@@ -6,7 +6,7 @@ from support import quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 SPECTRUM = simulated()
 """Its C_area is 20 mF/cm2, and its R_sheet 50 mohm cm2."""
@@ -44,7 +44,7 @@ def test_a_wide_bound_changes_nothing_and_can_be_planned_from():
 def test_a_spectrum_s_form_replaces_the_study_s_and_sharing_goes_by_either_name():
     own = {"spectrum": SPECTRUM, "name": "own", "set": {"C_dl": 30}}
     options = {"set": {"C_area": 0.02, "R_sheet": "50+-5mohm cm2"}, "share": {"sigma_p": "all"}}
-    chosen, experiments = gather([own, SPECTRUM], options)
+    chosen, experiments = read_experiments([own, SPECTRUM], options)
     first, second = assemble(experiments, chosen["share"]).problem.blocks
     assert (first.fixed["C_dl"], second.fixed["C_area"]) == (30, 0.02)
     assert "C_area" not in first.fixed

@@ -7,7 +7,7 @@ import pytest
 from support import BASE, PHM, SERIES, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 from cathodefit.study.preparation import prepare
 
 CLEAN = simulated(band=(1e5, 0.01), points=71, noise=0.002, L_cable=1e-6)
@@ -23,7 +23,7 @@ FAULTS = {
 
 def chosen(z, **options):
     """The selection, and the frequencies of its band."""
-    options, experiments = gather(replace(CLEAN, impedance=z), options)
+    options, experiments = read_experiments(replace(CLEAN, impedance=z), options)
     selection = prepare(experiments, options)[0].selection
     return selection, np.sort(F)[selection.band]
 
@@ -82,7 +82,7 @@ def test_wild_points_change_nothing_and_the_saved_study_repeats_the_choice(tmp_p
     (tmp_path / "old.toml").write_text(
         f"# Repeat the fit with `cathodefit fit` on this file.\n{rest}"
     )
-    assert gather(tmp_path / "old.toml", {})[0]["keep_all"]
+    assert read_experiments(tmp_path / "old.toml", {})[0]["keep_all"]
 
 
 def test_the_points_cut_off_for_drift_still_refute_a_fit_that_is_far_from_them():

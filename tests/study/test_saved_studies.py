@@ -4,13 +4,13 @@ import tomllib
 
 from support import simulated
 
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 from cathodefit.study.provenance import record_provenance
 from cathodefit.study.reproduction import reproduction
 
 
 def saved(folder, source, **given):
-    files = reproduction(record_provenance(source, *gather(source, given)), folder).files
+    files = reproduction(record_provenance(source, *read_experiments(source, given)), folder).files
     for name, content in files.items():
         (folder / name).write_bytes(content)
     return tomllib.loads(files["study.toml"].decode())

@@ -10,7 +10,7 @@ from support import codes, message, simulated
 import cathodefit as cf
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number
 
@@ -19,7 +19,7 @@ DECADE = math.log(10)
 
 def assembled(**options):
     """Everything that a fit makes of its options, without the search."""
-    return assemble(gather(simulated(), options)[1], {})
+    return assemble(read_experiments(simulated(), options)[1], {})
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import Experiment, merge
+from cathodefit.study.experiments import Experiment
+from cathodefit.study.inheritance import merge
 from cathodefit.study.logged import logged_cell_voltage
 from cathodefit.study.typed_values import to_uncertain
 from cathodefit.units import TYPESET, to_number

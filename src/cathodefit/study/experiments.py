@@ -1,4 +1,4 @@
-"""Studies: loading one, and working out which settings reach each of its spectra."""
+"""From a study, a file or a list of spectra to experiments: each spectrum with its settings."""
 
 import os
 import re
@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, cast
 
 from cathodefit import io
 from cathodefit.display import listing
-from cathodefit.errors import InputError, unknown_name
+from cathodefit.errors import InputError, naming, unknown_name
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
-from cathodefit.models.parameter import Parameter
-from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import find_model
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.inheritance import inherited
+from cathodefit.study.inheritance import inherited, normalised
+from cathodefit.study.inheritance import merge as merge  # MOVED
 from cathodefit.study.options import READING, Entry, Options, Settings, Study, validate
 
 Single = Spectrum | str | os.PathLike[str]
@@ -25,25 +25,19 @@ Source = Single | Sequence[Single | Entry]
 """A spectrum, a file, a study file, or a list of spectra to fit together."""
 
 _SAVED_WITH_ALL_POINTS = re.compile(rb"# Repeat the fit with `cathodefit \w+` on this file")
-"""How release d2f4c0d began the studies that it saved. Its fits set nothing aside unasked."""
-_ALTERNATIVES = (("current", "current_density"), ("voltage", "overpotential", "polarization"))
-_SETTABLE = {
-    **{name: name for name in ("area", "current", "voltage", "overpotential")},
-    **{"J": "current_density", "eta_0": "overpotential", "z": "position"},
-}
-"""Names under `set` that mean the same as a key of their own."""
+"""The first line of a study that release d2f4c0d saved. Its fits used every point."""
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Among a spectrum's points from fmin to fmax, counted from the lowest: those to fit.
+    """Which points to fit. Indices count those from fmin to fmax, from the lowest frequency.
 
     Attributes
     ----------
     band
-        The usable ones.
+        The range that is left once unusable ends are cut off.
     masked, outliers
-        Those that the user set aside, and those that disagree with the rest.
+        The points that the user left out, and those that disagree with their neighbours.
     below, above
         Why that end of the band was cut off; empty if it was not.
     """
@@ -59,7 +53,15 @@ class Selection:
 class Experiment:
     """A spectrum as read, with every setting that applies to it.
 
-    `overridden` names what a study states for it and others, although none of them takes it.
+    Attributes
+    ----------
+    label, cell
+        The names of the spectrum and of its cell. The cell's may be empty.
+    file
+        Where it was read from; None if it was given from memory.
+    overridden
+        Settings of the study or of its cell that have no effect, because every spectrum that they
+        apply to states another value.
     """
 
     label: str
@@ -72,7 +74,7 @@ class Experiment:
     overridden: tuple[str, ...] = ()
 
 
-class Listed(NamedTuple):
+class UnreadExperiment(NamedTuple):
     """An `Experiment` before its file is read."""
 
     label: str
@@ -82,8 +84,11 @@ class Listed(NamedTuple):
     overridden: tuple[str, ...]
 
 
-def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Experiment]]:
-    """Read the spectra. Options given with a study file win over everything in it."""
+def read_experiments(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Experiment]]:
+    """Read the spectra, and return the options of the whole fit and an experiment for each.
+
+    The options that are `given` beside a study file win over everything in it.
+    """
     options, listed = list_spectra(source, given)
     experiments = []
     for label, cell, entry, settings, overridden in listed:
@@ -96,7 +101,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Expe
             Experiment(label, cell, spectrum, settings, model, file, overridden=overridden)
         )
     if all(each.model is not find_model(options.get("model")) for each in experiments):
-        # Every spectrum names its own model, and the fit must not go by the name of another.
+        # Every spectrum names its own model, so the fit is named after one that is in use.
         options["model"] = max(experiments, key=lambda each: each.model.loaded).model.name
     return options, [_with_priors_of_its_cell(each, experiments) for each in experiments]
 
@@ -104,7 +109,10 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Expe
 def _with_priors_of_its_cell(
     experiment: Experiment, experiments: Sequence[Experiment]
 ) -> Experiment:
-    """A spectrum without a load follows those under load: only equal priors can be shared."""
+    """Give a spectrum on nitrogen the `priors` of its cell's spectra under load.
+
+    They can share a parameter only if its prior is the same in all of them.
+    """
     loaded = next((x for x in experiments if x.model.loaded and x.cell == experiment.cell), None)
     if experiment.model.loaded or not loaded or "priors" in experiment.settings:
         return experiment
@@ -112,7 +120,9 @@ def _with_priors_of_its_cell(
     return replace(experiment, settings=cast(Settings, {**experiment.settings, "priors": priors}))
 
 
-def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, list[Listed]]:
+def list_spectra(
+    source: Source, given: Mapping[str, Any]
+) -> tuple[Options, list[UnreadExperiment]]:
     """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
@@ -124,32 +134,37 @@ def list_spectra(source: Source, given: Mapping[str, Any]) -> tuple[Options, lis
     entries, cells = study.get("spectra", []), study.get("cell", {})
     given_cells = overrides.get("cell") or {}
     if not entries:
-        raise InputError('The study lists no spectra. Add a [[spectra]] table with file = "...".')
+        raise InputError(
+            "The study lists no spectra.", 'Add a [[spectra]] table with file = "...".'
+        )
     usual = overrides.get("model", study.get("model"))
     found, models = [], [find_model(each.get("model", usual), to_fit=True) for each in entries]
+    # By cell (None for the study) and key: whether any spectrum takes the value stated there.
     taken: dict[tuple[str | None, str], bool] = {}
     for label, entry, model in zip(_labels(entries), entries, models, strict=True):
         cell = entry.get("cell", next(iter(cells)) if len(cells) == 1 else "")
         if cells and cell not in cells:
-            raise InputError(f"{label}: key cell: {unknown_name('cell', cell, cells)}")
-        top, of_cell, last, last_of_cell = (
-            inherited(_normalise(each), model, models)
+            error = unknown_name("cell", cell, cells)
+            raise InputError(phrase("key cell: {}", error.cause), error.remedy, subject=[label])
+        of_study, of_cell, override, cell_override = (
+            inherited(normalised(each), model, models)
             for each in (study, cells.get(cell, {}), overrides, given_cells.get(cell, {}))
         )
-        written = _statements(merge([top, of_cell, entry], model.table))
-        for owner, level in ((None, top), (cell, of_cell)):
+        written = _statements(merge([of_study, of_cell, entry], model.table))
+        for owner, level in ((None, of_study), (cell, of_cell)):
             for key, value in _statements(level).items():
                 taken[owner, key] = written.get(key) == value or taken.get((owner, key), False)
-        found.append(
-            (label, cell, entry, merge([top, of_cell, entry, last, last_of_cell], model.table))
-        )
+        settings = merge([of_study, of_cell, entry, override, cell_override], model.table)
+        found.append((label, cell, entry, settings))
     for name in given_cells.keys() - (named := dict.fromkeys(each[1] for each in found)).keys():
         raise InputError(
-            f"{source} has no cell {name!r}, but {listing([repr(x) for x in named])}. State what "
-            "belongs to one cell in its [cell.NAME] table."
+            f"{source} has no cell {name!r}, but {listing([repr(x) for x in named])}.",
+            "State what belongs to one cell in its [cell.NAME] table.",
         )
     lost = [owned for owned, holds in taken.items() if not holds]
-    spectra = [Listed(*x, tuple(k for owner, k in lost if owner in (None, x[1]))) for x in found]
+    spectra = [
+        UnreadExperiment(*x, tuple(k for owner, k in lost if owner in (None, x[1]))) for x in found
+    ]
     share = {**study.get("share", {}), **overrides.get("share", {})}
     whole: dict[str, Any] = {**study, **overrides, "share": share}
     if given_cells:  # A comparison asks these tables which inputs belong to one cell.
@@ -174,8 +189,9 @@ def _entry(item: object) -> Mapping[str, Any]:
     if isinstance(item, Mapping):
         return item
     raise InputError(
-        f"Cannot fit a {type(item).__name__}. Give a file name or a Spectrum; make one with "
-        "Spectrum(frequency, impedance) or Spectrum.from_dataframe(table)."
+        f"Cannot fit a {type(item).__name__}.",
+        "Give a file name or a Spectrum; make one with Spectrum(frequency, impedance) or "
+        "Spectrum.from_dataframe(table).",
     )
 
 
@@ -184,8 +200,10 @@ def _load(path: Path, *, robust: bool) -> Study:
     try:
         written = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    study = validate(Study, parse_toml(written, str(path)), f"{path}: key ")
+        raise InputError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from error
+    table = parse_toml(written, str(path))
+    with naming(path):
+        study = validate(Study, table, "key ")
     if _SAVED_WITH_ALL_POINTS.match(written) and not robust and not study.get("robust"):
         study.setdefault("keep_all", True)
     levels: list[Any] = [study, *study.get("cell", {}).values(), *study.get("spectra", [])]
@@ -206,68 +224,19 @@ def _labels(entries: Sequence[Entry]) -> list[str]:
     counts = Counter(labels)
     labels = [f"{each} {n}" if counts[each] > 1 else each for n, each in enumerate(labels, 1)]
     if len(set(labels)) < len(labels):
-        raise InputError("Two spectra have the same name. Give each its own under the key name.")
+        raise InputError("Two spectra have the same name.", "Give each its own under the key name.")
     return labels
 
 
 def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum:
     if ("file" in entry) == ("spectrum" in entry):
-        raise InputError(f"{label}: give exactly one of the keys file and spectrum.")
+        raise InputError("give exactly one of the keys file and spectrum.", subject=[label])
     reading = {key: settings[key] for key in READING if key in settings}
     if "file" in entry:
         return io.read(entry["file"], **reading)
     if reading:
-        raise InputError(f"{', '.join(reading)} applies to reading a file. Pass it to read().")
+        raise InputError(f"{', '.join(reading)} applies to reading a file.", "Pass it to read().")
     return cast(Spectrum, entry["spectrum"])
 
 
-def merge(
-    levels: Sequence[Mapping[str, Any]], table: Mapping[str, Parameter] = PARAMETERS
-) -> Settings:
-    """Later levels win: over the same key, and over other ways of stating the same thing."""
-    merged: dict[str, Any] = {"set": {}, "bounds": {}, "free": []}
-    for level in map(_normalise, levels):
-        fixed, free, bounds = level.pop("set"), level.pop("free", []), level.pop("bounds", {})
-        for group in _ALTERNATIVES:
-            if level.keys() & set(group):
-                merged = {key: each for key, each in merged.items() if key not in group}
-        if "lam" in fixed or "lam" in free:
-            merged.pop("air_flow", None)
-        released = [*free, *(["lam"] if "air_flow" in level else [])]
-        merged |= level
-        for name in _other_forms({*fixed, *free, *bounds}, table):
-            merged["set"].pop(name, None)
-            merged["bounds"].pop(name, None)
-            merged["free"] = [each for each in merged["free"] if each != name]
-        merged["set"] = {k: v for k, v in merged["set"].items() if k not in released} | fixed
-        merged["free"] = [name for name in merged["free"] if name not in fixed] + free
-        merged["bounds"] |= bounds
-    return cast(Settings, merged)
-
-
-def _other_forms(names: set[str], table: Mapping[str, Parameter]) -> set[str]:
-    """The parameters that say what `names` do, per area in place of per volume or the reverse."""
-    pairs = ({name, entry.replaces} for name, entry in table.items() if entry.replaces)
-    return {name for pair in pairs if pair & names for name in pair - names}
-
-
-def _normalise(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings of one level, each under its own key. Contradictions within it are refused."""
-    level = {key: each for key, each in given.items() if key in Settings.__annotations__}
-    level["set"] = dict(level.get("set", {}))
-    for name, key in _SETTABLE.items():
-        if name in level["set"]:
-            if key in level:
-                raise InputError(f"{key} is given twice, once as {name} under set. Give it once.")
-            level[key] = level["set"].pop(name)
-    for group in _ALTERNATIVES:
-        if len(stated := [key for key in group if key in level]) > 1:
-            raise InputError(f"{' and '.join(stated)} are both given. Give only one of them.")
-    if "air_flow" in level and ("lam" in level["set"] or "lam" in level.get("free", [])):
-        raise InputError("air_flow sets lam, so lam cannot be set or freed too. Give only one.")
-    for name in level["set"].keys() & set(level.get("free", [])):
-        raise InputError(
-            f"{name} is both set and freed. Give only one: start values are not needed, "
-            f"and {name}=VALUE+-SD fits it with a prior."
-        )
-    return level
+from cathodefit.study.experiments import read_experiments as gather  # MOVED # noqa: E402, F401

@@ -1,24 +1,30 @@
-"""In a study with several models: which of the common settings reach a spectrum.
+"""How the settings of a study, a cell and a spectrum combine. Each of these is a level.
 
-A load, flow, voltage or parameter of the study or the cell passes a spectrum by if its model has no
-use for it. A spectrum on nitrogen takes the `priors` of its cell's other spectra.
+The more specific level wins. In a study with several models, a spectrum does not inherit a load,
+flow, voltage or parameter for which its own model has no use.
 """
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, cast
 
+from cathodefit.conditions import ALTERNATIVES, CONDITIONS, OF_THE_LOAD
+from cathodefit.conditions import OF_THE_POTENTIAL as OF_THE_POTENTIAL  # MOVED
+from cathodefit.errors import InputError
 from cathodefit.models.model import Model
+from cathodefit.models.parameter import Parameter
+from cathodefit.models.parameters import PARAMETERS
+from cathodefit.study.options import Settings
 
-OF_THE_POTENTIAL = frozenset({"voltage", "overpotential", "polarization"})
-OF_THE_LOAD = OF_THE_POTENTIAL | {"current", "current_density", "air_flow"}
-"""The settings that mean nothing without a load."""
+_KEYS = {x.parameter: key for key, x in CONDITIONS.items() if x.parameter}
+_KEYS["eta_0"] = "overpotential"
+"""For each name under `set` that means the same as a condition, that condition's key."""
 
 
 def inherited(level: Mapping[str, Any], model: Model, models: Collection[Model]) -> dict[str, Any]:
     """A study's or a cell's settings, less those that are meant for the other `models` alone.
 
     So the air flow or the GDL can be stated once, although a spectrum on nitrogen has neither.
-    What no model takes stays, and is refused later.
+    A setting that no model takes is kept, so that it is refused later and not silently ignored.
     """
     dropped = OF_THE_LOAD if not model.loaded and any(x.loaded for x in models) else frozenset()
 
@@ -29,3 +35,64 @@ def inherited(level: Mapping[str, Any], model: Model, models: Collection[Model])
     for key in kept.keys() & {"set", "bounds"}:
         kept[key] = {name: each for name, each in kept[key].items() if reaches(name)}
     return kept | {"free": list(filter(reaches, kept.get("free", [])))}
+
+
+def merge(
+    levels: Sequence[Mapping[str, Any]], table: Mapping[str, Parameter] = PARAMETERS
+) -> Settings:
+    """Combine levels of settings into one, which always has the keys set, bounds and free.
+
+    A later level replaces the same key of an earlier one, and any other way of stating the same
+    thing: a current replaces a current density. `table` holds the parameters of the model.
+    """
+    merged: dict[str, Any] = {"set": {}, "bounds": {}, "free": []}
+    for level in map(normalised, levels):
+        fixed, free, bounds = level.pop("set"), level.pop("free", []), level.pop("bounds", {})
+        for group in ALTERNATIVES:
+            if level.keys() & group:
+                merged = {key: each for key, each in merged.items() if key not in group}
+        if "lam" in fixed or "lam" in free:
+            merged.pop("air_flow", None)
+        released = [*free, *(["lam"] if "air_flow" in level else [])]
+        merged |= level
+        for name in _other_forms({*fixed, *free, *bounds}, table):
+            merged["set"].pop(name, None)
+            merged["bounds"].pop(name, None)
+            merged["free"] = [each for each in merged["free"] if each != name]
+        merged["set"] = {k: v for k, v in merged["set"].items() if k not in released} | fixed
+        merged["free"] = [name for name in merged["free"] if name not in fixed] + free
+        merged["bounds"] |= bounds
+    return cast(Settings, merged)
+
+
+def _other_forms(names: set[str], table: Mapping[str, Parameter]) -> set[str]:
+    """The form per area of each of `names` that is per volume, and the reverse."""
+    pairs = ({name, entry.replaces} for name, entry in table.items() if entry.replaces)
+    return {name for pair in pairs if pair & names for name in pair - names}
+
+
+def normalised(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of one level, with each condition moved from `set` to its own key.
+
+    A level that contradicts itself is refused.
+    """
+    level = {key: each for key, each in given.items() if key in Settings.__annotations__}
+    level["set"] = dict(level.get("set", {}))
+    for name, key in _KEYS.items():
+        if name in level["set"]:
+            if key in level:
+                cause = f"{key} is given twice, once as {name} under set."
+                raise InputError(cause, "Give it once.")
+            level[key] = level["set"].pop(name)
+    for group in ALTERNATIVES:
+        if len(stated := [key for key in group if key in level]) > 1:
+            raise InputError(f"{' and '.join(stated)} are both given.", "Give only one of them.")
+    if "air_flow" in level and ("lam" in level["set"] or "lam" in level.get("free", [])):
+        raise InputError("air_flow sets lam, so lam cannot be set or freed too.", "Give only one.")
+    for name in level["set"].keys() & level.get("free", []):
+        raise InputError(
+            f"{name} is both set and freed.",
+            "Give only one: start values are not needed, "
+            f"and {name}=VALUE+-SD fits it with a prior.",
+        )
+    return level

@@ -14,6 +14,7 @@ from cathodefit.conditions import Conditions, band_flag, gas_flag, model_flag
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.option_types import Closed, Converted, Count, File, Quantity, marks_of, whole_number
 from cathodefit.option_types import Flag as Flag  # MOVED
+from cathodefit.phrases import phrase
 
 
 def _model(given: object) -> object:
@@ -35,23 +36,23 @@ def _spectrum(given: object) -> object:
     return given
 
 
-def _names(given: object) -> object:
+def _as_list(given: object) -> object:
     return [given] if isinstance(given, str) else given
 
 
-def _listed(given: object) -> list[object]:
+def _split_at_commas(given: object) -> list[object]:
     if isinstance(given, str):
         return [each.strip() for each in given.split(",")]
     try:
-        return [part for each in cast(Iterable[object], given) for part in _listed(each)]
+        return [part for each in cast(Iterable[object], given) for part in _split_at_commas(each)]
     except TypeError:  # a single number or pint quantity
         return [given]
 
 
 Scope = str
 """Who shares one value of a parameter: "all", "cell", "instrument", "none", or a law's name."""
-_Names = Annotated[list[str], Converted(_names)]
-_Several = Annotated[Sequence[Quantity] | Quantity, Converted(_listed)]
+_Names = Annotated[list[str], Converted(_as_list)]
+_Quantities = Annotated[Sequence[Quantity] | Quantity, Converted(_split_at_commas)]
 
 # Each of these makes the flags of one panel of the help.
 _fit = partial(Flag, "Fit")
@@ -65,14 +66,17 @@ _COLUMNS = (
 
 
 class Settings(Conditions, total=False):
-    """What can be stated for a whole study, for one cell or for one spectrum."""
+    """What can be stated for a whole study, for one cell or for one spectrum.
+
+    `instrument` names the potentiostat, so that its spectra can share a parameter.
+    """
 
     logged: Annotated[
         bool, gas_flag(None, "Ignore the file's gas, flow and voltage.", "--no-logged")
     ]
     instrument: str
     mask: Annotated[
-        _Several, band_flag("HZ,...", "Leave out the points nearest these frequencies.")
+        _Quantities, band_flag("HZ,...", "Leave out the points nearest these frequencies.")
     ]
     set: Annotated[
         Mapping[str, Quantity],
@@ -113,7 +117,10 @@ class Entry(Settings, total=False):
 
 
 class Options(Settings, total=False):
-    """The settings, and what can only be chosen for the whole fit."""
+    """The settings, and what can only be chosen for the whole fit.
+
+    `measurements` lists data other than spectra, each as a table with the key `kind`.
+    """
 
     model: Annotated[Any, Converted(_model), model_flag("NAME", "{models}.")]
     noise: Annotated[
@@ -142,7 +149,7 @@ class Study(Options, total=False):
     spectra: list[Entry]
 
 
-_Listed = Annotated[Sequence[str] | str, Converted(_listed)]
+_Words = Annotated[Sequence[str] | str, Converted(_split_at_commas)]
 _coming = partial(Flag, "The cell, and the fit to come")
 _sweep = partial(Flag, "The proposed measurement")
 
@@ -155,13 +162,13 @@ class PlanOptions(Closed, total=False):
         Mapping[str, Quantity],
         _coming("NAME=VALUE", "A planning value; VALUE+-SD is a prior as well.", example="b=30mV"),
     ]
-    free: Annotated[_Listed, _coming("NAME", "Will be fitted too.")]
-    fix: Annotated[_Listed, _coming("NAME", "Will be known.")]
-    share: Annotated[_Listed, _coming("NAME", "One value in all spectra.")]
-    current_density: Annotated[_Several, _sweep("A/CM2,...", "One sweep at each.")]
-    current: Annotated[_Several, _sweep("A,...", "Instead of --current-density.")]
+    free: Annotated[_Words, _coming("NAME", "Will be fitted too.")]
+    fix: Annotated[_Words, _coming("NAME", "Will be known.")]
+    share: Annotated[_Words, _coming("NAME", "One value in all spectra.")]
+    current_density: Annotated[_Quantities, _sweep("A/CM2,...", "One sweep at each.")]
+    current: Annotated[_Quantities, _sweep("A,...", "Instead of --current-density.")]
     area: Annotated[Quantity, _sweep("CM2", "For --current.")]
-    stoichiometry: Annotated[_Several, _sweep("LAM,...", "One, or one a sweep.")]
+    stoichiometry: Annotated[_Quantities, _sweep("LAM,...", "One, or one a sweep.")]
     fmin: Annotated[Quantity, _sweep("HZ", "Default: the result's, or 0.1.")]
     fmax: Annotated[Quantity, _sweep("HZ", "Default: the result's, or 10000.")]
     points_per_decade: Annotated[Quantity, _sweep("N", "Default: the result's, or 10.")]
@@ -194,7 +201,7 @@ def validate(kind: type[Validated], given: Mapping[str, Any], where: str = "") -
     given
         What the user stated. A value of None counts as not stated.
     where
-        What the error says before the key, such as the study file's name.
+        What the error says before the key, such as "key " for a study file.
     """
     from pydantic import ValidationError
 
@@ -206,10 +213,11 @@ def validate(kind: type[Validated], given: Mapping[str, Any], where: str = "") -
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
         if fault["type"] == "extra_forbidden":
             level = kind if len(path) == 1 else Entry if path[0] == "spectra" else Settings
-            reason = str(unknown_name("key", str(path[-1]), level.__annotations__))
+            wrong = unknown_name("key", str(path[-1]), level.__annotations__)
         else:
-            reason = f"{fault['msg'].removeprefix('Value error, ')}; found {fault['input']!r}."
-        raise InputError(f"{where}{key}: {reason}") from error
+            reason = fault["msg"].removeprefix("Value error, ")  # as pydantic words it
+            wrong = InputError(f"{reason}; found {fault['input']!r}.")
+        raise InputError(phrase("{}{}: {}", where, key, wrong.cause), wrong.remedy) from error
 
 
 @cache

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Floats
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import InputError, Notice, revised
+from cathodefit.phrases import phrase
 from cathodefit.study.typed_values import Uncertain
 
 _WINDOW = 0.03
@@ -41,13 +42,14 @@ def read_curve(
     from cathodefit.io.polarization import read_polarization
 
     curve = read_polarization(path)
-    notices += (Notice(each.code, f"{curve.source}: {each.message}") for each in curve.notices)
+    notices += (revised(each, file=curve.source) for each in curve.notices)
     if curve.current is not None and area:
         density = curve.current / area
     elif curve.current_density is not None:
         density = curve.current_density
     else:
-        raise InputError(f"{curve.source} gives currents in A, but no area is known. Give --area.")
+        cause = f"{curve.source} gives currents in A, but no area is known."
+        raise InputError(cause, phrase("Give {area}."))
     density = density if np.median(density) >= 0 else -density
     return CellCurve(curve.source, density, curve.voltage / cells)
 
@@ -67,7 +69,8 @@ def voltage_at(curve: CellCurve, J: float) -> Uncertain:
     if not near.any():
         raise InputError(
             f"{curve.source} covers {density.min():.3g} to {density.max():.3g} A/cm2, but the "
-            f"spectrum was taken at {J:.3g}. Give a curve that covers it, or give --voltage."
+            f"spectrum was taken at {J:.3g}.",
+            phrase("Give a curve that covers it, or give {voltage}."),
         )
     # Points held at one current carry no slope; fitting one would extrapolate their noise.
     degree = int(np.ptp(offset[near]) > _WINDOW / 3)

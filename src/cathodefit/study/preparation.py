@@ -1,4 +1,4 @@
-"""Which of a spectrum's points a fit takes: the user's choice, and the data's own for the rest.
+"""Which of a spectrum's points a fit takes: what the user chose, less unusable ends and outliers.
 
 An end that the user gives is not moved, and no cut leaves fewer than two points for each parameter.
 With `robust`, a fit with a Student-t loss later sets aside what lies more than 4.5 robust standard
@@ -15,6 +15,7 @@ from cathodefit._types import Array, Floats
 from cathodefit.errors import InputError, naming
 from cathodefit.models.registry import CUSTOM
 from cathodefit.option_types import Quantity
+from cathodefit.phrases import phrase
 from cathodefit.quality.band import select_band
 from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.usable import End, Fault, usable_points
@@ -31,7 +32,8 @@ _FURTHEST = 2.0
 def prepare(experiments: Sequence[Experiment], options: Options) -> list[Experiment]:
     """Give each experiment the `selection` of its points."""
     if options.get("robust") and options.get("keep_all"):
-        raise InputError("--robust sets points aside, and --keep-all keeps them. Give one.")
+        cause = phrase("{robust} sets points aside, and {keep_all} keeps them.")
+        raise InputError(cause, "Give one.")
     prepared = []
     for experiment in experiments:
         with naming(experiment.label if len(experiments) > 1 else None):
@@ -76,9 +78,10 @@ def _masked(frequency: Floats, mask: list[float]) -> Array:
     marked = np.zeros(frequency.size, dtype=bool)
     for each in mask:
         if not frequency.min() / _FURTHEST <= each <= frequency.max() * _FURTHEST:
+            span = f"{frequency.min():g} to {frequency.max():g} Hz"
             raise InputError(
-                f"--mask names {each:g} Hz, but the data span {frequency.min():g} to "
-                f"{frequency.max():g} Hz. Give frequencies of measured points, like --mask 12.6,50."
+                phrase("{mask} names {:g} Hz, but the data span {}.", each, span),
+                phrase("Give frequencies of measured points, like {mask:12.6,50}."),
             )
         marked |= frequency == frequency[np.abs(np.log(frequency / each)).argmin()]
     return marked

@@ -27,9 +27,10 @@ def record_provenance(
     experiments: Sequence[Experiment],
     known: Mapping[str, str] | None = None,
 ) -> Provenance:
-    """The study states every setting on each spectrum, and holds those given from memory.
+    """Record the versions, the seed, the checksums of the inputs, and a study that repeats the fit.
 
-    `known` holds the checksums of files that have been read already, by absolute path.
+    That study states every setting on each spectrum, and holds the points of any spectrum that was
+    given from memory. `known` holds the checksums of files that were read before, by absolute path.
     """
     spectra = [_entry(experiment, find_model(options.get("model"))) for experiment in experiments]
     study = {key: each for key, each in options.items() if key in _OF_THE_WHOLE and each != {}}
@@ -54,13 +55,16 @@ def checksum(path: Path) -> str:
 
 
 def _entry(experiment: Experiment, usual: Model) -> dict[str, Any]:
-    entry: dict[str, Any] = {"name": experiment.label} | (
-        {"cell": experiment.cell} if experiment.cell else {}
-    )
-    entry |= {} if experiment.model is usual else {"model": experiment.model.name}
-    entry |= (
-        {"file": experiment.file} if experiment.file else {"spectrum": _points(experiment.spectrum)}
-    )
+    """One spectrum of the study. It names its model only if that is not the `usual` one."""
+    entry: dict[str, Any] = {"name": experiment.label}
+    if experiment.cell:
+        entry["cell"] = experiment.cell
+    if experiment.model is not usual:
+        entry["model"] = experiment.model.name
+    if experiment.file:
+        entry["file"] = experiment.file
+    else:
+        entry["spectrum"] = _points(experiment.spectrum)
     entry |= {key: each for key, each in experiment.settings.items() if each not in ({}, [])}
     for key in entry.keys() & {"file", "polarization"}:
         entry[key] = os.path.abspath(entry[key])
@@ -70,6 +74,7 @@ def _entry(experiment: Experiment, usual: Model) -> dict[str, Any]:
 
 
 def _points(spectrum: Spectrum) -> dict[str, Any]:
+    """A spectrum that has no file, as lists and numbers that JSON can hold."""
     z, sigma = spectrum.impedance, spectrum.sigma
     columns = {"frequency": spectrum.frequency, "z_real": z.real, "z_imag": z.imag}
     columns |= {} if sigma is None else {"sigma_real": sigma.real, "sigma_imag": sigma.imag}

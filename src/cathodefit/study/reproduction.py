@@ -19,14 +19,17 @@ _HEADER = "# Run `cathodefit {}` on this file to repeat the fit. Paths are relat
 
 
 class Reproduction(NamedTuple):
-    """The study file's `name`, and `files`: that one, and the spectra given from memory."""
+    """The study file's `name`, and by name the content of it and of spectra that had no file."""
 
     name: str
     files: dict[str, bytes]
 
 
 def reproduction(provenance: Provenance, folder: Path, command: str = "fit") -> Reproduction:
-    """An input of the run keeps its name and content: what would replace it takes another name."""
+    """The files to write into `folder`, so that `cathodefit COMMAND` on the study repeats the fit.
+
+    No input of the fit is overwritten: a file that would replace one gets a numbered name.
+    """
     inputs = {Path(each).resolve() for each in provenance.checksums}
     files: dict[str, bytes] = {}
 
@@ -64,7 +67,7 @@ def _ordered(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _entry_text(entry: Mapping[str, Any]) -> str:
-    """Written apart, since tomli-w puts a short array of tables on one line."""
+    """One [[spectra]] table. Left to itself, tomli-w would put a short one on a single line."""
     return tomli_w.dumps({"spectra": entry}).removeprefix("[spectra]\n")
 
 
