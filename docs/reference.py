@@ -16,7 +16,7 @@ from cathodefit.cli.options import _with_models
 RETURNED = {
     "quality.check": ["Quality"],
     "results.records": ["FittedSpectrum", "Sampling"],
-    "results.comparison": ["Ratio", "Claim", "ExtraLoss"],
+    "results.comparison_values": ["Ratio", "Claim", "ExtraLoss"],
     "planning.records": ["Plan", "Forecast", "Measurement"],
     "campaign.pipeline": ["Batch"],
 }

@@ -80,7 +80,7 @@ def test_the_docs_list_every_warning_as_the_table_has_it():
         code: [
             kind.doubts if isinstance(kind.doubts, str) else ", ".join(kind.doubts),
             ", ".join(("grave",) * (kind.severity == "grave") + kind.effects),
-            kind.remedy,
+            str(kind.remedy),
         ]
         for code, kind in KINDS.items()
         if kind.severity != "note"

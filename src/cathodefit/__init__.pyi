@@ -1,6 +1,9 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
 
 from cathodefit import models as models
+from cathodefit.answers.kinds import Comparison as Comparison
+from cathodefit.answers.kinds import Result as Result
+from cathodefit.answers.storage import load as load
 from cathodefit.campaign.pipeline import batch as batch
 from cathodefit.comparison.pipeline import compare as compare
 from cathodefit.errors import InputError as InputError
@@ -15,10 +18,7 @@ from cathodefit.planning.pipeline import plan as plan
 from cathodefit.quality.check import check as check
 from cathodefit.report import plot as plot
 from cathodefit.report.output import save as save
-from cathodefit.results.comparison import Comparison as Comparison
 from cathodefit.results.estimate import Estimate as Estimate
-from cathodefit.results.result import Result as Result
-from cathodefit.results.storage import load as load
 from cathodefit.spectrum import Spectrum as Spectrum
 
 __version__: str

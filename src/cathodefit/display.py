@@ -5,18 +5,20 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+from cathodefit.phrases import Text
+
 COLUMNS = 100
 _BULLET = textwrap.TextWrapper(96, "- ", "  ", break_on_hyphens=False, break_long_words=False)
 
 Key = TypeVar("Key")
 Item = TypeVar("Item")
-Sections = Iterable[tuple[str, Sequence[str]]]
+Sections = Iterable[tuple[str, Sequence[Text]]]
 """Titles, each with the items under it. One without items is not shown."""
 
 
-def printable(text: str) -> str:
+def printable(text: Text) -> str:
     """Spell out control characters, which a terminal would act on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
 def listing(items: Sequence[str], last: str = "and") -> str:
@@ -25,31 +27,31 @@ def listing(items: Sequence[str], last: str = "and") -> str:
 
 
 def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
-    """The items under each key, in the order met: to say a thing once, with all it is about."""
+    """Collect the items of (key, item) pairs under their keys, in the order in which they come."""
     groups: dict[Key, list[Item]] = {}
     for key, item in pairs:
         groups.setdefault(key, []).append(item)
     return groups
 
 
-def bullets(title: str, items: Iterable[str]) -> str:
+def bullets(title: str, items: Iterable[Text]) -> str:
     """A title, and under it a list wrapped for a terminal."""
     return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
 
 
 def paragraph(text: str) -> str:
-    """Wrapped for a terminal."""
+    """The text, wrapped for a terminal."""
     return textwrap.fill(printable(text), 96, break_on_hyphens=False, break_long_words=False)
 
 
-def wrapped(text: str, *, bullet: bool = False) -> list[str]:
-    """The lines of a short answer, which has all `COLUMNS` of a terminal."""
+def wrapped(text: Text, *, bullet: bool = False) -> list[str]:
+    """The text as lines of at most `COLUMNS`, for a short answer."""
     wrapper = textwrap.TextWrapper(COLUMNS, "- " * bullet, "  " * bullet, break_on_hyphens=False)
     return wrapper.wrap(printable(text))
 
 
 def shortened(text: str, longest: int) -> str:
-    """Without its middle, if it is longer."""
+    """The text with dots for its middle, if it has more than `longest` characters."""
     kept = (longest - 3) // 2
     return text if len(text) <= longest else f"{text[:kept]}...{text[-kept:]}"
 

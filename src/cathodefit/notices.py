@@ -7,6 +7,8 @@ a notice asks this table. A new code needs a row here and, unless it is a note, 
 from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
+from cathodefit.phrases import Text, phrase
+
 Severity = Literal["note", "warning", "grave"]
 """A note records what was assumed, done or found. A warning calls for a look. After a grave one
 the model does not describe the data, so nothing can be planned from the fit."""
@@ -23,12 +25,12 @@ carried: a plan that rests on the fit repeats it.
 class Kind(NamedTuple):
     """What a code means. `doubts` is "none", "all", or the names of the doubted quantities.
 
-    With "some", the result says which they are: see results/quoting.py.
+    With "some", the result says which they are: see assessment/quoting.py.
     """
 
     severity: Severity
     doubts: Literal["none", "some", "all"] | tuple[str, ...]
-    remedy: str
+    remedy: Text
     effects: tuple[Effect, ...] = ()
 
 
@@ -64,15 +66,17 @@ _ROWS = {
     "aborted-run unfinished-rows": Kind("warning", "none", "Check the sweep's end", ("file",)),
     "possibly-cut-off invalid-values": Kind("warning", "none", "Export the file again", ("file",)),
     "ignored-table": Kind("warning", "none", "Check what was left out", ("file",)),
-    "columns-assumed": Kind("warning", "none", "Confirm them with --column", ("file",)),
-    "columns-disagree": Kind("warning", "all", "Choose them with --column", ("file",)),
+    "columns-assumed": Kind("warning", "none", phrase("Confirm them with {columns}"), ("file",)),
+    "columns-disagree": Kind("warning", "all", phrase("Choose them with {columns}"), ("file",)),
     "polarity-inverted": Kind("warning", "none", "Check the leads", ("file",)),
-    "sign-uncertain": Kind("warning", "all", "Give --imag-sign", ("file",)),
+    "sign-uncertain": Kind("warning", "all", phrase("Give {imag_sign}"), ("file",)),
     "repeated-frequencies": Kind("warning", "none", "Number the sweeps", ("file",)),
     "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
     "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
     # A unit was guessed, or the spectrum's shape showed whether the column holds Im Z or -Im Z.
-    "unit-assumed sign-signed sign-negated": Kind("note", "none", "Give --unit or --imag-sign"),
+    "unit-assumed sign-signed sign-negated": Kind(
+        "note", "none", phrase("Give {unit} or {imag_sign}")
+    ),
     "column-ignored default-area metadata-unreadable": Kind("note", "none", "Give the value"),
     # Dropped: DC samples, resistance readings, a run-up, and text.
     "dc-rows single-frequency-rows lead-in-rows ignored-lines": Kind("note", "none", ""),
@@ -82,59 +86,63 @@ _ROWS = {
     # The check of a spectrum, which needs no model
     "drift": Kind("warning", "all", "Let the cell settle, and measure again", ("invalid",)),
     "kk-violation too-noisy": Kind("warning", "all", "Measure again", ("invalid",)),
-    "unusable-end": Kind("warning", "all", "Give --fmin or --fmax", ("invalid",)),
-    "noisy-end": Kind("warning", "none", "Give --fmin or --fmax"),
+    "unusable-end": Kind("warning", "all", phrase("Give {fmin} or {fmax}"), ("invalid",)),
+    "noisy-end": Kind("warning", "none", phrase("Give {fmin} or {fmax}")),
     "many-outliers": Kind("warning", "all", "Measure again", ("invalid",)),
-    "outliers": Kind("warning", "none", "Give --mask"),
+    "outliers": Kind("warning", "none", phrase("Give {mask}")),
     "range-step": Kind("warning", "none", "Measure in one range"),
     "weak-test": Kind("warning", "none", "Measure more points"),
     "drt-misfit": Kind("warning", "none", "Take the peaks as rough"),
-    "inductive-loop": Kind("grave", "all", "Give --fmin"),
+    "inductive-loop": Kind("grave", "all", phrase("Give {fmin}")),
     # What a fit or a simulation was given
     "unusual-input current-differs": Kind("warning", "all", "Check the value"),
-    "like-a-stack": Kind("warning", "all", "Give the number of cells with --cells, even if 1"),
+    "like-a-stack": Kind(
+        "warning", "all", phrase("Give the number of cells with {cells}, even if 1")
+    ),
     "overridden": Kind("warning", "none", "Change it for each spectrum"),
-    "gas-differs": Kind("warning", "all", "Check --oxygen and --cells"),
-    "oxygen-inferred": Kind("warning", "none", "Confirm it with --oxygen"),
+    "gas-differs": Kind("warning", "all", phrase("Check {oxygen} and {cells}")),
+    "oxygen-inferred": Kind("warning", "none", phrase("Confirm it with {oxygen}")),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
-    f"{PARAMETER} base-case series-terms planning-values": Kind("note", "none", "Give --set"),
+    f"{PARAMETER} base-case series-terms planning-values": Kind(
+        "note", "none", phrase("Give {set}")
+    ),
     "area cells current voltage noise share typical-priors": Kind(
         "note", "none", "Give that option"
     ),
     "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
-    "air-flow pure-oxygen": Kind("note", "none", "Give --air-flow or --oxygen"),
+    "air-flow pure-oxygen": Kind("note", "none", phrase("Give {air_flow} or {oxygen}")),
     "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
     "model-error": Kind("note", "none", "Give one voltage for each cell"),
     "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
     # What a fit found
-    NOT_UNDER_LOAD: Kind("grave", "all", "Use --model blocking"),
+    NOT_UNDER_LOAD: Kind("grave", "all", phrase("Use {model:blocking}")),
     "not-blocking": Kind("grave", "all", "Use a model of a cell under load"),
     "poor-fit": Kind("grave", "all", "Try another model or band"),
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
-    "near-limiting-current": Kind("warning", "all", "Use --model resolved"),
-    "high-proton-resistance": Kind("warning", "all", "Use --model resolved"),
-    "lacking-physics": Kind("warning", "all", "Use --model resolved"),
-    "hidden-loop": Kind("warning", ("lam", "h"), "Use --model resolved"),
-    "apparent-tafel-slope": Kind("warning", KINETICS, "Use --model resolved"),
+    "near-limiting-current": Kind("warning", "all", phrase("Use {model:resolved}")),
+    "high-proton-resistance": Kind("warning", "all", phrase("Use {model:resolved}")),
+    "lacking-physics": Kind("warning", "all", phrase("Use {model:resolved}")),
+    "hidden-loop": Kind("warning", ("lam", "h"), phrase("Use {model:resolved}")),
+    "apparent-tafel-slope": Kind("warning", KINETICS, phrase("Use {model:resolved}")),
     "starved-layer near-proton-limit": Kind(
-        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), "Use --model resolved"
+        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), phrase("Use {model:resolved}")
     ),
     "unseen-arc": Kind("warning", ("lam", "h"), "Sweep further down"),
-    "unusual-tafel-slope": Kind("warning", "all", "Check --cells and the current"),
+    "unusual-tafel-slope": Kind("warning", "all", phrase("Check {cells} and the current")),
     "no-overpotential": Kind(
-        "warning", (*_ACTIVITY, "loss_kinetics"), "Check --voltage and --cells"
+        "warning", (*_ACTIVITY, "loss_kinetics"), phrase("Check {voltage} and {cells}")
     ),
     "voltage-missed": Kind("warning", _VOLTAGES, "Measure both at one steady state"),
     "prior-conflict": Kind("warning", "all", "Fit without the stated value"),
-    "atypical-cell": Kind("warning", "some", "Give --set or --bound"),
-    "apparent-thickness": Kind("warning", "some", "Give l_t with --set"),
+    "atypical-cell": Kind("warning", "some", phrase("Give {set} or {bounds}")),
+    "apparent-thickness": Kind("warning", "some", phrase("Give l_t with {set}")),
     "mesh-too-coarse": Kind("warning", "all", "Check the values"),
-    "second-optimum": Kind("warning", "some", "Give --set or --bound", ("carried",)),
+    "second-optimum": Kind("warning", "some", phrase("Give {set} or {bounds}"), ("carried",)),
     "better-model": Kind("warning", "none", "Fit that model", ("carried",)),
     "model-dependent": Kind("warning", "some", "Quote the fuller model's value"),
-    "not-converged": Kind("warning", "all", "Raise --max-steps"),
-    "at-bound": Kind("warning", "none", "Widen --bound"),
+    "not-converged": Kind("warning", "all", phrase("Raise {max_steps}")),
+    "at-bound": Kind("warning", "none", phrase("Widen {bounds}")),
     "best-outside-interval": Kind("warning", "some", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),
     "combination valley not-identified needs-potential": Kind(
@@ -148,7 +156,7 @@ _ROWS = {
     "per-area free-thickness common-input several-currents not-sampled": Kind("note", "none", ""),
     # Planning
     "outside-validity nothing-valid": Kind("warning", "none", "Check the planning values"),
-    "planning-values-not-identified": Kind("warning", "none", "Give --set"),
+    "planning-values-not-identified": Kind("warning", "none", phrase("Give {set}")),
     "target-not-determined misfit-repeats": Kind("warning", "none", "Propose other currents"),
     "differs-on-nitrogen": Kind("warning", "none", "Humidify fully"),
     "no-higher-current rough-widths other-noise-model": Kind("warning", "none", "Plan with care"),
@@ -156,7 +164,7 @@ _ROWS = {
     "no-match unused-column unused-rows": Kind("warning", "none", "Check the names"),
     "failed warnings": Kind("warning", "none", "See summary.csv"),
     "not-shared": Kind("warning", "none", "Use fit for a joint fit"),
-    "replaced": Kind("warning", "none", "Give another --out"),
+    "replaced": Kind("warning", "none", phrase("Give another {out}")),
     "settings labels time both-cells": Kind("note", "none", ""),
 }
 KINDS = {code: kind for row, kind in _ROWS.items() for code in row.split()}

@@ -44,3 +44,18 @@ def rounded_outwards(value: float, *, up: bool, floor: float = 0.0) -> str:
 
 def _exponent(value: float) -> int:
     return math.floor(math.log10(abs(value)))
+
+
+def margin_text(share: float) -> str:
+    """A relative difference in per cent, rounded up so that agreement is never overstated."""
+    steps = 10 if share < 0.01 else 1
+    return f"{math.ceil(100 * steps * share) / steps:g} %"
+
+
+def probability_text(probability: float | None) -> str:
+    """A probability from a few thousand draws, which cannot tell 0.999 from 0.99."""
+    if probability is None:
+        return ""
+    if 0.01 <= probability <= 0.99:
+        return f"{probability:.2f}"
+    return "< 0.01" if probability < 0.5 else "> 0.99"

@@ -17,8 +17,8 @@ from cathodefit.display import listing
 from cathodefit.models.values import as_measured, with_current_density
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.results.estimate import determined
+from cathodefit.results.fit_values import FitValues, model_of
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded
 
 REACH = 2.0
@@ -44,19 +44,21 @@ class LabelledPeak:
 
 @dataclass(frozen=True)
 class Assignment:
-    """The labelled `peaks`; each process's frequency, None if not determined; and the caveats."""
+    """The labelled `peaks`, each process's frequency in Hz or None, and `notes` on overlaps."""
 
     peaks: tuple[LabelledPeak, ...]
     frequencies: Mapping[str, float | None]
     notes: tuple[str, ...]
 
 
-def model_applies(result: Result) -> bool:
+def model_applies(result: FitValues) -> bool:
     """False for a spectrum of another kind than the model's. All verdicts are then withdrawn."""
     return all(each.code not in WRONG_MODEL for each in result.warnings)
 
 
-def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) -> dict[str, Floats]:
+def sensitivities(
+    result: FitValues, frequency: Floats, spectrum: int | str = 0
+) -> dict[str, Floats]:
     """|dZ / d ln p| / |Z| at the least-squares optimum, for each fitted p that Z depends on."""
     model, fitted = model_of(result, spectrum), result.spectrum(spectrum)
     stated = {*fitted.parameters, "nominal_area", *model.on_oxygen}
@@ -74,7 +76,7 @@ def sensitivities(result: Result, frequency: Floats, spectrum: int | str = 0) ->
 
 
 def without_transport(
-    result: Result, frequency: Floats, spectrum: int | str = 0, *, draws: int = 0
+    result: FitValues, frequency: Floats, spectrum: int | str = 0, *, draws: int = 0
 ) -> Complexes:
     """The fitted faradaic and series parts. What they leave of Z is oxygen transport, Z_gdlc."""
     values = result.values(spectrum, draws=draws)
@@ -82,7 +84,7 @@ def without_transport(
     return as_measured(rest + np.zeros(len(frequency), complex), values)
 
 
-def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
+def assign_peaks(result: FitValues, spectrum: int | str = 0) -> Assignment:
     """Give each process whose frequency is determined to the DRT peak nearest to it."""
     fitted = result.spectrum(spectrum)
     peaks = fitted.quality.peaks if fitted.quality and model_of(result, spectrum).has_arcs else ()
@@ -107,9 +109,9 @@ def assign_peaks(result: Result, spectrum: int | str = 0) -> Assignment:
 
 
 def _frequencies(
-    result: Result, spectrum: int | str, known: Mapping[str, float | None]
+    result: FitValues, spectrum: int | str, known: Mapping[str, float | None]
 ) -> dict[str, float | None]:
-    """Of each process, from the slowest, which a model lists last."""
+    """Each process's frequency in Hz, the slowest first; None where it is not determined."""
     model, derived = model_of(result, spectrum), result.spectrum(spectrum).derived
     found: dict[str, float | None] = {}
     for name in reversed(list(derived)):

@@ -1,4 +1,4 @@
-"""What is known about one quantity, and how it is put into words."""
+"""What is known about one quantity."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,10 +10,10 @@ from cathodefit.units import convert
 
 Verdict = Literal["identified", "lower_bound", "upper_bound", "unidentified", "fixed"]
 WIDE, TOO_WIDE = 1.5, 3.0
-"""The factors between the ends of an interval from which it is wide, and only a range."""
+"""An interval whose ends are further apart than these factors is wide, or too wide to quote."""
 NOT_DETERMINED, ONLY_A_RANGE = "not determined", "only a range"
 _PULLED = 2.0
-"""The data pull a stated value away if they move it by so many of its standard deviations."""
+"""A stated value counts as pulled away if the fit moves it by so many standard deviations."""
 _IN_ITS_UNIT = (
     "best", "median", "low", "high", "bound", "profile_low", "profile_high", "likeliest",
     "with_wider_priors",
@@ -124,30 +124,51 @@ class Estimate:
 
     def text(self) -> tuple[str, str]:
         """The value and the interval, saying no more than the verdict allows."""
-        value = self.value
-        if self.verdict == "fixed":
-            return f"{self.best:.5g}", ""
-        if self.bound is not None:
-            up = self.verdict == "upper_bound"
-            floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
-            return f"{'<' if up else '>'} {rounded_outwards(self.bound, up=up, floor=floor)}", ""
-        mean, sd = (self.prior.mean, self.prior.sd) if self.prior else (None, None)
-        if mean is not None and sd and repeats_input(self) and not is_pulled(self):
-            return f"{float(rounded(mean, sd)):.5g}", f"+-{sd:.2g} (stated)"
-        if value is None or not (self.verdict == "identified" or self.from_prior):
-            if not (self.interval and self.profile_low and self.profile_high):
-                return NOT_DETERMINED, ""
-            return ONLY_A_RANGE, " to ".join(rounded_alike(self.interval, None, digits=2))
-        if self.interval is None:
-            return rounded(value), ""
-        low, high = self.interval
-        middle, *ends = rounded_alike([value, low, high], high - low)
-        return middle, " to ".join(ends) + " (prior)" * self.from_prior
+        value, interval = self.value, self.interval
+        match shown_as(self):
+            case "fixed":
+                return f"{self.best:.5g}", ""
+            case "bound" if self.bound is not None:
+                up = self.verdict == "upper_bound"
+                floor = float(self.unit == "" and 1 < self.bound < 2)  # lam, which starts at 1
+                limit = rounded_outwards(self.bound, up=up, floor=floor)
+                return f"{'<' if up else '>'} {limit}", ""
+            case "stated" if stated := _stated(self):
+                return f"{float(rounded(*stated)):.5g}", f"+-{stated[1]:.2g} (stated)"
+            case "range" if interval:
+                return ONLY_A_RANGE, " to ".join(rounded_alike(interval, None, digits=2))
+            case "value" if value is not None and interval:
+                middle, *ends = rounded_alike([value, *interval], interval[1] - interval[0])
+                return middle, " to ".join(ends) + " (prior)" * self.from_prior
+            case "value" if value is not None:
+                return rounded(value), ""
+        return NOT_DETERMINED, ""
 
     def __str__(self) -> str:
         value, interval = self.text()
-        unit = "" if value == NOT_DETERMINED else self.unit
+        unit = "" if shown_as(self) == "nothing" else self.unit
         return " ".join(filter(None, [value, interval and f"[{interval}]", unit]))
+
+
+def shown_as(
+    estimate: Estimate,
+) -> Literal["fixed", "bound", "stated", "value", "range", "nothing"]:
+    """What `Estimate.text` gives of it. `stated` is the user's own value with its uncertainty."""
+    if estimate.verdict == "fixed":
+        return "fixed"
+    if estimate.bound is not None:
+        return "bound"
+    if _stated(estimate) and repeats_input(estimate) and not is_pulled(estimate):
+        return "stated"
+    if estimate.value is not None and (estimate.verdict == "identified" or estimate.from_prior):
+        return "value"
+    return "range" if estimate.profile_low and estimate.profile_high else "nothing"
+
+
+def _stated(estimate: Estimate) -> tuple[float, float] | None:
+    """The value and the standard deviation that the user stated, if they did."""
+    prior = estimate.prior
+    return (prior.mean, prior.sd) if prior and prior.sd and prior.mean is not None else None
 
 
 def in_unit(estimate: Estimate, unit: str) -> Estimate:
@@ -168,33 +189,18 @@ def spread_of(estimate: Estimate) -> float:
 
 def is_pulled(estimate: Estimate) -> bool:
     """Have the data moved it away from the value that the user stated with an uncertainty?"""
-    prior, value = estimate.prior, estimate.value
-    if not (prior and prior.sd and prior.mean is not None and value is not None):
-        return False
-    return abs(value - prior.mean) > _PULLED * prior.sd
+    stated, value = _stated(estimate), estimate.value
+    return bool(stated and value is not None and abs(value - stated[0]) > _PULLED * stated[1])
 
 
-def standing(estimate: Estimate) -> str:
-    """Whether it may be quoted, and if not why, in a few words."""
-    if estimate.prior and is_pulled(estimate):
-        lead = "yes, but" if estimate.quotable else "no:"
-        return f"{lead} pulled from the stated {estimate.prior.mean:.4g}"
-    if repeats_input(estimate):
-        return "as given"
-    if estimate.quotable:
-        return "yes, but wide" if spread_of(estimate) > WIDE else "yes"
-    if estimate.from_prior:
-        return "no: mostly its prior"
-    if estimate.bound is not None:
-        return "no: in doubt" if estimate.doubt else "only as a bound"
-    if estimate.text()[0] == NOT_DETERMINED:
-        return "no"
-    narrow = estimate.verdict == "identified" and spread_of(estimate) <= TOO_WIDE
-    return "no: in doubt" if narrow else "no: too wide"
+def standing(estimate: Estimate) -> str:  # MOVED to standing_of(estimate).quote_it
+    from cathodefit.wording.standing import standing_of
+
+    return standing_of(estimate).quote_it
 
 
 def is_in_doubt(estimate: Estimate) -> bool:
-    """Would it have a value or a bound to quote, were it not for a warning?"""
+    """Does a warning affect it, although the data give a value or a bound?"""
     return bool(estimate.doubt) and estimate.verdict != "unidentified"
 
 

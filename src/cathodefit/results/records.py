@@ -1,4 +1,4 @@
-"""The parts of a result. Their fields are the keys of result.json."""
+"""The parts of a fit's values: its spectra, how it was sampled, and how to repeat it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from cathodefit.results.estimate import Estimate
 
 @dataclass(frozen=True)
 class Voltage:
-    """What a spectrum's predicted `V_cell` is set against.
+    """A spectrum's load and measured voltage, to compare with the predicted `V_cell`.
 
     Attributes
     ----------
@@ -53,7 +53,8 @@ class Preparation:
     Attributes
     ----------
     below, above
-        Why it cut that end off: `noise`, `drift`, `inductive loop` or `cables`; else empty.
+        Why the low and the high end were cut off: `noise`, `drift`, `inductive loop` or `cables`.
+        Empty if that end was kept.
     frequency, z_real, z_imag
         The points that it cut off, in Hz and ohm cm2.
     masked

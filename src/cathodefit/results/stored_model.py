@@ -48,7 +48,7 @@ class ModelRecord:
 
 
 def _parameter(stored: Mapping[str, Any]) -> Parameter:
-    """One that came with a built-in cathode gets the rest of its description back."""
+    """Rebuild a parameter. One that a built-in model has too takes that full description."""
     known = all_parameters().get(stored["name"])
     if known and known.meaning == stored["meaning"]:
         return replace(known, **stored)

@@ -1,29 +1,52 @@
-"""How a result shows itself: in a terminal, in a notebook, and as a pandas table."""
+"""What every kind of answer can do: print itself, show in a notebook, and be stored."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from cathodefit.display import Sections, aligned, notebook_page, paragraph, printable, terminal_page
+from cathodefit.results.fit_values import FitValues
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Printed(ABC):
-    """A headline, a table and lists of notices. A subclass says what they hold."""
+class Answer(ABC):
+    """The base of each kind of answer, so that no other code has to ask which kind it holds.
+
+    The storage and the front ends use the members with an underscore. It only keeps those out of
+    the interface that users see.
+    """
+
+    _kind: ClassVar[str]
+    """Its `kind` in result.json. A fit's is empty, and is not written."""
+    _command: ClassVar[str]
+    """The command, and the public function, that gives it."""
+
+    @property
+    @abstractmethod
+    def _fit(self) -> FitValues:
+        """The fit that it rests on, which holds the posterior draws."""
 
     @abstractmethod
-    def _headline(self) -> str:
+    def _with_fit(self, fit: FitValues) -> Self:
+        """A copy that rests on a changed copy of `_fit`."""
+
+    @abstractmethod
+    def _short_answer(self, ending: Sequence[str]) -> str:
+        """What the terminal prints by default, with the lines of `ending` last."""
+
+    @abstractmethod
+    def _headline(self, *, brief: bool = False) -> str:
         """What was fitted, and how well."""
 
     @abstractmethod
     def _rows(self) -> Iterable[list[str]]:
-        """The table, starting with its headings."""
+        """The whole table, starting with its headings."""
 
     @abstractmethod
     def _sections(self) -> Sections:
-        """The lists under the table."""
+        """The lists under the table, such as the warnings."""
 
     def _opening(self) -> list[str]:
         """Any paragraphs that come before the table."""

@@ -1,0 +1,133 @@
+"""Any answer as result.json and samples.npz, and back. Neither file holds a pickle."""
+
+import hashlib
+import io
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import is_dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from cathodefit._types import Array
+from cathodefit.answers.answer import Answer
+from cathodefit.answers.kinds import Comparison, Result
+from cathodefit.answers.old_results import completed
+from cathodefit.errors import InputError, Notice
+from cathodefit.phrases import Option
+from cathodefit.results.comparison_values import Claim, Ratio
+from cathodefit.results.estimate import Estimate
+
+FORMAT = 1
+RESULT, SAMPLES = "result.json", "samples.npz"
+KINDS = {each._kind: each for each in (Result, Comparison)}
+_LEFT_OUT_IF_EMPTY = {
+    Notice: ("finding", "detail", "remedy", "spectra", "file", "cell", "parameters", "values"),
+    Estimate: ("remedy", "parameter", "cell", "spectrum", "label", "factors"),
+    Ratio: ("to_measure", "label"),
+    Claim: ("statement",),
+    Option: ("value", "name"),
+}
+"""Fields that are mostly empty, and would bury the rest. All others are always written."""
+_NOT_A_RESULT = "Give a folder that `cathodefit fit` wrote."
+_adapter = cache(TypeAdapter)
+"""pydantic's converter between a class and its JSON, which is slow to build."""
+
+
+def encode(answer: Answer) -> dict[str, bytes]:
+    """The files by name, in the order to write them."""
+    fields = _adapter(type(answer)).dump_python(answer, mode="json")
+    _drop_empty_fields(answer, fields)
+    kind = {"kind": answer._kind} if answer._kind else {}
+    files, record, fit = {}, {"format": FORMAT, **kind, **fields}, answer._fit
+    if fit._chain is not None:
+        stream = io.BytesIO()
+        np.savez(stream, names=np.array(fit.free), chain=fit._chain)
+        files[SAMPLES] = stream.getvalue()
+        record["samples_sha256"] = hashlib.sha256(files[SAMPLES]).hexdigest()
+    return files | {RESULT: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()}
+
+
+def _drop_empty_fields(value: Any, stored: Any) -> None:
+    """Walk through a value and its `stored` form together, and shorten the stored form."""
+    if is_dataclass(value):
+        for name in _LEFT_OUT_IF_EMPTY.get(type(value), ()):
+            if not getattr(value, name):
+                del stored[name]
+        for name in stored:
+            _drop_empty_fields(getattr(value, name), stored[name])
+    elif isinstance(value, Mapping):
+        _drop_empty_fields(tuple(value.values()), stored.values())
+    elif isinstance(value, tuple):
+        for pair in zip(value, stored, strict=True):
+            _drop_empty_fields(*pair)
+
+
+def load(path: str | os.PathLike[str]) -> Result | Comparison:
+    """Load a fit or a comparison that `save` or the command line wrote.
+
+    Parameters
+    ----------
+    path
+        The output folder, or its result.json. The posterior draws are read from the samples.npz
+        beside that file, if it is there.
+
+    Returns
+    -------
+    Result or Comparison
+        Whichever was saved.
+
+    Raises
+    ------
+    InputError
+        If the file is not a whole result, has a newer format, or the draws are another fit's.
+    """
+    file = Path(path) / RESULT if os.path.isdir(path) else Path(path)
+    record = _read_record(file)
+    kind = KINDS.get(str(record.get("kind")), Result)
+    try:
+        answer: Result | Comparison = completed(_adapter(kind).validate_python(record), record)
+    except ValidationError as error:
+        key = ".".join(map(str, error.errors()[0]["loc"]))
+        fault = f"{file} is not a whole fit result: see its key {key}."
+        raise InputError(fault, _NOT_A_RESULT) from error
+    samples = file.with_name(SAMPLES)
+    if "samples_sha256" not in record or not os.path.isfile(samples):
+        return answer
+    chain = _read_draws(samples, record["samples_sha256"])
+    return answer._with_fit(replace(answer._fit, _chain=chain))
+
+
+def _read_record(file: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}.", _NOT_A_RESULT) from error
+    except ValueError as error:
+        raise InputError(f"{file} is not JSON ({error}).", _NOT_A_RESULT) from error
+    version = record.get("format") if isinstance(record, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{file} has the newer format {version}.", "Upgrade cathodefit.")
+    if version != FORMAT:
+        raise InputError(f"{file} is not a cathodefit result.", _NOT_A_RESULT)
+    return dict(record)
+
+
+def _read_draws(samples: Path, checksum: str) -> Array:
+    try:
+        content = samples.read_bytes()
+    except OSError as error:
+        fault = f"Cannot read {samples}: {error.strerror}."
+        raise InputError(fault, "Check its permissions.") from error
+    if hashlib.sha256(content).hexdigest() != checksum:
+        raise InputError(
+            f"{samples} is damaged or belongs to another fit.",
+            "Restore it, or move it away to load the result without its draws.",
+        )
+    chain: Array = np.load(io.BytesIO(content), allow_pickle=False)["chain"]
+    chain.flags.writeable = False
+    return chain
