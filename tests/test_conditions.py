@@ -1,5 +1,7 @@
 """A condition is one entry of one table, and what is assumed of it is data."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 from support import BASE, ROOT, SERIES, quick_fit, simulated
@@ -74,11 +76,5 @@ def test_a_new_condition_is_one_entry(tmp_path):
     """The table is read on import, so a process of its own gets a table with one entry more."""
     known = ("l_b=230um", "h=0.1", "D_b=0.01", "lam=2", "sigma_p=0.02", "L_cable=2e-7")
     quick = ["--no-sample", "--no-cross-check", "--figures=none", *(f"--set={x}" for x in known)]
-    command = [
-        sys.executable,
-        "-c",
-        WITH_THE_NEW_ENTRY,
-        NEW_ENTRY,
-        ROOT / "data/simulated_cell.csv",
-    ]
-    subprocess.run([*command, *quick], cwd=tmp_path, check=True)
+    program = [sys.executable, "-c", WITH_THE_NEW_ENTRY, NEW_ENTRY]
+    subprocess.run([*program, ROOT / "data/simulated_cell.csv", *quick], cwd=tmp_path, check=True)
