@@ -10,8 +10,8 @@ import numpy as np
 
 import cathodefit as cf
 from cathodefit.gas import Gas
-from cathodefit.models.model import call
 from cathodefit.models.registry import find_model
+from cathodefit.models.values import call
 
 HERE = Path(__file__).parent
 AREA, NOISE = 25.0, 0.005

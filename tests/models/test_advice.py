@@ -1,6 +1,6 @@
 """Advice is kept in parts, so that nothing has to cut its sentence up."""
 
-from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
+from cathodefit.models.records import SEVERAL_CURRENTS, Advice
 from cathodefit.models.registry import find_model
 from cathodefit.phrases import Option
 

@@ -55,7 +55,7 @@ def simulate(
     with np.errstate(all="ignore"):
         z = spec.impedance(f, values)
     if not np.isfinite(z).all():
-        raise InputError(f"These values have no finite impedance. {spec.no_solution(values)}")
+        raise InputError("These values have no finite impedance.", spec.no_solution(values))
     if level:
         scatter = np.random.default_rng(seed).normal(size=(len(f), 2)).view(complex)[:, 0]
         z = z + level * np.abs(z) * scatter
@@ -67,12 +67,13 @@ def simulate(
 def _values(
     spec: Model, given: Mapping[str, Quantity]
 ) -> tuple[dict[str, float], tuple[Notice, ...]]:
+    """The values to simulate with, and notices that say where each came from."""
     stated = {}
     for name, each in given.items():
         parameter = find_parameter(name, spec)
         stated[name] = parameter.check(to_number(name, each, parameter.unit))
     if misplaced := stated.keys() & {"area", "current"}:
-        raise InputError(f"{min(misplaced)} plays no part in ohm cm2. Set J, in A/cm2, instead.")
+        raise InputError(f"{min(misplaced)} plays no part in ohm cm2.", "Set J, in A/cm2, instead.")
     needed = {*spec.parameters, *spec.optional}
     needed |= {name for name in stated if spec.takes(name) and name != spec.kinetic}
     needed -= set(replaced_parameters(spec, stated))
@@ -85,9 +86,12 @@ def _values(
     settings = f", for {_list(spec, used)}" if used else ""
     notices = [Notice("simulated", f"Simulated with the {spec.name} model{settings}.")]
     if base:
-        notices.append(Notice("base-case", f"From the base case: {_list(spec, base)}."))
-    if unused := ", ".join(sorted(stated.keys() - needed)):
-        notices.append(Notice("unused", f"The {spec.name} model does not depend on {unused}."))
+        notices.append(
+            Notice("base-case", f"From the base case: {_list(spec, base)}.", parameters=base)
+        )
+    if unused := sorted(stated.keys() - needed):
+        finding = f"The {spec.name} model does not depend on {', '.join(unused)}."
+        notices.append(Notice("unused", finding, parameters=unused))
     notices += [doubt for name, each in used.items() for doubt in spec.table[name].doubts(each)]
     values = with_current_density({**base, **used})
     return {name: float(each) for name, each in values.items()}, tuple(notices)

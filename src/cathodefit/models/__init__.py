@@ -1,11 +1,23 @@
 """Pure array functions from parameters to impedance, in cm, s, A, V and mol."""
 
-from cathodefit.models.blocking.functions import z_blocking
-from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim, overpotential, r_chan
+from cathodefit.models.blocking import z_blocking
+from cathodefit.models.components import z_series
 from cathodefit.models.extended import z_extended
-from cathodefit.models.published import z_chan, z_f, z_gdl, z_gdlc, z_loc, z_tot
+from cathodefit.models.published import (
+    f_chan,
+    f_gdl,
+    f_warburg,
+    j_lim,
+    overpotential,
+    r_chan,
+    z_chan,
+    z_f,
+    z_gdl,
+    z_gdlc,
+    z_loc,
+    z_tot,
+)
 from cathodefit.models.resolved.functions import loss_resolved, z_resolved
-from cathodefit.models.series import z_series
 
 __all__ = [
     "f_chan",

@@ -65,6 +65,14 @@ def line_remainder(y_squared: Value) -> Array:
     return remainder
 
 
+def constant_phase(f: Array, reference: float, exponent: Value) -> Array:
+    """w0 (s / w0)^exponent, with w0 = 2 pi `reference`. It is s for an exponent of one."""
+    size = 2 * np.pi * reference * (np.abs(f) / reference) ** exponent
+    return np.asarray(
+        size * (np.cos(np.pi / 2 * exponent) + 1j * np.sign(f) * np.sin(np.pi / 2 * exponent))
+    )
+
+
 def root(z: Array) -> Array:
     """The square root of a z other than 0 with Re z >= 0, in a quarter of NumPy's time."""
     real = np.sqrt(0.5 * (np.abs(z) + z.real))

@@ -8,10 +8,10 @@ import numpy as np
 
 from cathodefit._types import Value
 from cathodefit.errors import Notice
-from cathodefit.models.advice import Advice
-from cathodefit.models.characteristic import f_chan, f_gdl
+from cathodefit.models.components import SERIES_TERMS, loss_parts
 from cathodefit.models.model import Model
-from cathodefit.models.records import Derived, Potential
+from cathodefit.models.published import f_chan, f_gdl
+from cathodefit.models.records import Advice, Derived, Potential
 from cathodefit.models.values import Point, Values, call
 from cathodefit.notices import NOT_UNDER_LOAD
 from cathodefit.phrases import Phrase, phrase
@@ -52,9 +52,8 @@ class Cathode(Model):
         """k = i_star l_t exp(eta / b), the reaction rate at the inlet concentration, in A/cm2."""
 
     def ohmic_loss(self, values: Values) -> Value:
-        """That of the membrane, and that of an evenly working catalyst layer's protons."""
-        proton = values["l_t"] / (3 * values["sigma_p"]) if "sigma_p" in values else 0.0
-        return values["J"] * (values.get("R_ohm", 0.0) + proton)
+        """That of the components, with any R_ohm or sigma_p that the model holds itself."""
+        return sum(loss_parts(dict.fromkeys(SERIES_TERMS + self.components), values).values(), 0.0)
 
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         eta = potential.loss - (self.ohmic_loss(values) if potential.includes_ohmic else 0)

@@ -18,15 +18,13 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.advice import Advice
 from cathodefit.models.lmfit_function import by_rows, cathode_of, formula, in_series, vectorised
-from cathodefit.models.model import STATIC, Model
-from cathodefit.models.parameter import Parameter
+from cathodefit.models.model import Model
+from cathodefit.models.parameter import Parameter, SpectrumFeatures
 from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.records import Derived, Limit, Potential
+from cathodefit.models.records import Advice, Derived, Limit, Potential
 from cathodefit.models.registry import CUSTOM
-from cathodefit.models.spectrum_features import SpectrumFeatures
-from cathodefit.models.values import Point, Values
+from cathodefit.models.values import STATIC, Point, Values
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 
@@ -151,7 +149,7 @@ class _CathodeInSeries(_Custom):
 
     def resistances(self, values: Values) -> dict[str, Value]:
         added = {_ADDED.name: self._rest(STATIC, values).real} if self._added else {}
-        return {**self._cathode.resistances(self._own(self._element, values)), **added}
+        return {**self._cathode.resistance_parts(self._own(self._element, values)), **added}
 
     def characteristics(self, values: Values) -> dict[str, Value]:
         parts = {name: values[name] for name in self._cathode.quantities if name in values}

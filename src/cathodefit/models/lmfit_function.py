@@ -85,8 +85,8 @@ def _broadcasts(element: Any, values: Values) -> bool:
         expected = run(at_once=False)
     except Exception as error:  # The user's function may raise anything.
         raise InputError(
-            f"The model function {formula(element)} fails: {error!r}. It must take an array f, "
-            "in Hz, and return one impedance for each frequency."
+            f"The model function {formula(element)} fails: {error!r}.",
+            "It must take an array f, in Hz, and return one impedance for each frequency.",
         ) from error
     with suppress(Exception):
         return np.allclose(run(at_once=True), expected, rtol=1e-10, atol=0)

@@ -1,15 +1,25 @@
 """How a model describes itself. docs/architecture.md has the recipe for a new one.
 
-Values come as numbers or as columns, one row for each set, so `impedance` must broadcast. A row
-with no solution is infinite, and `no_solution` gives the reason. A slow model sets `costly`, and
-the sampler emulates it; with a limiting current it also gives `limit_margin` and `limit_powers`.
-`rate` and `ohmic_loss` tie i_star to a voltage, and `losses` with `split_loss` predict the voltage.
-A spectrum without a load derives from `Model` and leaves J out, as `blocking` does.
+A model must give four things: its `name`, the names of its `parameters`, which of those are
+`fitted` by default, and `own_impedance`. Everything else in `Model` has a default, and adds one
+feature to a fit. A cell under load derives from `Cathode`, and also gives its `rate`. One without a
+load derives from `Model` and leaves J out, as `blocking` does.
+
+The membrane, the cables and the like are components (models/components.py). A model takes them by
+listing them, as in `components = (OhmicResistance(), Cables())`, and an existing model by
+
+    register(find_model("ztot").with_components(Anode(), name="ztot-anode"))
+
+Either way it gains their parameters and their parts of the resistance and of the voltage loss.
+`impedance` is then `own_impedance` passed through the components in their order, so one that
+multiplies the impedance belongs last. A model that takes none may simply define `impedance`.
 """
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Collection, Iterator, Mapping
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,25 +27,24 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
-from cathodefit.models.advice import Advice
+from cathodefit.models.components import Component, apply_all, in_use, loss_parts
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.records import (
     TOTAL,
     TOTAL_LOSS,
     V_CELL,
+    Advice,
     Derived,
     Interior,
     Limit,
     Potential,
     Valley,
 )
+from cathodefit.models.values import STATIC as STATIC  # MOVED
 from cathodefit.models.values import Point, Values, as_measured
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
-
-STATIC = 1e-8
-"""A frequency far below every process, in Hz."""
 
 
 class Model(ABC):
@@ -46,11 +55,14 @@ class Model(ABC):
     name, summary
         What --model calls it, and the phrase that follows the name in a report.
     parameters, optional
-        The names that `impedance` needs, and the terms that it leaves out unless they are given.
+        The names of the parameters that it needs, and of those whose terms it leaves out unless
+        they are stated or fitted.
     fitted
         Those that are fitted by default. A model without any can only be simulated.
+    components
+        What lies between it and the instrument's reading.
     new_parameters
-        Descriptions that the common table lacks, or that replace its own.
+        The descriptions that models/parameters.py lacks, or that differ from those there.
     stated
         Values that count as set by the user, unless the options say otherwise.
     derived, compared
@@ -62,7 +74,7 @@ class Model(ABC):
     priors
         `flat`, or `typical` for a model with more parameters than a spectrum determines.
     valleys
-        The trades that are known to leave a long row of optima.
+        The pairs of parameters that are known to trade against each other over a wide range.
     inductive_loop, imperfect_cables
         It describes a low-frequency inductive loop, or cables that are not an ideal inductance.
         That is then no reason to cut points off, or to warn.
@@ -85,12 +97,12 @@ class Model(ABC):
     thickness_matters
         Why a wrong catalyst layer thickness does more than rescale other parameters, if it does.
     computable
-        False if all that is left of it is a stored curve.
+        False for a user's model in a loaded result, of which only the best curve was stored.
     costly
-        It is solved numerically, so that it pays the sampler to emulate it.
+        It is solved numerically, so the sampler builds a fast approximation of it.
     spline_nodes
-        From so many frequencies a spline gives its curve closely enough to search on. It is 0 for
-        a model that may have sharp features, such as a resonance.
+        The search may evaluate it at this many frequencies only, and interpolate the rest. It is
+        0 for a model that may have sharp features, such as a resonance.
     limit_powers
         Multiplying each of these parameters by t to its power multiplies the limiting current by
         t. The first power is 1. A model that gives them also gives its `limit_margin`.
@@ -101,6 +113,7 @@ class Model(ABC):
     parameters: tuple[str, ...]
     optional: tuple[str, ...] = ()
     fitted: tuple[str, ...] = ()
+    components: tuple[Component, ...] = ()
     new_parameters: tuple[Parameter, ...] = ()
     stated: Point = FrozenDict()
     derived: tuple[Derived, ...] = ()
@@ -125,23 +138,28 @@ class Model(ABC):
     spline_nodes = 0
     limit_powers: Point = FrozenDict()
 
-    @abstractmethod
-    def impedance(self, f: ArrayLike, values: Values) -> Array:
-        """In ohm cm2 at `f` in Hz, with a row for each set of `values`.
+    def __init__(self) -> None:
+        self._declare(self.components)
 
-        It is infinite for a set that has no solution. The search and the sampler then keep away.
+    def own_impedance(self, f: ArrayLike, values: Values) -> Array:
+        """The impedance without the components, in ohm cm2 at `f` in Hz.
+
+        Each of `values` is a number, or a column with a row for each set of parameters, so the
+        formula must broadcast. The row of a set that has no solution is infinite. The search and
+        the sampler then keep away, and `no_solution` gives the reason.
         """
+        raise NotImplementedError
 
     def no_solution(self, values: Point) -> str:
         """Why the impedance is not finite for `values`, and what to change."""
         return "A value is extreme. Check the values and their units."
 
     def limit_margin(self, values: Values) -> Value:
-        """The logarithm of the limiting current over the current."""
+        """ln(limiting current / current). A model gives it together with `limit_powers`."""
         raise NotImplementedError
 
     def resistances(self, values: Values) -> dict[str, Value]:
-        """The parts that sum to the zero-frequency resistance, in ohm cm2."""
+        """The parts that sum to `own_impedance` at zero frequency, in ohm cm2."""
         return {}
 
     def characteristics(self, values: Values) -> dict[str, Value]:
@@ -155,7 +173,7 @@ class Model(ABC):
     def ambiguities(
         self, values: Point, free: Collection[str], *, misfit: float
     ) -> Iterator[Notice]:
-        """Warnings that the `free` parameters may stand in for what it lacks, at one current.
+        """Warn where a fit at one current may hide missing physics in its `free` parameters.
 
         `misfit` is the rms share of |Z| by which the fit misses the data beyond their noise, or 0.
         """
@@ -170,11 +188,11 @@ class Model(ABC):
         return None
 
     def ohmic_loss(self, values: Values) -> Value:
-        """The part of the static voltage loss that is no overpotential, in V."""
+        """The static voltage loss less the overpotential, with the components' losses, in V."""
         raise NotImplementedError
 
     def split_loss(self, values: Values) -> dict[str, Value]:
-        """The parts that sum to the static voltage loss, in mV.
+        """The parts that sum to the static voltage loss without the components, in mV.
 
         Without the `kinetic` parameter in `values`, the part that depends on it is left out.
         """
@@ -191,7 +209,10 @@ class Model(ABC):
         return {}
 
     def advice(self, name: str, values: Point, unknown: Collection[str], fmin: float) -> Advice:
-        """What would determine `name`, after a sweep down to `fmin` Hz left these `unknown`."""
+        """How to determine the parameter `name`.
+
+        The sweep went down to `fmin` in Hz, and left the parameters in `unknown` undetermined.
+        """
         entry = self.table[name]
         if not entry.advice:
             return Advice("", phrase("measure the {} and give it with {set}", entry.meaning))
@@ -208,7 +229,7 @@ class Model(ABC):
         return dict(frequencies)
 
     def remarks(self, placed: Point, known: Mapping[str, float | None]) -> Iterator[str]:
-        """What a reader of the DRT should know about the `placed` processes."""
+        """Remarks on the DRT, given the results of `place_processes` and the derived quantities."""
         return iter(())
 
     def without_transport(self, f: ArrayLike, values: Values) -> Array:
@@ -227,12 +248,44 @@ class Model(ABC):
         """The same model on a mesh twice as fine. One without a mesh returns itself."""
         return self
 
-    # What follows is worked out from the above, and no model overrides it.
+    # What follows is worked out from the above.
+
+    def impedance(self, f: ArrayLike, values: Values) -> Array:
+        """The impedance with the components, in ohm cm2 at `f` in Hz."""
+        return apply_all(self.components, self.own_impedance(f, values), f, values)
+
+    def with_components(self, *components: Component, name: str = "") -> Self:
+        """A copy that has these components after its own, and perhaps another name."""
+        model = copy(self)
+        for cached in ("table", "on_oxygen", "quantities"):
+            vars(model).pop(cached, None)
+        model.name, model.components = name or self.name, self.components + components
+        model._declare(components)
+        return model
+
+    def _declare(self, components: tuple[Component, ...]) -> None:
+        """Add what the components declare to the model's description of itself."""
+        if components and type(self).impedance is not Model.impedance:
+            raise TypeError(f"To take components, {self.name} must call its formula own_impedance.")
+        for each in components:
+            self.parameters += tuple(x.name for x in each.parameters if x.base is not None)
+            self.optional += tuple(x.name for x in each.parameters if x.base is None)
+            if self.whole:  # Otherwise they were subtracted from the data.
+                self.fitted = tuple(dict.fromkeys(self.fitted + each.fitted))
+            # A model that does not split its own resistance or loss has no sum to add a part to.
+            if each.resistance and (parts := [x for x in self.derived if x.part]):
+                self.derived = tuple(dict.fromkeys([*parts, each.resistance, *self.derived]))
+            if each.loss and self.losses:
+                self.losses += (each.loss,)
+            self.inductive_loop |= each.inductive_loop
+            self.imperfect_cables |= each.imperfect_cables
 
     @cached_property
     def table(self) -> dict[str, Parameter]:
         """The description of every parameter that a fit with this model can have."""
-        return PARAMETERS | {each.name: each for each in self.new_parameters}
+        own = {x.name: x for x in self.new_parameters}
+        taken = {x.name: x for each in self.components for x in each.parameters}
+        return PARAMETERS | own | {name: x for name, x in taken.items() if name not in own}
 
     @property
     def loaded(self) -> bool:
@@ -266,15 +319,24 @@ class Model(ABC):
         """The cell's voltage, its whole loss and the parts of that, if the model gives them."""
         return (V_CELL, TOTAL_LOSS, *self.losses) if self.losses else ()
 
+    def resistance_parts(self, values: Values) -> dict[str, Value]:
+        """The `resistances`, if the model has any, and those of its components, in ohm cm2."""
+        if parts := self.resistances(values):
+            for each in in_use(self.components, values):
+                parts |= each.resistance_parts(values)
+        return parts
+
     def derived_values(self, values: Values) -> dict[str, Value]:
-        """Those of `quantities` that exist with these parameters, but for the `voltages`."""
-        parts = self.resistances(values)
+        """The `quantities` that exist with these parameters, except the `voltages`."""
+        parts = self.resistance_parts(values)
         found = {TOTAL.name: sum(parts.values()), **parts} if parts else {}
         return self._existing(found | self.characteristics({**values, **parts}), values)
 
     def voltage_values(self, values: Values, reversible: float | None) -> dict[str, Value]:
         """Those of `voltages` that exist with these parameters and a `reversible` voltage in V."""
-        found = self._existing(self.split_loss(values), values)
+        if found := self.split_loss(values):
+            found |= {name: 1e3 * x for name, x in loss_parts(self.components, values).items()}
+        found = self._existing(found, values)
         if found and reversible is not None and self.kinetic in values:
             total = sum(found.values())
             return {V_CELL.name: reversible - total / 1e3, TOTAL_LOSS.name: total, **found}
@@ -288,5 +350,5 @@ class Model(ABC):
         return {name: found[name] for name in self.quantities if name in found}
 
     def predict(self, f: ArrayLike, values: Values) -> Array:
-        """The impedance as the data show it."""
+        """The impedance to compare with the data, which also allows for an uncertain area."""
         return as_measured(self.impedance(f, values), values)

@@ -1,24 +1,96 @@
 """How a parameter describes itself. Everything outside this package asks, and knows no name."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.advice import Advice
-from cathodefit.models.spectrum_features import SpectrumFeatures
-from cathodefit.models.typical import Typical
+from cathodefit.models.records import Advice
+from cathodefit.spectrum import Spectrum
 
 THICKNESS = "l_t"
 """That of the catalyst layer: the parameter in which two cells are claimed to differ alone."""
 _BEYOND_USUAL = 20
 """No cell lies further than this factor outside the usual range."""
+ATYPICAL = 2.58
+"""Sigmas from the median, beyond which one typical cell in a hundred lies."""
+_ABSENT = 0.25
+"""The prior's height far below the median, over that at the median, for a term that may be absent.
+
+That costs 2.8 in chi-square, so a 95 % interval reaches down to zero unless the data object.
+"""
+
+
+class Typical(NamedTuple):
+    """A log-normal prior of value - floor: its `median`, and the `factor` of one sigma.
+
+    A log-normal rules zero out. For a term that `may_be_absent`, that would force the term on a
+    cell without it and bias the others, so the lower tail levels off instead.
+    """
+
+    median: float
+    factor: float
+    may_be_absent: bool = False
+
+    def score(self, x: Array | float) -> Array:
+        """How many sigma the coordinate x = ln(value - floor) lies above the median."""
+        return np.asarray((x - math.log(self.median)) / math.log(self.factor))
+
+    def deviation(self, x: Array) -> Array:
+        """The prior as a residual, whose square is -2 ln(density) plus a constant."""
+        return levelled_off(self.score(x)) if self.may_be_absent else self.score(x)
+
+    def widened(self, times: float) -> Self:
+        """The prior with `times` the width, in the logarithm."""
+        return self._replace(factor=self.factor**times)
+
+
+def levelled_off(z: Array) -> Array:
+    """From a score to the deviation of a term that may be absent."""
+    below = -np.sqrt(-2 * np.log1p((1 - _ABSENT) * np.expm1(-z * z / 2)))
+    return np.where(z < 0, below, z)
+
+
+class SpectrumFeatures:
+    """What each parameter's `start` scatters `count` values around.
+
+    Attributes
+    ----------
+    ohmic, arcs
+        The high-frequency intercept and the width of the arcs, in ohm cm2.
+    apex
+        The angular frequency at the top of the highest arc, in rad/s.
+    inductance
+        What Im Z at the highest frequency amounts to, in H cm2.
+    capacitance
+        What the admittance at the lowest frequency amounts to, in F/cm2.
+    whole
+        Whether the spectrum is as measured, with nothing subtracted.
+    known, fixed, drawn
+        By name: stated or base values; the fixed ones among them; the starts drawn so far.
+    """
+
+    def __init__(
+        self, spectrum: Spectrum, whole: bool, known: Mapping[str, Value],
+        fixed: Mapping[str, float], count: int, rng: np.random.Generator,
+    ) -> None:  # fmt: skip
+        f, z = spectrum.frequency, spectrum.impedance
+        size, edge = np.abs(z).max(), max(1, len(z) // 10)
+        self.ohmic: float = max(np.median(z.real[-edge:]), 1e-3 * size)
+        self.arcs: float = max(np.median(z.real[:edge]) - self.ohmic, 0.05 * size)
+        self.apex: float = 2 * np.pi * f[np.argmin(z.imag)]
+        self.inductance: float = max(z.imag[-1], 0.02 * abs(z[-1])) / (2 * np.pi * f[-1])
+        self.capacitance: float = 1 / (2 * np.pi * f[0] * abs(z[0]))
+        self.whole, self.known, self.fixed, self._count, self._rng = whole, known, fixed, count, rng
+        self.drawn: dict[str, Value] = {}
+
+    def between(self, low: float, high: float) -> Array:
+        """Random numbers that are uniform in the logarithm."""
+        return np.exp(self._rng.uniform(np.log(low), np.log(high), self._count))
 
 
 class PerArea(NamedTuple):

@@ -3,18 +3,18 @@
 A model that needs another one lists it in its own `new_parameters`.
 """
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from cathodefit._types import Value
-from cathodefit.errors import Notice
+from cathodefit.errors import InputError, Notice
 from cathodefit.models._gdl import charge_density
-from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
-from cathodefit.models.parameter import InLab, Parameter, PerArea
-from cathodefit.models.per_area import converted
-from cathodefit.models.spectrum_features import SpectrumFeatures
-from cathodefit.models.typical import Typical
+from cathodefit.models.parameter import InLab, Parameter, PerArea, SpectrumFeatures, Typical
+from cathodefit.models.records import SEVERAL_CURRENTS, Advice
+from cathodefit.models.values import converted
 from cathodefit.phrases import phrase
 
 _HIGHER = phrase("extend the sweep to higher frequencies")
@@ -173,4 +173,36 @@ _TABLE = (
 )  # fmt: skip
 PARAMETERS = {each.name: each for each in _TABLE}
 DRAWN_FIRST = ("lam", "b")
-"""The starts of the others depend on these."""
+"""Their start values are drawn first, since those of the others depend on them."""
+
+
+class _EitherSign(Parameter):
+    """It is fitted as a positive number, but a fixed value may have either sign."""
+
+    def is_usual(self, value: float) -> bool:
+        return abs(value) <= self.high
+
+    def check(self, value: float) -> float:
+        if math.isfinite(value) and abs(value) <= self.ceiling:
+            return value
+        raise InputError(
+            f"{self.name} = {value:g} is impossible: the {self.meaning} must lie between "
+            f"{-self.ceiling:g} and {self.ceiling:g}.",
+            "Give a value in that range.",
+        )
+
+
+SIGMA_DECAY = _EitherSign(
+    "sigma_decay", "fall of ln sigma_p from membrane to GDL", "", 0.0, 0.01, 20.0,
+    ceiling=50.0, may_vanish=True, typical=3.0, symbol="sigma_decay",
+    start=lambda c: c.between(0.5, 6), shared="cell", material=True, omit_rank=4,
+    prior=Typical(3, 2, may_be_absent=True),
+    advice=Advice("The proton line does not show how the conductivity varies", _HIGHER,
+                  phrase("or take it as uniform with {set:sigma_decay=0}")),
+)  # fmt: skip
+"""Of the models that resolve the catalyst layer."""
+_L_T = PARAMETERS["l_t"]
+STORING_LAYER = replace(
+    _L_T, consequence=f"{_L_T.consequence}. For D_ox, fit again with the real one"
+)
+"""The thickness, for the models whose catalyst layer stores oxygen."""

@@ -10,40 +10,31 @@ f_W. A thin one adds a high-frequency feature to Z_gdl, remarked on if f_faradai
 """
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.models.cathode import Cathode
-from cathodefit.models.characteristic import f_chan, f_gdl, f_warburg, j_lim
-from cathodefit.models.model import STATIC
-from cathodefit.models.parameters import PARAMETERS
-from cathodefit.models.per_area import converted
+from cathodefit.models.components import OhmicResistance, ProtonTerm, apply_all
+from cathodefit.models.published import f_chan, f_gdl, f_warburg, j_lim
 from cathodefit.models.records import Derived
-from cathodefit.models.values import Point, Values, call
+from cathodefit.models.values import STATIC, Point, Values, call, converted
 from cathodefit.rounding import rounded
 
 FAST = 1e20
 """A diffusivity, conductivity or concentration so large that its transport costs nothing."""
 AMPLE_AIR = 1e6
 """A stoichiometry so large that the channel costs nothing."""
-_L_T = PARAMETERS["l_t"]
-STORING_LAYER = replace(
-    _L_T, consequence=f"{_L_T.consequence}. For D_ox, fit again with the real one"
-)
-"""The thickness of a catalyst layer that stores oxygen."""
 
 
 class Processes(Cathode):
     """A cathode with the faradaic reaction, a GDL and a channel, and perhaps more."""
 
     derived: tuple[Derived, ...] = (
-        Derived("R_ohmic", "ohmic part", "ohm cm2", "ohmic", of=("R_ohm",), restates="R_ohm"),
-        Derived("R_proton", "proton transport part", "ohm cm2", "proton", restates="R_p"),
+        OhmicResistance.resistance,
+        ProtonTerm.resistance,
         Derived("R_faradaic", "faradaic part", "ohm cm2", "faradaic"),
         Derived("R_ccl", "catalyst layer oxygen part", "ohm cm2", "CCL oxygen"),
         Derived("R_gdl", "GDL part", "ohm cm2", "GDL", needs_air=True),
@@ -62,9 +53,16 @@ class Processes(Cathode):
         Derived("b_decade", "Tafel slope per decade", "mV/dec", of=("b",), restates="b"),
     )  # fmt: skip
 
-    @abstractmethod
     def cathode(self, f: ArrayLike, values: Values) -> Array:
-        """The impedance without the series terms, in ohm cm2."""
+        """The impedance of the reaction and the oxygen alone, with no protons, in ohm cm2."""
+        return self.own_impedance(f, values)
+
+    def without_transport(self, f: ArrayLike, values: Values) -> Array:
+        # Data that are not whole hold the transport alone, so only the components are left.
+        own = (
+            self.own_impedance(f, ample_oxygen(values)) if self.whole else np.zeros_like(f, complex)
+        )
+        return apply_all(self.components, own, f, values)
 
     def resistances(self, values: Values) -> dict[str, Value]:
         """The processes are switched on one after another. Each part is what its process adds."""

@@ -39,14 +39,14 @@ def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Mode
     usable, name = all_models(to_fit=to_fit), DEFAULT_MODEL if name is None else name
     if name.startswith(CUSTOM):
         raise InputError(
-            f"{name} is an lmfit model of your own, which no file holds. "
-            "Give it again in Python: cathodefit.fit(source, model=your_model)."
+            f"{name} is an lmfit model of your own, which no file holds.",
+            "Give it again in Python: cathodefit.fit(source, model=your_model).",
         )
     if name not in _MODELS:
         raise unknown_name("model", name, usable)
     if name not in usable:
         raise InputError(
-            f"The model {name} can only be simulated. Fit one of: {', '.join(usable)}."
+            f"The model {name} can only be simulated.", f"Fit one of: {', '.join(usable)}."
         )
     return usable[name]
 

@@ -2,7 +2,7 @@
 
 docs/models.md has the equations and their symbols. In the order of a computation:
 
-    functions      the public functions, which broadcast their arguments
+    functions      what Python calls: the impedance, the static loss and the steady state
     cell           the groups of parameters that the equations hold, and the limiting currents
     mesh           where the equations are evaluated
     steady_state   the nonlinear problem, by Newton's method
@@ -10,9 +10,7 @@ docs/models.md has the equations and their symbols. In the order of a computatio
     accuracy       whether a mesh is fine enough for a cell
     solver         the loop over parameter sets, and the extrapolation from two meshes
     threads        sharing that loop out among the processor's cores
-    interior       the steady state, for a figure
     losses         the split of the static voltage loss
-    parameters     those that only this model has
     description    the model as the rest of the package sees it
 
 The modules from `mesh` to `solver` are compiled by numba, which is slow to import. They are

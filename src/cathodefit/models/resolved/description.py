@@ -1,6 +1,8 @@
 """The resolved model, as it describes itself."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,25 +11,27 @@ from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended
-from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
 from cathodefit.models.cathode import HIGHEST_RATE
-from cathodefit.models.model import STATIC
-from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, ample_oxygen, apex
-from cathodefit.models.records import Derived, Interior, Limit, Valley
+from cathodefit.models.components import loss_parts
+from cathodefit.models.parameters import PARAMETERS, SIGMA_DECAY, STORING_LAYER
+from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, apex
+from cathodefit.models.records import SEVERAL_CURRENTS, Advice, Derived, Interior, Limit, Valley
 from cathodefit.models.resolved.cell import cells, limiting_currents
-from cathodefit.models.resolved.functions import loss_resolved, utilisation, z_resolved
-from cathodefit.models.resolved.interior import interior
+from cathodefit.models.resolved.functions import (
+    COMPONENTS,
+    interior,
+    loss_resolved,
+    utilisation,
+    z_cell,
+)
 from cathodefit.models.resolved.losses import LOSSES, split_loss
-from cathodefit.models.resolved.parameters import NEW_PARAMETERS
-from cathodefit.models.values import Point, Values, call, keywords
+from cathodefit.models.values import STATIC, Point, Values, call, keywords
 from cathodefit.phrases import phrase
 from cathodefit.rounding import rounded
 
 _MOST_MESH_ERROR = 0.003
 _CHECKED = np.geomspace(0.01, 1e4, 31)
 """The frequencies at which the mesh is checked, in Hz."""
-_CELL_ALONE = {"L_cable": 0.0, "R_slow": 0.0}
-"""Without the two terms that are only added in series."""
 _UNEVEN = 0.8
 """The utilisation below which the faradaic and the proton process have merged."""
 _CLOSE_THE_VALLEY = Advice(
@@ -42,16 +46,22 @@ class Resolved(Processes):
 
     name = "resolved"
     summary = "which resolves protons and oxygen through the catalyst layer and along the channel"
-    optional = ("R_ohm", "L_cable")
-    parameters = tuple(
-        x for x in keywords(z_resolved) if x not in ("R_ohm", "L_cable", "refinement")
-    )
+    optional = ("R_ohm",)
+    parameters = tuple(name for name in keywords(cells) if name != "R_ohm")
+    # L_cable belongs to a component. It is listed to give it its place in the order.
     fitted = (
         "D_b", "C_dl", "lam", "b", "h", "R_ohm", "L_cable", "sigma_p", "sigma_decay", "D_ox",
-        "R_film", "R_slow", "tau_slow", "n_slow",
+        "R_film",
     )  # fmt: skip
-    new_parameters, losses = NEW_PARAMETERS, LOSSES
-    priors, inductive_loop, costly = "typical", True, True
+    new_parameters = (
+        replace(PARAMETERS["sigma_p"], base=0.02),
+        replace(PARAMETERS["L_cable"], shared="cell"),
+        STORING_LAYER,
+        SIGMA_DECAY,
+    )
+    components, losses = COMPONENTS, LOSSES
+    priors, costly = "typical", True
+    refinement = 1
     spline_nodes = 16  # The solver takes so many at a time.
     limit_powers = FrozenDict({"D_b": 1.0, "D_ox": 1.0, "R_film": -1.0})
     valleys = tuple(
@@ -61,20 +71,16 @@ class Resolved(Processes):
     thickness_matters = "stores oxygen in the catalyst layer"
     transport_symbol, on_nitrogen = "oxygen", "blocking"
     derived = (
-        *(each for each in Processes.derived if each.part),
-        Derived("R_loop", "inductive loop part, -R_slow", "ohm cm2", "inductive loop",
-                of=("R_slow",), restates="R_slow", negates="R_slow"),
-        *(each for each in Processes.derived if not each.part),
+        *Processes.derived,
         Derived("utilisation", "fraction of the catalyst layer that works", ""),
         Derived("J_max", "limiting current density, extrapolated from this load", "A/cm2",
                 needs_air=True),
     )  # fmt: skip
 
-    def __init__(self, refinement: int = 1) -> None:
-        self.refinement = refinement
-
     def refined(self) -> "Resolved":
-        return Resolved(2 * self.refinement)
+        finer = copy(self)
+        finer.refinement = 2 * self.refinement
+        return finer
 
     def load_code(self) -> None:
         from cathodefit.models.resolved._compile import is_compiled
@@ -83,15 +89,12 @@ class Resolved(Processes):
         if is_compiled(solve):
             self.impedance(1.0, {k: x.base or x.typical or 1.0 for k, x in self.table.items()})
 
-    def impedance(self, f: ArrayLike, values: Values) -> Array:
-        return call(z_resolved, {**values, "refinement": self.refinement}, f)
+    def own_impedance(self, f: ArrayLike, values: Values) -> Array:
+        return z_cell(f, _cells(values), self.refinement)
 
     def cathode(self, f: ArrayLike, values: Values) -> Array:
         """With protons moving freely and no membrane, this model is `extended`."""
         return call(extended.z_extended, values, f)
-
-    def without_transport(self, f: ArrayLike, values: Values) -> Array:
-        return self.impedance(f, ample_oxygen(values))
 
     def limit_margin(self, values: Values) -> Value:
         return np.log(limiting_currents(_cells(values)).layer / values["J"])
@@ -103,12 +106,12 @@ class Resolved(Processes):
     def resistances(self, values: Values) -> dict[str, Value]:
         """After the oxygen's processes, the membrane is switched on, and then the layer's protons.
 
-        Without `R_loop`, the parts sum to the slope of the polarization curve.
+        These parts sum to the slope of the polarization curve.
         """
         parts, R_ohm = super().resistances(values), values.get("R_ohm", 0.0)
         stages: tuple[Point, ...] = ({"sigma_p": FAST, "R_ohm": 0.0}, {"sigma_p": FAST}, {})
         even, with_membrane, whole = (
-            self.impedance(STATIC, {**values, **_CELL_ALONE, **stage}).real for stage in stages
+            self.own_impedance(STATIC, {**values, **stage}).real for stage in stages
         )
         # `even` is the sum so far, but for the mesh's small error, which arises in the layer.
         parts["R_ccl"] = parts["R_ccl"] + (even - sum(parts.values()))
@@ -117,8 +120,6 @@ class Resolved(Processes):
         parts["R_proton"] = whole - with_membrane
         if "R_ohm" in values:
             parts["R_ohmic"] = R_ohm
-        if np.any(values.get("R_slow", 0.0)):
-            parts["R_loop"] = -values["R_slow"]
         return parts
 
     def characteristics(self, values: Values) -> dict[str, Value]:
@@ -130,8 +131,7 @@ class Resolved(Processes):
 
     def limits(self, values: Point) -> Iterator[Limit]:
         """The equations hold at any current, so the only limit is that of the mesh."""
-        alone = {**values, **_CELL_ALONE}
-        Z, finer = self.impedance(_CHECKED, alone), self.refined().impedance(_CHECKED, alone)
+        Z, finer = (model.own_impedance(_CHECKED, values) for model in (self, self.refined()))
         if not np.isfinite(Z).all():
             return
         error = float(np.abs(Z / finer - 1).max())
@@ -155,9 +155,9 @@ class Resolved(Processes):
         if even := placed.get("faradaic"):
             # The arc of the catalyst layer alone, in the oxygen that reaches it through the GDL.
             reaching = values["c_ref"] * values["J"] * _cells(values)["margin"]
-            layer = {**values, **_CELL_ALONE, "l_b": 0.0, "lam": AMPLE_AIR, "c_ref": reaching}
+            layer = {**values, "l_b": 0.0, "lam": AMPLE_AIR, "c_ref": reaching}
             grid = even * np.geomspace(0.01, 30, 192)
-            placed["faradaic"] = apex(grid, self.impedance(grid, layer))
+            placed["faradaic"] = apex(grid, self.own_impedance(grid, layer))
         return placed
 
     def remarks(self, placed: Point, known: Mapping[str, float | None]) -> Iterator[str]:
@@ -178,13 +178,14 @@ class Resolved(Processes):
         return call(extended.rate, values)
 
     def ohmic_loss(self, values: Values) -> Value:
-        """All that the membrane and the layer's protons add to the loss of that even `rate`.
+        """What the membrane, the protons and the components add to the loss of that even `rate`.
 
         So the static loss is exactly this plus b ln(rate / (i_star l_t)). At a low current it is
         J (R_ohm + R_p / 3) for a uniform conductivity, as in the closed forms.
         """
         i_star = np.minimum(self.rate(values), HIGHEST_RATE) / values["l_t"]
         added = call(loss_resolved, {**values, "i_star": i_star, "refinement": self.refinement})
+        added = added + sum(loss_parts(self.components, values).values())
         # Without a solution the impedance already rules the point out, so any finite value does.
         return np.where(np.isfinite(added), added, super().ohmic_loss(values))
 

@@ -1,4 +1,4 @@
-"""The impedance and the static loss of the resolved model, as functions of arrays."""
+"""The impedance, the static loss and the steady state of the resolved model."""
 
 import logging
 import numbers
@@ -11,14 +11,19 @@ from numpy.typing import ArrayLike
 
 from cathodefit._types import Array, Value
 from cathodefit.errors import InputError
+from cathodefit.models.components import Cables, InductiveLoop, apply_all
+from cathodefit.models.records import Interior
 from cathodefit.models.resolved.cell import cells
 from cathodefit.models.resolved.threads import share_out
-from cathodefit.models.series import z_loop
 
+COMPONENTS = (Cables(), InductiveLoop())
+"""R_ohm is not among them: the membrane evens the current out, so the solver must hold it."""
 _LOG = logging.getLogger("cathodefit")
 _LOADING = threading.Lock()
 _FINEST = 32
 """Of the refinement. Beyond it, time and memory grow and the digits no longer change."""
+_INTERVALS, _STATIONS = 128, 21
+"""The mesh of a figure: intervals through the layer, and stations along the channel."""
 
 
 def z_resolved(
@@ -64,23 +69,29 @@ def z_resolved(
     numpy.ndarray
         In ohm cm2, with every series term included. It is infinite at and past a limiting current.
     """
-    f = np.asarray(f, dtype=float)
     with np.errstate(all="ignore"):
         sets = cells(
             J=J, lam=lam, D_b=D_b, C_dl=C_dl, b=b, l_b=l_b, l_t=l_t, h=h, c_ref=c_ref,
             sigma_p=sigma_p, D_ox=D_ox, R_ohm=R_ohm, sigma_decay=sigma_decay, R_film=R_film,
             eps_b=eps_b, eps_t=eps_t,
         )  # fmt: skip
-        shape = np.broadcast_shapes(sets.shape, f.shape)
-        # A set has a row of frequencies to itself, unless the sets too vary along the last axis.
-        points = shape[-1] if shape and sets.shape[-1:] in ((), (1,)) else 1
-        rows = shape if points == 1 else (*shape[:-1], 1)
-        sets = np.broadcast_to(sets, rows).flatten()
-        grid = np.broadcast_to(f, shape).flatten().reshape(len(sets), points)
-        # Sets that differ only in the series terms, as for a derivative, are solved once.
-        first, copies = _distinct(sets) if f.size == points else (slice(None), slice(None))
-        Z = _solve(sets[first], grid[first], refinement)[0][copies]
-        Z = Z.reshape(shape) + 2j * np.pi * f * L_cable + z_loop(f, R_slow, tau_slow, n_slow)
+        series = {"L_cable": L_cable, "R_slow": R_slow, "tau_slow": tau_slow, "n_slow": n_slow}
+        Z = apply_all(COMPONENTS, z_cell(f, sets, refinement), f, series)
+    return np.where(np.isfinite(Z), Z, np.inf)
+
+
+def z_cell(f: ArrayLike, sets: Array, refinement: int) -> Array:
+    """The impedance without the `COMPONENTS` in ohm cm2, for the records of `cells` in `sets`."""
+    f = np.asarray(f, dtype=float)
+    shape = np.broadcast_shapes(sets.shape, f.shape)
+    # A set has a row of frequencies to itself, unless the sets too vary along the last axis.
+    points = shape[-1] if shape and sets.shape[-1:] in ((), (1,)) else 1
+    rows = shape if points == 1 else (*shape[:-1], 1)
+    sets = np.broadcast_to(sets, rows).flatten()
+    grid = np.broadcast_to(f, shape).flatten().reshape(len(sets), points)
+    # Sets that differ only in the components, as for a derivative, are solved once.
+    first, copies = _distinct(sets) if f.size == points else (slice(None), slice(None))
+    Z = _solve(sets[first], grid[first], refinement)[0][copies].reshape(shape)
     return np.where(np.isfinite(Z), Z, np.inf)
 
 
@@ -119,6 +130,33 @@ def utilisation(sets: Array, refinement: int) -> Array:
     return _solve(sets.flatten(), np.empty((sets.size, 0)), refinement)[2].reshape(sets.shape)
 
 
+def interior(cell: Array) -> Interior | None:
+    """The steady state of one record of `cells`, for a figure. None if it has no solution."""
+    from cathodefit.models.resolved.mesh import channel_mesh
+    from cathodefit.models.resolved.solver import solve_on_one_mesh
+
+    if not cell["possible"]:
+        return None
+    gauss = channel_mesh(_STATIONS)
+    # The inlet and the outlet join as stations without weight, which changes nothing else.
+    u, weight = np.r_[0, gauss.u, 1], np.r_[0, gauss.weight, 0]
+    channel = gauss._replace(u=u, weight=weight)
+    layer, state, level = solve_on_one_mesh(cell.flatten(), _INTERVALS, channel)
+    if not np.isfinite(level):
+        return None
+    # dz = lam J du / K, integrated from the inlet as a Legendre series.
+    length = np.polynomial.Legendre(gauss.to_series @ state.over_K[1:-1], (0, 1)).integ(lbnd=0)
+    return Interior(
+        x=layer.x,
+        z=length(u) / length(1),
+        rate=state.uptake * state.c / layer.width,
+        overpotential=cell["b"] * (state.y - state.y[0, 0]),
+        oxygen=state.c,
+        current=state.j,
+        channel_oxygen=np.exp(-cell["a"] * u),
+    )
+
+
 def _distinct(sets: Array) -> tuple[Array, Array]:
     """The index of one set of each kind, and for every set the number of its kind."""
     return np.unique(sets.view(f"V{sets.itemsize}"), return_index=True, return_inverse=True)[1:]
@@ -128,7 +166,7 @@ def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]
     """Each set's impedance at its row of `f`, its level and its utilisation, or infinities."""
     if not isinstance(refinement, numbers.Integral) or not 1 <= refinement <= _FINEST:
         raise InputError(
-            f"The refinement is {refinement}. Give a whole number from 1 to {_FINEST}."
+            f"The refinement is {refinement}.", f"Give a whole number from 1 to {_FINEST}."
         )
     Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
     with _LOADING:  # Or the cells of a comparison would each say that it is compiling.

@@ -4,6 +4,7 @@ import numpy as np
 
 from cathodefit._types import Value
 from cathodefit.models import extended
+from cathodefit.models.components import OhmicResistance, ProtonTerm
 from cathodefit.models.processes import FAST
 from cathodefit.models.records import Derived
 from cathodefit.models.resolved.functions import loss_resolved
@@ -12,9 +13,8 @@ from cathodefit.models.values import Values, call
 # The film and the Tafel slope trade against each other, so neither's loss is known without b.
 LOSSES = (
     Derived("loss_kinetics", "kinetic loss", "mV", loss="kinetics", of=("b",)),
-    Derived("loss_ohmic", "ohmic loss", "mV", loss="ohmic", of=("R_ohm",)),
-    Derived("loss_protons", "loss to proton transport in the catalyst layer", "mV", loss="protons",
-            of=("sigma_p", "R_sheet")),
+    OhmicResistance.loss,
+    ProtonTerm.loss,
     Derived("loss_film", "loss to the ionomer film", "mV", loss="film", of=("R_film", "b")),
     Derived("loss_ccl", "loss to oxygen transport in the catalyst layer", "mV", loss="CCL oxygen",
             of=("D_ox",)),
