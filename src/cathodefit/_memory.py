@@ -1,16 +1,1 @@
-"""Sparing a process the time that Python spends on managing its memory."""
-
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-
-@contextmanager
-def importing() -> Iterator[None]:
-    """Modules live until the end, so the garbage collector need not search them, then or later."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
+from cathodefit.processes import importing as importing  # MOVED

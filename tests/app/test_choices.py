@@ -155,5 +155,5 @@ def test_a_slip_in_a_column_name_costs_no_conditions(workspace):
     (sweep,) = load(workspace, "cell")
     sweep.file.reading = {"columns": {"frequency": "absent"}}
     workspace.read(sweep.file)
-    assert "absent" in sweep.file.error
+    assert "absent" in str(sweep.file.error)
     assert (workspace.sweeps, sweep.settings) == ([sweep], {"area": "25"})

@@ -189,7 +189,7 @@ def test_two_cells_are_compared(page):
 def test_the_best_fit_comes_first_and_cancel_ends_the_sampling(page, server):
     page.get_by_role("button", name="One simulated spectrum").click()
     expect(page.get_by_role("button", name="resolved")).to_have_attribute("aria-pressed", "true")
-    (worker,) = [x for x in server.process.children() if "cathodefit.app.worker" in x.cmdline()]
+    (worker,) = [x for x in server.process.children() if "cathodefit.processes" in x.cmdline()]
     press(page, "Fit")
     expect(page.get_by_text("This is the best fit")).to_be_visible()
     # Held still, the fit cannot win the race with the clicks below, however quick it is.

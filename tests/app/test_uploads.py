@@ -9,12 +9,11 @@ import pytest
 from support import ROOT, quick_fit
 
 import cathodefit as cf
-from cathodefit.app.examples import EXAMPLES, open_example
-from cathodefit.app.studies import study_of
+from cathodefit.answers.storage import encode
+from cathodefit.app.studies import EXAMPLES, open_example, study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.app.workspace import safe_name
 from cathodefit.io.source import MAX_FILE_BYTES
-from cathodefit.results.storage import encode
 from cathodefit.study.experiments import gather
 
 DATA = ROOT / "data"

@@ -29,7 +29,7 @@ def test_every_sweep_gets_the_result_of_a_plain_fit(tmp_path, write, run, quick)
     assert list(table.current[:3]) == [1, 2, 2]
     assert list(table.D_b[:3]) == pytest.approx([0.01, 0.01, 0.02], rel=0.1)
     assert "No such file" in table.reason[4]
-    alone = cf.fit(several, sweep=2, **quick)
+    alone = cf.fit([{"file": several, "sweep": 2, "name": "cell sweep 2"}], **quick)
     assert (table.D_b_low[1], table.D_b_high[1]) == pytest.approx(alone["D_b"].interval, rel=1e-12)
     stored = cf.load(tmp_path / "out" / table.result[1])
     assert stored.parameters == alone.parameters

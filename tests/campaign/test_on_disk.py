@@ -12,8 +12,8 @@ from support import ROOT
 
 import cathodefit as cf
 from cathodefit import files
+from cathodefit.answers import storage
 from cathodefit.cli import main
-from cathodefit.results import storage
 
 pytestmark = pytest.mark.usefixtures("no_page")
 CELL = ROOT / "data/simulated_cell.csv"
@@ -31,7 +31,10 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs links and signals")
 @pytest.fixture(autouse=True)
 def _no_report(monkeypatch):
     """Only the result is saved, since drawing takes longer than these fits."""
-    monkeypatch.setattr("cathodefit.report.output.output_files", lambda x, *_: storage.encode(x))
+    monkeypatch.setattr(
+        "cathodefit.report.output.output_files",
+        lambda saved, *_: {"study.toml": b""} | storage.encode(saved),
+    )
 
 
 @pytest.fixture
@@ -61,6 +64,7 @@ def test_a_fit_stays_out_of_a_batchs_folder(tmp_path, run, command, quick, finis
     if not finished:
         (out / "summary.csv").unlink()
         (out / "trends.html").unlink()
+    assert cf.save(cf.load(own), own) is None  # This gives it a study file.
     before, other = snapshot(out), cf.fit(tmp_path / "a.csv", fmax=500, **quick)
     for folder in (out, own):
         for arguments in WRITERS[:2]:

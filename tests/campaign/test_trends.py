@@ -8,6 +8,7 @@ from cathodefit import Estimate, Notice
 from cathodefit.campaign.summary import Row, summary_csv
 from cathodefit.campaign.trends_page import trends_page
 from cathodefit.campaign.trends_plot import draw_trends, groups_of
+from cathodefit.errors import InputError
 from cathodefit.report.figures.canvas import Sheet
 
 SAMPLED = Estimate("cm2/s", best=0.5, median=0.02, low=0.01, high=0.03)
@@ -63,7 +64,7 @@ def test_logged_currents_that_jitter_make_one_group():
 def test_the_users_text_stays_text():
     text = r"=<script>$\frac$"
     rows = [replace(x, file=text, conditions={text: f"{text}{n}"}) for n, x in enumerate(ROWS)]
-    rows.append(Row(text, None, {}, reason=text))
+    rows.append(Row(text, None, {}, failure=InputError(text)))
     page = trends_page(rows, {text: ""}, "ztot", (), text, [Notice("x", text)], reports=False)
     assert b"<script>" not in page
     assert b"&lt;script&gt;" in page

@@ -1,14 +1,13 @@
 """Several processes, a dask cluster on loopback, and the loss of either."""
 
-import os
 import pickle
 import socket
 import subprocess
 import sys
-from contextlib import closing
 
 import psutil
 import pytest
+from worker_tasks import die_once, square_unless_two
 
 import cathodefit as cf
 from cathodefit.campaign import workers
@@ -34,13 +33,13 @@ def test_a_killed_batch_goes_on_to_the_summary_of_an_unbroken_one(tmp_path, file
     script = (
         "import sys, cathodefit\n"
         "def halt(stage, done, total):\n"
-        "    if done == 3: print('halted', flush=True); sys.stdin.read()\n"
+        "    if done == 3: print('halted', file=sys.stderr); sys.stdin.read()\n"
         f"cathodefit.batch(sys.argv[2:], sys.argv[1], jobs=2, progress=halt, **{quick!r})"
     )
     out = tmp_path / "out"
     command = [sys.executable, "-c", script, out, *reversed(files)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        assert process.stdout.readline().strip() == b"halted"
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert any(line.strip() == b"halted" for line in process.stderr)
         children = psutil.Process(process.pid).children()
         process.kill()
         # The pipe ends only when the workers, which hold it too, have ended.
@@ -52,22 +51,22 @@ def test_a_killed_batch_goes_on_to_the_summary_of_an_unbroken_one(tmp_path, file
     assert (out / "summary.csv").read_bytes() == unbroken
 
 
+def test_a_task_whose_worker_dies_is_tried_again(tmp_path):
+    ended = workers.run_tasks(die_once, [("tag", tmp_path / "died")], 2, None)
+    assert [answer for *_, answer in ended] == ["survived"]
+
+
 def test_a_task_that_kills_its_process_fails_alone(monkeypatch):
     monkeypatch.delenv("OPENBLAS_NUM_THREADS")  # The pool must set it, not inherit it.
-
-    def square(number):
-        return os._exit(1) if number == 2 else (number**2, os.environ["OPENBLAS_NUM_THREADS"])
-
-    with closing(workers.start_workers(2, None)) as pool:
-        answers = {tag: answer for tag, _, answer in pool.run(square, enumerate(range(8)))}
+    ended = workers.run_tasks(square_unless_two, enumerate(range(8)), 2, None)
+    answers = {tag: answer for tag, _, answer in ended}
     assert answers == {n: workers.LOST if n == 2 else (n**2, "1") for n in range(8)}
 
 
 def test_only_a_few_tasks_are_held_at_a_time():
     taken = []
     tasks = ((taken.append(n), n) for n in range(50))
-    with closing(workers.start_workers(2, None)) as pool:
-        ahead = [len(taken) - done for done, _ in enumerate(pool.run(abs, tasks))]
+    ahead = [len(taken) - done for done, _ in enumerate(workers.run_tasks(abs, tasks, 2, None))]
     assert (len(ahead), max(ahead)) == (50, 4)
 
 

@@ -20,7 +20,7 @@ def drawn_here():
 @pytest.mark.parametrize("forks", [sys.platform == "linux", False])
 def test_the_images_are_the_same_byte_for_byte(forks, drawn_here, monkeypatch):
     monkeypatch.setattr(drawing_process, "cores", lambda: 2)
-    monkeypatch.setattr(drawing_process, "_can_copy", lambda: forks)
+    monkeypatch.setattr(drawing_process, "can_fork", lambda: forks)
     monkeypatch.setattr(gallery, "draw_all", None)
     with drawing_process.DrawingProcess().opened("ztot", load=lambda: None) as opened:
         assert opened.order(FIT, [])() == drawn_here
@@ -28,16 +28,18 @@ def test_the_images_are_the_same_byte_for_byte(forks, drawn_here, monkeypatch):
 
 def test_without_its_processes_it_draws_by_itself(drawn_here, monkeypatch):
     monkeypatch.setattr(drawing_process, "cores", lambda: 2)
+    before = set(psutil.Process().children())
     with drawing_process.DrawingProcess().opened("ztot", load=lambda: None) as opened:
-        for helper in opened._helpers:
-            helper.kill()
-        assert opened.order(FIT, [])() == drawn_here
+        collect = opened.order(FIT, [])
+        for worker in set(psutil.Process().children()) - before:
+            worker.kill()
+        assert collect() == drawn_here
 
 
 @pytest.mark.parametrize("forks", [sys.platform == "linux", False])
 def test_a_failed_fit_leaves_no_process_behind(forks, monkeypatch):
     monkeypatch.setattr(drawing_process, "cores", lambda: 2)
-    monkeypatch.setattr(drawing_process, "_can_copy", lambda: forks)
+    monkeypatch.setattr(drawing_process, "can_fork", lambda: forks)
     before = set(psutil.Process().children())
     with drawing_process.DrawingProcess().opened("ztot", load=lambda: None):
         helpers = set(psutil.Process().children()) - before

@@ -14,7 +14,7 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 def leads_outside(path: str) -> bool:
-    """Is it absolute, or does it climb? Windows' rules cover both kinds of slash, and drives."""
+    """Is the path absolute, or does it hold `..`? Windows' rules cover all slashes and drives."""
     parsed = PureWindowsPath(path)
     return bool(parsed.anchor) or ".." in parsed.parts or path.startswith("~/")
 
@@ -31,7 +31,8 @@ def unpack(content: bytes, room: int = MAX_FILE_BYTES) -> list[tuple[str, bytes]
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(
-            "This zip file is damaged or has a password. Unpack it, and drop the files themselves."
+            "This zip file is damaged or has a password.",
+            "Unpack it, and drop the files themselves.",
         ) from error
 
 
@@ -39,15 +40,15 @@ def _check(entries: list[zipfile.ZipInfo], room: int) -> None:
     remedy = "Unpack it, and drop the files that you need."
     for each in entries:
         if leads_outside(each.filename):
-            raise InputError(f"Its entry {each.filename!r} leads outside the zip file. {remedy}")
+            raise InputError(f"Its entry {each.filename!r} leads outside the zip file.", remedy)
         if each.compress_type not in _METHODS:
-            raise InputError(f"It is compressed in an unusual way. {remedy}")
+            raise InputError("It is compressed in an unusual way.", remedy)
     if len(entries) > _MOST_ENTRIES or sum(x.file_size for x in entries) > room:
         limit = f"{_MOST_ENTRIES} files and {MAX_FILE_BYTES / 1e6:.0f} MB in one drop"
-        raise InputError(f"Unpacked, it is over the limit of {limit}. {remedy}")
+        raise InputError(f"Unpacked, it is over the limit of {limit}.", remedy)
 
 
 def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    """No more than the stated size, since a zip bomb may lie about that."""
+    """Read no more than the entry's stated size, since a zip bomb may lie about that."""
     with archive.open(entry) as stream:
         return stream.read(entry.file_size + 1)

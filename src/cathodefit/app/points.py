@@ -13,7 +13,8 @@ from cathodefit.models.model import Model
 from cathodefit.quality.band import select_band
 from cathodefit.quality.check import Quality, check
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.experiments import Experiment, merge
+from cathodefit.study.experiments import Experiment
+from cathodefit.study.inheritance import merge
 from cathodefit.study.preparation import prepare
 from cathodefit.units import to_band
 

@@ -1,24 +1,40 @@
-"""Giving orders to the worker process, following them, and cancelling them."""
+"""Work that must not block the server: quick work in a thread, and fits in a worker process.
 
-import json
-import os
-import signal
-import subprocess
-import sys
+Ending that process is the one sure way to cancel a fit.
+"""
+
+import asyncio
+import logging
+import shutil
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+import traceback
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, TypeVar, TypeVarTuple
 
-from cathodefit.app.run import DATA, OUTPUT, Run
+import cathodefit
 from cathodefit.app.studies import study_of
-from cathodefit.app.workspace import Sweep, Workspace
-from cathodefit.results.storage import load
+from cathodefit.app.workspace import ARCHIVE, OUTPUT, Run, Sweep, Workspace, without_folder
+from cathodefit.errors import InputError
+from cathodefit.processes import Listener, WorkerDiedError, Workers
+from cathodefit.report.kinds import Saved
 
-_DIED = "The fit ended without an answer, perhaps for lack of memory. Try it with fewer spectra."
+_Arguments = TypeVarTuple("_Arguments")
+_Value = TypeVar("_Value")
+# With one thread, two uploads cannot interleave, and compiled models are never entered twice.
+_THREAD = ThreadPoolExecutor(1)
+_DIED = InputError(
+    "The fit ended without an answer, perhaps for lack of memory.", "Try it with fewer spectra."
+)
+
+
+async def in_background(function: Callable[[*_Arguments], _Value], *given: *_Arguments) -> _Value:
+    """Wait for a call, such as one that reads a file, while the server keeps answering."""
+    return await asyncio.get_running_loop().run_in_executor(_THREAD, function, *given)
 
 
 @dataclass(eq=False)
@@ -37,84 +53,116 @@ class Runner:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._process: subprocess.Popen[str] | None = None
+        self._worker = Workers(1, _get_ready, one_thread=False)
         self._lock = threading.RLock()
         self.job: Job | None = None
 
-    def warm_up(self) -> subprocess.Popen[str]:
+    def warm_up(self) -> None:
         """Start the worker if there is none, so that it imports while the user looks at a file."""
         with self._lock:
-            if self._process is None:
-                # With -P and this path, it imports what we do, and nothing from the folder.
-                path = os.pathsep.join(filter(None, sys.path))
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "cathodefit.app.worker"],
-                    stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
-                    env=os.environ | {"PYTHONPATH": path}, start_new_session=True,
-                )  # fmt: skip
-                threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
-            return self._process
+            if not self.job:
+                self._worker.start()
 
-    def solve(self, kind: Literal["fit", "compare"], sweeps: Sequence[Sweep]) -> None:
-        """Begin a fit, in place of any that is running. The last result stays until it has one."""
+    def solve(self, command: str, sweeps: Sequence[Sweep]) -> None:
+        """Begin to "fit" or to "compare", in place of any job that is running.
+
+        The last result stays on the page until there is a new one.
+        """
         run = Run(self._workspace.new_folder(), {each: each.inputs() for each in sweeps})
-        spectra, options = study_of(self._workspace, sweeps, run.folder / OUTPUT / DATA)
-        self._order(Job(run, writing=False), job=kind, spectra=spectra, options=options)
+        spectra, options = study_of(self._workspace, sweeps, run.data_folder)
+        self._begin(Job(run, writing=False), partial(_solve, command, spectra, options))
 
     def write(self, run: Run) -> None:
         """Begin writing the downloads of a run."""
-        self._order(Job(run, writing=True), job="write", stored=str(run.stored))
+        assert run.saved
+        self._begin(Job(run, writing=True), partial(_write, run.saved, run.folder))
 
     def cancel(self) -> None:
         """Stop the job at once. A best fit that has arrived stays."""
         with self._lock:
             if self.job:
                 self.close()
+                self._worker = Workers(1, _get_ready, one_thread=False)
                 self.warm_up()
 
     def close(self) -> None:
         """End the worker."""
-        with self._lock:
-            process, self._process, self.job = self._process, None, None
-        if process and process.poll() is None:
-            if sys.platform == "win32":
-                process.kill()
-            else:
-                with suppress(ProcessLookupError):  # Its group holds whatever it has started.
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+        self.job = None
+        self._worker.close()
 
-    def _order(self, begun: Job, **order: object) -> None:
+    def _begin(self, job: Job, work: Callable[[Listener], None]) -> None:
         with self._lock:
             self.cancel()
-            process, self.job, self._workspace.messages = self.warm_up(), begun, []
-        assert process.stdin
-        with suppress(OSError):  # If it has died, `_follow` says so.
-            line = json.dumps({"folder": str(begun.run.folder), **order})
-            print(line, file=process.stdin, flush=True)
+            self.job, self._workspace.messages = job, []
+            outcome = self._worker.submit(_reporting, work, listener=partial(self._hear, job))
+            outcome.add_done_callback(partial(self._finish, job))
 
-    def _follow(self, process: subprocess.Popen[str]) -> None:
-        assert process.stdout
-        with suppress(OSError), process:
-            for line in process.stdout:
-                with self._lock:
-                    if process is self._process and self.job:
-                        self._hear(self.job, json.loads(line))
-        with self._lock:
-            if process is self._process:  # Nobody cancelled it.
-                self._workspace.messages += [_DIED] if self.job else []
-                self._process = self.job = None
-
-    def _hear(self, job: Job, news: dict[str, Any]) -> None:
-        workspace, run = self._workspace, job.run
-        if "stage" in news:
-            job.stage, job.share = news["stage"], news.get("share")
-        elif "stored" in news:
-            first = run.saved is None
-            run.saved, run.stored = load(news["stored"]), Path(news["stored"])
+    def _hear(
+        self, job: Job, stage: str, share: float | None = None, saved: Saved | None = None
+    ) -> None:
+        """Take the worker's news: what it does next, and perhaps a result."""
+        job.stage, job.share = stage, share
+        if saved:
+            first, job.run.saved = job.run.saved is None, saved
             if first:
-                workspace.show(run)
-        else:
-            data = f"{run.folder / OUTPUT / DATA}{os.sep}"
-            workspace.messages += [news["done"].replace(data, "")] if news["done"] else []
-            run.written, self.job = job.writing and not news["done"], None
+                self._workspace.show(job.run)
+
+    def _finish(self, job: Job, outcome: Future[None]) -> None:
+        if job is not self.job:  # It was cancelled.
+            return
+        error, messages = outcome.exception(), self._workspace.messages
+        if isinstance(error, InputError):
+            messages.append(without_folder(error, job.run.data_folder))
+        elif isinstance(error, WorkerDiedError):
+            messages.append(_DIED)
+        elif error:
+            failure = f"cathodefit failed ({error!r})."
+            messages.append(InputError(failure, "Please report it, with the terminal's text."))
+        job.run.written, self.job = job.writing and not error, None
+
+
+# The worker process runs all that follows. `tell` calls `Runner._hear` in the server.
+
+
+def _get_ready() -> None:
+    for name in ("fit", "compare", "save"):
+        getattr(cathodefit, name)
+
+
+def _reporting(work: Callable[[Listener], None], tell: Listener) -> None:
+    """Do the work. What the library logs, such as that it is compiling, shows as the stage."""
+
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            tell(record.getMessage())
+
+    log = logging.getLogger("cathodefit")
+    log.handlers = [Forward()]
+    log.setLevel(logging.INFO)
+    try:
+        work(tell)
+    except Exception as error:
+        if not isinstance(error, InputError | BrokenPipeError):
+            traceback.print_exc()
+        raise
+
+
+def _solve(
+    command: str, spectra: list[dict[str, Any]], options: dict[str, Any], tell: Listener
+) -> None:
+    """Send the best fit first, since it takes a small part of the time that the intervals do."""
+
+    def progress(stage: str, done: int, total: int) -> None:
+        tell(f"Intervals: {stage}", done / total if total else None)
+
+    solve = partial(getattr(cathodefit, command), spectra, **options)
+    tell("Searching for the best fit")
+    tell("Intervals: starting" if options["sample"] else "Done", None, solve(sample=False))
+    if options["sample"]:
+        tell("Done", None, solve(progress=progress))
+
+
+def _write(saved: Saved, folder: Path, tell: Listener) -> None:
+    tell("Writing the report")
+    cathodefit.save(saved, folder / OUTPUT)
+    shutil.make_archive(str((folder / ARCHIVE).with_suffix("")), "zip", folder, OUTPUT)

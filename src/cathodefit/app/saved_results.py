@@ -1,21 +1,18 @@
 """Opening a saved result again, without following the paths that it records."""
 
 import hashlib
-import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cathodefit.answers.storage import RESULT, SAMPLES, load
 from cathodefit.app.archives import unpack
-from cathodefit.app.run import DATA, OUTPUT, Run, store
 from cathodefit.app.studies import open_study
-from cathodefit.app.workspace import Workspace, base_name, safe_name, unique
+from cathodefit.app.workspace import Run, Workspace, base_name, safe_name, unique
 from cathodefit.errors import InputError
 from cathodefit.results.records import Provenance
-from cathodefit.results.result import Result
-from cathodefit.results.storage import RESULT, SAMPLES, load
 
 
 def open_result(
@@ -28,7 +25,7 @@ def open_result(
     record, samples
         The content of result.json and of samples.npz.
     others
-        That of the files that came with them. An input is known by its checksum.
+        The content of each file that came with them. An input is recognized by its checksum.
     """
     run = Run(workspace.new_folder())
     (run.folder / RESULT).write_bytes(record)
@@ -37,17 +34,18 @@ def open_result(
         (run.folder / SAMPLES).write_bytes(samples)
     try:
         saved = load(run.folder)
-    except InputError as error:
-        raise InputError(str(error).replace(f"{run.folder}{os.sep}", "")) from error
-    fit = saved if isinstance(saved, Result) else saved.fit
+    except InputError as error:  # Its message is about a folder that the user does not know.
+        raise InputError(
+            f"It is damaged, has a newer format, or came with the {SAMPLES} of another fit.",
+            "Save it again, upgrade cathodefit, or drop it alone.",
+        ) from error
+    fit = saved._fit
     for index in range(len(fit.spectra) or 1):
         fit.predict(spectrum=index)  # A record that has no curve fails here, and not in the page.
     known = {each.checksum: each.path.read_bytes() for each in workspace.files}
     known |= {hashlib.sha256(each).hexdigest(): each for each in others}
-    provenance, inputs = _moved(fit.provenance, run.folder / OUTPUT / DATA, known)
-    fit = replace(fit, provenance=provenance)
-    run.saved = fit if isinstance(saved, Result) else replace(saved, fit=fit)
-    run.stored = store(run.saved, run.folder / "opened")
+    provenance, inputs = _moved(fit.provenance, run.data_folder, known)
+    run.saved = saved._with_fit(replace(fit, provenance=provenance))
 
     def find(path: str) -> tuple[str, bytes]:
         if path not in inputs:
@@ -62,7 +60,11 @@ def open_result(
 def _moved(
     provenance: Provenance, folder: Path, known: Mapping[str, bytes]
 ) -> tuple[Provenance, dict[str, bytes]]:
-    """The provenance with each input in `folder`, and the content of those that are `known`."""
+    """Point every input of the provenance into `folder`, and write there those that we have.
+
+    `known` holds the content of files by checksum. Returns the new provenance, and the content of
+    each file that was written, by its path.
+    """
     folder.mkdir(parents=True)
     entries: list[dict[str, Any]] = [dict(each) for each in provenance.study["spectra"]]
     homes: dict[str, Path] = {}

@@ -14,14 +14,13 @@ from fastapi import FastAPI, HTTPException, Request
 from fastapi.responses import FileResponse, JSONResponse
 from starlette.datastructures import UploadFile
 
-from cathodefit.app.background import in_background
 from cathodefit.app.guard import LOOPBACK, Guard
-from cathodefit.app.run import DOWNLOADS
-from cathodefit.app.runner import Runner
+from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.uploads import take_files
-from cathodefit.app.workspace import Workspace
+from cathodefit.app.workspace import DOWNLOADS, Workspace
 from cathodefit.errors import InputError
 from cathodefit.io.source import MAX_FILE_BYTES
+from cathodefit.phrases import phrase
 
 USUAL_PORT = 8517
 _MOST_BYTES = 2 * MAX_FILE_BYTES
@@ -68,8 +67,8 @@ def _listen(port: int | None) -> socket.socket:
         if port is None:
             return socket.create_server((LOOPBACK, 0))
         raise InputError(
-            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}. Give another with "
-            "--port, or leave --port out."
+            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}.",
+            phrase("Give another with {port}, or leave {port} out."),
         ) from error
 
 
@@ -89,9 +88,9 @@ def _site(
         """Take the files of one drop together, since a study needs those that it names."""
         size = request.headers.get("content-length", "")
         if not size.isdecimal() or int(size) > _MOST_BYTES:
-            fault = f"At most {_MOST_BYTES / 1e6:.0f} MB can be dropped at once. Drop fewer files."
-            workspace.messages = [fault]
-            return JSONResponse({"refused": [fault]}, 413)
+            limit = f"At most {_MOST_BYTES / 1e6:.0f} MB can be dropped at once."
+            workspace.messages = [fault := InputError(limit, "Drop fewer files.")]
+            return JSONResponse({"refused": [str(fault)]}, 413)
         async with request.form() as form:
             parts = [each for _, each in form.multi_items() if isinstance(each, UploadFile)]
             # Browsers send the quotes in a file's name as %22.

@@ -1,4 +1,4 @@
-"""Between the workspace and a study, in both directions."""
+"""Turning the workspace into a study to fit, and opening a study or an example in it."""
 
 import shutil
 from collections.abc import Callable, Mapping, Sequence
@@ -8,16 +8,27 @@ from typing import Any
 
 from cathodefit.app.form_fields import FIELDS, stated
 from cathodefit.app.points import points_of
-from cathodefit.app.workspace import DataFile, Sweep, Workspace, unique
-from cathodefit.errors import InputError
+from cathodefit.app.workspace import USUAL_MODEL, DataFile, Sweep, Workspace, unique
+from cathodefit.errors import InputError, naming
+from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.registry import UNLOADED_MODEL, find_model
 from cathodefit.study.experiments import list_spectra
 from cathodefit.study.options import READING, Study, validate
 
 Finder = Callable[[str], tuple[str, bytes]]
 """From a path as a study writes it, to the name and the content of an uploaded file."""
-_OF_THE_WHOLE = ("noise", "robust", "cross_check", "seed", "max_steps", "share")
+_PASSED_ON = ("noise", "robust", "cross_check", "seed", "max_steps", "share")
 """The options of a study that the page has no control for, and passes on."""
+EXAMPLES = {
+    "One simulated spectrum": "",
+    "A simulated cell at four currents": "four_currents.toml",
+    "Two simulated cells, with nitrogen": "two_loadings.toml",
+}
+"""The study file of each shipped example, by its title. The first has `_DEMO` instead."""
+_DEMO = {
+    "model": USUAL_MODEL, "area": "25cm2", "voltage": "0.838V", "temperature": "80degC",
+    "pressure": "1atm", "spectra": [{"file": "simulated_demo.csv"}],
+}  # fmt: skip
 
 
 def study_of(
@@ -68,7 +79,7 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
     options, listed = list_spectra(study.get("spectra", []), common)
     # All files are looked for first, so that a study that is refused changes nothing.
     if not all("file" in each.entry for each in listed):
-        raise InputError('A spectrum names no file. Give each its key file = "...".')
+        raise InputError("A spectrum names no file.", 'Give each its key file = "...".')
     named = [path for x in listed for path in (x.entry["file"], x.settings.get("polarization"))]
     found = {str(path): find(str(path)) for path in named if path is not None}
     usual = find_model(options.get("model"))
@@ -86,7 +97,7 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         sweep.borrowed = frozenset()
         sweep.model = entry.get("model", "" if usual.loaded else UNLOADED_MODEL)
         sweep.curve = workspace.add(*found[str(curve)]) if curve else None
-        sweep.study_options = {k: x for k, x in options.items() if k in _OF_THE_WHOLE and x != {}}
+        sweep.study_options = {k: x for k, x in options.items() if k in _PASSED_ON and x != {}}
         sweeps.append(sweep)
     # The order matters: a comparison refers everything to its first cell.
     workspace.sweeps = sweeps + [each for each in workspace.sweeps if each not in sweeps]
@@ -100,14 +111,26 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
     return sweeps
 
 
+def open_example(workspace: Workspace, home: Path, title: str) -> None:
+    """Load one of the `EXAMPLES` from their folder."""
+    file = EXAMPLES[title]
+    study = parse_toml((home / file).read_bytes(), file) if file else _DEMO
+    open_study(workspace, study, lambda name: (name, (home / name).read_bytes()))
+    workspace.messages = []
+
+
 def _would_lose(sweep: Sweep, opened: Sweep) -> bool:
+    """Would the `opened` study replace or clear a field that the user has filled in?"""
     return any(stated(sweep, key) not in ("", stated(opened, key)) for key in FIELDS)
 
 
 def _sweep(workspace: Workspace, file: DataFile, number: int | None) -> Sweep:
     own = {each.number: each for each in reversed(workspace.sweeps_of(file))}
     if not own:
-        raise InputError(f"{file.name}: {file.error or 'It holds no spectrum. Name another file.'}")
+        with naming(file.name):
+            raise file.error or InputError("It holds no spectrum.", "Name another file.")
     if (number or len(own) > 1) and number not in own:
-        raise InputError(f"{file.name} has sweeps 1 to {len(own)}. Name one under the key sweep.")
+        raise InputError(
+            f"{file.name} has sweeps 1 to {len(own)}.", "Name one under the key sweep."
+        )
     return own[number or 1]

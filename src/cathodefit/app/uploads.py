@@ -5,15 +5,16 @@ import posixpath
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from cathodefit.answers.storage import RESULT, SAMPLES
 from cathodefit.app.archives import leads_outside, unpack
 from cathodefit.app.saved_results import open_result
 from cathodefit.app.studies import open_study
+from cathodefit.app.wording import in_page_words
 from cathodefit.app.workspace import DataFile, Workspace, base_name
-from cathodefit.display import listing, printable
-from cathodefit.errors import InputError
+from cathodefit.display import listing
+from cathodefit.errors import InputError, with_subject
 from cathodefit.io.source import MAX_FILE_BYTES
 from cathodefit.io.toml_text import parse_toml
-from cathodefit.results.storage import RESULT, SAMPLES
 
 Upload = tuple[str, bytes]
 """A file's name, which within a zip file has folders, and its content."""
@@ -21,7 +22,7 @@ Upload = tuple[str, bytes]
 
 def take_files(workspace: Workspace, uploads: Sequence[Upload]) -> list[str]:
     """Load what can be loaded, and return a message for each file that cannot."""
-    refused: list[str] = []
+    refused: list[InputError] = []
     archives = [each for each in uploads if each[0].lower().endswith(".zip")]
     loose = [(base_name(name), x) for name, x in uploads if not name.lower().endswith(".zip")]
     _take_together(workspace, loose, refused)
@@ -31,17 +32,19 @@ def take_files(workspace: Workspace, uploads: Sequence[Upload]) -> list[str]:
             unpacked = unpack(content, room)
             room -= sum(len(each) for _, each in unpacked)
             _take_together(workspace, unpacked, refused)
-    workspace.messages = list(refused)
-    return refused
+    workspace.messages = refused
+    return [in_page_words(each) for each in refused]
 
 
-def _take_together(workspace: Workspace, uploads: Sequence[Upload], refused: list[str]) -> None:
+def _take_together(
+    workspace: Workspace, uploads: Sequence[Upload], refused: list[InputError]
+) -> None:
     by_path = dict(uploads)
     if records := [path for path in by_path if _is_result(path, by_path[path])]:
         # The files beside a result are its tables and figures, and no spectra to load.
         with _refusing(records[0], refused):
             if len(records) > 1:
-                raise InputError(f"There are {len(records)} results here. Drop one at a time.")
+                raise InputError(f"There are {len(records)} results here.", "Drop one at a time.")
             samples = by_path.get(posixpath.join(posixpath.dirname(records[0]), SAMPLES))
             open_result(workspace, by_path[records[0]], samples, [x for _, x in uploads])
         return
@@ -57,7 +60,8 @@ def _take_together(workspace: Workspace, uploads: Sequence[Upload], refused: lis
         if path not in named and not path.lower().endswith(".toml"):
             with _refusing(path, refused):
                 files.append(file := workspace.add(path, content))
-                refused += [f"{file.name}: {file.error}"] if file.error else []
+                if file.error:
+                    refused.append(with_subject(file.error, file.name, *file.error.subject))
     if files and not named:
         workspace.select(files)
         workspace.tab = "spectrum"
@@ -81,7 +85,8 @@ class _Finder:
         if leads_outside(path):
             raise InputError(
                 f"It names {path!r}, which is outside its own folder, and the app opens no path on "
-                "this machine. Write the file's name alone, and drop that file with the study."
+                "this machine.",
+                "Write the file's name alone, and drop that file with the study.",
             )
         exact = posixpath.normpath(posixpath.join(self._folder, path.replace("\\", "/")))
         name = base_name(exact)
@@ -89,24 +94,25 @@ class _Finder:
         key = exact if exact in self._uploads else name
         if (other := self._asked.setdefault(key, exact)) != exact:
             raise InputError(
-                f"It names {listing([other, exact])}, which a drop cannot tell apart. Drop a zip "
-                "file of the study and its folders."
+                f"It names {listing([other, exact])}, which a drop cannot tell apart.",
+                "Drop a zip file of the study and its folders.",
             )
         self.found.add(key)
         if key in self._uploads:
             return name, self._uploads[key]
         if loaded := [each for each in self._workspace.files if each.name == name]:
             return name, loaded[-1].path.read_bytes()
-        raise InputError(f"It needs the file {name}. Drop the study together with its files.")
+        raise InputError(f"It needs the file {name}.", "Drop the study together with its files.")
 
 
 @contextmanager
-def _refusing(name: str, refused: list[str]) -> Iterator[None]:
-    """One bad file must not keep the others from loading."""
+def _refusing(name: str, refused: list[InputError]) -> Iterator[None]:
+    """Add any error about this file to `refused`, so that the other files still load."""
     try:
         yield
     except InputError as error:
-        refused.append(printable(f"{base_name(name)}: {error}"))
+        refused.append(with_subject(error, base_name(name), *error.subject))
     except Exception:  # A result.json can be wrong in more ways than its types show.
         logging.getLogger(__name__).debug("Cannot load %r", name, exc_info=True)
-        refused.append(printable(f"{base_name(name)}: It is damaged. Save or export it again."))
+        remedy = "Save or export it again."
+        refused.append(InputError("It is damaged.", remedy, subject=[base_name(name)]))

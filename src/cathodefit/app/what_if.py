@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Complexes, Floats
+from cathodefit.answers.kinds import Result
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.values import with_current_density
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.fit_values import model_of
 
 _REACH = math.log(10)
 """A slider reaches from a tenth of the best value to ten times it."""

@@ -1,6 +1,7 @@
 """The library's messages as the page says them: an option is called by the control that sets it."""
 
 from cathodefit.app.form_fields import FIELDS
+from cathodefit.display import printable
 from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import UNLOADED_MODEL
@@ -18,6 +19,7 @@ LABELS = {key: field.label for key, field in FIELDS.items()} | {
     "unit": "Impedance unit",
     "imag_sign": "Imaginary column",
     "phase_unit": "Phase unit",
+    "verbose": "Details",
 }
 """The label of each control, by the key of the option that it sets."""
 ROLES = {
@@ -38,7 +40,7 @@ def in_page_words(message: Message) -> str:
     text = joined([message]) if isinstance(message, str | Phrase) else whole_text(message)
     # A command line lists options with only a space between them, and a sentence cannot.
     parts = (" and " if each == " " else each for each in text.parts)
-    return Phrase(tuple(parts)).worded(as_control)
+    return printable(Phrase(tuple(parts)).worded(as_control))
 
 
 def as_control(option: Option) -> str:

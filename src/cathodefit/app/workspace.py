@@ -10,18 +10,25 @@ from pathlib import Path
 from typing import Any
 
 from cathodefit import io
-from cathodefit.app.run import Run
+from cathodefit.answers.kinds import Result
 from cathodefit.display import printable
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, with_subject
 from cathodefit.io.polarization import read_polarization
 from cathodefit.models.model import Model
 from cathodefit.models.registry import DEFAULT_MODEL, UNLOADED_MODEL, find_model
+from cathodefit.report.kinds import Saved
+from cathodefit.report.output import REPORT
+from cathodefit.report.tables.workbook import WORKBOOK
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.inheritance import inherited
 
 PAPER_MODEL = DEFAULT_MODEL
 USUAL_MODEL = find_model(PAPER_MODEL).successor
 """The one for measured cells, which the page preselects."""
+ARCHIVE = "cathodefit-result.zip"
+DOWNLOADS = {REPORT: "Report", WORKBOOK: "Workbook", ARCHIVE: "Whole result"}
+OUTPUT = "result"
+"""The folder of a run that its archive holds."""
 _DEVICE = re.compile(r"(?i:con|prn|aux|nul|com\d|lpt\d) *(\.|$)")
 _LONGEST_NAME = 200
 """In bytes. File systems allow 255."""
@@ -39,7 +46,7 @@ class DataFile:
     path: Path
     checksum: str
     reading: dict[str, Any] = field(default_factory=dict)
-    error: str = ""
+    error: InputError | None = None
     is_curve: bool = False
 
 
@@ -56,11 +63,11 @@ class Sweep:
     model
         Its own model's name, as for nitrogen; empty if it takes the one chosen for the fit.
     by_hand
-        Its band and mask are all that is left out, and nothing is set aside automatically.
+        The user has chosen its points, so the fit leaves out no others.
     ticked
         It takes part in a joint fit or a comparison.
     borrowed
-        The fields that it has only from another spectrum of its cell.
+        The keys of the fields that were filled in from another spectrum of its cell.
     study_options
         What the study that it came from says of the whole fit, such as the sharing.
     """
@@ -83,8 +90,41 @@ class Sweep:
         return self.model == UNLOADED_MODEL
 
     def inputs(self) -> object:
-        """All that a fit takes from it, to be compared with what it was before."""
+        """All that a fit takes from it. If this changes, a result is out of date."""
         return self.spectrum, self.settings, self.curve, self.cell, self.model, self.by_hand
+
+
+@dataclass(eq=False)
+class Run:
+    """A fit or a comparison, and the folder from which its downloads come.
+
+    Attributes
+    ----------
+    inputs
+        By sweep, what the fit took from it.
+    saved
+        The latest result: first the best fit, and then the sampled one.
+    written
+        The report, the workbook and the archive are those of `saved`.
+    """
+
+    folder: Path
+    inputs: dict[Sweep, object] = field(default_factory=dict)
+    saved: Saved | None = None
+    written: bool = False
+
+    @property
+    def fit(self) -> Result | None:
+        return self.saved._fit if self.saved else None
+
+    @property
+    def data_folder(self) -> Path:
+        """Where its input files are: inside the output, so that the study has relative paths."""
+        return self.folder / OUTPUT / "data"
+
+    def download(self, name: str) -> Path:
+        """Where one of the `DOWNLOADS` is."""
+        return self.folder / name if name == ARCHIVE else self.folder / OUTPUT / name
 
 
 @dataclass(eq=False)
@@ -102,7 +142,7 @@ class Workspace:
     run, moved, shown
         The latest fit, the slider positions by parameter, and the index of the spectrum drawn.
     edition
-        Counts the changes to settings that were not typed into the form that shows them.
+        Is raised whenever settings change other than by typing, so that forms are drawn anew.
     """
 
     folder: Path
@@ -114,7 +154,7 @@ class Workspace:
     selected: Sweep | DataFile | None = None
     tab: str = "spectrum"
     page: int = 1
-    messages: list[str] = field(default_factory=list)
+    messages: list[InputError] = field(default_factory=list)
     run: Run | None = None
     moved: dict[str, float] = field(default_factory=dict)
     shown: int = 0
@@ -122,7 +162,7 @@ class Workspace:
     _folders: int = 0
 
     def new_folder(self) -> Path:
-        """An empty folder, whose name owes nothing to any upload."""
+        """An empty folder. It is numbered, so that no upload's name becomes part of a path."""
         self._folders += 1
         (path := self.folder / str(self._folders)).mkdir()
         return path
@@ -143,14 +183,14 @@ class Workspace:
     def read(self, file: DataFile) -> None:
         """Read the file with its present options. Its sweeps keep their conditions."""
         spectra: tuple[Spectrum, ...] = ()
-        file.error, file.is_curve = "", False
+        file.error, file.is_curve = None, False
         try:
             spectra = io.read_all(file.path, **file.reading)
         except InputError as error:
-            file.error = str(error).removeprefix(printable(f"{file.path}: "))
+            file.error = with_subject(error, *(x for x in error.subject if x != str(file.path)))
             with suppress(InputError):
                 read_polarization(file.path)
-                file.error, file.is_curve = "", True
+                file.error, file.is_curve = None, True
         if not spectra and self.sweeps_of(file):
             return  # A slip in a column's name must not cost the conditions that were typed.
         earlier = {each.number: each for each in self.sweeps_of(file)}
@@ -184,7 +224,7 @@ class Workspace:
         return find_model(sweep.model or self.model)
 
     def settings_of(self, sweep: Sweep) -> dict[str, Any]:
-        """Those that reach its model: on nitrogen, a current that was typed earlier does not."""
+        """The settings to fit it with. On nitrogen, a load that was typed earlier is left out."""
         stated = sweep.settings | ({"polarization": str(sweep.curve.path)} if sweep.curve else {})
         model = self.model_of(sweep)
         usual = find_model(self.model)
@@ -206,13 +246,19 @@ class Workspace:
         self.moved, self.shown, self.run, self.tab = {}, 0, run, "result"
 
 
+def without_folder(error: InputError, folder: Path) -> InputError:
+    """The error with only the name of a file in our own `folder`, which the user does not know."""
+    subject = (Path(x).name if Path(x).parent == folder else x for x in error.subject)
+    return with_subject(error, *subject)
+
+
 def base_name(path: str) -> str:
     """The last part of a path, whichever system wrote it."""
     return re.split(r"[/\\]", path)[-1]
 
 
 def safe_name(name: str) -> str:
-    """A name that is one plain file on every system, and as like `name` as that allows."""
+    """Replace or cut whatever would keep `name` from being a file name on some system."""
     plain = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).encode(errors="replace")
     name = plain[-_LONGEST_NAME:].decode(errors="ignore").strip(". ") or "file"
     return f"_{name}" if _DEVICE.match(name) else name

@@ -11,6 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from cathodefit.errors import InputError, Notice
+from cathodefit.phrases import phrase
 from cathodefit.report.folder import is_output
 
 _WILD = re.compile(r"[*?[]")
@@ -19,7 +20,7 @@ _WILD = re.compile(r"[*?[]")
 def find_files(
     sources: Sequence[str], out: Path, others: Collection[Path]
 ) -> tuple[list[Path], list[Notice]]:
-    """Each file once. `others` are inputs that hold no spectra.
+    """List each file once, but not the `others`, such as the table of conditions.
 
     A named file that is missing stays in the list, so that it gets its row.
     """
@@ -35,8 +36,8 @@ def find_files(
     if not any(os.path.exists(each) for each in found):
         raise InputError(
             f"There is no file to fit in {', '.join(sources[:3]) or 'an empty list'}"
-            f"{' and the rest' * (len(sources) > 3)}. Check names, folders and permissions; "
-            "the --out folder is not searched."
+            f"{' and the rest' if len(sources) > 3 else ''}.",
+            phrase("Check names, folders and permissions; the {out} folder is not searched."),
         )
     notices = [Notice("no-match", f"No file was found for {each}.") for each in sorted(empty)]
     return sorted(found.values(), key=lambda each: natural(each.as_posix())), notices

@@ -16,13 +16,15 @@ from cathodefit.campaign.pattern import Pattern
 from cathodefit.campaign.row_settings import Labels, condition_columns, interpret, labels_of
 from cathodefit.campaign.summary import Row
 from cathodefit.campaign.table import Table
-from cathodefit.campaign.work import Task, reason_for
+from cathodefit.campaign.work import Task, as_failure
 from cathodefit.errors import InputError, Notice, naming, unknown_name
 from cathodefit.io.source import load
 from cathodefit.models.registry import find_model
+from cathodefit.phrases import phrase
 from cathodefit.report.folder import FITS
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.experiments import Experiment, list_spectra, merge
+from cathodefit.study.experiments import Experiment, list_spectra
+from cathodefit.study.inheritance import merge
 from cathodefit.study.options import READING, Options, Settings, validate
 from cathodefit.study.provenance import record_provenance
 from cathodefit.study.typed_values import to_uncertain
@@ -71,7 +73,7 @@ class Campaign:
         row = Row(given.file.as_posix(), settings.get("sweep"), {})
         try:
             if os.path.isdir(given.file) and not os.access(given.file, os.R_OK):
-                raise InputError("Cannot look into this folder. Check its permissions.")
+                raise InputError("Cannot look into this folder.", "Check its permissions.")
             # Taken first, so that a file that changes meanwhile is fitted again by the next run.
             with naming(given.file):
                 digest = hashlib.sha256(load(given.file).data).hexdigest()
@@ -81,8 +83,8 @@ class Campaign:
             else:
                 spectra = dict(enumerate(io.read_all(given.file, **reading), start=1))
         except Exception as error:
-            reason = reason_for(error).removeprefix(f"{given.file}: ")
-            yield replace(row, conditions=self._labels(given, row.sweep), reason=reason), None
+            failure = as_failure(error, given.file)
+            yield replace(row, conditions=self._labels(given, row.sweep), failure=failure), None
             return
         several = len(spectra) > 1
         for sweep, spectrum in spectra.items():
@@ -102,7 +104,8 @@ class Campaign:
             row = replace(row, conditions=labels | condition_columns(settings, spectrum))
             task = self._task(given._replace(settings=settings), row.sweep or 1, spectrum, digest)
         except InputError as error:
-            return replace(row, conditions=row.conditions or labels, reason=str(error)), None
+            conditions = row.conditions or labels
+            return replace(row, conditions=conditions, failure=as_failure(error)), None
         return row, task
 
     def _stated(self, given: Input, sweep: int | None) -> Iterator[dict[Field, str]]:
@@ -112,7 +115,7 @@ class Campaign:
             yield self.table.read(given.file, sweep)
 
     def _labels(self, given: Input, sweep: int | None) -> Labels:
-        """As many as can be found: a spectrum that fails keeps its labels too."""
+        """The labels that can be read without an error, so that a failed row has them too."""
         labels: Labels = {key: x for key in ("name", "cell") if (x := getattr(given, key))}
         with suppress(InputError):
             for stated in self._stated(given, sweep):
@@ -149,12 +152,12 @@ def prepare(
     if len(sources) == 1 and Path(sources[0]).suffix.lower() == ".toml":
         options, inputs = _study(sources[0], given)
     elif any(Path(each).suffix.lower() == ".toml" for each in sources):
-        raise InputError("A study file must be the only input. Give it alone, or leave it out.")
+        raise InputError("A study file must be the only input.", "Give it alone, or leave it out.")
     else:
         options = validate(Options, given)
         if options.keys() & set(_JOINT):
             remedy = "Leave share and cell out, or use fit."
-            raise InputError(f"batch fits each spectrum alone. {remedy}")
+            raise InputError("batch fits each spectrum alone.", remedy)
         others = [Path(each) for each in (conditions, options.get("polarization")) if each]
         files, notices = find_files(sources, out, others)
         settings = merge([options])
@@ -171,15 +174,16 @@ def prepare(
     named = None if pattern is None else Pattern(pattern, headings)
     if named and not any(map(named.matches, files)):
         raise InputError(
-            f"No file's name fits --pattern {pattern}; one is {files[0].name}. The pattern must "
-            "cover the whole name, with or without its extension: write * for the rest."
+            phrase("No file's name fits {pattern} {}; one is {}.", pattern, files[0].name),
+            "The pattern must cover the whole name, with or without its extension: write * for "
+            "the rest.",
         )
     table = Table(conditions, files, headings) if conditions else None
     known = [x.heading for x in named.fields] if named else []
     known += table.headings if table else []
     if headings and not known:
-        remedy = "Give --conditions or --pattern too."
-        raise InputError(f"--heading renames a column or a field. {remedy}")
+        cause = phrase("{heading} renames a column or a field.")
+        raise InputError(cause, phrase("Give {conditions} or {pattern} too."))
     for heading in set(headings or ()) - set(known):
         raise unknown_name("heading", heading, known)
     whole = cast(Options, {key: each for key, each in options.items() if key not in _JOINT})
@@ -191,9 +195,10 @@ def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
     for each in fields:
         if each.name == "voltage" and each.inferred and "cell" in each.heading.lower():
             whole = rename(each.heading, f"voltage ({each.unit or 'V'})")
+            label = rename(each.heading, "NAME")
             raise InputError(
-                f"{each.heading} may be of one cell, but a stack's fit needs the whole voltage. "
-                f"Give {whole} if it is that, or {rename(each.heading, 'NAME')} for a label."
+                f"{each.heading} may be of one cell, but a stack's fit needs the whole voltage.",
+                phrase("Give {} if it is that, or {} for a label.", whole, label),
             )
 
 
@@ -202,13 +207,16 @@ def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
     inputs = []
     for label, cell, entry, settings, _ in listed:
         if "file" not in entry:
-            raise InputError(f"{file}: {label} has no file. Give it the key file.")
+            raise InputError(f"{label} has no file.", "Give it the key file.", subject=[file])
         inputs.append(Input(Path(entry["file"]), settings, label, cell, entry.get("model", "")))
     return options, inputs
 
 
 def _folder_name(given: Input, sweep: int) -> str:
-    """Readable, safe on any file system, and the same whatever else is in the batch."""
+    """The folder of one result. An earlier run's is found by this name, so it must never change.
+
+    It is readable, safe on any file system, and the same whatever else is in the batch.
+    """
     origin = os.fsencode(f"{os.path.realpath(given.file)}\0{given.name}")
     stem = re.sub(r"[^A-Za-z0-9_]+", "_", given.name or given.file.stem)[:48]
     return f"{stem}-{hashlib.sha256(origin).hexdigest()[:12]}-{sweep}"

@@ -1,13 +1,13 @@
 """What a batch says about itself: how it read the conditions, what it assumed, what went wrong."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
 from cathodefit.campaign.summary import Row, by_warning
 from cathodefit.display import grouped
-from cathodefit.errors import Notice
+from cathodefit.errors import Notice, whole_text
+from cathodefit.phrases import Phrase, joined, phrase
 from cathodefit.report.folder import SUMMARY, TRENDS
 
 _MOST_LISTED = 10
@@ -32,49 +32,61 @@ def unused(fields: Sequence[Field]) -> Iterator[Notice]:
         if meant := each.resembles:
             setting = meant.partition(" ")[0]
             what = setting.replace("_", " ") if setting in UNITS else setting.removeprefix("set.")
-            message = (
+            finding = (
                 f"{each.heading} was not used in the fits: it only resembles a setting, so it is a "
-                f"label. To fit with it as the {what}, give {rename(each.heading, meant)}"
+                "label."
             )
+            remedy = phrase("To fit with it as the {}, give {}", what, rename(each.heading, meant))
             if setting == "pressure" and "gauge" not in meant:
                 gauge = rename(each.heading, meant.replace(")", " gauge)"))
-                message += f" for an absolute one, or {gauge} to add 1 atm"
-            yield Notice("unused-column", message + ", with its unit" * ("UNIT" in meant) + ".")
+                remedy = phrase("{} for an absolute one, or {} to add 1 atm", remedy, gauge)
+            ending = ", with its unit." if "UNIT" in meant else "."
+            yield Notice("unused-column", finding, phrase("{}{}", remedy, ending))
 
 
 def assumptions(rows: Sequence[Row]) -> Iterator[Notice]:
-    """Each kind once. A value taken from the files differs between them, so one stands for all."""
-    good = [row for row in rows if not row.reason]
-    said = (each for row in good for each in row.assumptions)
-    kinds = grouped(((x.code, re.sub(r"[\d.]+", "", x.message)), x.message) for x in said)
-    for (code, _), messages in kinds.items():
-        some = f"In {len(messages)} of {len(good)}: " * (len(messages) < len(good))
-        others = " The others have their own values." * (len(set(messages)) > 1)
-        yield Notice(code, some + messages[0] + others)
+    """Each kind of assumption once. If its value differs between spectra, one stands for all."""
+    good = [row for row in rows if not row.failure]
+    for notices in grouped(each for row in good for each in _by_kind(row.assumptions)).values():
+        first, count = notices[0], len(notices)
+        some = f"In {count} of {len(good)}:" if count < len(good) else ""
+        others = "The others have their own values." if len(set(notices)) > 1 else ""
+        finding = joined([some, whole_text(first)])
+        yield Notice(first.code, finding, detail=others, values=first.values)
+
+
+def _by_kind(notices: Sequence[Notice]) -> Iterator[tuple[object, Notice]]:
+    """One spectrum's assumptions, each after a key under which other spectra have the same one."""
+    seen = Counter[object]()
+    for each in notices:
+        kind = each.code, each.values.get("source")  # A default is apart from a file's value.
+        seen[kind] += 1
+        yield (kind, seen[kind]), each
 
 
 def trouble(rows: Sequence[Row]) -> Iterator[Notice]:
     """The first few failures, and how many spectra have each warning."""
-    failed = [row for row in rows if row.reason]
-    yield from (Notice("failed", f"{x.subject}: {x.reason}") for x in failed[:_MOST_LISTED])
+    failed = [(row.subject, row.failure) for row in rows if row.failure]
+    for subject, failure in failed[:_MOST_LISTED]:
+        yield Notice("failed", whole_text(failure), spectra=[subject])
     if len(failed) > _MOST_LISTED:
         yield Notice("failed", f"{SUMMARY} has the reasons for the other failures.")
     if counts := by_warning(rows):
         listed = ", ".join(f"{code} ({len(some)})" for code, some in counts.items())
-        yield Notice("warnings", f"Spectra with warnings: {listed}. {TRENDS} explains them.")
+        yield Notice("warnings", f"Spectra with warnings: {listed}.", f"{TRENDS} explains them.")
 
 
-def commonest_reasons(rows: Sequence[Row]) -> str:
+def commonest_reasons(rows: Sequence[Row]) -> Phrase:
     """The three commonest reasons for failure, each with the first spectrum that has it."""
-    first = {row.reason: row.subject for row in reversed(rows)}
-    return " ".join(
-        first[reason] + f" and {count - 1} more" * (count > 1) + f": {reason}"
-        for reason, count in Counter(row.reason for row in rows).most_common(3)
-    )
+    failures = grouped((whole_text(row.failure), row.subject) for row in rows if row.failure)
+    said = []
+    for reason, (first, *others) in sorted(failures.items(), key=lambda x: -len(x[1]))[:3]:
+        said.append(joined([f"{first} and {len(others)} more" if others else first, reason], ": "))
+    return joined(said)
 
 
 def replacements(rows: Sequence[Row], earlier: bytes, summary: bytes) -> Iterator[Notice]:
-    """`earlier` is the summary that was there. One that only gains rows loses nothing."""
+    """Say which results were replaced, and whether the new `summary` lacks `earlier` rows."""
     if replaced := [row.replaced for row in rows if row.replaced]:
         what = f"{len(replaced)} earlier results, such as" if replaced[1:] else "an earlier result:"
         yield Notice("replaced", f"Replaced {what} {replaced[0]}.")

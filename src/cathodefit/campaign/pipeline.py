@@ -4,29 +4,28 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from cathodefit.answers import storage
 from cathodefit.campaign import notices, store
 from cathodefit.campaign.finding import natural
 from cathodefit.campaign.headings import FILE_TIME, UNITS, split
 from cathodefit.campaign.items import Campaign, prepare
 from cathodefit.campaign.summary import Row, label_column, summary_csv
 from cathodefit.campaign.trends_page import trends_page
-from cathodefit.campaign.work import Task, work
-from cathodefit.campaign.workers import Workers, start_workers
+from cathodefit.campaign.work import Task, as_failure, work
+from cathodefit.campaign.workers import run_tasks
 from cathodefit.display import terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, clear_scratch
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.registry import CUSTOM, all_parameters, find_model
-from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder
-from cathodefit.report.replacement import replaced_result
-from cathodefit.results import storage
+from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder, replaced_result
 from cathodefit.study.options import READING, Options
 
 if TYPE_CHECKING:
@@ -127,7 +126,9 @@ def batch(
     """
     listed = [sources] if isinstance(sources, str | os.PathLike) else sources
     if not all(isinstance(each, str | os.PathLike) for each in listed):
-        raise InputError("batch takes the names of files. Write spectra out with write_csv first.")
+        raise InputError(
+            "batch takes the names of files.", "Write spectra out with write_csv first."
+        )
     folder = _output_folder(Path(out))
     campaign = prepare(
         [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
@@ -136,7 +137,7 @@ def batch(
     )  # fmt: skip
     model = find_model(campaign.options.get("model"), to_fit=True).name
     if model.startswith(CUSTOM):
-        raise InputError("batch takes built-in models only. Call cathodefit.fit for each file.")
+        raise InputError("batch takes built-in models only.", "Call cathodefit.fit for each file.")
     # A column can be named as the table heads it.
     names = {}
     for each in campaign.fields:
@@ -151,16 +152,14 @@ def batch(
     earlier = b""
     with suppress(OSError):
         earlier = (folder.path / SUMMARY).read_bytes()
-    with closing(start_workers(jobs, scheduler)) as workers:
-        # An earlier summary would not describe the results that a killed run leaves.
-        rows, reused = _run(campaign, workers, progress, cache(lambda: folder.write({})))
+    rows, reused = _run(campaign, folder, jobs, scheduler, progress)
     rows.sort(key=lambda row: (natural(row.file), row.sweep or 0, str(row.conditions.get("name"))))
-    failed = sum(bool(row.reason) for row in rows)
-    # Failures alone are worth a summary only where none is lost and no option can be to blame.
+    failed = sum(bool(row.failure) for row in rows)
+    # If all failed, write a summary only if it replaces none, and no option can be the cause.
     to_blame = any(row.sweep for row in rows) or campaign.options.keys() & set(READING)
     if failed == len(rows) and (earlier or to_blame):
         reasons = notices.commonest_reasons(rows)
-        raise InputError(f"No spectrum could be fitted, so nothing was written. {reasons}")
+        raise InputError("No spectrum could be fitted, so nothing was written.", reasons)
     warnings = (*campaign.notices, *notices.unused(campaign.fields))
     columns = tuple(notices.columns(campaign.fields, campaign.labels))
     assumptions = tuple(notices.assumptions(rows))
@@ -173,7 +172,7 @@ def batch(
         clear_scratch(path)
     if failed == len(rows):
         where, reasons = folder.path / SUMMARY, notices.commonest_reasons(rows)
-        raise InputError(f"No spectrum could be fitted; {where} has each reason. {reasons}")
+        raise InputError(f"No spectrum could be fitted; {where} has each reason.", reasons)
     warnings += (*notices.trouble(rows), *notices.replacements(rows, earlier, summary))
     texts = {x: [str(row.conditions.get(x, "")) for row in rows] for x in campaign.labels}
     labels = {name: column for name, column in texts.items() if any(column)}
@@ -187,15 +186,15 @@ def _output_folder(out: Path) -> Folder:
     folder.check([SUMMARY, TRENDS])
     Folder(out / FITS)
     if os.path.lexists(out / storage.RESULT) or folder.contents() - {SUMMARY, TRENDS}:
-        raise InputError(f"{out} holds the result of a fit. {ELSEWHERE}")
+        raise InputError(f"{out} holds the result of a fit.", ELSEWHERE)
     return folder
 
 
 def _run(
-    campaign: Campaign, workers: Workers, progress: Progress | None,
-    before_storing: Callable[[], object],
+    campaign: Campaign, folder: Folder, jobs: int | None, scheduler: str | None,
+    progress: Progress | None,
 ) -> tuple[list[Row], int]:  # fmt: skip
-    """The rows in any order, and how many of them an earlier run had finished."""
+    """Fit what is unfinished. Returns all rows, in any order, and how many were reused."""
     rows: list[Row] = []
     expected, reused = len(campaign.inputs), 0
 
@@ -214,19 +213,27 @@ def _run(
                     if task and (result := store.finished(task)):
                         row, task, reused = store.completed(row, task, result), None, reused + 1
                 except InputError as error:
-                    row, task = replace(row, reason=str(error)), None
+                    row, task = replace(row, failure=as_failure(error)), None
                 if task:
                     yield row, task
                 else:
                     add(row)
 
-    for row, task, answer in workers.run(work, unfinished()):
+    # An earlier summary would not describe the results that a killed run leaves.
+    remove_summary = cache(lambda: folder.write({}))
+
+    def stored(row: Row, task: Task, files: Mapping[str, bytes]) -> Row:
         try:
-            if isinstance(answer, str):
-                raise InputError(answer)
-            before_storing()
-            row = replace(row, replaced=replaced_result(task.folder, answer[storage.RESULT]))
-            add(store.completed(row, task, store.store(task, answer)))
+            remove_summary()
+            row = replace(row, replaced=replaced_result(task.folder, files[storage.RESULT]))
+            return store.completed(row, task, store.store(task, files))
         except InputError as error:
-            add(replace(row, reason=str(error)))
+            return replace(row, failure=as_failure(error))
+
+    with closing(run_tasks(work, unfinished(), jobs, scheduler)) as answers:
+        for row, task, answer in answers:
+            if isinstance(answer, InputError | Notice):
+                add(replace(row, failure=answer))
+            else:
+                add(stored(row, task, answer))
     return rows, reused

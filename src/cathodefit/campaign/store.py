@@ -9,14 +9,14 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 
+from cathodefit.answers import storage
+from cathodefit.answers.kinds import Result
 from cathodefit.campaign.summary import Row
 from cathodefit.campaign.work import Task
 from cathodefit.errors import InputError
 from cathodefit.report.folder import FITS, Folder
 from cathodefit.report.output import REPORT
-from cathodefit.results import storage
 from cathodefit.results.records import Provenance
-from cathodefit.results.result import Result
 
 
 def finished(task: Task) -> Result | None:
@@ -46,7 +46,7 @@ def store(task: Task, files: Mapping[str, bytes]) -> Result:
 
 
 def completed(row: Row, task: Task, result: Result) -> Row:
-    """The row keeps only what the summary and the trends show."""
+    """The row with its result. To save memory, it keeps only what summary and trends show."""
     return replace(
         row,
         parameters={k: replace(x, note="", prior=None) for k, x in result.parameters.items()},

@@ -12,8 +12,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from cathodefit.display import grouped
-from cathodefit.errors import Notice
+from cathodefit.display import grouped, printable
+from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.models.registry import all_parameters
 from cathodefit.report.tables.escaping import Cell, csv_file
 from cathodefit.results.estimate import Estimate, determined
@@ -30,7 +30,7 @@ _EXACT_DIGITS = 15
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One spectrum. It has a `reason` if it failed, and else the folder of its `result`.
+    """One spectrum. It has either a `failure`, or the folder of its `result`.
 
     Among the `conditions`, settings are numbers and labels are text. `replaced` describes an
     earlier, different result in that folder.
@@ -43,7 +43,7 @@ class Row:
     converged: bool | None = None
     rms_residual: float | None = None
     warnings: tuple[Notice, ...] = ()
-    reason: str = ""
+    failure: InputError | Notice | None = None
     result: str = ""
     one_of_several: bool = False
     assumptions: tuple[Notice, ...] = ()
@@ -54,6 +54,11 @@ class Row:
     def subject(self) -> str:
         return self.file + (f", sweep {self.sweep}" if self.one_of_several else "")
 
+    @property
+    def reason(self) -> str:
+        """Its failure in words, or nothing."""
+        return printable(str(whole_text(self.failure))) if self.failure else ""
+
     def numbers(self, name: str) -> tuple[float | None, float | None, float | None]:
         """A parameter's value and its two limits, each only where the data determine it."""
         estimate = self.parameters.get(name)
@@ -62,7 +67,7 @@ class Row:
         return determined(estimate), *estimate.quotable_limits()
 
     def cell(self, name: str) -> Cell:
-        """What the summary holds under a heading that can be an axis."""
+        """Its value in a column of the summary that the trends can be plotted against."""
         own: dict[str, Cell] = {"file": self.file, "sweep": self.sweep}
         own["rms_residual"] = self.rms_residual
         return own[name] if name in own else self.conditions.get(name, self.numbers(name)[0])
@@ -77,14 +82,14 @@ def as_number(cell: Cell) -> float | None:
 
 
 def positions(rows: Sequence[Row], column: str) -> dict[Cell, float] | None:
-    """Where each value lies on a numeric axis. None if one has no place of its own there."""
+    """The number of each value in a column; None if one is no number, or two are the same one."""
     cells = {row.cell(column) for row in rows} - {None}
     found = {each: number for each in cells if (number := as_number(each)) is not None}
     return found if len(set(found.values())) == len(cells) else None
 
 
 def label_column(texts: Sequence[str]) -> Any:
-    """For pandas: numbers if each of them prints as its label does, and else the text."""
+    """Labels as a pandas column: of numbers if that loses nothing (`007` would), else of text."""
     import pandas as pd
 
     numbers = {text: as_number(text) for text in texts if text}
@@ -120,7 +125,7 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
     fitted = [_heading(name) + ending for name in names for ending in _ENDINGS]
     lines: list[Sequence[Cell]] = [[*_FIRST, *stated, *fitted, *_LAST]]
     for row in rows:
-        cells: list[Cell] = [row.file, row.sweep, "failed" if row.reason else "ok"]
+        cells: list[Cell] = [row.file, row.sweep, "failed" if row.failure else "ok"]
         cells += [_verbatim(row.conditions.get(name)) for name in stated]
         for name in names:
             estimate = row.parameters.get(name)

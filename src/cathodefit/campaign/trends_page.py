@@ -7,8 +7,8 @@ from typing import NamedTuple
 from cathodefit.campaign.summary import Row, by_warning, parameter_names, positions
 from cathodefit.campaign.trends_plot import MOST_GROUPS, draw_trends, groups_of
 from cathodefit.errors import Notice
+from cathodefit.report.figures.canvas import render
 from cathodefit.report.figures.catalogue import Image
-from cathodefit.report.figures.images import render
 from cathodefit.report.pages.page import render_page
 
 _MOST_AXES = 2
@@ -28,8 +28,18 @@ def trends_page(
     rows: Sequence[Row], units: Mapping[str, str], model: str, against: Sequence[str],
     group: str | None, notices: Sequence[Notice], *, reports: bool, notes: Sequence[Notice] = (),
 ) -> bytes:  # fmt: skip
-    """`units` names the conditions, in the order in which they are preferred as an axis."""
-    good = [row for row in rows if not row.reason]
+    """The content of trends.html.
+
+    Parameters
+    ----------
+    units
+        The unit of each condition, in the order in which they are preferred as an axis.
+    against, group, reports
+        As for `batch`.
+    notices, notes
+        The batch's own warnings, and what it says of its columns and assumptions.
+    """
+    good = [row for row in rows if not row.failure]
     names = [name for name in parameter_names(good) if _is_fitted(name, good)]
     varying = [name for name in units if len(groups_of(good, name)) > 1]
     varying = [name for name in varying if _IMPLIED.get(name) not in varying]
@@ -45,7 +55,7 @@ def trends_page(
         "trends.html",
         model=model,
         good=good,
-        failed=[row for row in rows if row.reason],
+        failed=[row for row in rows if row.failure],
         sampled=any(row.converged is not None for row in good),
         names=names,
         units={name: row.parameters[name].unit for row in good for name in row.parameters}
@@ -61,7 +71,7 @@ def trends_page(
 
 
 def _is_fitted(name: str, rows: Sequence[Row]) -> bool:
-    """An i_star that no potential reaches has no best value."""
+    """Does some row have a fitted value of it? Without a voltage, i_star has none."""
     estimates = (row.parameters.get(name) for row in rows)
     return any(each and each.verdict != "fixed" and each.best is not None for each in estimates)
 
@@ -74,7 +84,7 @@ def _default_axes(rows: Sequence[Row], varying: Sequence[str]) -> list[str]:
 
 
 def _default_group(rows: Sequence[Row], varying: Sequence[str], axis: str) -> str | None:
-    """The load if it varies, since most parameters change with it."""
+    """The column to colour by: the load if it varies, since most parameters change with it."""
     others = [name for name in varying if axis not in (name, _IMPLIED.get(name))]
     others = [name for name in others if name != _IMPLIED.get(axis)]
     others.sort(key=lambda name: (not name.startswith("current"), positions(rows, name) is None))

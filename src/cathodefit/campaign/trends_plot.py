@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 from cathodefit.campaign.summary import Row, as_number, positions
 from cathodefit.models.registry import all_parameters
 from cathodefit.report.figures import canvas, ticks
-from cathodefit.report.figures.palette import GREY, MARKERS, colours, tint
+from cathodefit.report.figures.canvas import GREY, MARKERS, colours, tint
 from cathodefit.report.notation import in_brackets, tex_symbol
 from cathodefit.report.tables.escaping import Cell
 
@@ -30,7 +30,7 @@ _FOOT = 0.14
 
 
 def groups_of(rows: Sequence[Row], column: str | None) -> dict[str, list[Row]]:
-    """By rising value. Numbers that differ only by a logged value's jitter count as one."""
+    """The rows by their value in a column. Logged values at one set point count as equal."""
     if column is None:
         return {"": list(rows)}
     found: dict[str, list[Row]] = {}

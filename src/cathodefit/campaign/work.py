@@ -8,23 +8,32 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cathodefit._version import __version__
-from cathodefit.errors import InputError
+from cathodefit.answers import storage
+from cathodefit.answers.kinds import Result
+from cathodefit.errors import InputError, Notice, with_subject
 from cathodefit.notices import WRONG_MODEL
-from cathodefit.report.figures.drawing_process import DrawingProcess
-from cathodefit.results import storage
 from cathodefit.results.records import Provenance
-from cathodefit.results.result import Result
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.options import READING
 
-Answer = Mapping[str, bytes] | str
+Answer = Mapping[str, bytes] | InputError | Notice
 """A result's files by name, or the reason that there is none."""
 _ONE_AT_A_TIME = threading.Lock()
 """BLAS limits and matplotlib's style belong to the process, and a dask worker may have threads."""
 
 
 class Task(NamedTuple):
-    """The study of `provenance` holds the settings. `folder` is where the parent will write."""
+    """All that a worker needs to fit one spectrum.
+
+    Attributes
+    ----------
+    provenance
+        Its study holds the settings of the fit.
+    polarization
+        The content of the polarization curve's file, if there is one.
+    folder, report
+        Where the main process will write the result, and whether with a full report.
+    """
 
     spectrum: Spectrum
     provenance: Provenance
@@ -34,33 +43,35 @@ class Task(NamedTuple):
 
 
 def work(task: Task) -> Answer:
-    """Fit one spectrum. Any error is returned as text, which every kind of worker can send."""
+    """Fit one spectrum. Whatever goes wrong is returned, so that it does not stop the others."""
     try:
         with _ONE_AT_A_TIME:
             return _answer(task)
     except Exception as error:
-        return reason_for(error)
+        return as_failure(error)
 
 
-def reason_for(error: BaseException) -> str:
-    """Whatever goes wrong with one spectrum must not stop the others."""
+def as_failure(error: Exception, file: Path | None = None) -> InputError:
+    """The error as a row keeps it: without its traceback, and without the row's own `file`."""
     if isinstance(error, InputError):
-        return str(error)
-    return f"Unexpected {type(error).__name__}: {error}. Run cathodefit fit on it for details."
+        return with_subject(error, *(x for x in error.subject if not file or x != str(file)))
+    remedy = "Run cathodefit fit on it for details."
+    return InputError(f"Unexpected {type(error).__name__}: {error}.", remedy)
 
 
 def _answer(task: Task) -> Answer:
     if (wanted := task.provenance.versions["cathodefit"]) != __version__:
-        raise InputError(f"The worker has cathodefit {__version__}. Install {wanted} there.")
+        raise InputError(f"The worker has cathodefit {__version__}.", f"Install {wanted} there.")
     result = _fit(task)
     for notice in result.warnings:
         if notice.code in WRONG_MODEL:
-            return notice.message
+            return notice
     if not task.report:
         return storage.encode(result)
+    from cathodefit.report.figures.gallery import draw_all
     from cathodefit.report.output import output_files
 
-    return output_files(result, task.folder, ["png"], DrawingProcess().order(result, ["png"]))
+    return output_files(result, task.folder, ["png"], lambda: draw_all(result, ["png"]))
 
 
 def _fit(task: Task) -> Result:
@@ -81,7 +92,8 @@ def _fit(task: Task) -> Result:
             try:
                 result = fit([entry], **options)
             except InputError as error:
-                raise InputError(str(error).replace(str(copy), original)) from error
+                subject = (original if each == str(copy) else each for each in error.subject)
+                raise with_subject(error, *subject) from error
     # A fit keeps what it has at Ctrl-C. Here that must stop the batch, and not count as finished.
     stopped = any(each.code == "not-converged" for each in result.warnings)
     if result.sampling.interrupted if result.sampling else stopped:

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from cathodefit.cores import cores
 from cathodefit.inference.mcmc.sampling import Progress
+from cathodefit.processes import cores
 
 Made = TypeVar("Made")
 _LAST_STEP = 5.0

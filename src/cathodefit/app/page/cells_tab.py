@@ -7,11 +7,10 @@ from typing import NamedTuple
 from nicegui import ui
 
 from cathodefit.app import form_fields
-from cathodefit.app.background import in_background
 from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.conditions_form import condition_input, model_choice, nitrogen_box, start
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, said, table, watch
-from cathodefit.app.runner import Runner
+from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.workspace import Sweep, Workspace
 from cathodefit.display import grouped, listing
 from cathodefit.models.parameter import THICKNESS

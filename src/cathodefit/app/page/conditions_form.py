@@ -7,10 +7,9 @@ from typing import Literal
 from nicegui import ui
 
 from cathodefit.app import form_fields
-from cathodefit.app.background import in_background
 from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
-from cathodefit.app.runner import Runner
+from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.wording import LABELS, NITROGEN, SAMPLING, in_page_words
 from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
 from cathodefit.display import listing

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from nicegui import ui
 
-from cathodefit.app.background import in_background
-from cathodefit.app.examples import EXAMPLES, open_example
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, watch
+from cathodefit.app.runner import in_background
+from cathodefit.app.studies import EXAMPLES, open_example
 from cathodefit.app.workspace import DataFile, Sweep, Workspace
 from cathodefit.spectrum import Spectrum
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from nicegui import ui
 
-from cathodefit.app.background import in_background
 from cathodefit.app.page.parts import box, button, said
+from cathodefit.app.runner import in_background
 from cathodefit.app.wording import CHOICES, LABELS, ROLES
 from cathodefit.app.workspace import DataFile, Workspace
 from cathodefit.display import printable
@@ -61,10 +61,9 @@ def _form(workspace: Workspace, file: DataFile) -> None:
         workspace.messages = []
         if not file.error:
             workspace.select([file])
-        elif workspace.sweeps_of(
-            file
-        ):  # Its sweeps stay as they were read, and so must the options.
-            workspace.messages, file.reading, file.error = [file.error], before, ""
+        elif workspace.sweeps_of(file):
+            # Its sweeps stay as they were read, and so must the options.
+            workspace.messages, file.reading, file.error = [file.error], before, None
 
     with box("line"):
         button("Read the file", read, "unelevated")

@@ -5,18 +5,16 @@ from functools import partial
 
 from nicegui import ui
 
+from cathodefit.answers.kinds import Result
 from cathodefit.app import what_if
-from cathodefit.app.background import in_background
 from cathodefit.app.page import plots
-from cathodefit.app.page.answer import draw_answer, draw_details, headline
+from cathodefit.app.page.answer import draw_answer, draw_details
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, watch
-from cathodefit.app.run import DOWNLOADS, Run
-from cathodefit.app.runner import Runner
+from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.wording import in_page_words
-from cathodefit.app.workspace import Workspace
+from cathodefit.app.workspace import DOWNLOADS, Run, Workspace
 from cathodefit.models.parameter import Parameter
-from cathodefit.results.answer import points_used
-from cathodefit.results.result import Result
+from cathodefit.wording.fit_answer import points_used
 
 _FIRST = "This is the best fit, with approximate intervals. The sampled ones follow."
 _OUTDATED = "This is the previous result. A new fit is running."
@@ -42,7 +40,7 @@ def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
     def title() -> None:
         assert run.saved
         assert run.fit
-        ui.label(headline(run.saved)).classes("headline")
+        ui.label(run.saved._headline(brief=True)).classes("headline")
         ui.label(points_used(run.fit.spectra)).classes("hint")
         if note := pending():
             ui.label(note).classes("doubt")
@@ -61,9 +59,8 @@ def draw_result(workspace: Workspace, runner: Runner) -> list[Update]:
 
 def _downloads(runner: Runner, run: Run) -> Update:
     async def download(name: str) -> None:
-        if (
-            not run.written and not runner.job
-        ):  # Drawing a report takes seconds, so it waits to be asked.
+        # Drawing a report takes seconds, so it is written only when it is asked for.
+        if not run.written and not runner.job:
             runner.write(run)
         while runner.job and runner.job.writing:
             await asyncio.sleep(0.1)

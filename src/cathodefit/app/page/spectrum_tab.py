@@ -4,12 +4,11 @@ from nicegui import ui
 from nicegui.events import GenericEventArguments
 
 from cathodefit.app import points as choice
-from cathodefit.app.background import in_background
 from cathodefit.app.page import plots
 from cathodefit.app.page.conditions_form import draw_conditions
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.points import Points, points_of, quality_of
-from cathodefit.app.runner import Runner
+from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.wording import LABELS
 from cathodefit.app.workspace import Sweep, Workspace
 from cathodefit.errors import InputError
