@@ -6,6 +6,9 @@ Each case is run by the release and by the checkout that holds this file, one af
 on the same input files. Numbers must agree to 1e-3 of their size. Verdicts, flags, the names of
 the estimates and the codes of the notices must be the same. Otherwise the exit status is 1.
 Differences in wording are listed too, and are no miss.
+
+A change in rounding alone can cause a miss: in a `prior_share` or a `within`, which magnify small
+differences, or in a verdict that lies on its threshold.
 """
 
 import argparse
@@ -40,6 +43,11 @@ class Case(NamedTuple):
     source: object
     options: dict
     quick: bool = False
+
+
+WARM_UP = Case(
+    "warm-up", "fit", "simulated_demo.csv", {"model": "resolved", "area": 25, "voltage": 0.838}
+)
 
 
 def example_cases():
@@ -202,13 +210,24 @@ class Checkout:
 
     def run(self, case):
         if self.process is None:
-            threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-            settings = dict.fromkeys(threads, "1") | {"PYTHONPATH": str(self.path / "src")}
-            self.process = subprocess.Popen(
-                [sys.executable, str(Path(__file__).resolve()), "--serve", str(self.path)],
-                stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
-                cwd=self.data, env=os.environ | settings,
-            )  # fmt: skip
+            # Code that numba has just compiled rounds differently from the same code read from
+            # its cache. So the process that may have to compile runs no case.
+            self._start()
+            self._ask(WARM_UP)
+            self.close()
+            self._start()
+        return self._ask(case)
+
+    def _start(self):
+        threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+        settings = dict.fromkeys(threads, "1") | {"PYTHONPATH": str(self.path / "src")}
+        self.process = subprocess.Popen(
+            [sys.executable, str(Path(__file__).resolve()), "--serve", str(self.path)],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
+            cwd=self.data, env=os.environ | settings,
+        )  # fmt: skip
+
+    def _ask(self, case):
         print(json.dumps([case.command, case.source, case.options]), file=self.process.stdin)
         self.process.stdin.flush()
         if not (line := self.process.stdout.readline()):
