@@ -8,7 +8,7 @@ import pytest
 from pydantic import TypeAdapter
 from support import SHARED, needs_shared
 
-from cathodefit import io
+from cathodefit import io, simulate
 from cathodefit.cli import main
 from cathodefit.errors import InputError
 from cathodefit.quality.check import Quality, check
@@ -132,3 +132,12 @@ def test_a_measured_inductive_loop_names_fmin():
     quality = check(SHARED / "spectra/odd/labview_inductive_loop.txt")
     assert 0.7 < quality.band[0] < 2
     assert "--fmin" in {n.code: n.message for n in quality.notices}["inductive-loop"]
+
+
+def test_a_remedy_holds_the_limit_that_mends_it():
+    values = {"J": 0.2, "R_ohm": 0.06, "R_slow": 0.1}
+    spectrum = simulate("resolved", values, noise=0.001)
+    (loop,) = (each for each in check(spectrum).notices if each.code == "inductive-loop")
+    (fmin,) = (each.value for each in loop.remedy.options if each.key == "fmin")
+    assert float(fmin) == loop.values["fmin"]
+    assert all(each.code != "inductive-loop" for each in check(spectrum, fmin=fmin).notices)

@@ -41,8 +41,8 @@ def simulate(
     seed
         Of the noise.
     """
-    spec = find_model(model)
-    values, notices = _values(spec, parameters or {})
+    chosen = find_model(model)
+    values, notices = _values(chosen, parameters or {})
     level = to_number("noise", noise, "")
     if not 0 <= level <= 1 or seed < 0:
         raise InputError("Give a noise from 0 to 100 %, like 0.5%, and a seed of 0 or more.")
@@ -53,46 +53,46 @@ def simulate(
     given = np.logspace(3, -2, 51) if frequencies is None else np.atleast_1d(frequencies)
     f = Spectrum(given, np.zeros(len(given), dtype=complex)).frequency
     with np.errstate(all="ignore"):
-        z = spec.impedance(f, values)
+        z = chosen.impedance(f, values)
     if not np.isfinite(z).all():
-        raise InputError("These values have no finite impedance.", spec.no_solution(values))
+        raise InputError("These values have no finite impedance.", chosen.no_solution(values))
     if level:
         scatter = np.random.default_rng(seed).normal(size=(len(f), 2)).view(complex)[:, 0]
         z = z + level * np.abs(z) * scatter
         notices += (Notice("noise", f"The noise is {100 * level:g} % of |Z|, with seed {seed}."),)
-    notices += tuple(spec.unphysical(values))
+    notices += tuple(chosen.unphysical(values))
     return Spectrum(f, z, "ohm cm2", source=f"simulated {model}", notices=notices)
 
 
 def _values(
-    spec: Model, given: Mapping[str, Quantity]
+    model: Model, given: Mapping[str, Quantity]
 ) -> tuple[dict[str, float], tuple[Notice, ...]]:
     """The values to simulate with, and notices that say where each came from."""
     stated = {}
     for name, each in given.items():
-        parameter = find_parameter(name, spec)
+        parameter = find_parameter(name, model)
         stated[name] = parameter.check(to_number(name, each, parameter.unit))
     if misplaced := stated.keys() & {"area", "current"}:
         raise InputError(f"{min(misplaced)} plays no part in ohm cm2.", "Set J, in A/cm2, instead.")
-    needed = {*spec.parameters, *spec.optional}
-    needed |= {name for name in stated if spec.takes(name) and name != spec.kinetic}
-    needed -= set(replaced_parameters(spec, stated))
+    needed = {*model.parameters, *model.optional}
+    needed |= {name for name in stated if model.takes(name) and name != model.kinetic}
+    needed -= set(replaced_parameters(model, stated))
     base = {
         name: entry.base
-        for name, entry in spec.table.items()
+        for name, entry in model.table.items()
         if name in needed and name not in stated and entry.base is not None
     }
     used = {name: each for name, each in stated.items() if name in needed}
-    settings = f", for {_list(spec, used)}" if used else ""
-    notices = [Notice("simulated", f"Simulated with the {spec.name} model{settings}.")]
+    settings = f", for {_list(model, used)}" if used else ""
+    notices = [Notice("simulated", f"Simulated with the {model.name} model{settings}.")]
     if base:
         notices.append(
-            Notice("base-case", f"From the base case: {_list(spec, base)}.", parameters=base)
+            Notice("base-case", f"From the base case: {_list(model, base)}.", parameters=base)
         )
     if unused := sorted(stated.keys() - needed):
-        finding = f"The {spec.name} model does not depend on {', '.join(unused)}."
+        finding = f"The {model.name} model does not depend on {', '.join(unused)}."
         notices.append(Notice("unused", finding, parameters=unused))
-    notices += [doubt for name, each in used.items() for doubt in spec.table[name].doubts(each)]
+    notices += [doubt for name, each in used.items() for doubt in model.table[name].doubts(each)]
     values = with_current_density({**base, **used})
     return {name: float(each) for name, each in values.items()}, tuple(notices)
 

@@ -1,4 +1,4 @@
-"""How a parameter describes itself. Everything outside this package asks, and knows no name."""
+"""How a parameter describes itself, so that code outside models/ need know none by name."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -50,13 +50,13 @@ class Typical(NamedTuple):
 
 
 def levelled_off(z: Array) -> Array:
-    """From a score to the deviation of a term that may be absent."""
+    """Turn a score in sigmas into the prior's residual, for a term that may be absent."""
     below = -np.sqrt(-2 * np.log1p((1 - _ABSENT) * np.expm1(-z * z / 2)))
     return np.where(z < 0, below, z)
 
 
 class SpectrumFeatures:
-    """What each parameter's `start` scatters `count` values around.
+    """What the shape of a spectrum suggests, for each parameter's `start` to draw values around.
 
     Attributes
     ----------
@@ -89,7 +89,7 @@ class SpectrumFeatures:
         self.drawn: dict[str, Value] = {}
 
     def between(self, low: float, high: float) -> Array:
-        """Random numbers that are uniform in the logarithm."""
+        """One random number for each start, uniform in the logarithm between `low` and `high`."""
         return np.exp(self._rng.uniform(np.log(low), np.log(high), self._count))
 
 
@@ -125,7 +125,8 @@ class Parameter:
         What is physically possible. Only a fixed value may equal `floor`, and only if it
         `may_vanish`.
     physical_range
-        The range is knowledge that may bound other parameters. Any other is only a place to stop.
+        True if no cell lies outside the range, so that it may narrow other parameters' intervals.
+        Otherwise the range is only where the search stops.
     step
         For a parameter that may change sign: it is fitted as value / step, not as a logarithm.
     typical
@@ -135,17 +136,19 @@ class Parameter:
     symbol, quoted_in
         The symbol, if not the name (`lambda`, `i_*`); the unit that laboratories quote it in.
     in_lab
-        The figure that the short answer of a fit shows beside it.
+        The same quantity as laboratories quote it, which the short answer shows beside it.
     usual, most, finest, example
         These judge what people type. Real cells lie in `usual`, by default the fitted range. A
         value above `most` is refused, and nobody knows one to better than the fraction `finest`.
         `example` shows how it is written.
     surprise
-        The warning for a fitted value outside `usual`, from the parameter's name and value.
+        Makes the warning for a fitted value outside `usual`, from its name and value.
     start
-        Scatters start values around what a spectrum suggests. By default they fill the range.
+        Draws start values for the search, around what the spectrum's shape suggests. Without it
+        they are drawn from the whole range.
     has_arc
-        Its process can take over another's arc, so the search also tries it far from the optimum.
+        Its process draws an arc, which a fit can mistake for another's. So the search also tries
+        values far from the optimum.
     shared
         Which spectra of a study have one value of it by default: those that one `instrument`
         measured, those of one `cell`, a cell's segments at one `load`, or `none`.
@@ -157,18 +160,20 @@ class Parameter:
         The parameter of which it is the form per electrode area. Only if it is stated does it take
         that one's place in a fit. It is printed in the unit `quoted_in`.
     on_oxygen
-        For one of the GDL or the channel, which cost nothing on pure oxygen: a value that says so.
+        For a parameter of the GDL or the channel: the value at which it is held on pure oxygen,
+        where these cause no loss.
     material
         Two cells that differ in catalyst layer thickness alone have the same value.
     hardware
         It belongs to the test stand, so all cells of a comparison share what is stated once.
     headline, omit_rank
-        People fit a spectrum to get a `headline` parameter. Figures leave out the highest
-        `omit_rank` first.
+        A `headline` parameter is one that people fit a spectrum for. A figure with too many
+        parameters leaves out those with the highest `omit_rank` first.
     advice
         What to do if the data do not determine it: an `Advice`, or simply a sentence.
     measure, ease
-        What to call it when advising a direct measurement, and how readily that is done, from 0.
+        What to call it when advising a direct measurement, and how easy that is. Of parameters
+        that trade against each other, the advice names the one with the highest `ease`.
     needs_currents
         In one spectrum it trades against another parameter, and several currents part the two.
     consequence

@@ -18,11 +18,11 @@ class Derived(NamedTuple):
     arc
         For the frequency of a process: the name of that process's resistance.
     needs_arc
-        Its formula gives a number even where the data show no arc.
+        It is reported only if the data show its arc, since its formula gives a number anyway.
     of
-        The parameters behind it, unless it changes with the load whatever they do.
+        The parameters that it follows from. Empty if it also changes with the load.
     restates
-        A quantity whose ratio between two cells says the same.
+        Another quantity with the same ratio between two cells. A comparison need show only one.
     needs_air
         It does not exist on pure oxygen.
     loss
@@ -53,8 +53,8 @@ TOTAL_LOSS = Derived("loss_total", "whole voltage loss, from the reversible volt
 class Limit(NamedTuple):
     """A limit of the model that has been passed: `measure` has reached `value`.
 
-    `uneven` says what it biases more in one cell than in another. Far beyond it, the quantities
-    in `rough` keep only their order of magnitude.
+    `uneven` names, for a comparison's warning, what it biases more in one cell than in the other.
+    `rough` lists the quantities of which only the order of magnitude holds at this `value`.
     """
 
     notice: Notice

@@ -40,7 +40,7 @@ def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Mode
     if name.startswith(CUSTOM):
         raise InputError(
             f"{name} is an lmfit model of your own, which no file holds.",
-            "Give it again in Python: cathodefit.fit(source, model=your_model).",
+            "Fit from Python, and give it again as model=your_model.",
         )
     if name not in _MODELS:
         raise unknown_name("model", name, usable)

@@ -1,9 +1,11 @@
 """Whether a spectrum is fit to be fitted. This needs no model and no cell data.
 
-A finding must be significant and also pass a floor, so that slight structure in a very quiet
-spectrum does not fail it. Noisy ends are cut off, and the rest is tested again. Of more than 400
-points at most 400 are fitted, but all get a residual and an outlier test. The size of a drift
-assumes that all of Z scales, and that the sweep ran in order of frequency.
+A fault counts only if it is both significant and large enough to matter, so that slight structure
+in a very quiet spectrum does not fail it.
+
+Noisy ends are cut off, and the rest is tested again. At most 400 points are fitted, but all get a
+residual and an outlier test. The size of a drift assumes that all of Z scales, and that the sweep
+ran in order of frequency.
 """
 
 import os
@@ -15,10 +17,9 @@ from cathodefit._types import Complexes, Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.notices import codes_with
 from cathodefit.phrases import EMPTY, Text, phrase
-from cathodefit.quality import findings
-from cathodefit.quality.band import select_band
+from cathodefit.quality import band, findings
+from cathodefit.quality.band import FEWEST_POINTS
 from cathodefit.quality.drt import Peak, drt
-from cathodefit.quality.findings import FEWEST_POINTS
 from cathodefit.quality.kramers_kronig import Consistency, kramers_kronig
 from cathodefit.quality.leads import cable_points
 from cathodefit.quality.loop import loop_notice, loop_points
@@ -99,11 +100,11 @@ def check(
     frequency, impedance = _points(spectrum, fmin, fmax)
     whole = kramers_kronig(frequency, impedance)
     # A noisy end would hide a fault elsewhere, so the rest is tested again without it.
-    quiet = findings.quiet_part(frequency, whole)
+    quiet = band.quiet_part(frequency, whole)
     f, z = frequency[quiet], impedance[quiet]
     test = whole if f.size == frequency.size else kramers_kronig(f, z)
     loop = loop_points(z, test)
-    band, notices = _advice(frequency, quiet, test, loop)
+    suggested, notices = _band_and_notices(frequency, quiet, test, loop)
 
     kept = np.flatnonzero(~test.outlier)
     # Lossy cables would take up all of the misfit that the DRT allows itself, and blur the arcs.
@@ -123,7 +124,7 @@ def check(
         noise=test.noise,
         drift=test.drift is not None,
         outliers=tuple(f[test.outlier].tolist()),
-        band=band,
+        band=suggested,
         frequency=tuple(frequency.tolist()),
         residual_real=tuple(residual.real.tolist()),
         residual_imag=tuple(residual.imag.tolist()),
@@ -135,23 +136,26 @@ def check(
     )
 
 
-def _advice(
+def _band_and_notices(
     frequency: Floats, quiet: slice, test: Consistency, loop: int
 ) -> tuple[tuple[float, float] | None, tuple[Notice, ...]]:
-    """Return the band to fit, and the notices, from the test of the quiet points."""
-    steady = findings.steady_part(test)
+    """Return the suggested fmin and fmax in Hz, and the notices.
+
+    `test` is that of the points in `quiet`, of which the lowest `loop` form an inductive loop.
+    """
+    steady = band.steady_part(test)
     part = steady or slice(0, test.outlier.size)
     inliers = np.flatnonzero(~test.outlier)
     inliers = quiet.start + inliers[(inliers >= max(part.start, loop)) & (inliers < part.stop)]
-    band, options = None, EMPTY
+    suggested, options = None, EMPTY
     if inliers.size >= FEWEST_POINTS and inliers[-1] - inliers[0] + 1 < frequency.size:
         start, stop = int(inliers[0]), int(inliers[-1]) + 1
-        band = findings.lower_limit(frequency, start), findings.upper_limit(frequency, stop)
-        options = findings.band_options(frequency, slice(start, stop)) if steady else EMPTY
+        suggested = band.lower_limit(frequency, start), band.upper_limit(frequency, stop)
+        options = band.as_options(frequency, slice(start, stop)) if steady else EMPTY
     notices = list(findings.verdict_notices(frequency[quiet], test, options))
     if loop:
-        notices.append(loop_notice(findings.lower_limit(frequency, quiet.start + loop)))
-    return band, tuple(notices)
+        notices.append(loop_notice(band.lower_limit(frequency, quiet.start + loop)))
+    return suggested, tuple(notices)
 
 
 def _points(
@@ -159,7 +163,7 @@ def _points(
 ) -> tuple[Floats, Complexes]:
     """Return the points within the band, by ascending frequency."""
     measured = spectrum.frequency
-    inside, distinct = select_band(measured, *to_band(fmin, fmax))
+    inside, distinct = band.select_band(measured, *to_band(fmin, fmax))
     if inside.size and not spectrum.impedance[inside].any():
         raise InputError(
             "The impedance is zero at every point.", "Check the columns that were read."
@@ -174,8 +178,8 @@ def _points(
             f"{distinct}.",
             remedy,
         )
-    decades = float(np.ptp(np.log10(measured[inside])))
-    if not findings.is_testable(measured[inside]):
+    decades = band.decades(measured[inside])
+    if not band.is_testable(measured[inside]):
         raise InputError(
             f"{distinct} frequencies in {decades:.3g} decades are too few for the Kramers-Kronig "
             "test.",

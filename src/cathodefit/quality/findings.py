@@ -1,70 +1,33 @@
-"""What the Kramers-Kronig test means for the user: which points to trust, and what to do."""
+"""The notices of the check: what the Kramers-Kronig test and the DRT found, and what to do."""
 
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.phrases import Option, Phrase, joined, phrase
-from cathodefit.quality.kramers_kronig import DRIFT_FLOOR, Consistency, Drift
+from cathodefit.phrases import Option, Phrase, phrase
+from cathodefit.quality.band import FEWEST_POINTS as FEWEST_POINTS  # MOVED
+from cathodefit.quality.band import decades, lower_limit, upper_limit
+from cathodefit.quality.band import exact as exact  # MOVED
+from cathodefit.quality.kramers_kronig import Consistency, Drift
 
-FEWEST_POINTS = 10
-NOISE_LIMIT = 0.05
-"""Points that scatter by more than this share of |Z| cannot be said to pass the test."""
-
-_FEWEST_A_DECADE = 1.5
-_ROUGH = 0.02  # an end is left out if it scatters more than this, and far more than the rest
-_SHOULDER = 2.0
 OUTLIER_SHARE = 0.1
-_SPARSE = 3  # points a decade; with fewer, unresolved arcs can pass for noise
-_SPARSE_NOISE_LIMIT = 0.25
+"""More outliers than this share of the points make a spectrum invalid."""
+_NOISE_LIMIT, _SPARSE_NOISE_LIMIT = 0.05, 0.25
+"""Points that scatter by more than this share of |Z| cannot be said to pass the test. A sparse
+sweep has the second limit, since arcs that it does not resolve look like noise."""
+_SPARSE = 3
+"""A sweep with fewer points a decade is sparse."""
 _WEAK = 0.25
+"""The test is weak if a drift of this share of |Z| could pass it."""
 _POOR_DRT = 0.02
+"""The rms misfit, as a share of |Z|, beyond which a DRT may be only a rough guide."""
+_LISTED = 6
+"""The most outliers whose frequencies a notice lists."""
 _SET_ASIDE = phrase("A fit sets such points aside, unless it is given {keep_all}.")
 SET_ASIDE = str(_SET_ASIDE)
-_LISTED = 6
-
-
-def is_testable(frequency: Floats) -> bool:
-    """Are there enough different frequencies, and close enough together?"""
-    distinct = np.unique(frequency).size
-    return bool(distinct >= FEWEST_POINTS and distinct >= _FEWEST_A_DECADE * _decades(frequency))
-
-
-def _decades(frequency: Floats) -> float:
-    return float(np.ptp(np.log10(frequency)))
-
-
-def quiet_part(frequency: Floats, test: Consistency) -> slice:
-    """Return the points left when ends that scatter far more than the rest are cut off."""
-    rough = test.scatter > max(_ROUGH, 3 * test.scatter.min())
-    # The run in which quiet points outnumber rough ones the most; it spans a rough patch within.
-    total = np.concatenate([[0], np.cumsum(np.where(rough, -1, 1))])
-    stop = int(np.argmax(total - np.minimum.accumulate(total)))
-    start = int(np.argmin(total[:stop]))
-    # An instrument fails gradually towards its highest frequency, so the shoulder goes too.
-    calm = np.flatnonzero(test.scatter[:stop] <= _SHOULDER * np.median(test.scatter[start:stop]))
-    stop = int(calm[-1]) + 1 if stop < rough.size else stop
-    # If much of a spectrum is systematically off, the fault does not lie with its ends.
-    fewest = 0.7 * rough.size if test.misfit or test.drift else 0
-    enough = stop - start >= fewest and np.unique(frequency[start:stop]).size >= FEWEST_POINTS
-    return slice(start, stop) if enough else slice(0, rough.size)
-
-
-def steady_part(test: Consistency) -> slice | None:
-    """Return most of the points, such that they drift by less than the floor, if there are any."""
-    size = test.outlier.size
-    if test.drift is None:
-        return slice(0, size)
-    profile = test.drift.profile
-    for distance in (profile, 1 - profile):
-        near = np.flatnonzero(abs(test.drift.size) * distance < DRIFT_FLOOR / 3)
-        if near.size >= max(FEWEST_POINTS, size / 2):
-            return slice(int(near[0]), int(near[-1]) + 1)
-    return None
 
 
 def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[Notice]:
@@ -152,11 +115,11 @@ def verdict_notices(frequency: Floats, test: Consistency, steady: Phrase) -> Ite
 
 
 def _is_sparse(frequency: Floats) -> bool:
-    return bool(np.unique(frequency).size < _SPARSE * _decades(frequency))
+    return bool(np.unique(frequency).size < _SPARSE * decades(frequency))
 
 
 def _noise_limit(frequency: Floats) -> float:
-    return _SPARSE_NOISE_LIMIT if _is_sparse(frequency) else NOISE_LIMIT
+    return _SPARSE_NOISE_LIMIT if _is_sparse(frequency) else _NOISE_LIMIT
 
 
 def _drift_notice(frequency: Floats, drift: Drift, steady: Phrase) -> Notice:
@@ -190,41 +153,6 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
     )
 
 
-def lower_limit(frequency: Floats, start: int) -> float:
-    """Return a short number that, as fmin, keeps the points from `start` on."""
-    return _between(frequency[start], frequency[start - 1] if start else 0.0, ROUND_FLOOR)
-
-
-def upper_limit(frequency: Floats, stop: int) -> float:
-    """Return a short number that, as fmax, keeps the points before `stop`."""
-    beyond = frequency[stop] if stop < frequency.size else np.inf
-    return _between(frequency[stop - 1], beyond, ROUND_CEILING)
-
-
-def band_options(frequency: Floats, part: slice) -> Phrase:
-    """The options fmin and fmax that select these points. An end that stays needs none."""
-    options = []
-    if part.start > 0:
-        options.append(Option("fmin", exact(lower_limit(frequency, part.start))))
-    if part.stop < frequency.size:
-        options.append(Option("fmax", exact(upper_limit(frequency, part.stop))))
-    return joined(options)
-
-
 def percent(share: float) -> str:
     """Write a share in per cent, to two digits."""
     return f"{float(f'{100 * share:.2g}'):g} %"
-
-
-def _between(kept: float, dropped: float, rounding: str) -> float:
-    """Round `kept` towards `dropped`, to as few digits as stop short of it."""
-    for digits in range(2, 13):
-        limit = float(Context(digits, rounding).plus(Decimal(repr(float(kept)))))
-        if min(kept, dropped) < limit < max(kept, dropped) or limit == kept:
-            return limit
-    return float(kept)
-
-
-def exact(limit: float) -> str:
-    """Write a limit so that it reads back as the same number."""
-    return repr(limit).removesuffix(".0")

@@ -114,8 +114,11 @@ class _Circuit:
 
 
 @dataclass(frozen=True)
-class _Suspect:
-    """The likeliest drift, and by how much its fall in deviance passes what chance allows."""
+class _LikeliestDrift:
+    """The drift that would explain most of the residual. It is significant if `excess` is above 0.
+
+    `excess` is its fall in deviance, less the fall that noise alone could give.
+    """
 
     drift: Drift
     excess: float
@@ -128,31 +131,31 @@ def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
     impedance, _ = relaxations.normalised(impedance)
     modulus = relaxations.tempered_modulus(x, impedance)
     relative = impedance / modulus
-    # Copies of a row hold no news, and would pass for a quiet but systematic residual.
+    # Copies of a row add no information, and would pass for a quiet but systematic residual.
     rows = np.column_stack([x, impedance.real, impedance.imag])
     _, distinct, original = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     originals = distinct[original.ravel()]
     distinct.sort()
     used = distinct[relaxations.thinned(x[distinct])]
 
-    circuit, fit, suspect = _steady_fit(x[used], relative[used], modulus[used])
+    circuit, fit, likeliest = _steady_fit(x[used], relative[used], modulus[used])
     curve = circuit.impedance(x, fit) / modulus
-    sensitivity = suspect.sensitivity
+    sensitivity = likeliest.sensitivity
 
     # A significant change is taken out before the noise is judged, even one below the floor,
     # such as a change of the instrument's range. A larger drift may then show behind it.
     drift, corrected, steps = None, relative, []
     for _ in range(_MOST_CORRECTIONS):
-        if drift or suspect.excess <= 0:
+        if drift or likeliest.excess <= 0:
             break
-        change = replace(suspect.drift, profile=np.interp(x, x[used], suspect.drift.profile))
+        change = replace(likeliest.drift, profile=np.interp(x, x[used], likeliest.drift.profile))
         corrected = corrected - change.size * change.profile * curve
         fit = circuit.fit(corrected[used], fit)
         drift = change if abs(change.size) > DRIFT_FLOOR else None
         if change.sudden and _SMALLEST_STEP < abs(change.size) <= DRIFT_FLOOR:
             edge = int(np.argmax(change.profile < 0.5))
             steps.append((float(np.exp(x[edge - 1 : edge + 1].mean())), change.size))
-        suspect = _likeliest_drift(circuit, corrected[used], fit)
+        likeliest = _likeliest_drift(circuit, corrected[used], fit)
 
     variance = np.interp(x, x[used], fit.variance)
     if used.size == distinct.size:
@@ -176,8 +179,8 @@ def kramers_kronig(frequency: Floats, impedance: Complexes) -> Consistency:
 
 def _steady_fit(
     log_frequency: Floats, relative: Complexes, modulus: Floats
-) -> tuple[_Circuit, RobustFit, _Suspect]:
-    """Fit as if nothing had drifted, and name the drift that would explain most of the rest."""
+) -> tuple[_Circuit, RobustFit, _LikeliestDrift]:
+    """Fit as if nothing had drifted, and find the drift that best explains the residual."""
     sine = relaxations.running_median(np.minimum(np.abs(relative.imag), 1), 5)
     # A whole arc can hide between points that are far apart.
     hidden = np.interp(relaxations.spacing(log_frequency) / DECADE, [0.25, 0.75], [0, 1])
@@ -185,12 +188,12 @@ def _steady_fit(
     sizes = np.minimum(sizes, 10 * np.minimum.accumulate(modulus))
     circuit = _Circuit(log_frequency, modulus, sizes)
     fit = circuit.fit(relative)
-    suspect = _likeliest_drift(circuit, relative, fit)
-    if resonances := _resonances(circuit, fit, to_beat=max(suspect.excess, 0)):
+    likeliest = _likeliest_drift(circuit, relative, fit)
+    if resonances := _resonances(circuit, fit, to_beat=max(likeliest.excess, 0)):
         circuit = replace(circuit, resonances=resonances)
         fit = circuit.fit(relative, fit)
-        suspect = _likeliest_drift(circuit, relative, fit)
-    return circuit, fit, suspect
+        likeliest = _likeliest_drift(circuit, relative, fit)
+    return circuit, fit, likeliest
 
 
 def _resonances(circuit: _Circuit, fit: RobustFit, to_beat: float) -> tuple[float, ...]:
@@ -208,7 +211,7 @@ def _resonances(circuit: _Circuit, fit: RobustFit, to_beat: float) -> tuple[floa
     return tuple(centre + DECADE * np.linspace(-0.3, 0.45, 6))
 
 
-def _likeliest_drift(circuit: _Circuit, relative: Complexes, fit: RobustFit) -> _Suspect:
+def _likeliest_drift(circuit: _Circuit, relative: Complexes, fit: RobustFit) -> _LikeliestDrift:
     profiles, sudden = _drift_profiles(circuit.log_frequency)
     # Across a gap in the frequencies the prior is all there is, so trust it less.
     slack = float(np.interp(np.diff(circuit.log_frequency).max() / DECADE, [0.25, 0.4], [2, 10]))
@@ -218,7 +221,7 @@ def _likeliest_drift(circuit: _Circuit, relative: Complexes, fit: RobustFit) -> 
     excess = fall - needed
     best = int(np.argmax(excess))
     drift = Drift(float(sizes[best]), profiles[:, best], bool(sudden[best]))
-    return _Suspect(drift, float(excess[best]), float(np.sqrt(needed[0]) * errors[0]))
+    return _LikeliestDrift(drift, float(excess[best]), float(np.sqrt(needed[0]) * errors[0]))
 
 
 def _drift_profiles(log_frequency: Floats) -> tuple[Floats, Array]:

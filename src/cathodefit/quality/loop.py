@@ -13,7 +13,7 @@ import numpy as np
 from cathodefit._types import Complexes, Floats
 from cathodefit.errors import Notice
 from cathodefit.phrases import Option, phrase
-from cathodefit.quality.findings import exact
+from cathodefit.quality.band import exact
 from cathodefit.quality.kramers_kronig import Consistency
 from cathodefit.spectrum import Spectrum
 

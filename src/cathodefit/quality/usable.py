@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cathodefit._types import Array, Complexes, Floats
-from cathodefit.quality import findings
+from cathodefit.quality.band import is_testable, quiet_part, steady_part
 from cathodefit.quality.kramers_kronig import kramers_kronig
 from cathodefit.quality.leads import cable_points
 from cathodefit.quality.loop import loop_points
@@ -57,7 +57,7 @@ def usable_points(
         No cut may leave fewer different frequencies than this.
     """
     band, faults = slice(0, frequency.size), dict[End, Fault]()
-    if not findings.is_testable(frequency):
+    if not is_testable(frequency):
         return Usable(band, np.empty(0, dtype=int), faults)
     test = kramers_kronig(frequency, impedance)
 
@@ -71,18 +71,18 @@ def usable_points(
         left = frequency[start:stop]
         if slice(start, stop) == band or np.unique(left).size < fewest:
             return
-        if findings.is_testable(left):
+        if is_testable(left):
             moved: dict[End, bool] = {"low": start > band.start, "high": stop < band.stop}
             faults.update({end: fault for end in moved if moved[end]})
             band, test = slice(start, stop), kramers_kronig(left, impedance[start:stop])
 
-    keep(findings.quiet_part(frequency, test), "noise")
+    keep(quiet_part(frequency, test), "noise")
     inliers = np.flatnonzero(~test.outlier)
     f, z = frequency[band][inliers], impedance[band][inliers]
     if spoilt := cable_points(f, z, test.scatter[inliers]):
         keep(slice(0, int(inliers[-spoilt])), "cables")
     # A cell drifts while the slow points are measured. Of a jump, either side may be the true one.
-    if (steady := findings.steady_part(test)) and steady.stop == test.outlier.size:
+    if (steady := steady_part(test)) and steady.stop == test.outlier.size:
         keep(steady, "drift")
     keep(slice(loop_points(impedance[band], test), test.outlier.size), "inductive loop")
     return Usable(band, band.start + np.flatnonzero(test.outlier), faults)
