@@ -11,7 +11,7 @@ import pytest
 from support import BASE, ROOT, SERIES, codes, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.cli import main, progress
+from cathodefit.cli import main, terminal
 from cathodefit.results.estimate import Estimate, Prior, standing
 from cathodefit.results.next_step import next_step
 from cathodefit.results.quoting import flagged
@@ -184,9 +184,9 @@ def test_one_message_lists_all_missing_inputs(tmp_path, capsys):
 
 
 def test_a_log_file_shows_the_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_FIRST_WAITS", (0.01,) * 3000)
+    monkeypatch.setattr(terminal, "_FIRST_WAITS", (0.01,) * 3000)
     said = ""
-    with progress.progress_bar("fitting") as report:
+    with terminal.progress_bar("fitting") as report:
         report("sampling", 3, 10)
         for _ in range(3000):
             if "sampling" in (said := said + capsys.readouterr().err):

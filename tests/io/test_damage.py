@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cathodefit import io
-from cathodefit.cli.read import as_record
+from cathodefit.cli.spectra import as_record
 from cathodefit.errors import InputError
 from cathodefit.io.polarization import read_polarization
 

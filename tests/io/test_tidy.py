@@ -9,7 +9,7 @@ import pytest
 from cathodefit import io
 from cathodefit.cli import app
 from cathodefit.cli.options import parse_columns
-from cathodefit.cli.read import as_record
+from cathodefit.cli.spectra import as_record
 from cathodefit.errors import InputError
 from cathodefit.spectrum import Spectrum
 

@@ -1,4 +1,4 @@
-"""Arguments in, printing out. Heavy modules are imported inside the commands."""
+"""The command line. Commands import heavy modules only when they run, so `--help` is quick."""
 
 import logging
 import sys
@@ -8,24 +8,18 @@ from typing import Annotated
 import typer
 
 from cathodefit._version import __version__
-from cathodefit.cli import batch, check, compare, example, fit, plan, read, simulate
-from cathodefit.cli.app import open_app
+from cathodefit.cli.fitting import batch, compare, fit, plan
 from cathodefit.cli.options import PlainFlags
-from cathodefit.cli.replacing import reporting_replacement
-from cathodefit.display import printable
+from cathodefit.cli.spectra import check, read, simulate
+from cathodefit.cli.starting import example, open_app
+from cathodefit.cli.terminal import say
 from cathodefit.errors import InputError
 
 app = typer.Typer(
     cls=PlainFlags, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
-app.command()(fit.fit)
-app.command()(reporting_replacement(read.read))
-app.command()(reporting_replacement(simulate.simulate))
-app.command()(check.check)
-app.command()(compare.compare)
-app.command()(batch.batch)
-app.command()(plan.plan)
-app.command()(example.example)
+for _command in (fit, read, simulate, check, compare, batch, plan, example):
+    app.command()(_command)
 app.command("app")(open_app)
 
 
@@ -60,11 +54,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="cathodefit")
     except InputError as error:
-        typer.echo(f"Error: {printable(str(error))}", err=True)
+        say(f"Error: {error}", err=True)
         sys.exit(2)
     except OSError as error:
         if error.filename is None:
             raise
         fault = f"Cannot use {error.filename}: {error.strerror}. Check its name and permissions."
-        typer.echo(f"Error: {printable(fault)}", err=True)
+        say(f"Error: {fault}", err=True)
         sys.exit(2)

@@ -1,4 +1,4 @@
-"""From the list of options in study/options.py to a command's flags, and back to keywords."""
+"""Make a command's flags from the options in study/options.py, and turn them into keywords."""
 
 import functools
 import inspect
@@ -16,7 +16,7 @@ Command = Callable[..., None]
 
 
 def option(metavar: str | None, text: str, *names: str, panel: str | None = None) -> Any:
-    """A flag that only one command has. Without `names`, it is named after its argument."""
+    """Declare a flag that only one command has. Without `names`, it is named after its argument."""
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
 
 
@@ -46,6 +46,7 @@ class PlainFlags(TyperGroup):
 
 
 def _with_models(text: str) -> str:
+    """Fill the names of the registered models into a flag's help `text`."""
     from cathodefit.models.registry import DEFAULT_MODEL, all_models
 
     def listed(names: Collection[str]) -> str:
@@ -94,7 +95,7 @@ def _parameter(key: str, kind: Any, flag: Flag) -> inspect.Parameter:
 
 
 def _value(key: str, kind: Any, flag: Flag, typed: Any) -> Any:
-    """What was typed after a flag, as Python's keyword takes it."""
+    """Convert what was typed after a flag to what the keyword argument `key` takes."""
     if key == "columns":
         return parse_columns(typed)
     if get_origin(kind) is not Mapping:
@@ -104,7 +105,8 @@ def _value(key: str, kind: Any, flag: Flag, typed: Any) -> Any:
         return found
     for name, ends in found.items():
         if ends.count(":") != 1:
-            raise InputError(f"Cannot use --bound {name}={ends}. Write it like --bound lam=1.5:6.")
+            remedy = "Write it like --bound lam=1.5:6."
+            raise InputError(f"Cannot use --bound {name}={ends}.", remedy)
     return {name: tuple(ends.split(":")) for name, ends in found.items()}
 
 
@@ -114,9 +116,9 @@ def parse_assignments(flag: str, assignments: list[str] | None, form: str) -> di
     for assignment in assignments or []:
         name, _, value = (part.strip() for part in assignment.partition("="))
         if not name or not value:
-            raise InputError(f"Cannot use {flag} {assignment!r}. Write it like {flag} {form}.")
+            raise InputError(f"Cannot use {flag} {assignment!r}.", f"Write it like {flag} {form}.")
         if name in found:
-            raise InputError(f"{flag} gives {name} twice. Give it once.")
+            raise InputError(f"{flag} gives {name} twice.", "Give it once.")
         found[name] = value
     return found
 

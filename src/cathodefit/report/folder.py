@@ -22,7 +22,10 @@ _MOST_NAMES = 4
 
 
 class Folder:
-    """A file is ours while it has a checksum that the folder's ledger lists for its name."""
+    """A folder with a ledger, a hidden file that lists the checksum of each file we wrote.
+
+    A file counts as ours, and so may be replaced, only while it still has that checksum.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -69,14 +72,14 @@ class Folder:
         return {name for name in self._ledger if os.path.lexists(self.path / name)}
 
     def holds_batch(self) -> bool:
-        """A batch that is running or was stopped has no summary, only its spectra's folders."""
+        """Is it a batch's folder? A batch that has not ended has only its spectra's folders."""
         ledgers = (self.path / FITS).glob(f"*/{_LEDGER}")
         return bool(self.contents() & {SUMMARY, TRENDS}) or any(
             is_of_batch(each.parent) for each in ledgers
         )
 
     def intact(self) -> set[str]:
-        """The names of the folder's output, unless any of it is missing or edited."""
+        """The names of the folder's output; none at all if any file is missing or edited."""
         with writing(self.path):
             whole = all(self._is_ours(self.path / name) for name in self._ledger)
         return set(self._ledger) if whole else set()
@@ -98,7 +101,7 @@ def is_of_batch(folder: Path) -> bool:
 
 
 def is_output(path: Path) -> bool:
-    """Does the ledger beside the file list it?"""
+    """Did cathodefit write this file, according to the ledger beside it?"""
     return path.name in (_read_ledger(path.with_name(_LEDGER)) or {})
 
 
@@ -112,7 +115,10 @@ def _read_ledger(path: Path) -> dict[str, list[str]] | None:
 
 
 def replaced_result(folder: Path, new: bytes) -> str:
-    """Describe the result in `folder`, unless there is none or `new` says the same."""
+    """Say what result `folder` holds, and how it differs from the result.json in `new`.
+
+    The text is empty if there is no result, or if the two are the same.
+    """
     try:
         records = json.loads((folder / RESULT).read_bytes()), json.loads(new)
         old, now = (each.get("fit", each).pop("provenance") for each in records)
@@ -133,7 +139,7 @@ def replaced_result(folder: Path, new: bytes) -> str:
 
 
 def _inputs(provenance: dict[str, Any]) -> dict[str, object]:
-    """What decides a result, under the names that the user knows."""
+    """The settings and data that decide a result, under the names that the user knows."""
     study = dict(provenance["study"], seed=provenance["seed"], versions=provenance["versions"])
     spectra = study.pop("spectra")
     for entry in spectra:
@@ -144,7 +150,7 @@ def _inputs(provenance: dict[str, Any]) -> dict[str, object]:
 
 
 def _meaning(stated: Any) -> object:
-    """The command line stores 25 as text, and Python as a number."""
+    """Make "25" and 25 compare equal: the command line stores text, and Python a number."""
     try:
         return float(stated)
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""How names, symbols and units are set for readers."""
+"""Symbols, units and short warnings, as figures, tables and pages write them."""
 
 import re
 import unicodedata
@@ -18,11 +18,11 @@ _GREEK = {
     "alpha": "ALPHA", "beta": "BETA", "gamma": "GAMMA", "delta": "DELTA", "varepsilon": "EPSILON",
     "eta": "ETA", "theta": "THETA", "lambda": "LAMDA", "sigma": "SIGMA", "tau": "TAU", "phi": "PHI",
 }  # fmt: skip
-"""By their names in TeX, those in Unicode."""
+"""The name of each Greek letter in TeX, and its name in Unicode."""
 
 
 def symbol(entry: Parameter) -> tuple[str, str]:
-    """A parameter's letter and subscript."""
+    """A parameter's letter, in Unicode, and its subscript."""
     letter, subscript = _parts(entry)
     greek = letter in _GREEK and unicodedata.lookup(f"GREEK SMALL LETTER {_GREEK[letter]}")
     return greek or letter, subscript
@@ -41,7 +41,7 @@ def _parts(entry: Parameter) -> tuple[str, str]:
 
 
 def pretty_unit(unit: str) -> str:
-    """`ohm cm2` with its Greek letter and its superscript."""
+    """Write a unit such as `ohm cm2` with its Greek letter and its superscript."""
     raised = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], unit)
     return raised.replace("ohm", "Ω")
 
@@ -79,7 +79,7 @@ def verdict(estimate: Estimate) -> str:
 
 
 def doubt_caveat(result: Result) -> str:
-    """What a figure must carry if a warning disowns every value in it."""
+    """The warning for a fit of which no value may be quoted; empty for any other."""
     return IN_DOUBT if codes_doubting_everything(result) else ""
 
 
@@ -91,13 +91,13 @@ def caveat(result: Result) -> str:
 
 
 def subject(result: Result) -> str:
-    """What was fitted."""
+    """What was fitted: the name of the one spectrum, or the number of spectra."""
     count = len(result.spectra)
     return result.spectra[0].name if count == 1 else f"{count} spectra"
 
 
 def headings(result: Result) -> tuple[str, str]:
-    """What the values and the intervals are."""
+    """The headings of a column of values and of one of intervals, which say what those are."""
     if result.sampling is None:
         return "Likeliest", "95 % interval (profile)"
     return "Median", "95 % interval, NOT CONVERGED" if unconverged(result) else "95 % interval"

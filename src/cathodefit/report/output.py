@@ -5,10 +5,8 @@ recorded as study-2.toml. Spectra that were given from memory are written as spe
 on.
 """
 
-import json
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +21,7 @@ from cathodefit.report.folder import Folder, is_of_batch, replaced_result
 from cathodefit.report.kinds import FIT_TABLES, KINDS, Saved, fit_of, output_kind
 from cathodefit.report.pages.page import compile_templates, render_page
 from cathodefit.report.pages.reports import common_context
-from cathodefit.report.tables.escaping import csv_file
+from cathodefit.report.tables.escaping import csv_file, json_text
 from cathodefit.report.tables.rows import parameters_latex
 from cathodefit.report.tables.workbook import WORKBOOK, workbook
 from cathodefit.results import storage
@@ -121,7 +119,7 @@ def save_check(quality: Quality, source: Path, folder: Path, figures: Figures) -
     distribution = zip(quality.drt_frequency, quality.drt, strict=True)
     unit = quality.unit.replace(" ", "_")
     files = {
-        "check.json": (json.dumps(asdict(quality), indent=1, allow_nan=False) + "\n").encode(),
+        "check.json": (json_text(quality, indent=1) + "\n").encode(),
         "kramers_kronig.csv": csv_file([headings, *zip(*columns, strict=True)]),
         "drt.csv": csv_file([("frequency_Hz", f"drt_{unit}"), *distribution]),
     }
@@ -163,13 +161,13 @@ def check_folder(folder: Path, source: Path, figures: Figures, command: str) -> 
 
 
 def _refuse_batch(folder: Folder, *, changing: bool) -> None:
-    """A batch's own result may be saved again where it is, to give it a report."""
+    """Do not write over a batch. One of its results may be saved again, to give it a report."""
     if folder.holds_batch() or (changing and is_of_batch(folder.path)):
         raise InputError(f"{folder.path} holds the results of a batch.", ELSEWHERE)
 
 
 def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:
-    """Inputs that an earlier run wrote here. Listing them again keeps them known as ours."""
+    """The inputs that an earlier run wrote here. They are listed again, so that they stay ours."""
     found = {}
     for path in map(Path, inputs):
         if os.path.isfile(path) and path.parent.resolve() == folder.path.resolve():

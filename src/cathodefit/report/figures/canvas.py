@@ -15,10 +15,12 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.lines import Line2D
 
 from cathodefit._types import Array
 from cathodefit.display import printable
 from cathodefit.errors import InputError
+from cathodefit.phrases import Text
 from cathodefit.report.figures.catalogue import Image
 from cathodefit.report.notation import in_brackets, tex_symbol
 from cathodefit.results.result import Result, parameter_of, split_name
@@ -30,11 +32,15 @@ Entries = Sequence[tuple[Artist, str]]
 WIDTH = 5.4
 """Of a figure with one column of panels, in inches."""
 _LEGEND_ROWS = 10
+# Readers with any common colour blindness can tell these apart (Okabe and Ito's palette).
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 SKY, PURPLE = "#56b4e9", "#cc79a7"
 INK, GREY, FAINT = "#222222", "#6b6b6b", "#dddddd"
 MARKERS = "os^Dv<>p"
+BOUND_MARKERS = {"upper_bound": "v", "lower_bound": "^"}
+"""On a vertical axis, a triangle points to the side that the data leave open."""
 _DISTINCT = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
+
 _DPI = 200
 _STYLE: Any = ["default", {"pdf.fonttype": 42, "svg.hashsalt": "cathodefit"}]
 # No dates, so that the same figure gives the same bytes.
@@ -46,11 +52,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 class Sheet(Figure):
-    """A figure outside pyplot, which takes the size that the plot drawn on it asks for."""
+    """A figure outside pyplot, for a file. Each plot gives it the size that it needs."""
 
 
 def figure_for(target: FigureBase | None, size: tuple[float, float], *, layout: bool) -> FigureBase:
-    """A new figure or a `Sheet` gets `size`; the user's own figure stays as it is."""
+    """Give a new figure or a `Sheet` the `size` in inches. The user's own figure keeps its size."""
     if target is None:
         from matplotlib import pyplot
 
@@ -88,7 +94,7 @@ def panels(
 
 
 def plain(text: str, longest: int = 44) -> str:
-    """The user's text, shortened in the middle, in a form that is never read as mathtext."""
+    """Cut the user's text to `longest` letters, and escape it so that it is not read as math."""
     text = printable(text)
     if len(text) > longest:
         text = f"{text[: longest // 2 - 1]}…{text[-(longest // 2) :]}"
@@ -96,7 +102,11 @@ def plain(text: str, longest: int = 44) -> str:
 
 
 def short_names(names: Sequence[str], longest: int) -> list[str]:
-    """`plain` names that stay distinct: long ones lose what all share, or else get their number."""
+    """Shorten names as `plain` does, but keep them distinct.
+
+    Long names first lose the start and the end that all share. If that is not enough, they are
+    numbered.
+    """
     if len(names) > 1 and max(map(len, names)) > longest:
         words = [re.findall(r"[^\W_]+|.", name) for name in names]
         start = _in_common(words)
@@ -110,12 +120,15 @@ def short_names(names: Sequence[str], longest: int) -> list[str]:
 
 
 def _in_common(lists: Sequence[Sequence[str]]) -> int:
-    """How many items all lists start with."""
+    """Count the items at the start that all the lists have in common."""
     return len(list(takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))))
 
 
 def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]:
-    """Each fitted parameter's symbol, unit and spectrum or cell. `compact` is one line, no unit."""
+    """Label each fitted parameter with its symbol, its unit, and its spectrum or cell.
+
+    A `compact` label has one line and no unit.
+    """
     tags: dict[str, str] = {}
     for owners in ([x.cell for x in result.spectra], [x.name for x in result.spectra]):
         distinct = list(dict.fromkeys(owners))
@@ -130,7 +143,7 @@ def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]
 
 
 def heading(ax: Axes, title: str, caveat: str = "", entries: Entries = ()) -> None:
-    """Above the axes: the title, any caveat, and a legend in one row."""
+    """Put the title above the axes, and under it any caveat and a legend in one row."""
     height = 5.0
     if entries:
         _legend(ax, entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(entries))
@@ -145,12 +158,13 @@ def heading(ax: Axes, title: str, caveat: str = "", entries: Entries = ()) -> No
 
 
 def side_legend(ax: Axes, entries: Entries) -> None:
+    """Put a legend to the right of the axes."""
     columns = math.ceil(len(entries) / _LEGEND_ROWS)
     _legend(ax, entries, loc="upper left", bbox_to_anchor=(1.02, 1), ncols=columns)
 
 
 def side_width(labels: Sequence[str]) -> float:
-    """The inches that a side legend takes."""
+    """The width of a side legend with these labels, in inches."""
     return math.ceil(len(labels) / _LEGEND_ROWS) * (0.5 + 0.07 * max(map(len, labels)))
 
 
@@ -173,29 +187,44 @@ def beside(ax: Axes, row: float, text: str, **style: Any) -> None:
     ax.text(1.02, row, text, va="center", transform=along, fontsize="small", **style)
 
 
-def message(target: Target, text: str) -> Axes:
-    """Say why there is nothing to draw."""
-    (ax,) = panels(target, (WIDTH, 2))
-    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, wrap=True)
+def message(target: Target, reason: Text) -> Axes:
+    """Write in the place of a plot why there is nothing to draw."""
+    (ax,) = panels(target, (WIDTH + 1, 2.3))
+    style: dict[str, Any] = {"ha": "center", "va": "center", "color": GREY, "wrap": True}
+    ax.text(0.5, 0.5, str(reason), transform=ax.transAxes, **style)
     ax.set_axis_off()
     return ax
 
 
+def name_rows(ax: Axes, labels: Sequence[str]) -> None:
+    """Label the rows at y = 0, 1, 2 and so on, with the first at the top."""
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+
+
+def legend_entry(label: str, **style: Any) -> tuple[Artist, str]:
+    """A line or a marker in matplotlib's `style`, with its label, for a legend."""
+    return Line2D([], [], **style), label
+
+
 def colours(count: int) -> list[str]:
-    """Distinct colours for a few things, and an ordered ramp for many."""
+    """Distinct colours for a few things, or colours from a continuous scale for many."""
     if count <= len(_DISTINCT):
         return list(_DISTINCT[:count])
     return [to_hex(colormaps["viridis"](0.9 * index / (count - 1))) for index in range(count)]
 
 
 def tint(colour: str, strength: float) -> str:
-    """The colour mixed with white."""
+    """Mix a colour with white. A `strength` of 1 leaves it as it is, and 0 gives white."""
     red, green, blue = (1 - strength * (1 - each) for each in to_rgb(colour))
     return to_hex((red, green, blue))
 
 
 def render(draw: Callable[[Sheet], object], formats: Iterable[str] = ()) -> Image:
-    """Call `draw` once, with an empty figure."""
+    """Call `draw` with an empty figure, and save that as PNG and in the other `formats`.
+
+    It needs no pyplot, and ignores the user's matplotlibrc.
+    """
     files = {}
     with style.context(_STYLE), warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, and is whole in the tables.

@@ -1,11 +1,11 @@
-"""What pages and folders know of the figures. It spares them the import of matplotlib."""
+"""What pages and folders need to know of the figures, without importing matplotlib."""
 
 import base64
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 MOST = {"corner": 7, "profiles": 12, "correlations": 14}
-"""The parameters that each plot shows unless it is told which."""
+"""How many parameters each plot shows at most, unless it is told which."""
 
 
 @dataclass(frozen=True)

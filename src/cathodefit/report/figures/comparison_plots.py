@@ -3,11 +3,10 @@
 import math
 
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from cathodefit.report.contents import one_per_cell
 from cathodefit.report.figures import canvas, ticks
-from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import comparison_caveat
 from cathodefit.results.comparison import Comparison, Ratio
 from cathodefit.results.comparison_words import model_compared, plain_name, telling, untold
@@ -27,8 +26,8 @@ def cell_colours(comparison: Comparison) -> list[tuple[FittedSpectrum, str]]:
 def cell_entries(comparison: Comparison) -> canvas.Entries:
     """A legend that names each cell's colour."""
     names = canvas.short_names([cell.label for cell in comparison.cells], 18)
-    lines = [Line2D([], [], color=colour, lw=1.4) for _, colour in cell_colours(comparison)]
-    return list(zip(lines, names, strict=True))
+    pairs = zip(names, cell_colours(comparison), strict=True)
+    return [legend_entry(name, color=colour, lw=1.4) for name, (_, colour) in pairs]
 
 
 def ratios(comparison: Comparison, ax: Target = None) -> Axes:
@@ -55,8 +54,7 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.1 + 0.2 * len(rows)))
     ends = [1.0, *(end for each in rows for end in each.limits if 0 < end < math.inf)]
     margin = max(max(ends) / min(ends), 3) ** 0.12
-    axes.set_xscale("log")
-    axes.set(xlim=(min(ends) / margin, max(ends) * margin), ylim=(len(rows) - 0.4, -0.6))
+    axes.set(xscale="log", xlim=(min(ends) / margin, max(ends) * margin))
     axes.axvline(1, color=canvas.INK, lw=0.7, zorder=1)
     for row in range(1, len(rows), 2):
         axes.axhspan(row - 0.5, row + 0.5, color=canvas.tint(canvas.GREY, 0.07), lw=0, zorder=0)
@@ -64,13 +62,12 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
         _draw_ratio(axes, row, ratio)
     first, *others = names = canvas.short_names([cell.label for cell in comparison.cells], 18)
     tags = dict(zip((cell.name for cell in comparison.cells), names, strict=True))
-    labels = [
-        plain_name(model, each) + f" [{tags[each.cell]}]" * (len(others) > 1) for each in rows
-    ]
-    for row, each in enumerate(rows):
-        if several and each.current_density and each.verdict != "cannot_tell":
-            labels[row] += f", {each.current_density:.3g} A/cm²"
-    axes.set_yticks(range(len(rows)), labels)
+    labels = []
+    for each in rows:
+        label = plain_name(model, each) + (f" [{tags[each.cell]}]" if len(others) > 1 else "")
+        loaded = several and each.current_density and each.verdict != "cannot_tell"
+        labels.append(f"{label}, {each.current_density:.3g} A/cm²" if loaded else label)
+    canvas.name_rows(axes, labels)
     axes.tick_params("y", length=0)
     ticks.number_ticks(axes.xaxis, *axes.get_xlim(), most=7)
     axes.set_xlabel("Ratio, with its 95 % interval")

@@ -19,7 +19,7 @@ from cathodefit.report.contents import compared_names
 from cathodefit.report.figures import canvas, comparison_plots, ticks
 from cathodefit.report.figures.canvas import Target
 from cathodefit.report.figures.catalogue import MOST
-from cathodefit.report.figures.parameter_plots import shown
+from cathodefit.report.figures.parameter_plots import parameters_shown
 from cathodefit.report.notation import (
     NOT_FINAL,
     comparison_caveat,
@@ -51,7 +51,7 @@ class _Binned(NamedTuple):
 
 
 def _binned(draws: Floats, margin: float, scale: str = "", tail: float = 0.0005) -> _Binned:
-    """Leave out the share `tail` at each end, and add the share `margin` of what remains."""
+    """Choose the range of the bins: without the share `tail` at each end, widened by `margin`."""
     low, high = map(float, np.quantile(draws, (tail, 1 - tail)))
     if low > 0:
         factor = max((high / low) ** margin, 1 + 1e-6)
@@ -83,7 +83,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     InputError
         If the result has no posterior draws.
     """
-    posterior, names = result.to_arviz(), shown(result, MOST["corner"], parameters)
+    posterior, names = result.to_arviz(), parameters_shown(result, MOST["corner"], parameters)
     thinning = math.ceil(posterior[names[0]].size / _DRAWS)
     binned = [_binned(posterior[name].ravel()[::thinning], 0.04, tail=0.001) for name in names]
     axes = _triangle(ax, len(names))

@@ -15,7 +15,7 @@ from cathodefit._types import Array, Complexes, Floats
 from cathodefit.assessment.explanation import without_transport
 from cathodefit.report.contents import DRAWS, band, has_band
 from cathodefit.report.figures import canvas
-from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import caveat, subject
 from cathodefit.results.records import FittedSpectrum
 from cathodefit.results.result import Result
@@ -26,11 +26,19 @@ _BAND_OPACITY = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """One spectrum's `points` at `measured`, and its `best` curve and `draws` at `frequency`."""
+    """What is drawn of one spectrum. Frequencies are in Hz, and impedances in ohm cm2.
+
+    Attributes
+    ----------
+    measured, points, left_out
+        The measured frequencies, their impedances, and whether the fit left each one out.
+    frequency, best, draws
+        A fine grid, the least-squares curve on it, and any posterior curves, one in each row.
+    """
 
     measured: Floats
     points: Complexes
-    aside: Array
+    left_out: Array
     frequency: Floats
     best: Complexes
     draws: Complexes | None
@@ -51,11 +59,13 @@ class Look:
         colour = canvas.RED if self.points != self.line else self.points
         return {**self.dots(), "ms": 4.2, "mew": 0.8, "mfc": "none", "color": colour}
 
-    def draw_points(self, ax: Axes, x: Array, y: Array, aside: Array, zoom: bool = False) -> None:
-        """With `zoom`, the axes do not stretch to reach the points set aside."""
-        ax.plot(x[~aside], y[~aside], label="measured", zorder=3, **self.dots())
-        if aside.any():
-            hollow = Line2D(x[aside], y[aside], label="set aside", zorder=4, **self.hollow())
+    def draw_points(
+        self, ax: Axes, x: Array, y: Array, left_out: Array, zoom: bool = False
+    ) -> None:
+        """With `zoom`, the axes do not stretch to reach the points that were left out."""
+        ax.plot(x[~left_out], y[~left_out], label="measured", zorder=3, **self.dots())
+        if left_out.any():
+            hollow = Line2D(x[left_out], y[left_out], label="set aside", zorder=4, **self.hollow())
             (ax.add_artist if zoom else ax.add_line)(hollow)
 
     def draw_line(self, ax: Axes, x: Array, y: Array) -> None:
@@ -90,7 +100,10 @@ def set_aside(fitted: FittedSpectrum) -> Array:
 
 
 def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -> Curves:
-    """With `transport`, everything is less the fitted faradaic and series parts."""
+    """Compute what is drawn of one spectrum.
+
+    With `transport`, the fitted faradaic and series parts are subtracted from data and curves.
+    """
     measured = np.array(fitted.frequency)
     grid = np.geomspace(measured[0], measured[-1], 160)
 
@@ -101,16 +114,19 @@ def curves(result: Result, fitted: FittedSpectrum, *, transport: bool = False) -
     draws = None
     if has_band(result):
         draws = result.predict(grid, fitted.name, draws=DRAWS) - rest(grid, DRAWS)
-    points, aside, cut = fitted.impedance - rest(measured), set_aside(fitted), fitted.preparation
+    points, left_out, cut = fitted.impedance - rest(measured), set_aside(fitted), fitted.preparation
     if cut.frequency and not transport:
         measured = np.append(measured, cut.frequency)
         points = np.append(points, np.array(cut.z_real) + 1j * np.array(cut.z_imag))
-        aside = np.append(aside, [True] * len(cut.frequency))
-    return Curves(measured, points, aside, grid, best, draws)
+        left_out = np.append(left_out, [True] * len(cut.frequency))
+    return Curves(measured, points, left_out, grid, best, draws)
 
 
 def outline(draws: Complexes) -> Complexes:
-    """A polygon in the complex plane: 95 % of the draws, measured across their mean curve."""
+    """The edge of the 95 % band in a Nyquist plot, as a polygon in the complex plane.
+
+    The width of the band is measured at right angles to the mean curve of the `draws`.
+    """
     centre = draws.mean(axis=0)
     # Unit normals to the mean curve. Dividing by them gives offsets across (real) and along it.
     across = 1j * np.exp(1j * np.angle(np.gradient(centre)))
@@ -122,27 +138,32 @@ def outline(draws: Complexes) -> Complexes:
 
 
 def draw_against_frequency(ax: Axes, one: Curves, look: Look, part: Callable[..., Array]) -> None:
-    """One real `part` of the impedance, such as its modulus: band, line and points."""
+    """Draw the band, line and points of one real `part` of the impedance, such as its modulus."""
     if one.draws is not None:
         low, high = band(part(one.draws))
         ax.fill_between(one.frequency, low, high, **look.band())
     look.draw_line(ax, one.frequency, part(one.best))
-    look.draw_points(ax, one.measured, part(one.points), one.aside, zoom=True)
+    look.draw_points(ax, one.measured, part(one.points), one.left_out, zoom=True)
     ax.update_datalim(np.c_[one.measured, one.measured], updatey=False)
 
 
 def short_names(spectra: Spectra) -> list[str]:
-    """Spectra go by their cells where those tell them apart, and are more than a key like A."""
+    """Label the spectra with their cells' names if those differ and are more than A and B.
+
+    Otherwise use the spectra's own names.
+    """
     cells = [each.cell for each in spectra]
     apart = len({*cells} - {"", *ascii_uppercase}) == len(spectra) > 1
     return canvas.short_names(cells if apart else [each.name for each in spectra], 18)
 
 
 def legend_width(spectra: Spectra) -> float:
+    """The inches to add to a figure for the legend of several spectra."""
     return canvas.side_width(short_names(spectra)) if len(spectra) > 1 else 0.0
 
 
 def title(result: Result, spectra: Spectra) -> str:
+    """Name the spectra and the model."""
     name = spectra[0].name if len(spectra) == 1 else subject(result)
     model = (len(spectra) == 1 and spectra[0].model) or result.model
     return f"{canvas.plain(name)}, {canvas.plain(model)} fit"
@@ -152,24 +173,22 @@ def name_spectra(ax: Axes, spectra: Spectra) -> None:
     """Name the spectra of a joint fit in a legend beside the axes."""
     if len(spectra) > 1:
         pairs = zip(looks(len(spectra)), short_names(spectra), strict=True)
-        entries = [(Line2D([], [], **look.dots()), name) for look, name in pairs]
-        canvas.side_legend(ax, entries)
+        canvas.side_legend(ax, [legend_entry(name, **look.dots()) for look, name in pairs])
 
 
 def describe(
     ax: Axes, result: Result, spectra: Spectra, *, fit: bool = True, warning: str = ""
 ) -> None:
-    """The title, any caveat, and what the marks and colours mean."""
-    alone = len(spectra) == 1
-    look = looks(1)[0] if alone else Look(canvas.GREY, canvas.GREY, "o")
+    """Add the title, any caveat, and legends. With `fit` false, no curve was drawn."""
+    look = looks(1)[0] if len(spectra) == 1 else Look(canvas.GREY, canvas.GREY, "o")
     entries: list[tuple[Any, str]] = []
     if fit:
-        entries += [(Line2D([], [], **look.dots()), "data")]
-        entries += [(Line2D([], [], color=look.line, lw=1.3), "least squares")]
+        entries += [legend_entry("data", **look.dots())]
+        entries += [legend_entry("least squares", color=look.line, lw=1.3)]
         if has_band(result):
             entries += [(Patch(**look.band()), "95 % posterior")]
     if any(each.set_aside or (fit and each.preparation.frequency) for each in spectra):
-        entries += [(Line2D([], [], **look.hollow()), "left out")]
+        entries += [legend_entry("left out", **look.hollow())]
     name_spectra(ax, spectra)
     canvas.heading(ax, title(result, spectra), caveat(result) or warning, entries)
 

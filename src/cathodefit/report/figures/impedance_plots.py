@@ -56,7 +56,10 @@ def nyquist(result: Result, ax: Target = None, *, spectrum: int | str | None = N
 
 
 def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[Curves]:
-    """Cut off the capacitive `lines` and that of the cables, which would dwarf the arcs."""
+    """Cut off the vertical lines of cables and of spectra on nitrogen, which dwarf the arcs.
+
+    `lines` says for each spectrum whether it ends in such a capacitive line.
+    """
     # A line has turned vertical where -Im Z is about twice Re Z. An arc is half as high as wide.
     heights = (
         2 * one.points.real[np.abs(np.angle(one.points) + np.pi / 4).argmin()]
@@ -65,7 +68,7 @@ def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[C
         for one, is_line in zip(sets, lines, strict=True)
     )
     height, shown = max(heights), list(sets)
-    depth = _CABLES * max(np.ptp(one.points[~one.aside].real) for one in sets)
+    depth = _CABLES * max(np.ptp(one.points[~one.left_out].real) for one in sets)
     for index, one in enumerate(sets):
         top, apex = height if lines[index] else np.inf, one.frequency[one.best.imag.argmin()]
         points, curve = (
@@ -75,7 +78,7 @@ def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[C
         if min(points.sum(), curve.sum()) >= _FEWEST_SHOWN:
             draws = None if one.draws is None else one.draws[:, curve]
             shown[index] = Curves(
-                one.measured[points], one.points[points], one.aside[points], one.frequency[curve],
+                one.measured[points], one.points[points], one.left_out[points], one.frequency[curve],
                 one.best[curve], draws,
             )  # fmt: skip
     return shown
@@ -196,7 +199,7 @@ def checked_residuals(quality: Quality, name: str, ax: Target = None) -> None:
 
 
 def _tested_points(test: Quality) -> tuple[Array, Array, Array]:
-    """A set for `_residual_panels`. The sign is that of `residuals`: the curve less the data."""
+    """The frequencies, the residuals (curve less data), and which points the test rejects."""
     relative = -np.array(test.residual_real) - 1j * np.array(test.residual_imag)
     f, (low, high) = np.array(test.frequency), test.band or (0, np.inf)
     noisy_end = ((f < low) | (f > high)) & (np.abs(relative) > 5 * test.noise)
@@ -204,18 +207,21 @@ def _tested_points(test: Quality) -> tuple[Array, Array, Array]:
 
 
 def _residual_panels(ax: Target, sets: Sequence[tuple[Array, Array, Array]], extra: float) -> Array:
-    """Each set is frequencies, complex residuals and which are set aside. `extra` is in inches."""
+    """Draw the real and imaginary residuals, in a figure `extra` inches wider for a legend.
+
+    Each of the `sets` holds frequencies in Hz, complex relative residuals, and which are left out.
+    """
     size = WIDTH + extra, 3.6 if len(sets) < 7 else 4.8
     top, bottom = canvas.panels(ax, size, 2, sharex=True, sharey=True)
     # A gross outlier would flatten all other points, so it is drawn at the edge, as a triangle.
-    edge = 250 * max(np.abs(miss[~aside].view(float)).max() for _, miss, aside in sets)
+    edge = 250 * max(np.abs(miss[~left_out].view(float)).max() for _, miss, left_out in sets)
     for axes, part, name in ((top, np.real, "Re"), (bottom, np.imag, "Im")):
         axes.axhline(0, color=canvas.GREY, lw=0.7)
-        for (frequency, miss, aside), look in zip(sets, curves.looks(len(sets)), strict=True):
+        for (frequency, miss, left_out), look in zip(sets, curves.looks(len(sets)), strict=True):
             percent = 100 * part(miss)
-            axes.plot(frequency[~aside], percent[~aside], color=look.line, lw=0.6, alpha=0.6)
+            axes.plot(frequency[~left_out], percent[~left_out], color=look.line, lw=0.6, alpha=0.6)
             near = np.abs(percent) <= edge
-            look.draw_points(axes, frequency[near], percent[near], aside[near])
+            look.draw_points(axes, frequency[near], percent[near], left_out[near])
             for index in np.flatnonzero(~near):
                 marker = "^" if percent[index] > 0 else "v"
                 place = frequency[index], np.sign(percent[index]) * edge
@@ -235,7 +241,7 @@ def _against_frequency(top: Axes, bottom: Axes) -> Array:
 
 def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: float) -> Axes:
     """A Nyquist plot, in a figure of about the data's shape and `extra` inches for a legend."""
-    points = [one.points[~one.aside] for one in sets]
+    points = [one.points[~one.left_out] for one in sets]
     everything = np.concatenate([*points, *(one.best for one in sets)])
     width, height = np.ptp(everything.real), np.ptp(everything.imag)
     shape = float(np.clip(1.1 * height / (width or 1), 0.45 if extra else 0.35, 1.0))
@@ -246,7 +252,7 @@ def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: f
             edge = curves.outline(one.draws)
             ax.fill(edge.real, -edge.imag, **look.band())
         look.draw_line(ax, one.best.real, -one.best.imag)
-        look.draw_points(ax, one.points.real, -one.points.imag, one.aside, zoom=True)
+        look.draw_points(ax, one.points.real, -one.points.imag, one.left_out, zoom=True)
     if len(sets) == 1:
         _mark_decades(ax, sets[0], max(width, height))
     ax.margins(0.06, 0.12)
@@ -257,7 +263,7 @@ def _complex_plane(target: Target, sets: Sequence[Curves], symbol: str, extra: f
 
 
 def _mark_decades(ax: Axes, one: Curves, span: float) -> None:
-    """Name whole decades beside the curve, wherever there is room."""
+    """Label the frequency at whole decades beside the curve, wherever there is room."""
     curve, logarithm = one.best.conj(), np.log10(one.frequency)
     ink, labels = np.concatenate([curve, one.points.conj()]), list[complex]()
     # Each label tries twelve places round its point, and takes the one farthest from all ink.

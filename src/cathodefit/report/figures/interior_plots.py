@@ -2,17 +2,17 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import Interior
+from cathodefit.phrases import phrase
 from cathodefit.report.contents import interior_of
 from cathodefit.report.figures import canvas, curves
-from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import NO_MODEL, caveat
 from cathodefit.results.result import Result, lead_spectrum
 
-_NOT_RESOLVED = "This model does not resolve the inside of the cell. Use --model resolved"
+_NOT_RESOLVED = phrase("This model does not resolve the inside of the cell. Use {model:resolved}")
 _BEST_FIT = "At the best fit. Others that fit as well may differ"
 _LABELS = ("Reaction rate (A/cm²)", "Overpotential (mV),\nfrom its highest", "Oxygen / inlet")
 _ENDS = (("air inlet", 0, canvas.BLUE), ("air outlet", -1, canvas.RED))
@@ -39,13 +39,12 @@ def interior(result: Result, ax: Target = None, *, spectrum: int | str = 0) -> l
     fitted = result.spectrum(spectrum)
     state = interior_of(result, spectrum) if model_applies(result) else None
     if state is None:
-        (only,) = canvas.panels(ax, (WIDTH + 1, 2.3))
-        return [canvas.message(only, _NOT_RESOLVED if model_applies(result) else NO_MODEL)]
+        return [canvas.message(ax, _NOT_RESOLVED if model_applies(result) else NO_MODEL)]
     axes = canvas.panels(ax, (WIDTH + 2.6, 6.6), count=6, columns=2)
     _draw(axes[0::2], axes[1::2], state)
-    ends = [(Line2D([], [], color=colour), name) for name, _, colour in _ENDS]
-    faces = [(Line2D([], [], color=colour), name) for name, _, colour in _FACES]
-    mean = (Line2D([], [], color=canvas.INK, ls="--"), "mean")
+    ends = [legend_entry(name, color=colour) for name, _, colour in _ENDS]
+    faces = [legend_entry(name, color=colour) for name, _, colour in _FACES]
+    mean = legend_entry("mean", color=canvas.INK, ls="--")
     canvas.heading(axes[0], curves.title(result, [fitted]), caveat(result), ends)
     canvas.heading(axes[1], "", entries=[*faces, mean])
     axes[1].set_title(_BEST_FIT, loc="right", y=1, pad=21, fontsize="small", color=canvas.GREY)

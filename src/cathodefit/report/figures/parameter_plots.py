@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from cathodefit._types import Array, Floats
 from cathodefit.assessment.explanation import model_applies, sensitivities
@@ -14,7 +13,7 @@ from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.contents import with_typical_prior
 from cathodefit.report.figures import canvas, curves, ticks
-from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL, caveat, tex_symbol, unconverged, verdict
@@ -32,8 +31,13 @@ _LEAST = 0.01
 """A smaller change of Z, in per cent, is not scaled up to fill its row."""
 
 
-def shown(result: Result, most: int, parameters: Sequence[str] | None = None) -> list[str]:
-    """Those asked for; or else the cathode's before the series terms, and shared ones first."""
+def parameters_shown(
+    result: Result, most: int, parameters: Sequence[str] | None = None
+) -> list[str]:
+    """Check the `parameters` that were asked for, or else choose at most `most`.
+
+    Those of the cathode come before the series terms, and shared ones before a spectrum's own.
+    """
     if parameters is not None:
         names = [parameters] if isinstance(parameters, str) else list(dict.fromkeys(parameters))
         for name in names or [""]:
@@ -73,7 +77,7 @@ def profiles(
     """
     if not model_applies(result):
         return np.array([canvas.message(ax, NO_MODEL)])
-    names = shown(result, MOST["profiles"], parameters)
+    names = parameters_shown(result, MOST["profiles"], parameters)
     columns = min(len(names), 3 if len(names) in (5, 6, 9) else 4)
     labels = canvas.parameter_labels(result)
     tall = 1.8 if any("\n" in labels[name] for name in names) else 1.65
@@ -116,7 +120,7 @@ def correlations(
     """
     if not model_applies(result):
         return canvas.message(ax, NO_MODEL)
-    names = shown(result, MOST["correlations"], parameters)
+    names = parameters_shown(result, MOST["correlations"], parameters)
     rows, columns = names[1:] or names, names[:-1] or names
     matrix = result.correlations().loc[rows, columns].to_numpy()
     hidden = ~np.tri(len(rows), dtype=bool)
@@ -146,7 +150,7 @@ def correlations(
 
 
 def _smooth(profile: Profile, entry: Parameter) -> tuple[Floats, Floats]:
-    """Join the points as the interval's ends are found: by straight lines in the root."""
+    """Interpolate a profile linearly in the square root of its rise, as its interval was found."""
     x = entry.coordinate(np.array(profile.values))
     fine = np.interp(np.arange(8 * len(x) - 7) / 8, np.arange(len(x)), x)
     return entry.value(fine), np.interp(fine, x, np.sqrt(np.maximum(profile.rise, 0))) ** 2
@@ -173,30 +177,23 @@ def priors(result: Result, ax: Target = None) -> Axes:
         if not ((prior := estimate.prior) and prior.median and prior.factor):
             continue
         # A side that the data leave open runs to the end of the range.
-        ends = estimate.interval or (
-            estimate.profile_low or prior.low,
-            estimate.profile_high or prior.high,
-        )
-        x = entry.coordinate(np.array([*ends, estimate.value], dtype=float))
+        profiled = estimate.profile_low or prior.low, estimate.profile_high or prior.high
+        x = entry.coordinate(np.array([*(estimate.interval or profiled), estimate.value], float))
         low, high, centre = (x - entry.coordinate(prior.median)) / np.log(prior.factor)
         colour = canvas.BLUE if estimate.quotable else canvas.RED
-        axes.barh(
-            row, reach + (left := _EDGE if prior.may_be_absent else reach), 0.7, -left, color=pale
-        )
+        left = _EDGE if prior.may_be_absent else reach
+        axes.barh(row, reach + left, 0.7, -left, color=pale)
         axes.plot([low, high], [row, row], color=colour, lw=2, solid_capstyle="butt")
         if estimate.bound is None:
             axes.plot(np.clip(centre, -_EDGE, _EDGE), row, "o", color=colour, ms=4, clip_on=False)
-        axes.text(
-            1.02, row, verdict(estimate), va="center", color=colour, fontsize="small",
-            transform=axes.get_yaxis_transform(),
-        )  # fmt: skip
-    axes.set_yticks(range(len(names)), [labels[name] for name in names])
+        canvas.beside(axes, row, verdict(estimate), color=colour)
+    canvas.name_rows(axes, [labels[name] for name in names])
     axes.tick_params("y", length=0, labelsize="medium")
-    axes.set(xlim=(-_EDGE, _EDGE), ylim=(len(names) - 0.4, -0.6))
+    axes.set_xlim(-_EDGE, _EDGE)
     axes.set_xlabel("Distance from the typical value, in standard deviations of the prior")
     entries = [
-        (Line2D([], [], color=pale, lw=8, solid_capstyle="butt"), "prior, 95 %"),
-        (Line2D([], [], color=canvas.INK, lw=2), "with the data, 95 %"),
+        legend_entry("prior, 95 %", color=pale, lw=8, solid_capstyle="butt"),
+        legend_entry("with the data, 95 %", color=canvas.INK, lw=2),
     ]
     canvas.heading(axes, "What the data added to the priors", caveat(result), entries)
     return axes

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import TOTAL
 from cathodefit.report.contents import quantities_of
 from cathodefit.report.figures import canvas, curves, ticks
-from cathodefit.report.figures.canvas import WIDTH, Target
+from cathodefit.report.figures.canvas import BOUND_MARKERS, WIDTH, Target, legend_entry
+from cathodefit.report.figures.curves import Spectra
 from cathodefit.report.notation import NO_MODEL, caveat, comparison_caveat
 from cathodefit.results.comparison import Comparison
 from cathodefit.results.estimate import Estimate, determined, is_in_doubt
@@ -35,11 +35,24 @@ class Part(NamedTuple):
     colour: str
 
 
-def parts_of(result: Result, spectra: Sequence[FittedSpectrum]) -> dict[str, Part]:
-    """The parts that any of the `spectra` has. A part has one colour in all fits with one model."""
-    described = (each for each in quantities_of(result).values() if each.part)
-    parts = {x.name: Part(x.part, colour) for x, colour in zip(described, cycle(_COLOURS))}
-    return {name: x for name, x in parts.items() if any(name in each.derived for each in spectra)}
+Parts = dict[str, Part]
+"""By the name of the derived quantity."""
+
+
+def coloured_parts(labels: Mapping[str, str], colours: Sequence[str], spectra: Spectra) -> Parts:
+    """Give each quantity that has a label a colour, and keep those that the `spectra` have.
+
+    The colours are dealt out first, so that a part has the same one in all fits with one model.
+    """
+    names = zip(filter(labels.get, labels), cycle(colours))
+    found = {name for each in spectra for name in each.derived}
+    return {name: Part(labels[name], colour) for name, colour in names if name in found}
+
+
+def parts_of(result: Result, spectra: Spectra) -> Parts:
+    """The parts of the resistance that any of the `spectra` has."""
+    labels = {name: each.part for name, each in quantities_of(result).items()}
+    return coloured_parts(labels, _COLOURS, spectra)
 
 
 def breakdown(result: Result, ax: Target = None, *, spectrum: int | str | None = None) -> Axes:
@@ -91,15 +104,14 @@ def _bars(ax: Axes, parts: dict[Part, Estimate]) -> None:
         text, interval = estimate.text()
         text += f"  [{interval}]" * bool(interval) + ", in doubt" * is_in_doubt(estimate)
         canvas.beside(ax, row, text)
-    ax.set_yticks(range(len(parts)), [part.label for part in parts])
-    ax.set(ylim=(len(parts) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
-    ax.set_xlim(left=min(ax.dataLim.x0, 0))
+    canvas.name_rows(ax, [part.label for part in parts])
+    ax.set(xlim=(min(ax.dataLim.x0, 0), None), xlabel="Resistance (Ω cm²)")
     ticks.number_ticks(ax.xaxis, *ax.get_xlim(), most=6)
 
 
-def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
+def _across_spectra(ax: Axes, spectra: Spectra, parts: Parts) -> None:
     """Several spectra: a line for each part, set slightly apart so that all intervals show."""
-    entries, pointers = [], {"upper_bound": "v", "lower_bound": "^"}
+    entries: list[tuple[Any, str]] = []
     for index, part in enumerate(parts):
         colour, x = parts[part].colour, np.arange(len(spectra)) + 0.05 * (index - len(parts) / 2)
         estimates = [each.derived.get(part, Estimate("")) for each in spectra]
@@ -109,15 +121,15 @@ def _across_spectra(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str
             if each.verdict == "identified" and each.interval:
                 ax.plot([place, place], each.interval, color=colour, lw=1.2)
             elif each.bound is not None:
-                ax.plot(place, each.bound, pointers[each.verdict], color=colour, mfc="white")
+                ax.plot(place, each.bound, BOUND_MARKERS[each.verdict], color=colour, mfc="white")
         drawn = np.isfinite(values).any() or any(each.bound is not None for each in estimates)
         state = " (in doubt)" * any(map(is_in_doubt, estimates)) if drawn else " (not determined)"
         entries.append((line, parts[part].label + state))
     verdicts = {each.derived[p].verdict for each in spectra for p in parts if p in each.derived}
-    for verdict, marker in pointers.items():
+    for verdict, marker in BOUND_MARKERS.items():
         if verdict in verdicts:
-            mark = Line2D([], [], ls="", marker=marker, color=canvas.GREY, mfc="white")
-            entries.append((mark, verdict.replace("_", " ")))
+            label = verdict.replace("_", " ")
+            entries += [legend_entry(label, ls="", marker=marker, color=canvas.GREY, mfc="white")]
     names = curves.short_names(spectra)
     crowded = len(names) * (max(map(len, names)) + 1) > 55
     ax.set_xticks(range(len(spectra)), names, rotation=90 * crowded)
@@ -142,8 +154,8 @@ def cells_breakdown(comparison: Comparison, ax: Target = None) -> Axes:
                 entries[_IN_DOUBT] = Patch(facecolor=canvas.GREY, **_DOUBTED)
                 look = {"facecolor": look["facecolor"]}
             entries.setdefault(label, Patch(**look))
-    axes.set_yticks(range(len(spectra)), curves.short_names(spectra))
-    axes.set(ylim=(len(spectra) - 0.4, -0.6), xlabel="Resistance (Ω cm²)")
+    canvas.name_rows(axes, curves.short_names(spectra))
+    axes.set_xlabel("Resistance (Ω cm²)")
     if entries:
         order = [*(each.label for each in parts.values()), _REST, _IN_DOUBT]
         canvas.side_legend(axes, [(entries[name], name) for name in order if name in entries])
@@ -151,8 +163,8 @@ def cells_breakdown(comparison: Comparison, ax: Target = None) -> Axes:
     return axes
 
 
-def _stack(fitted: FittedSpectrum, parts: Mapping[str, Part]) -> list[tuple[str, float, Any]]:
-    """The determined parts, and as one piece what they leave of a determined total."""
+def _stack(fitted: FittedSpectrum, parts: Parts) -> list[tuple[str, float, Any]]:
+    """The label, value and style of each determined part, and of the rest of a determined total."""
     values = {part: determined(fitted.derived[part]) for part in parts if part in fitted.derived}
     pieces = []
     for name, (label, colour) in parts.items():

@@ -1,4 +1,4 @@
-"""Scales and ticks: few, and each with its whole number, with no offset at the axis's end."""
+"""Scales and ticks. There are few ticks, and each shows its full number, with no offset."""
 
 import math
 from collections.abc import Sequence
@@ -12,11 +12,12 @@ MINUS = "\N{MINUS SIGN}"
 
 
 def scale_for(low: float, high: float, *, wide: float = 10) -> str:
-    """A quantity that spans more than a factor of `wide` gets a log axis."""
+    """Choose a log axis if the values span more than a factor of `wide`, else a linear one."""
     return "log" if low > 0 and high > wide * low else "linear"
 
 
 def frequency_axis(ax: Axes, *, label: bool = True) -> None:
+    """Make the x axis a log axis of the frequency in Hz."""
     ax.set_xscale("log")
     low, high = ax.get_xlim()
     number_ticks(ax.xaxis, low, high, most=9 if high > 1e6 * low else 6)
@@ -25,7 +26,7 @@ def frequency_axis(ax: Axes, *, label: bool = True) -> None:
 
 
 def number_ticks(axis: Axis, low: float, high: float, *, most: int = 3) -> None:
-    """About `most` ticks from `low` to `high`."""
+    """Put about `most` ticks at round numbers from `low` to `high`."""
     logarithmic = axis.get_scale() == "log" and high > 4 * low
     if logarithmic:
         room = most / math.log10(high / low)
@@ -38,9 +39,9 @@ def number_ticks(axis: Axis, low: float, high: float, *, most: int = 3) -> None:
 
 
 def panel_ticks(axis: Axis, low: float, high: float, *, letters: float = math.inf) -> None:
-    """Ticks for a small panel that is as wide as so many `letters`.
+    """Put ticks on a small panel, whose width has room for so many `letters`.
 
-    None is at the very ends, where it would meet the next panel's.
+    No tick is at the very ends, where its label would run into that of the next panel.
     """
     number_ticks(axis, low, high, most=5 if axis.get_scale() == "linear" else 4)
     places = np.asarray(axis.get_majorticklocs())
@@ -56,7 +57,7 @@ def panel_ticks(axis: Axis, low: float, high: float, *, letters: float = math.in
 
 
 class _Numbers(Formatter):
-    """Evenly spaced ticks all get the same number of decimals."""
+    """Formats the labels of ticks. Evenly spaced ones all get the same number of decimals."""
 
     def __init__(self, *, even: bool) -> None:
         self._even = even

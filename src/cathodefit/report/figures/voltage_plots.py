@@ -1,36 +1,35 @@
 """The cell voltage: the prediction over the polarization curve, and the parts of the loss."""
 
-from collections.abc import Iterator, Sequence
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import TOTAL_LOSS, V_CELL
+from cathodefit.phrases import phrase
 from cathodefit.report.contents import quantities_of
 from cathodefit.report.figures import canvas, curves
-from cathodefit.report.figures.canvas import WIDTH, Target
-from cathodefit.report.figures.resistance_plots import Part
+from cathodefit.report.figures.canvas import WIDTH, Entries, Target, legend_entry
+from cathodefit.report.figures.curves import Spectra
+from cathodefit.report.figures.resistance_plots import Parts, coloured_parts
 from cathodefit.report.notation import NO_MODEL, voltage_caveat
 from cathodefit.results.estimate import Estimate, determined
-from cathodefit.results.records import FittedSpectrum, Voltage
+from cathodefit.results.records import Voltage
 from cathodefit.results.result import Result
 from cathodefit.results.voltages import FITTED, UNSEEN, by_current
 
-_NO_VOLTAGE = "A predicted voltage takes --model resolved, and one measured voltage"
-_ROWS: dict[str, Any] = {"ls": "", "marker": ".", "ms": 2.5, "mew": 0}
+_NO_VOLTAGE = phrase("A predicted voltage takes {model:resolved}, and one measured voltage")
+_CURVE_POINTS: dict[str, Any] = {"ls": "", "marker": ".", "ms": 2.5, "mew": 0}
 _MODEL: dict[str, Any] = {"marker": "_", "ms": 11, "mew": 1.8}
-_NO_SPLIT = "This model does not split the voltage loss. Use --model resolved"
+_NO_SPLIT = phrase("This model does not split the voltage loss. Use {model:resolved}")
 _COLOURS = (
     canvas.BLUE, canvas.GREY, canvas.PURPLE, canvas.SKY, canvas.ORANGE, canvas.GREEN,
     canvas.RED,
 )  # fmt: skip
 """A process has the colour of its part of the resistance."""
-_DWARFS = 3.0
+_DOMINANT = 3.0
 """A part this many times the size of any other is left to the stacks."""
 
 
@@ -59,10 +58,13 @@ def polarization(result: Result, ax: Target = None) -> list[Axes]:
         Against the current density in A/cm2: one cell's voltage in V, and the model's less the
         measured one in mV. The second is left out if no voltage was measured.
     """
-    points = list(_points(result))
+    points = [
+        _Point(each.cell, each.voltage, each.derived[V_CELL.name])
+        for each in result.spectra
+        if each.voltage and V_CELL.name in each.derived
+    ]
     if not points or not model_applies(result):
-        (only,) = canvas.panels(ax, (WIDTH + 1, 2.3))
-        return [canvas.message(only, _NO_VOLTAGE if model_applies(result) else NO_MODEL)]
+        return [canvas.message(ax, _NO_VOLTAGE if model_applies(result) else NO_MODEL)]
     compared = any(each.voltage.measured for each in points)
     axes = canvas.panels(ax, (WIDTH + 2.2, 3.6 + 1.4 * compared), 1 + compared, sharex=True)
     cells = list(dict.fromkeys(each.cell for each in points))
@@ -70,7 +72,7 @@ def polarization(result: Result, ax: Target = None) -> list[Axes]:
     for curve in result.polarization:
         colour = canvas.tint(colours.get(curve.cell, canvas.GREY), 0.4)
         colour = colour if len(cells) > 1 else canvas.tint(canvas.GREY, 0.6)
-        axes[0].plot(curve.current_density, curve.voltage, color=colour, zorder=1, **_ROWS)
+        axes[0].plot(curve.current_density, curve.voltage, color=colour, zorder=1, **_CURVE_POINTS)
     for cell, voltage, predicted in points:
         J, ink = voltage.current_density, colours[cell] if len(cells) > 1 else canvas.INK
         _draw_prediction(axes[0], J, predicted, colours[cell])
@@ -92,22 +94,18 @@ def polarization(result: Result, ax: Target = None) -> list[Axes]:
     return axes
 
 
-def _points(result: Result) -> Iterator[_Point]:
-    for each in result.spectra:
-        if each.voltage and V_CELL.name in each.derived:
-            yield _Point(each.cell, each.voltage, each.derived[V_CELL.name])
-
-
 def _draw_prediction(
     ax: Axes, J: float, predicted: Estimate, colour: str, origin: float = 0.0, scale: float = 1.0
 ) -> None:
-    """A dash with its interval, which is dotted if it comes mostly from the priors."""
-    if predicted.value is None or (
-        predicted.verdict == "unidentified" and not predicted.from_prior
-    ):
+    """Draw a voltage at the current density `J` in A/cm2, as `scale` times (voltage - `origin`).
+
+    It is a dash with its interval, which is dotted if it comes mostly from the priors.
+    """
+    unknown = predicted.verdict == "unidentified" and not predicted.from_prior
+    if predicted.value is None or unknown:
         return
     if predicted.bound is not None:
-        marker = "v" if predicted.verdict == "upper_bound" else "^"
+        marker = canvas.BOUND_MARKERS[predicted.verdict]
         ax.plot(J, scale * (predicted.bound - origin), marker, color=colour, mfc="white")
         return
     ax.plot(J, scale * (predicted.value - origin), color=colour, zorder=4, **_MODEL)
@@ -120,23 +118,18 @@ def _circle(colour: str, *, fitted: bool) -> dict[str, Any]:
     return {"ls": "", "marker": "o", "ms": 5, "color": colour, "mfc": colour if fitted else "white"}
 
 
-def _voltage_legend(
-    result: Result, points: list[_Point], colours: dict[str, str]
-) -> canvas.Entries:
+def _voltage_legend(result: Result, points: list[_Point], colours: dict[str, str]) -> Entries:
     model = canvas.INK if len(colours) > 1 else canvas.BLUE
-    entries = [(Line2D([], [], ls="", color=model, **_MODEL), "model, with its 95 % interval")]
+    entries = [legend_entry("model, with its 95 % interval", ls="", color=model, **_MODEL)]
     if any(each.predicted.from_prior for each in points):
-        entries += [(Line2D([], [], ls=":", color=model), "interval mostly from priors")]
+        entries += [legend_entry("interval mostly from priors", ls=":", color=model)]
     for fitted, label in ((True, FITTED), (False, UNSEEN)):
         if any(x.voltage.measured and x.voltage.fitted == fitted for x in points):
-            mark = Line2D([], [], **_circle(canvas.INK, fitted=fitted))
-            entries += [(mark, f"measured, {label}")]
+            entries += [legend_entry(f"measured, {label}", **_circle(canvas.INK, fitted=fitted))]
     if result.polarization:
-        entries += [(Line2D([], [], ls="", marker=".", color=canvas.GREY), "polarization curve")]
+        entries += [legend_entry("polarization curve", ls="", marker=".", color=canvas.GREY)]
     if len(colours) > 1:
-        entries += [
-            (Line2D([], [], color=x, lw=4), canvas.plain(k, 24)) for k, x in colours.items()
-        ]
+        entries += [legend_entry(canvas.plain(k, 24), color=x, lw=4) for k, x in colours.items()]
     return entries
 
 
@@ -163,17 +156,15 @@ def losses(result: Result, ax: Target = None, *, spectrum: int | str | None = No
     """
     spectra = by_current(curves.chosen(result, spectrum))
     if not spectra or not model_applies(result):
-        (only,) = canvas.panels(ax, (WIDTH + 1, 2.3))
-        return [canvas.message(only, _NO_SPLIT if model_applies(result) else NO_MODEL)]
-    described = (each for each in quantities_of(result).values() if each.loss)
-    parts = {x.name: Part(x.loss, colour) for x, colour in zip(described, cycle(_COLOURS))}
-    parts = {k: x for k, x in parts.items() if any(k in each.derived for each in spectra)}
+        return [canvas.message(ax, _NO_SPLIT if model_applies(result) else NO_MODEL)]
+    labels = {name: each.loss for name, each in quantities_of(result).items()}
+    parts = coloured_parts(labels, _COLOURS, spectra)
     size = (WIDTH + 4.2 + 0.15 * len(spectra), 4.2)
     stacks, apart = canvas.panels(ax, size, count=2, columns=2)
     if ax is None or isinstance(ax, canvas.Sheet):
         ratios = [min(1 + 0.5 * len(spectra), 4), 4]
         stacks.get_gridspec().set_width_ratios(ratios)  # type: ignore[union-attr]
-    smaller = _without_giant(spectra, parts)
+    smaller = _without_dominant(spectra, parts)
     _draw_stacks(stacks, spectra, parts, parts.keys() - smaller.keys())
     _draw_apart(apart, spectra, smaller)
     canvas.side_legend(apart, _loss_legend(spectra, parts))
@@ -181,10 +172,8 @@ def losses(result: Result, ax: Target = None, *, spectrum: int | str | None = No
     return [stacks, apart]
 
 
-def _draw_stacks(
-    ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part], with_interval: set[str]
-) -> None:
-    """The total has its interval, and so have the parts `with_interval`, at their upper edges."""
+def _draw_stacks(ax: Axes, spectra: Spectra, parts: Parts, with_interval: set[str]) -> None:
+    """Stack the parts for each spectrum. Draw the interval of the total, and of `with_interval`."""
     for x, each in enumerate(spectra):
         top = 0.0
         for name, part in parts.items():
@@ -202,16 +191,12 @@ def _draw_stacks(
     crowded = len(labels) > 8 or max(map(len, labels)) > 6
     ax.set_xticks(range(len(spectra)), labels, rotation=90 * crowded)
     whole = all(TOTAL_LOSS.name in each.derived for each in spectra)
-    ylabel = (
-        "Voltage loss (mV)"
-        if whole
-        else "Voltage loss (mV), less the kinetic\none where no voltage gives it"
-    )
-    ax.set(xlim=(-0.7, len(spectra) - 0.3), xlabel=xlabel, ylabel=ylabel)
+    missing = "" if whole else ", less the kinetic\none where no voltage gives it"
+    ax.set(xlim=(-0.7, len(spectra) - 0.3), xlabel=xlabel, ylabel=f"Voltage loss (mV){missing}")
 
 
-def _draw_apart(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> None:
-    """A group of bars for each part, in the order of the stacks."""
+def _draw_apart(ax: Axes, spectra: Spectra, parts: Parts) -> None:
+    """Draw the parts side by side, with a bar for each spectrum in the order of the stacks."""
     width, tallest = 0.8 / len(spectra), 0.0
     for group, (name, part) in enumerate(parts.items()):
         for index, each in enumerate(spectra):
@@ -230,14 +215,14 @@ def _draw_apart(ax: Axes, spectra: Sequence[FittedSpectrum], parts: dict[str, Pa
         ax.set_xlabel("Each part, in the order of the stacks")
 
 
-def _without_giant(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> dict[str, Part]:
-    """The kinetic loss is usually so large that the others could not be read beside it."""
+def _without_dominant(spectra: Spectra, parts: Parts) -> Parts:
+    """Leave out a part so large that the others could not be read beside it, as kinetics is."""
     sizes = {
         name: max(x.derived[name].value or 0 for x in spectra if name in x.derived)
         for name in parts
     }
     second = np.sort([0, *sizes.values()])[-2]
-    return {name: part for name, part in parts.items() if not sizes[name] > _DWARFS * second > 0}
+    return {name: part for name, part in parts.items() if not sizes[name] > _DOMINANT * second > 0}
 
 
 def _is_measured(estimate: Estimate) -> bool:
@@ -252,7 +237,7 @@ def _fill(colour: str, measured: bool) -> dict[str, Any]:
 
 def _draw_interval(ax: Axes, x: float, estimate: Estimate, base: float = 0.0) -> None:
     if estimate.bound is not None:
-        marker = "v" if estimate.verdict == "upper_bound" else "^"
+        marker = canvas.BOUND_MARKERS[estimate.verdict]
         ax.plot(x, base + estimate.bound, marker, color=canvas.INK, mfc="white", ms=5)
     elif estimate.interval:
         style = "-" if _is_measured(estimate) else ":"
@@ -260,14 +245,12 @@ def _draw_interval(ax: Axes, x: float, estimate: Estimate, base: float = 0.0) ->
         ax.plot([x, x], ends, color=canvas.INK, lw=1, ls=style, marker="_", ms=4)
 
 
-def _loss_legend(spectra: Sequence[FittedSpectrum], parts: dict[str, Part]) -> canvas.Entries:
+def _loss_legend(spectra: Spectra, parts: Parts) -> Entries:
     estimates = [x.derived[name] for x in spectra for name in parts if name in x.derived]
-    entries: list[tuple[Any, str]] = [
-        (Patch(**_fill(part.colour, True)), part.label) for part in reversed(parts.values())
-    ]
-    entries += [(Line2D([], [], color=canvas.INK, lw=1), "95 % interval")]
+    fills = [(Patch(**_fill(part.colour, True)), part.label) for part in reversed(parts.values())]
+    entries = [*fills, legend_entry("95 % interval", color=canvas.INK, lw=1)]
     if not all(map(_is_measured, estimates)):
         entries += [(Patch(**_fill(canvas.GREY, False)), "not to be quoted")]
     if any(each.bound is not None for each in estimates):
-        entries += [(Line2D([], [], ls="", marker="v", color=canvas.INK, mfc="white"), "bound")]
+        entries += [legend_entry("bound", ls="", marker="v", color=canvas.INK, mfc="white")]
     return entries

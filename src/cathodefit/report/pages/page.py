@@ -28,7 +28,7 @@ def render_page(template: str, **context: Any) -> bytes:
 
 
 def compile_templates(prefixes: tuple[str, ...]) -> None:
-    """Do now, for the templates whose names start so, what their first use would have to do."""
+    """Compile the templates whose names start with these, while the figures are being drawn."""
     for name in _TEMPLATES.list_templates():
         if name.startswith(prefixes):
             _TEMPLATES.get_template(name)

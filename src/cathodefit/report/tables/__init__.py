@@ -1,1 +1,1 @@
-"""The tables, as CSV and LaTeX."""
+"""The tables, as CSV, LaTeX and an Excel workbook."""

@@ -1,11 +1,16 @@
-"""Tables as CSV and LaTeX, in which the user's text stays text."""
+"""CSV, LaTeX and JSON, written so that the user's text never acts as a formula or a command."""
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import Any
 
 from cathodefit.display import printable
+from cathodefit.errors import Notice
+from cathodefit.phrases import Phrase
 
 Cell = str | float | None
 
@@ -20,7 +25,7 @@ _LATEX = str.maketrans(
 
 
 def csv_file(rows: Iterable[Sequence[Cell]]) -> bytes:
-    """Numbers are written in full, None is left empty, and no text starts a formula."""
+    """Write numbers in full and None as an empty cell. Text never starts a formula."""
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return stream.getvalue().encode()
@@ -61,3 +66,15 @@ def latex_table(headings: Sequence[str], rows: Iterable[Sequence[str]], note: st
     if note:
         lines.append(f"\\multicolumn{{{len(headings)}}}{{l}}{{{latex_text(note)}}} \\\\")
     return "\n".join([*lines, r"\end{tabular}", ""]).encode()
+
+
+def json_text(value: object, indent: int | None = None) -> str:
+    """A dataclass becomes an object with its fields, and a notice one with its code and message."""
+    return json.dumps(value, default=_json_value, indent=indent, allow_nan=False)
+
+
+def _json_value(value: Any) -> object:
+    if isinstance(value, Phrase):
+        return str(value)
+    names = ("code", "message") if isinstance(value, Notice) else (x.name for x in fields(value))
+    return {name: getattr(value, name) for name in names}

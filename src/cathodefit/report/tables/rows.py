@@ -1,4 +1,4 @@
-"""The tables of a fit: its parameters, its derived quantities and its curve."""
+"""The rows of each table of a result, for the CSV files, the workbook and LaTeX."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -33,7 +33,7 @@ _BAND = ("real_low", "real_high", "imag_low", "imag_high")
 
 
 class Row(NamedTuple):
-    """A parameter's row has its description, and as `owner` any spectrum or cell."""
+    """One estimate in a table. `owner` names the spectrum or cell of a `parameter`, if any."""
 
     name: str
     meaning: str
@@ -49,7 +49,7 @@ def parameter_row(name: str, entry: Parameter, estimate: Estimate) -> Row:
 def parameter_rows(result: Result, *, quoted: bool = True) -> list[Row]:
     """The fitted parameters, then determined combinations, then the fixed ones.
 
-    Unless they are as `quoted` for people, all are in the units of the parameter table.
+    With `quoted`, values per area are in laboratory units. Otherwise all are in the models' units.
     """
     estimates = (as_quoted(result, result.parameters) if quoted else result.parameters).items()
     rows = [parameter_row(name, parameter_of(result, name), each) for name, each in estimates]
@@ -85,7 +85,7 @@ def drt(result: Result) -> Rows:
 
 
 def _cells(result: Result, estimate: Estimate) -> list[Cell]:
-    """The columns of numbers hold only what the data determine, and `quotable` says the rest."""
+    """The `_ESTIMATE` columns. Numbers that the data do not determine are left empty."""
     value, bound, text = determined(estimate), estimate.bound, str(estimate)
     low, high = estimate.quotable_limits() if bound is None else (None, None)
     basis = "profile" if result.sampling is None else "posterior"

@@ -1,4 +1,4 @@
-"""One Excel workbook with a fit's numbers. Whatever is text in it is stored as text."""
+"""An Excel workbook, in which text is always stored as text and never as a formula."""
 
 import io
 import math
@@ -49,7 +49,7 @@ def _storable(value: Cell) -> Cell:
 
 
 def _undated(stream: io.BytesIO) -> bytes:
-    """Without the time of writing, the same fit gives the same bytes."""
+    """Pack the zip file again without its dates, so that the same fit gives the same bytes."""
     packed = io.BytesIO()
     with zipfile.ZipFile(stream) as source, zipfile.ZipFile(packed, "w") as target:
         for name in source.namelist():

@@ -1,4 +1,4 @@
-"""Progress on the error stream: a bar in a terminal, and a line now and then in a log file."""
+"""Printing, and progress on the error stream: a bar in a terminal, or lines in a log file."""
 
 import sys
 import threading
@@ -7,9 +7,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, repeat
 
+import typer
+
+from cathodefit.display import printable
+
 Report = Callable[[str, int, int], None]
 _FIRST_WAITS, _LATER_WAIT = (4, 26), 60
 """The seconds between the lines of a log."""
+
+
+def say(*lines: str, err: bool = False) -> None:
+    """Print the lines, with any control characters in the user's text spelled out."""
+    typer.echo("\n".join(map(printable, lines)), err=err)
 
 
 @contextmanager
@@ -21,6 +30,7 @@ def progress_bar(stage: str) -> Iterator[Report]:
 
 @contextmanager
 def _bar(stage: str) -> Iterator[Report]:
+    """Show a bar that disappears when the work is done."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -35,7 +45,7 @@ def _bar(stage: str) -> Iterator[Report]:
 
 @contextmanager
 def _log(stage: str) -> Iterator[Report]:
-    """A thread writes the lines, since a search has no steps to report."""
+    """Write the latest stage now and then. A thread does it, since a search reports no steps."""
     latest, finished, began = stage, threading.Event(), time.monotonic()
 
     def report(stage: str, done: int, total: int) -> None:
