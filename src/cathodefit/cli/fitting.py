@@ -165,7 +165,7 @@ def _run(
     # A study names its model in its file, which has not been read yet.
     model = options.get("model", None if files[0].suffix.lower() == ".toml" else DEFAULT_MODEL)
     with DrawingProcess().opened(model, load) as drawer:
-        from cathodefit.report import kinds, output
+        from cathodefit.report import output
 
         for file in files:
             output.check_folder(out, file, figures or "png", command)
@@ -175,19 +175,19 @@ def _run(
         try:
             replaced, study = output.save_with(drawer, saved, out, figures or "png")
             ending += [printable(replaced.message)] if replaced else []
-            ending += _next_step_lines(kinds.fit_of(saved), study, command)
+            ending += _next_step_lines(saved._fit, study, command)
             hint = "" if verbose else " --verbose prints all the details."
             ending.append(printable(f"Wrote {out / output.REPORT}.{hint}"))
         finally:  # If the folder cannot be written, the answer is still not lost.
             if verbose:
                 typer.echo("\n".join([saved.details(), "", *ending]))
             else:
-                typer.echo(kinds.output_kind(saved).short_answer(saved, ending))
+                typer.echo(saved._short_answer(ending))
 
 
 def _next_step_lines(result: "cathodefit.Result", study: Path, command: str) -> list[str]:
     """Say what to do next, with a command to paste if one can do it from the saved `study`."""
-    from cathodefit.results.next_step import next_step
+    from cathodefit.wording.next_step import next_step
 
     if (step := next_step(result)) and step.options:
         return [*wrapped(f"Next, to {step.aim}:"), f"  {printable(step.command(study, command))}"]

@@ -10,7 +10,8 @@ import typer
 from typer.core import TyperGroup, TyperOption
 
 from cathodefit.errors import InputError
-from cathodefit.study.options import Flag, flags_of
+from cathodefit.option_types import Flag
+from cathodefit.study.options import flags_of
 
 Command = Callable[..., None]
 

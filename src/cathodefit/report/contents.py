@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.records import V_CELL, Derived, Interior
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.comparison_words import model_compared
+from cathodefit.results.comparison_values import model_compared
+from cathodefit.results.fit_values import lead_spectrum, model_of
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, lead_spectrum, model_of
 
 DRAWS = 400
 """The number of posterior curves from which a band is computed."""

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from cathodefit.answers.storage import RESULT
 from cathodefit.errors import InputError
 from cathodefit.files import ELSEWHERE, refuse_foreign, require_folder, write_file, writing
-from cathodefit.results.storage import RESULT
 from cathodefit.study.provenance import checksum
 
 SUMMARY, TRENDS, FITS = "summary.csv", "trends.html", "fits"

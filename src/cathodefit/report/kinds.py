@@ -1,20 +1,16 @@
 """The kinds of output: for a fit and for a comparison, which figures, tables and page are written.
 
 Saving, the workbook, the gallery and the command line have one path for all kinds, and look here
-for what differs. A new kind is one more entry of `KINDS`. Any result other than a `Result` keeps
-the fit that it rests on in its field `fit`.
+for what differs. A new kind is a subclass of `Answer`, and one more entry of `KINDS`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.report import contents
 from cathodefit.report.pages.reports import comparison_context, fit_context
 from cathodefit.report.tables import rows
-from cathodefit.results import answer
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.result import Result
 
 Saved = Result | Comparison
 """Anything that `save` writes and `load` reads."""
@@ -55,14 +51,8 @@ class Kind(NamedTuple):
 
     Attributes
     ----------
-    command
-        The name of the command, and of the function, that makes such a result.
     template, context
         The template of report.html, and the function that gives what only this template needs.
-    headline
-        One line on what was fitted, and how well.
-    short_answer
-        What the terminal prints, given the result and the lines to end with.
     fit_figures
         The figures of the fit that it rests on, by the stems of their files. The slowest come
         first, so that processes which share the drawing end together.
@@ -70,11 +60,8 @@ class Kind(NamedTuple):
         Those made from the whole result. Every kind also has the `FIT_TABLES`, after its own.
     """
 
-    command: str
     template: str
     context: Callable[[Any], dict[str, Any]]
-    headline: Callable[[Any], str]
-    short_answer: Callable[[Any, Sequence[str]], str]
     fit_figures: Mapping[str, Figure]
     own_figures: Mapping[str, Figure] = {}
     own_tables: Sequence[Table] = ()
@@ -100,11 +87,8 @@ _MEASUREMENT_FIGURES = {
     "losses": Figure("voltage_plots.losses", lambda fit: any(x.voltage for x in fit.spectra)),
 }
 FIT = Kind(
-    command="fit",
     template="fit.html",
     context=fit_context,
-    headline=answer.headline,
-    short_answer=lambda fit, ending: answer.short_answer(fit, ending, answer.MOST_LINES),
     fit_figures={
         "corner": Figure("corner_plots.corner", contents.has_draws, essential=True),
         "profiles": Figure("parameter_plots.profiles"),
@@ -121,11 +105,8 @@ FIT = Kind(
     },
 )
 COMPARISON = Kind(
-    command="compare",
     template="comparison.html",
     context=comparison_context,
-    headline=lambda comparison: comparison._headline(),
-    short_answer=lambda comparison, ending: "\n".join([str(comparison), "", *ending]),
     fit_figures=_MEASUREMENT_FIGURES,
     own_figures={
         "corner": Figure("corner_plots.cells_corner", contents.has_cell_posteriors, essential=True),
@@ -135,19 +116,15 @@ COMPARISON = Kind(
     },
     own_tables=[Table(rows.ratios, "Ratios", "ratios.csv")],
 )
-KINDS: dict[type, Kind] = {Result: FIT, Comparison: COMPARISON}
-
-
-def output_kind(saved: Saved) -> Kind:
-    """Look up the kind of output that a result has."""
-    return next(kind for holder, kind in KINDS.items() if isinstance(saved, holder))
+KINDS = {Result._command: FIT, Comparison._command: COMPARISON}
+"""By the command that gives such a result."""
 
 
 def fit_of(saved: Saved) -> Result:
     """The fit that a result rests on. For a `Result` that is the result itself."""
-    return saved if isinstance(saved, Result) else saved.fit
+    return saved._fit
 
 
 def with_fit(saved: Saved, fit: Result) -> Saved:
     """The result with another `fit` in the place of its own."""
-    return fit if isinstance(saved, Result) else replace(saved, fit=fit)
+    return saved._with_fit(fit)

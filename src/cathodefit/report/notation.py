@@ -4,14 +4,13 @@ import re
 import unicodedata
 from dataclasses import replace
 
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.explanation import model_applies
+from cathodefit.assessment.quoting import codes_doubting_everything
 from cathodefit.models.parameter import Parameter
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.estimate import ONLY_A_RANGE, WIDE, Estimate, is_in_doubt, spread_of
-from cathodefit.results.quoting import codes_doubting_everything
-from cathodefit.results.result import Result
 
-NOT_FINAL = "NOT CONVERGED: the intervals are not final"
+NOT_FINAL_LINES = "NOT CONVERGED:", "the intervals are not final"
+NOT_FINAL = " ".join(NOT_FINAL_LINES)
 IN_DOUBT = "Do not quote this fit's values: see its warnings"
 NO_MODEL = "The model does not apply to this kind of spectrum"
 _GREEK = {
@@ -62,20 +61,6 @@ def voltage_caveat(result: Result) -> str:
     if unconverged(result):
         return NOT_FINAL
     return doubt_caveat(result) or "The fit misses a measured voltage" * missed
-
-
-def verdict(estimate: Estimate) -> str:
-    """The verdict in words, or what keeps an identified value from being quoted."""
-    if estimate.from_prior:
-        return "prior only" if estimate.prior_share is None else "mostly prior"
-    if is_in_doubt(estimate):
-        return "do not quote"
-    if estimate.text()[0] == ONLY_A_RANGE or (
-        estimate.verdict == "identified" and not estimate.quotable
-    ):
-        return "too wide"
-    wide = estimate.quotable and spread_of(estimate) > WIDE
-    return estimate.verdict.replace("_", " ") + ", but wide" * wide
 
 
 def doubt_caveat(result: Result) -> str:

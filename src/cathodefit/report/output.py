@@ -12,19 +12,19 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from cathodefit.answers import storage
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, writing
 from cathodefit.quality.check import Quality
 from cathodefit.report.figures.catalogue import Images
 from cathodefit.report.figures.drawing_process import DrawingProcess
 from cathodefit.report.folder import Folder, is_of_batch, replaced_result
-from cathodefit.report.kinds import FIT_TABLES, KINDS, Saved, fit_of, output_kind
+from cathodefit.report.kinds import FIT_TABLES, KINDS, Saved
 from cathodefit.report.pages.page import compile_templates, render_page
 from cathodefit.report.pages.reports import common_context
 from cathodefit.report.tables.escaping import csv_file, json_text
 from cathodefit.report.tables.rows import parameters_latex
 from cathodefit.report.tables.workbook import WORKBOOK, workbook
-from cathodefit.results import storage
 from cathodefit.study.reproduction import STUDY, reproduction
 
 REPORT = "report.html"
@@ -70,7 +70,7 @@ def save_with(
     """`save`, with the figures drawn in `drawer`. It also returns the study file that it wrote."""
     formats, target = figure_formats(figures), Folder(folder)
     images = drawer.order(saved, formats)
-    inputs = fit_of(saved).provenance.checksums
+    inputs = saved._fit.provenance.checksums
     with writing(folder):
         earlier = replaced_result(folder, storage.encode(saved)[storage.RESULT])
         _refuse_batch(target, changing=bool(earlier))
@@ -89,8 +89,8 @@ def output_files(
 
     Calling `drawn` waits for the figures, so all that does not need them is done first.
     """
-    kind, fit = output_kind(saved), fit_of(saved)
-    study = reproduction(fit.provenance, folder, kind.command)
+    kind, fit = KINDS[saved._command], saved._fit
+    study = reproduction(fit.provenance, folder, saved._command)
     with threadpool_limits(1):  # The matrices are small: more threads only spin.
         tables = {each: list(each.rows(saved)) for each in kind.own_tables}
         tables |= {each: list(each.rows(fit)) for each in FIT_TABLES}
@@ -101,7 +101,7 @@ def output_files(
         compile_templates((Path(kind.template).stem, "page", "parts"))
         images = drawn()
     files[REPORT] = render_page(
-        kind.template, **context, command=kind.command, study=study, images=images
+        kind.template, **context, command=saved._command, study=study, images=images
     )
     return files | _figure_files(images, formats) | study.files | stored
 
@@ -147,7 +147,7 @@ def figure_formats(figures: Figures) -> list[str]:
 
 def check_folder(folder: Path, source: Path, figures: Figures, command: str) -> None:
     """Refuse at once a `folder` that `save` would refuse after `command` has run on `source`."""
-    kind = next(each for each in KINDS.values() if each.command == command)
+    kind = KINDS[command]
     names = [storage.RESULT, storage.SAMPLES, REPORT, WORKBOOK, _LATEX]
     names += [each.file for each in (*FIT_TABLES, *kind.own_tables) if each.file]
     drawn = *kind.own_figures, *kind.fit_figures

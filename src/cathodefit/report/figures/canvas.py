@@ -18,12 +18,13 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Result
 from cathodefit.display import printable
 from cathodefit.errors import InputError
 from cathodefit.phrases import Text
 from cathodefit.report.figures.catalogue import Image
 from cathodefit.report.notation import in_brackets, tex_symbol
-from cathodefit.results.result import Result, parameter_of, split_name
+from cathodefit.results.fit_values import parameter_of
 
 Target = Axes | Sequence[Axes] | Array | FigureBase | None
 """Axes to draw in, or an empty figure to put them in; None makes a pyplot figure."""
@@ -135,7 +136,7 @@ def parameter_labels(result: Result, *, compact: bool = False) -> dict[str, str]
         tags |= zip(distinct, short_names(distinct, 12), strict=True)
     labels = {}
     for name in result.free:
-        owner, unit = split_name(name)[1], result[name].unit
+        owner, unit = result[name].label, result[name].unit
         label = tex_symbol(parameter_of(result, name)) + in_brackets("" if compact else unit)
         tag = f"[{tags.get(owner) or plain(owner, 12)}]"
         labels[name] = (" " if compact else "\n").join([label, tag] if owner else [label])

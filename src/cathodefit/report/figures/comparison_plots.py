@@ -4,13 +4,14 @@ import math
 
 from matplotlib.axes import Axes
 
+from cathodefit.answers.kinds import Comparison
 from cathodefit.report.contents import one_per_cell
 from cathodefit.report.figures import canvas, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import comparison_caveat
-from cathodefit.results.comparison import Comparison, Ratio
-from cathodefit.results.comparison_words import model_compared, plain_name, telling, untold
+from cathodefit.results.comparison_values import Ratio, model_compared
 from cathodefit.results.records import FittedSpectrum
+from cathodefit.wording.shown_ratios import plain_name, with_verdict, without_verdict
 
 _COLOURS = {"differs": canvas.RED, "same": canvas.BLUE}
 """Any other verdict is grey."""
@@ -48,8 +49,8 @@ def ratios(comparison: Comparison, ax: Target = None) -> Axes:
     matplotlib.axes.Axes
         With a row for each ratio, and its verdict in the margin.
     """
-    model, rows = model_compared(comparison), list(telling(comparison).values())
-    rows += [x for cell in comparison.claims for x in untold(comparison, cell) if x.remedy]
+    model, rows = model_compared(comparison), list(with_verdict(comparison).values())
+    rows += [x for cell in comparison.claims for x in without_verdict(comparison, cell) if x.remedy]
     several = len({each.current_density for each in comparison.ratios.values()} - {None}) > 1
     (axes,) = canvas.panels(ax, (WIDTH + 1.6, 1.1 + 0.2 * len(rows)))
     ends = [1.0, *(end for each in rows for end in each.limits if 0 < end < math.inf)]

@@ -6,6 +6,7 @@ regions. The contours are corner.py's; the grid is ours, so that it can go in an
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, combinations_with_replacement
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
 from cathodefit._types import Array, Floats
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.report.contents import compared_names
 from cathodefit.report.figures import canvas, comparison_plots, ticks
@@ -21,16 +23,14 @@ from cathodefit.report.figures.canvas import Target
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.parameter_plots import parameters_shown
 from cathodefit.report.notation import (
-    NOT_FINAL,
+    NOT_FINAL_LINES,
     comparison_caveat,
     in_brackets,
     tex_symbol,
     unconverged,
 )
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.comparison_words import model_compared
-from cathodefit.results.estimate import Estimate, is_in_doubt
-from cathodefit.results.result import Result
+from cathodefit.results.comparison_values import model_compared
+from cathodefit.results.estimate import Estimate, is_in_doubt, shown_as
 
 _BINS, _CELL_BINS = 30, 24
 _DRAWS, _CELL_DRAWS = 40_000, 20_000
@@ -94,7 +94,7 @@ def corner(result: Result, ax: Target = None, *, parameters: Sequence[str] | Non
     labels = canvas.parameter_labels(result)
     _label(axes, binned, [labels[name] for name in names])
     if unconverged(result):
-        text = NOT_FINAL.replace(": ", ":\n")
+        text = "\n".join(NOT_FINAL_LINES)
         axes[0, 0].annotate(text, (1.08, 0.9), xycoords="axes fraction", va="top", **_CAVEAT)
     return axes
 
@@ -161,10 +161,12 @@ def _marginal(ax: Axes, binned: _Binned, estimate: Estimate) -> None:
     ax.stairs(*binned.histogram(_BINS), fill=True, fc=canvas.tint(colour, 0.25), ec=colour, lw=0.8)
     for limit in filter(None, estimate.quotable_limits()):
         ax.axvline(limit, color=canvas.INK, lw=0.6, ls="--")
+    mark = " (in doubt)" if is_in_doubt(estimate) else ""
+    if estimate.from_prior and shown_as(estimate) == "value":
+        # The interval's line has no room for this mark, so it goes after the value.
+        mark, estimate = " (prior)", replace(estimate, from_prior=False, verdict="identified")
     value, interval = estimate.text()
-    mark = " (prior)" if interval.endswith("(prior)") else " (in doubt)" * is_in_doubt(estimate)
-    lines = [value + mark, interval.removesuffix(" (prior)")]
-    ax.set_title("\n".join(filter(None, lines)), loc="left", y=1, pad=3, fontsize="x-small")
+    ax.set_title(f"{value}{mark}\n{interval}".rstrip(), loc="left", y=1, pad=3, fontsize="x-small")
 
 
 def _regions(axes: Array, binned: Sequence[_Binned], bins: int, colour: str, **fill: Any) -> None:

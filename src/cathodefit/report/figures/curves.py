@@ -12,13 +12,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cathodefit._types import Array, Complexes, Floats
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.explanation import without_transport
 from cathodefit.report.contents import DRAWS, band, has_band
 from cathodefit.report.figures import canvas
 from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import caveat, subject
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
 
 Spectra = Sequence[FittedSpectrum]
 _BAND_OPACITY = 0.3

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.explanation import LabelledPeak, assign_peaks
 from cathodefit.quality.check import Quality
 from cathodefit.report.contents import with_drt
@@ -14,8 +15,6 @@ from cathodefit.report.figures.canvas import WIDTH, Target
 from cathodefit.report.figures.comparison_plots import cell_colours, cell_entries
 from cathodefit.report.figures.resistance_plots import parts_of
 from cathodefit.report.notation import caveat, comparison_caveat, pretty_unit
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 
 _NO_DRT = "Too few points for a distribution of relaxation times"

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.report.figures.canvas import Sheet, heading, panels, render
 from cathodefit.report.figures.catalogue import Image, Images
-from cathodefit.report.kinds import Figure, Saved, fit_of, output_kind
+from cathodefit.report.kinds import KINDS, Figure, Saved
 
 
 def draw_all(saved: Saved, formats: Sequence[str]) -> Images:
@@ -19,7 +19,7 @@ def draw_all(saved: Saved, formats: Sequence[str]) -> Images:
 
 def names_of(saved: Saved) -> list[str]:
     """The names of the figures that have something to show."""
-    applies = model_applies(fit_of(saved))
+    applies = model_applies(saved._fit)
     return [
         name
         for name, (figure, shown) in _figures(saved).items()
@@ -52,6 +52,6 @@ def rehearse() -> None:
 
 def _figures(saved: Saved) -> dict[str, tuple[Figure, Saved]]:
     """By name, each figure with the result that it shows: `saved` itself, or its fit."""
-    kind = output_kind(saved)
+    kind = KINDS[saved._command]
     own = {name: (figure, saved) for name, figure in kind.own_figures.items()}
-    return own | {name: (figure, fit_of(saved)) for name, figure in kind.fit_figures.items()}
+    return own | {name: (figure, saved._fit) for name, figure in kind.fit_figures.items()}

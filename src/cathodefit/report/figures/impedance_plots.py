@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.quality.check import Quality
 from cathodefit.report.contents import tested, with_transport
@@ -16,7 +17,7 @@ from cathodefit.report.figures.curves import Curves
 from cathodefit.report.figures.ticks import MINUS
 from cathodefit.report.notation import NO_MODEL
 from cathodefit.results.estimate import determined
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.fit_values import model_of
 
 _FEWEST_SHOWN = 5
 _CABLES = 0.15
@@ -78,8 +79,8 @@ def _near_the_real_axis(sets: Sequence[Curves], lines: Sequence[bool]) -> list[C
         if min(points.sum(), curve.sum()) >= _FEWEST_SHOWN:
             draws = None if one.draws is None else one.draws[:, curve]
             shown[index] = Curves(
-                one.measured[points], one.points[points], one.left_out[points], one.frequency[curve],
-                one.best[curve], draws,
+                one.measured[points], one.points[points], one.left_out[points],
+                one.frequency[curve], one.best[curve], draws,
             )  # fmt: skip
     return shown
 

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import Interior
 from cathodefit.phrases import phrase
@@ -10,7 +11,7 @@ from cathodefit.report.contents import interior_of
 from cathodefit.report.figures import canvas, curves
 from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.notation import NO_MODEL, caveat
-from cathodefit.results.result import Result, lead_spectrum
+from cathodefit.results.fit_values import lead_spectrum
 
 _NOT_RESOLVED = phrase("This model does not resolve the inside of the cell. Use {model:resolved}")
 _BEST_FIT = "At the best fit. Others that fit as well may differ"

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cathodefit._types import Array, Floats
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.explanation import model_applies, sensitivities
 from cathodefit.errors import unknown_name
 from cathodefit.inference.optimize.modes import THRESHOLD
@@ -16,10 +17,11 @@ from cathodefit.report.figures import canvas, curves, ticks
 from cathodefit.report.figures.canvas import WIDTH, Target, legend_entry
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.figures.ticks import MINUS
-from cathodefit.report.notation import NO_MODEL, caveat, tex_symbol, unconverged, verdict
+from cathodefit.report.notation import NO_MODEL, caveat, tex_symbol, unconverged
+from cathodefit.results.fit_values import model_of, parameter_of
 from cathodefit.results.records import Profile
-from cathodefit.results.result import Result, model_of, parameter_of, split_name
 from cathodefit.rounding import rounded
+from cathodefit.wording.standing import standing_of
 
 _MOST_PRIORS = 30
 _EDGE = 4.5
@@ -46,7 +48,7 @@ def parameters_shown(
         return names
 
     def rank(name: str) -> tuple[int, int, int]:
-        key = split_name(name)[0]
+        key = result[name].parameter
         users = [n for n, each in enumerate(result.spectra) if each.parameters.get(key) == name]
         return parameter_of(result, name).omit_rank, users[0], -len(users)
 
@@ -80,7 +82,7 @@ def profiles(
     names = parameters_shown(result, MOST["profiles"], parameters)
     columns = min(len(names), 3 if len(names) in (5, 6, 9) else 4)
     labels = canvas.parameter_labels(result)
-    tall = 1.8 if any("\n" in labels[name] for name in names) else 1.65
+    tall = 1.8 if any(result[name].label for name in names) else 1.65
     size = max(0.5 + 1.85 * columns, 3.4), 0.2 + tall * math.ceil(len(names) / columns)
     axes = canvas.panels(ax, size, len(names), columns)
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
@@ -92,7 +94,7 @@ def profiles(
         panel.set_xscale(ticks.scale_for(values[0], values[-1]))
         ticks.panel_ticks(panel.xaxis, *panel.get_xlim(), letters=19)
         panel.set(ylim=(-0.4, 10), yticks=[0, 5, 10], xlabel=labels[name])
-        title = verdict(estimate) + " (not final)" * unconverged(result)
+        title = standing_of(estimate).verdict + " (not final)" * unconverged(result)
         panel.set_title(title, y=1, fontsize="small", color=colour)
         if index % columns == 0:
             panel.set_ylabel("$\\Delta\\chi^2$")
@@ -125,7 +127,7 @@ def correlations(
     matrix = result.correlations().loc[rows, columns].to_numpy()
     hidden = ~np.tri(len(rows), dtype=bool)
     labels = canvas.parameter_labels(result, compact=True)
-    margin = 0.085 * min(max(len(split_name(name)[1]) for name in names), 14)
+    margin = 0.085 * min(max(len(result[name].label) for name in names), 14)
     size = max(WIDTH, 1.2 + margin + 0.46 * len(rows)), 1.5 + margin + 0.34 * len(rows)
     (axes,) = canvas.panels(ax, size)
     edges = np.arange(len(rows) + 1) - 0.5
@@ -186,7 +188,7 @@ def priors(result: Result, ax: Target = None) -> Axes:
         axes.plot([low, high], [row, row], color=colour, lw=2, solid_capstyle="butt")
         if estimate.bound is None:
             axes.plot(np.clip(centre, -_EDGE, _EDGE), row, "o", color=colour, ms=4, clip_on=False)
-        canvas.beside(axes, row, verdict(estimate), color=colour)
+        canvas.beside(axes, row, standing_of(estimate).verdict, color=colour)
     canvas.name_rows(axes, [labels[name] for name in names])
     axes.tick_params("y", length=0, labelsize="medium")
     axes.set_xlim(-_EDGE, _EDGE)

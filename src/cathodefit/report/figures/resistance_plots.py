@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import TOTAL
 from cathodefit.report.contents import quantities_of
@@ -15,10 +16,8 @@ from cathodefit.report.figures import canvas, curves, ticks
 from cathodefit.report.figures.canvas import BOUND_MARKERS, WIDTH, Target, legend_entry
 from cathodefit.report.figures.curves import Spectra
 from cathodefit.report.notation import NO_MODEL, caveat, comparison_caveat
-from cathodefit.results.comparison import Comparison
 from cathodefit.results.estimate import Estimate, determined, is_in_doubt
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
 
 _COLOURS = (
     canvas.GREY, canvas.PURPLE, canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.RED,

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.records import TOTAL_LOSS, V_CELL
 from cathodefit.phrases import phrase
@@ -17,8 +18,7 @@ from cathodefit.report.figures.resistance_plots import Parts, coloured_parts
 from cathodefit.report.notation import NO_MODEL, voltage_caveat
 from cathodefit.results.estimate import Estimate, determined
 from cathodefit.results.records import Voltage
-from cathodefit.results.result import Result
-from cathodefit.results.voltages import FITTED, UNSEEN, by_current
+from cathodefit.wording.voltages import FITTED, UNSEEN, by_current
 
 _NO_VOLTAGE = phrase("A predicted voltage takes {model:resolved}, and one measured voltage")
 _CURVE_POINTS: dict[str, Any] = {"ls": "", "marker": ".", "ms": 2.5, "mew": 0}

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from cathodefit.answers.kinds import Result
 from cathodefit.display import listing
 from cathodefit.models.cathode import Cathode
-from cathodefit.results.answer import points_used
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.fit_values import model_of
+from cathodefit.wording.fit_answer import points_used
 
 _KULIKOVSKY = (
     "A. Kulikovsky, Analytical impedance of oxygen transport in the channel and gas diffusion "

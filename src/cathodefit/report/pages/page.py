@@ -1,25 +1,18 @@
 """Self-contained HTML pages. A template extends `page.html`, and may use `parts.html`."""
 
-import re
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from cathodefit._version import __version__
 from cathodefit.display import printable
-from cathodefit.report.notation import pretty_unit, symbol, verdict
-from cathodefit.results.estimate import standing
+from cathodefit.errors import Notice, whole_text
+from cathodefit.phrases import Text, as_flag, joined
+from cathodefit.report.notation import pretty_unit, symbol
+from cathodefit.results.estimate import shown_as
 from cathodefit.rounding import rounded
-
-# What `_prose` sets as code: an option with its value, or the name of a parameter.
-_VALUE = (
-    r"(?<=--model )[a-z]+|correlated|signed|negated|\d+(?:\.\d+)?|"
-    r"(?:\w+=)?(?:VALUE(?:\+-SD)?|LOW:HIGH)"
-)
-_OPTION = rf"--[a-z]+(?:-[a-z]+)*(?: (?:{_VALUE}))?"
-_NAME = r"lam|(?:[A-Za-z]|sigma|eps|tau)_[a-zW]+"
-_CODE = re.compile(rf"((?<![\w-])(?:{_OPTION}|{_NAME})\b)")
+from cathodefit.wording.standing import standing_of
 
 
 def render_page(template: str, **context: Any) -> bytes:
@@ -41,11 +34,13 @@ def _visible(value: object) -> object:
     return value
 
 
-def _prose(message: str) -> Markup:
-    """A notice, with its command-line options and its parameters' names set as code."""
-    pieces = _CODE.split(printable(message))
+def _prose(said: Text | Notice) -> Markup:
+    """A notice or a sentence, with each of its options set as code and worded as a flag."""
+    parts = (whole_text(said) if isinstance(said, Notice) else joined([said])).parts
     code = Markup("<code>{}</code>")
-    return Markup().join(code.format(x) if n % 2 else escape(x) for n, x in enumerate(pieces))
+    return Markup().join(
+        printable(x) if isinstance(x, str) else code.format(printable(as_flag(x))) for x in parts
+    )
 
 
 _TEMPLATES = Environment(
@@ -57,8 +52,7 @@ _TEMPLATES = Environment(
     finalize=_visible,
 )
 _TEMPLATES.globals["version"] = __version__
-_TEMPLATES.filters.update(unit=pretty_unit, prose=_prose, verdict=verdict, rounded=rounded)
-_TEMPLATES.filters["standing"] = standing
-_TEMPLATES.tests["prefixed"] = str.startswith
+_TEMPLATES.filters.update(unit=pretty_unit, prose=_prose, rounded=rounded)
+_TEMPLATES.filters.update(standing=standing_of, shown_as=shown_as)
 _TEMPLATES.filters["symbol"] = lambda entry: Markup("<i>{}</i><sub>{}</sub>").format(*symbol(entry))
 _TEMPLATES.filters["percent"] = lambda share: Markup("{:.2f}&nbsp;%").format(100 * share)

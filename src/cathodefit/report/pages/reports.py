@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.explanation import REACH, Assignment, assign_peaks, model_applies
 from cathodefit.comparison import claim, ratios
 from cathodefit.display import grouped
@@ -17,23 +18,20 @@ from cathodefit.report import notation
 from cathodefit.report.contents import derived_in
 from cathodefit.report.figures.catalogue import MOST
 from cathodefit.report.pages.methods import methods
-from cathodefit.report.tables.conditions import conditions
-from cathodefit.report.tables.rows import Row, derived_rows, parameter_row, parameter_rows
-from cathodefit.results import answer
-from cathodefit.results.caveats import caveats
-from cathodefit.results.comparison import Comparison, probability_text
-from cathodefit.results.comparison_words import distinct, model_compared, telling, untold
+from cathodefit.report.tables.condition_sources import condition_rows
+from cathodefit.report.tables.rows import Row, derived_rows, parameter_rows
+from cathodefit.results.comparison_values import model_compared
 from cathodefit.results.estimate import Prior
-from cathodefit.results.next_step import next_step
-from cathodefit.results.result import (
-    Result,
-    as_quoted,
-    lead_spectrum,
-    model_of,
-    parameter_of,
-    split_name,
-)
-from cathodefit.results.voltages import FITTED, UNSEEN, by_current
+from cathodefit.results.fit_values import as_quoted, lead_spectrum, model_of, parameter_of
+from cathodefit.rounding import probability_text
+from cathodefit.wording.causes import causes
+from cathodefit.wording.comparison_answer import claim_text
+from cathodefit.wording.comparison_summary import paragraphs
+from cathodefit.wording.fit_answer import points_used, remarks
+from cathodefit.wording.fit_tables import main_lines
+from cathodefit.wording.next_step import next_step
+from cathodefit.wording.shown_ratios import distinct, with_verdict, without_verdict
+from cathodefit.wording.voltages import FITTED, UNSEEN, by_current
 
 
 def common_context(result: Result) -> dict[str, Any]:
@@ -43,8 +41,8 @@ def common_context(result: Result) -> dict[str, Any]:
         "result": result,
         "applies": model_applies(result),
         "headings": notation.headings(result),
-        "points": answer.points_used(result.spectra),
-        "conditions": conditions(result),
+        "points": points_used(result.spectra),
+        "conditions": condition_rows(result),
         "methods": methods(result),
         "diagnostics": diagnostics,
         "inputs": [(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
@@ -77,8 +75,8 @@ def fit_context(result: Result) -> dict[str, Any]:
         "unconverged": notation.unconverged(result),
         "rows": rows,
         "origin": _origin(result),
-        "lines": answer.main_lines(result),
-        "remarks": answer.remarks(result),
+        "lines": main_lines(result),
+        "remarks": remarks(result),
         "step": next_step(result),
         "derived": [x for x in derived_rows(result, result.spectra[0]) if x.name in derived],
         "resistances": resistances,
@@ -87,9 +85,9 @@ def fit_context(result: Result) -> dict[str, Any]:
         "assignments": assignments,
         "peak_notes": _peak_notes(result, assignments),
         "crossed": [
-            parameter_row(name, find_parameter(split_name(name)[0]), each)
+            Row(name, entry.meaning, each, entry)
             for name, each in (other.parameters if other else {}).items()
-            if each.verdict != "fixed"
+            if each.verdict != "fixed" and (entry := find_parameter(each.parameter))
         ],
         "moved": [row for row in identified if row.estimate.with_wider_priors],
         "priors": list(_priors(result)),
@@ -99,7 +97,7 @@ def fit_context(result: Result) -> dict[str, Any]:
 
 def comparison_context(comparison: Comparison) -> dict[str, Any]:
     """What only comparison.html needs. Each cell has a table of `told` ratios and of `others`."""
-    fit, told = comparison.fit, telling(comparison)
+    fit, told = comparison.fit, with_verdict(comparison)
     by_cell = grouped(
         (ratio.cell, ("told" if name in told else "others", ratio))
         for name, ratio in (told | distinct(comparison)).items()
@@ -107,9 +105,13 @@ def comparison_context(comparison: Comparison) -> dict[str, Any]:
     return {
         "comparison": comparison,
         "tables": {cell: grouped(listed) for cell, listed in by_cell.items()},
-        "caveats": caveats(fit, comparison.warnings),
+        "paragraphs": list(paragraphs(comparison)),
+        "claims": {cell: claim_text(each) for cell, each in comparison.claims.items()},
+        "causes": causes(fit, comparison.warnings),
         "labels": {cell.name: cell.label for cell in comparison.cells},
-        "untold": {cell: [x.quantity for x in untold(comparison, cell)] for cell in by_cell},
+        "untold": {
+            cell: [x.quantity for x in without_verdict(comparison, cell)] for cell in by_cell
+        },
         "loads": {each.name: fit.values(each.name).get("J") for each in fit.spectra},
         "probability": probability_text,
         "ratios": ratios,
@@ -141,7 +143,7 @@ def _priors(result: Result) -> Iterator[tuple[Row, str]]:
     for name in result.free:
         if prior := result[name].prior:
             entry = parameter_of(result, name)
-            row = parameter_row(name, entry, result[name])
+            row = Row(name, entry.meaning, result[name], entry)
             found.append((entry.name, (row, _prior_in_words(prior, entry))))
     for key, listed in grouped(found).items():
         (row, text), alike = listed[0], len({text for _, text in listed}) == 1

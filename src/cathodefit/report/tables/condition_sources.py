@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
+from cathodefit.answers.kinds import Result
 from cathodefit.conditions import CONDITIONS
 from cathodefit.display import grouped
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.fit_values import model_of
 
 STATED, LOGGED, ASSUMED = "you stated it", "from the file", "assumed"
 

@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.models.parameter import Parameter
 from cathodefit.report.contents import DRAWS, band, has_band, with_drt
-from cathodefit.report.notation import caveat, headings, tex_symbol, unconverged, verdict
+from cathodefit.report.notation import caveat, headings, tex_symbol, unconverged
 from cathodefit.report.tables import escaping
-from cathodefit.report.tables.conditions import conditions
+from cathodefit.report.tables.condition_sources import condition_rows
 from cathodefit.report.tables.escaping import Cell, latex_numbers, latex_text
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.estimate import NOT_DETERMINED, Estimate, determined
+from cathodefit.results.estimate import Estimate, determined, shown_as
+from cathodefit.results.fit_values import as_quoted, model_of, parameter_of
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, as_quoted, model_of, parameter_of, split_name
+from cathodefit.wording.standing import standing_of
 
 Rows = Iterable[Sequence[Cell]]
 """A table, with its headings as the first row."""
@@ -33,17 +34,12 @@ _BAND = ("real_low", "real_high", "imag_low", "imag_high")
 
 
 class Row(NamedTuple):
-    """One estimate in a table. `owner` names the spectrum or cell of a `parameter`, if any."""
+    """One estimate in a table, with the description of its `parameter` if it is one."""
 
     name: str
     meaning: str
     estimate: Estimate
     parameter: Parameter | None = None
-    owner: str = ""
-
-
-def parameter_row(name: str, entry: Parameter, estimate: Estimate) -> Row:
-    return Row(name, entry.meaning, estimate, entry, split_name(name)[1])
 
 
 def parameter_rows(result: Result, *, quoted: bool = True) -> list[Row]:
@@ -51,8 +47,9 @@ def parameter_rows(result: Result, *, quoted: bool = True) -> list[Row]:
 
     With `quoted`, values per area are in laboratory units. Otherwise all are in the models' units.
     """
-    estimates = (as_quoted(result, result.parameters) if quoted else result.parameters).items()
-    rows = [parameter_row(name, parameter_of(result, name), each) for name, each in estimates]
+    estimates = as_quoted(result, result.parameters) if quoted else result.parameters
+    entries = {name: parameter_of(result, name) for name in estimates}
+    rows = [Row(name, entry.meaning, estimates[name], entry) for name, entry in entries.items()]
     rows += [Row(name, "combination", each) for name, each in result.combinations.items()]
     return sorted(rows, key=lambda row: row.estimate.verdict == "fixed")
 
@@ -89,7 +86,7 @@ def _cells(result: Result, estimate: Estimate) -> list[Cell]:
     value, bound, text = determined(estimate), estimate.bound, str(estimate)
     low, high = estimate.quotable_limits() if bound is None else (None, None)
     basis = "profile" if result.sampling is None else "posterior"
-    if estimate.verdict == "fixed" or text == NOT_DETERMINED:
+    if shown_as(estimate) in ("fixed", "nothing"):
         basis = ""
     elif unconverged(result):
         value = low = high = bound = None
@@ -106,7 +103,7 @@ def parameters_latex(result: Result) -> bytes:
     for row in parameter_rows(result):
         numbers = map(latex_numbers, row.estimate.text())
         unit = escaping.latex_unit(row.estimate.unit)
-        rows.append([_latex_name(row), *numbers, unit, verdict(row.estimate)])
+        rows.append([_latex_name(row), *numbers, unit, standing_of(row.estimate).verdict])
     titles = ["Parameter", *map(latex_text, headings(result)), "Unit", "Verdict"]
     return escaping.latex_table(titles, rows, caveat(result))
 
@@ -114,7 +111,8 @@ def parameters_latex(result: Result) -> bytes:
 def _latex_name(row: Row) -> str:
     if not row.parameter:
         return latex_text(row.name)
-    return tex_symbol(row.parameter) + (f" ({latex_text(row.owner)})" if row.owner else "")
+    label = row.estimate.label
+    return tex_symbol(row.parameter) + (f" ({latex_text(label)})" if label else "")
 
 
 def curve(result: Result) -> Rows:
@@ -158,7 +156,7 @@ def _by_point(fitted: FittedSpectrum, *columns: ArrayLike) -> Rows:
 
 
 def stated_conditions(result: Result) -> Rows:
-    return [("condition", "value", "source", "spectra"), *conditions(result)]
+    return [("condition", "value", "source", "spectra"), *condition_rows(result)]
 
 
 def notes(result: Result) -> Rows:
