@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import typer
 
 import cathodefit
-from cathodefit._memory import importing
 from cathodefit.cli.options import Figures, Out, Verbose, option, parse_assignments, with_options
 from cathodefit.cli.terminal import progress_bar, say
 from cathodefit.display import printable, wrapped
 from cathodefit.errors import InputError
+from cathodefit.processes import importing
 from cathodefit.report.tables.escaping import json_text
 from cathodefit.study.options import Options, PlanOptions
 
