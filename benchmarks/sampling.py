@@ -40,19 +40,19 @@ def baseline(problem, best, seed) -> float:
 
     It has 32 walkers and a log scale, and starts at the optimum. Its burn-in is not counted.
     """
-    (block,) = problem.blocks
-    s, z = 2j * np.pi * block.spectrum.frequency, block.spectrum.impedance
+    (measured,) = problem.spectra
+    s, z = 2j * np.pi * measured.data.frequency, measured.data.impedance
     parameters, weights = lmfit.Parameters(), 1 / np.abs(z)
     for variable, *ends in zip(problem.variables, best, problem.lower, problem.upper, strict=True):
         parameters.add(variable.name, value=ends[0], min=ends[1], max=ends[2])
     parameters.add("__lnsigma", value=np.log(NOISE), min=-10, max=0)
 
     def residuals(current):
-        values = {name: math.exp(current[name].value) for name in block.free}
+        values = {name: math.exp(current[name].value) for name in measured.sources.free}
         values["lam"] += 1
         return ((z_plain(s, **values) - z) * weights).view(float)
 
-    assert np.allclose(residuals(parameters).view(complex), block.residuals(best), atol=1e-6)
+    assert np.allclose(residuals(parameters).view(complex), measured.evaluate(best), atol=1e-6)
     with np.errstate(all="ignore"):
         result, seconds = timed(
             lmfit.minimize, residuals, parameters, method="emcee", nwalkers=32, seed=seed,

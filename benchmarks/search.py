@@ -11,8 +11,8 @@ from _shared import phm_options, problem_of, timed
 from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
+from cathodefit.inference.measurements import IMPOSSIBLE
 from cathodefit.inference.optimize.search import find_optima
-from cathodefit.inference.problem import IMPOSSIBLE
 
 STARTS = 200
 PLAUSIBLE = {
@@ -23,11 +23,11 @@ PLAUSIBLE = {
 
 def costs_from_random_starts(problem, rng) -> list[float]:
     """SciPy's least_squares, from log-uniform starts below the limiting current."""
-    (block,) = problem.blocks
+    (measured,) = problem.spectra
     ends = [each.coordinate(np.array(PLAUSIBLE[each.name])) for each in problem.variables]
 
     def residuals(x):
-        return block.residuals(x).view(float)
+        return measured.evaluate(x).view(float)
 
     costs = []
     while len(costs) < STARTS:

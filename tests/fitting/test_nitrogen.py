@@ -22,7 +22,7 @@ def alone():
 def names(spectra, **options):
     """Each spectrum's parameters, without a fit."""
     chosen, experiments = gather(spectra, options)
-    return assemble(experiments, chosen["share"]).names
+    return assemble(experiments, chosen["share"]).parameters.keys
 
 
 def test_it_needs_no_current_and_finds_the_truth(alone):

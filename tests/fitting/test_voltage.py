@@ -128,8 +128,8 @@ def test_precise_voltages_that_the_model_cannot_meet_do_not_overrule_the_spectra
 
 def test_further_voltages_weigh_together_as_one_and_a_cell_keeps_its_first():
     def errors(entries, **share):
-        blocks = assemble(gather(entries, {})[1], share).problem.blocks
-        return [block.potential.model_error for block in blocks]
+        voltages = assemble(gather(entries, {})[1], share).problem.others
+        return [each.potential.model_error for each in voltages]
 
     low, high = entry("low", voltage=0.8), entry("high", voltage=0.6)
     further, first = errors([high, low])

@@ -74,7 +74,7 @@ def twins():
     _, experiments = gather(spectrum, {"model": "extended"})
     problem = assemble(experiments, {}).problem
     right = solve(problem, noise_model("independent"))
-    start, free = right.best.copy(), problem.blocks[0].free
+    start, free = right.best.copy(), problem.spectra[0].sources.free
     start[[free["b"], free["D_ox"]]] = np.log([0.0175, 5e-6])
     return right, solve_from(problem, right.noise, start, start[None]), free["b"]
 

@@ -13,9 +13,9 @@ from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.posterior import posterior
 from cathodefit.inference.mcmc.sampling import sample
 from cathodefit.inference.mcmc.target import Memory
+from cathodefit.inference.measurements import Term
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.descent import descend
-from cathodefit.inference.problem import Term
 from cathodefit.inference.solution import solve
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import gather
@@ -139,7 +139,7 @@ def test_near_the_limiting_current_the_posterior_is_that_of_a_quadrature(monkeyp
     assert solution.draws.std(axis=0) == pytest.approx(spread, rel=0.1)
 
     # That density is the plain one times the Jacobian.
-    monkeypatch.setattr(problem.blocks[0].model, "limit_powers", {})
+    monkeypatch.setattr(problem.spectra[0].model, "limit_powers", {})
     target = posterior(problem, noise, Coordinates(problem, solution.best))
     x = solution.some_draws(5)
     y = coordinates.exchange(x)

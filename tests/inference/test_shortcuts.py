@@ -8,11 +8,10 @@ import pytest
 from support import BASE, SERIES, simulated
 
 from cathodefit.inference import side_by_side as sharing
-from cathodefit.inference.noise import noise_model, soften
+from cathodefit.inference.noise import noise_model, scaled, soften
 from cathodefit.inference.optimize import profiles
 from cathodefit.inference.optimize.descent import chi_square
 from cathodefit.inference.optimize.spline import on_spline
-from cathodefit.inference.problem import scaled
 from cathodefit.inference.solution import solve
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import assemble
@@ -23,7 +22,7 @@ def problem_of(model, **cell):
     return assemble(gather(simulated(model, **cell), {"model": model})[1], {}).problem
 
 
-def test_profiles_that_follow_a_sketch_end_where_the_exact_ones_do(monkeypatch):
+def test_profiles_that_follow_a_spline_end_where_the_exact_ones_do(monkeypatch):
     """At lam = 2 the channel ripples the spectrum, which is hardest for a spline."""
 
     def limits(traces):
@@ -39,20 +38,20 @@ def test_profiles_that_follow_a_sketch_end_where_the_exact_ones_do(monkeypatch):
 
 
 @pytest.mark.parametrize("weights", ["correlated", "softened"])
-def test_a_sketch_of_a_long_sweep_has_the_chi_square_of_all_points_near_a_fit(weights):
+def test_a_spline_of_a_long_sweep_has_the_chi_square_of_all_points_near_a_fit(weights):
     cell = {"D_b": 0.02, "D_ox": 5e-4}
     problem = problem_of("extended", points=2000, **cell)
-    (block,) = problem.blocks
+    (spectrum,) = problem.spectra
     x = np.array([each.coordinate((BASE | SERIES | cell)[each.name]) for each in problem.variables])
-    noise, residuals = noise_model("correlated"), block.residuals(x[block.columns])
-    standardize = noise.standardizer(block, residuals, np.zeros(2))
-    exact = [block.term(standardize if weights == "correlated" else soften(0.005))]
+    noise, residuals = noise_model("correlated"), spectrum.residuals_at(x)
+    standardize = noise.standardizer(spectrum, residuals, np.zeros(2))
+    exact = [spectrum.term(standardize if weights == "correlated" else soften(0.005))]
     around = x + np.random.default_rng(0).normal(0, 0.01, (20, len(x)))
     rise = chi_square(exact, around) - chi_square(exact, x)
-    sketch = on_spline(exact, x, fine=True)
-    assert sketch[0].residuals is not exact[0].residuals
-    assert chi_square(sketch, x) == pytest.approx(chi_square(exact, x))
-    assert chi_square(sketch, around) - chi_square(sketch, x) == pytest.approx(rise, 0.01, 0.1)
+    spline = on_spline(exact, x, fine=True)
+    assert spline[0].residuals is not exact[0].residuals
+    assert chi_square(spline, x) == pytest.approx(chi_square(exact, x))
+    assert chi_square(spline, around) - chi_square(spline, x) == pytest.approx(rise, 0.01, 0.1)
     assert np.ptp(rise) > 5
 
 
@@ -63,7 +62,10 @@ def test_a_users_model_may_have_a_resonance_that_no_spline_follows():
     model, f = lmfit.Model(ringing), np.geomspace(1e4, 0.1, 1500)
     model.set_param_hint("f_0", min=10, max=1000)
     _, experiments = gather(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
-    exact, x = assemble(experiments, {}).problem.terms([scaled(0.01)]), np.log([[130.0], [137.0]])
+    exact, x = (
+        assemble(experiments, {}).problem.terms({"spectrum": scaled(0.01)}),
+        np.log([[130.0], [137.0]]),
+    )
     assert chi_square(on_spline(exact, None), x) == pytest.approx(chi_square(exact, x), abs=1e-6)
 
 

@@ -38,21 +38,23 @@ def oxygen():
 
 def test_the_log_gives_the_gas_and_the_flow_and_says_so():
     found = assembled(logging())
-    assert found.parameters["c_ref"] == pytest.approx(Gas(343.15, 101325, 0.9, 0.21).c_ref)
-    assert (found.parameters["lam"].mean, found.parameters["lam"].sd) == pytest.approx((2, 0.1))
+    assert found.parameters.roles["c_ref"] == pytest.approx(Gas(343.15, 101325, 0.9, 0.21).c_ref)
+    assert (found.parameters.roles["lam"].mean, found.parameters.roles["lam"].sd) == pytest.approx(
+        (2, 0.1)
+    )
     assert "'its humidity' gives the humidity 90 %" in message(found.assumptions, "humidity")
     assert "'its air_flow'" in message(found.assumptions, "air-flow")
     assert message(found.assumptions, "pressure") == "The pressure is 1atm (--pressure)."
     assert not found.warnings
-    assert assembled(logging(air_flow=None, stoichiometry=3.0)).parameters["lam"].mean == 3
+    assert assembled(logging(air_flow=None, stoichiometry=3.0)).parameters.roles["lam"].mean == 3
 
 
 def test_the_user_overrules_it():
     spectrum = logging(voltage=0.75)
     drier = assembled(spectrum, humidity="10%", set={"lam": 4})
-    assert drier.parameters["c_ref"] == pytest.approx(Gas(343.15, 101325, 0.1, 0.21).c_ref)
-    assert drier.parameters["lam"] == 4
-    assert assembled(spectrum, free=["lam"]).parameters["lam"].sd is None
+    assert drier.parameters.roles["c_ref"] == pytest.approx(Gas(343.15, 101325, 0.1, 0.21).c_ref)
+    assert drier.parameters.roles["lam"] == 4
+    assert assembled(spectrum, free=["lam"]).parameters.roles["lam"].sd is None
     assert assembled(spectrum, voltage=0.7).points[0].cell_voltage == pytest.approx(0.7)
     ignored, plain = assembled(spectrum, logged=False), assembled(simulated())
     assert (ignored.parameters, ignored.points[0].potential) == (plain.parameters, None)
@@ -72,7 +74,7 @@ def test_a_cell_takes_one_logged_voltage_and_only_a_credible_one():
 def test_a_log_that_fits_another_gas_is_pointed_out_and_gives_no_lam():
     for found in (assembled(logging(stoichiometry=1.1)), assembled(on_oxygen(), oxygen="21%")):
         assert codes(found.warnings) == {"gas-differs"}
-        assert found.parameters["lam"].sd is None
+        assert found.parameters.roles["lam"].sd is None
 
 
 def test_five_cells_on_air_do_not_pass_for_one_on_oxygen():
@@ -99,7 +101,9 @@ def test_the_saved_result_and_study_keep_the_log(oxygen, tmp_path, one_figure):
 
 def test_air_and_oxygen_are_fitted_together():
     spectra = [{"spectrum": logging(), "name": "air"}, {"spectrum": on_oxygen(), "name": "O2"}]
-    air, pure = assembled(spectra, share={"D_b": "cell"}, bounds={"D_b": (1e-3, 0.1)}).names
+    air, pure = assembled(
+        spectra, share={"D_b": "cell"}, bounds={"D_b": (1e-3, 0.1)}
+    ).parameters.keys
     assert air["b"] == pure["b"]
     assert "D_b" in air.keys() - pure.keys()
 
@@ -121,4 +125,4 @@ def test_a_test_stand_s_log_is_used_for_each_sweep():
     assert all(codes(each.warnings) == {"oxygen-inferred"} for each in found)
     humidities = [each.conditions["humidity"].value for each in sweeps]
     assert humidities[0] == pytest.approx(0.92, abs=0.015)
-    assert found[-1].parameters["c_ref"] > 1.02 * found[0].parameters["c_ref"]
+    assert found[-1].parameters.roles["c_ref"] > 1.02 * found[0].parameters.roles["c_ref"]

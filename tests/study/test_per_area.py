@@ -45,7 +45,7 @@ def test_a_spectrum_s_form_replaces_the_study_s_and_sharing_goes_by_either_name(
     own = {"spectrum": SPECTRUM, "name": "own", "set": {"C_dl": 30}}
     options = {"set": {"C_area": 0.02, "R_sheet": "50+-5mohm cm2"}, "share": {"sigma_p": "all"}}
     chosen, experiments = read_experiments([own, SPECTRUM], options)
-    first, second = assemble(experiments, chosen["share"]).problem.blocks
+    first, second = (x.sources for x in assemble(experiments, chosen["share"]).problem.spectra)
     assert (first.fixed["C_dl"], second.fixed["C_area"]) == (30, 0.02)
     assert "C_area" not in first.fixed
     assert first.free["R_sheet"] == second.free["R_sheet"]

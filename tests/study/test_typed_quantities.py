@@ -177,7 +177,7 @@ def test_every_command_reads_alike():
     assert (potential.loss, potential.sd) == pytest.approx((0.3, 0.005))
     assert "0.3 V +- 0.005 V" in message(assembly.assumptions, "read-as")
     assert assembly.warnings == ()
-    assert assembly.bands[0].frequency.max() == pytest.approx(158.49, rel=1e-4)
+    assert assembly.bands[0].data.frequency.max() == pytest.approx(158.49, rel=1e-4)
     for omega in ("1000rad/s", pint.Quantity([1000], "rad/s")):
         assert cf.simulate(frequencies=omega).frequency == pytest.approx([159.15494])
     planned = cf.plan(current_density="100,200mA/cm2", set={"l_b": "15um"})

@@ -5,12 +5,13 @@ singular directions have the width of the prior. A product is reported if the pr
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cathodefit.assessment.verdicts import Verdicts
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.parameter_map import Variable
 from cathodefit.inference.propagation import Probe
 from cathodefit.results.estimate import Estimate, repeats_input
 
@@ -77,8 +78,10 @@ def _confirm(verdicts: Verdicts, column: int, pivot: int, power: float) -> Combi
     with np.errstate(all="ignore"):
         product = np.exp(probe.points[:, column] + power * probe.points[:, pivot])
         estimate = verdicts.quantity(probe.spread(product), unit, columns)
-    return (
-        Combination(name, variable, other, estimate) if estimate.verdict == "identified" else None
+    if estimate.verdict != "identified":
+        return None
+    return Combination(
+        name, variable, other, replace(estimate, factors=(variable.name, other.name))
     )
 
 

@@ -9,12 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cathodefit.errors import Notice
-from cathodefit.inference.noise import independent_level
+from cathodefit.inference.noise import independent_level, scaled
 from cathodefit.inference.optimize.descent import differentiate, linearize
 from cathodefit.inference.optimize.search import least_squares_terms
 from cathodefit.inference.solution import Solution
 from cathodefit.models.closed_forms import ClosedForm
 from cathodefit.models.series import z_loop
+from cathodefit.phrases import Option, phrase
 
 _TIMES, _EXPONENT = np.array([[0.3], [1.0], [3.0], [10.0]]), 0.8
 """Of the loops that are tried, in s. Real ones lie in this range."""
@@ -29,17 +30,17 @@ _LOOSE = 0.25
 def check_hidden_loop(solution: Solution) -> Iterator[Notice]:
     """Would a loop improve the fit, and move lam? This score test (Rao 1948) needs no refit."""
     problem, x = solution.problem, solution.best
-    terms = least_squares_terms(problem, x)
-    precision = linearize(terms, x).fisher + _LOOSE * np.eye(len(x))
-    for block, term, missed in zip(problem.blocks, terms, problem.residuals(x), strict=False):
-        column = block.free.get("lam")
-        if column is None or not (isinstance(block.model, ClosedForm) and block.model.whole):
+    precision = linearize(least_squares_terms(problem, x), x).fisher + _LOOSE * np.eye(len(x))
+    for spectrum in problem.spectra:
+        column = spectrum.sources.free.get("lam")
+        if column is None or not (isinstance(spectrum.model, ClosedForm) and spectrum.model.whole):
             continue
-        residuals, slopes = differentiate(term, x)
-        loops = block.weighted(z_loop(block.spectrum.frequency, 1.0, _TIMES, _EXPONENT))
-        loops = loops.view(float) / independent_level(block, missed)
+        level = independent_level(spectrum, spectrum.residuals_at(x))
+        residuals, slopes = differentiate(spectrum.term(scaled(level)), x)
+        loops = spectrum.weighted(z_loop(spectrum.data.frequency, 1.0, _TIMES, _EXPONENT))
+        loops = loops.view(float) / level
         overlap = np.zeros((len(x), len(loops)))
-        overlap[term.columns] = slopes @ loops.T
+        overlap[spectrum.columns] = slopes @ loops.T
         # The parameters imitate most of each loop. Only the rest of it can show in the residuals.
         imitation = np.linalg.solve(precision, overlap)
         rest = np.square(loops).sum(axis=1) - (overlap * imitation).sum(axis=0)
@@ -51,6 +52,8 @@ def check_hidden_loop(solution: Solution) -> Iterator[Notice]:
             yield Notice(
                 "hidden-loop",
                 f"The lowest frequencies hint at an inductive loop, which would move lam from "
-                f"{fitted:.2g} to about {freed:.2g}. Use --model resolved, which has one.",
+                f"{fitted:.2g} to about {freed:.2g}.",
+                phrase("Use {}, which has one.", Option("model", spectrum.model.successor)),
+                parameters=["lam"],
             )
             return

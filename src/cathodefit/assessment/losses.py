@@ -16,72 +16,60 @@ from cathodefit._types import Array, Value
 from cathodefit.assessment.priors import from_prior
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.inference.problem import Block, Problem
+from cathodefit.inference.parameter_map import Sources
 from cathodefit.inference.propagation import Probe, Spread
+from cathodefit.models.model import Model
 from cathodefit.results.estimate import Estimate, Verdict, repeats_input
 
 
-class Kinetics(NamedTuple):
-    """What ties a spectrum to a voltage.
+class LossModel(NamedTuple):
+    """What gives the voltage and the losses at one spectrum's load.
 
     Attributes
     ----------
-    column
-        That of the kinetic parameter, which another spectrum may have given. None if it is fixed.
+    sources
+        They hold the kinetic parameter if that is fixed or fitted, even from another spectrum.
     concentration
         The spectrum's oxygen concentration, over the one that the kinetic parameter refers to.
+        Without that parameter it is None, and only what a spectrum gives by itself is known.
     reversible_voltage
         In the spectrum's gas, in V.
     """
 
-    column: int | None
-    concentration: float
-    reversible_voltage: float
+    model: Model
+    sources: Sources
+    concentration: float | None
+    reversible_voltage: float | None
+
+    def along(self, x: Array) -> dict[str, Value]:
+        """The voltage in V and the losses in mV, at each row of `x`."""
+        values = self.sources.along(x)
+        if self.concentration is None:
+            return self.model.voltage_values(values, None)
+        values[self.model.kinetic] = values[self.model.kinetic] * self.concentration
+        return self.model.voltage_values(values, self.reversible_voltage)
 
 
 @np.errstate(all="ignore")
-def estimate_losses(
-    verdicts: Verdicts, block: Block, kinetics: Kinetics | None
-) -> dict[str, Estimate]:
-    """By name. Without `kinetics` there are only the parts that a spectrum gives by itself."""
-    model, columns = block.model, loss_columns(block, kinetics)
+def estimate_losses(verdicts: Verdicts, losses: LossModel) -> dict[str, Estimate]:
+    """The voltage and the parts of its loss, by name."""
+    model, sources = losses.model, losses.sources
     if not model.losses:
         return {}
-    probe = Probe(verdicts.solution, columns)
-    found, parameters = {}, list(verdicts.variables.values())
-    for name, each in losses_at(verdicts.solution.problem, block, kinetics, probe.points).items():
+    probe, found = Probe(verdicts.solution, sources.columns), {}
+    for name, each in losses.along(probe.points).items():
         quantity, spread = model.quantities[name], probe.spread(each)
-        estimate = verdicts.quantity(spread, quantity.unit, columns)
+        estimate = verdicts.quantity(spread, quantity.unit, sources.columns)
         if estimate.verdict != "fixed":
-            behind = {key: block.free[key] for key in quantity.of if key in block.free}
+            behind = {
+                key: (column, verdicts.estimate(column))
+                for key in quantity.of
+                if key != model.kinetic and (column := sources.leading_column(key)) is not None
+            }
             estimate = _with_profile_interval(estimate, probe, spread, each)
-            estimate = _no_surer(
-                estimate, spread, {x: (k, parameters[k]) for x, k in behind.items()}
-            )
+            estimate = _no_surer(estimate, spread, behind)
         found[name] = estimate
     return found
-
-
-def loss_columns(block: Block, kinetics: Kinetics | None) -> Array:
-    """The variables that a spectrum's losses depend on."""
-    if kinetics and kinetics.column is not None:
-        return np.append(block.columns, kinetics.column)
-    return block.columns
-
-
-def losses_at(
-    problem: Problem, block: Block, kinetics: Kinetics | None, x: Array
-) -> dict[str, Value]:
-    """A spectrum's voltage in V and its losses in mV, at each row of `x`."""
-    model, values = block.model, block.values(x[:, block.columns])
-    if not kinetics:
-        values.pop(model.kinetic, None)
-        return model.voltage_values(values, None)
-    if kinetics.column is not None:
-        variable = problem.variables[kinetics.column]
-        values[model.kinetic] = variable.value(x[:, kinetics.column, None])
-    values[model.kinetic] = values[model.kinetic] * kinetics.concentration
-    return model.voltage_values(values, kinetics.reversible_voltage)
 
 
 def _with_profile_interval(

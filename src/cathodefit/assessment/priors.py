@@ -18,6 +18,7 @@ from cathodefit.errors import Notice
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
 from cathodefit.models.typical import ATYPICAL
+from cathodefit.phrases import phrase
 from cathodefit.results.estimate import Estimate
 from cathodefit.rounding import rounded
 
@@ -81,11 +82,11 @@ def from_prior(estimate: Estimate) -> Estimate:
 
 def check_typical(solution: Solution) -> Iterator[Notice]:
     """Say where the data have taken a parameter far from what is typical."""
-    far = []
+    far = {}
     for variable, x in zip(solution.problem.variables, solution.modes.x[0], strict=True):
         if (prior := variable.typical) and abs(prior.deviation(x)) > ATYPICAL:
             entry = variable.parameter
-            far.append(
+            far[variable.name] = (
                 f"{variable.name} at {rounded(float(variable.value(x)))} {entry.unit}".rstrip()
                 + f" (typical: {prior.median + entry.floor:g})"
             )
@@ -93,7 +94,11 @@ def check_typical(solution: Solution) -> Iterator[Notice]:
         yield Notice(
             "atypical-cell",
             f"The data conflict with the typical priors, and the fit follows the data: they put "
-            f"{listing(far)}. Check --area, --cells and the current. If the cell is unusual, the "
-            "priors may still pull on the rest: give your own with --set NAME=VALUE+-SD or "
-            "--bound, or use --priors flat.",
+            f"{listing(list(far.values()))}.",
+            phrase(
+                "Check {area}, {cells} and the current. If the cell is unusual, the priors may "
+                "still pull on the rest: give your own with {set:NAME=VALUE+-SD} or {bounds}, or "
+                "use {priors:flat}."
+            ),
+            parameters=far,
         )

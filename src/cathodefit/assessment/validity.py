@@ -8,17 +8,14 @@ from cathodefit._types import Array
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.inference.problem import Block, Variable
+from cathodefit.inference.measurements import SpectrumMeasurement, VoltageMeasurement
+from cathodefit.inference.parameter_map import Variable
+from cathodefit.inference.problem import Group
+from cathodefit.phrases import Option, phrase
 from cathodefit.results.quoting import POOR_FIT, is_misfit
 from cathodefit.rounding import rounded
 
 _CONFLICT = 3.3
-
-
-def relative_residuals(block: Block, x: Array) -> Array:
-    """(Z_fit - Z) / |Z|."""
-    f, z = block.spectrum.frequency, block.spectrum.impedance
-    return np.asarray((block.model.predict(f, block.values(x[block.columns])) - z) / np.abs(z))
 
 
 def rms(residuals: Array) -> float:
@@ -30,11 +27,23 @@ def neighbour_correlation(residuals: Array) -> float:
     return float(np.vdot(residuals[1:], residuals[:-1]).real / total) if total else 0.0
 
 
-def check_spectrum(block: Block, x: Array) -> Iterator[Notice]:
+def check_group(group: Group, x: Array) -> Iterator[Notice]:
+    """Warnings about one spectrum and its voltage at the optimum `x`."""
+    yield from _limits(group.spectrum, x)
+    for each in group.others:
+        if isinstance(each, VoltageMeasurement):
+            yield from _overpotential(each, x)
+    yield from _residuals(group.spectrum, x)
+
+
+def check_spectrum(spectrum: SpectrumMeasurement, x: Array) -> Iterator[Notice]:
     """Warnings about one spectrum at the optimum `x`."""
-    yield from (each.notice for each in block.model.limits(block.values_at(x)))
-    yield from _overpotential(block, x)
-    yield from _residuals(block, x)
+    yield from _limits(spectrum, x)
+    yield from _residuals(spectrum, x)
+
+
+def _limits(spectrum: SpectrumMeasurement, x: Array) -> Iterator[Notice]:
+    return (each.notice for each in spectrum.model.limits(spectrum.sources.at(x)))
 
 
 def check_plausible(verdicts: Verdicts) -> Iterator[Notice]:
@@ -54,31 +63,36 @@ def check_solution(verdicts: Verdicts) -> Iterator[Notice]:
     solution, estimates = verdicts.solution, verdicts.variables
     problem = solution.problem
     on_bound = np.minimum(solution.best - problem.lower, problem.upper - solution.best) < 1e-3
-    sitting = [
-        f"{name} = {estimate.best:.4g} {estimate.unit}".rstrip()
+    sitting = {
+        name: f"{name} = {estimate.best:.4g} {estimate.unit}".rstrip()
         for column, (name, estimate) in enumerate(estimates.items())
         if (on_bound[column] or verdicts.is_pressed(column))
         and not _may_end_there(problem.variables[column], estimate.best or 0)
-    ]
+    }
     if sitting:
         yield Notice(
             "at-bound",
-            f"The best fit sits on a bound, which is not a measured value: {listing(sitting)}. "
-            "If a value beyond it is possible, widen it with --bound NAME=LOW:HIGH; if you know "
-            "the value, give it with --set.",
+            "The best fit sits on a bound, which is not a measured value: "
+            f"{listing(list(sitting.values()))}.",
+            phrase(
+                "If a value beyond it is possible, widen it with {bounds:NAME=LOW:HIGH}; if you "
+                "know the value, give it with {set}."
+            ),
+            parameters=sitting,
         )
-    outside = [
-        f"{name} = {rounded(each.best)} {each.unit}".rstrip()
+    outside = {
+        name: f"{name} = {rounded(each.best)} {each.unit}".rstrip()
         for name, each in estimates.items()
         if each.verdict == "identified" and each.best and each.interval
         and not each.interval[0] <= each.best <= each.interval[1]
-    ]  # fmt: skip
+    }  # fmt: skip
     if outside:
         yield Notice(
             "best-outside-interval",
-            f"Plain least squares gives {listing(outside)}, outside the 95 % interval: the answer "
-            "depends on how the misfit is weighed. Quote the wider range, or find a model or a "
-            "band that fits better.",
+            f"Plain least squares gives {listing(list(outside.values()))}, outside the 95 % "
+            "interval: the answer depends on how the misfit is weighed.",
+            "Quote the wider range, or find a model or a band that fits better.",
+            parameters=outside,
         )
 
 
@@ -91,7 +105,7 @@ def _may_end_there(variable: Variable, value: float) -> bool:
 
 
 def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
-    """Do the spectra contradict a stated prior or potential?"""
+    """Do the spectra contradict a stated prior, a voltage or another measurement?"""
     problem, modes = verdicts.solution.problem, verdicts.solution.modes
     peak, pulled = modes.x[0], []
     for column, each in problem.with_prior.items():
@@ -105,48 +119,59 @@ def check_stated(verdicts: Verdicts) -> Iterator[Notice]:
         expected = np.sqrt(max(1 - modes.covariance[0, column, column] * slope**2, 0.1))
         if abs(shift) > _CONFLICT * expected:
             pulled.append(f"{each.name} by {abs(shift):.1f}")
-    for block in problem.blocks:
-        if block.potential:
-            columns, residuals = block.potential_term()
-            if (miss := abs(residuals(peak[columns])[0])) > _CONFLICT:
-                pulled.append(f"the potential of {block.label} by {miss:.1f}")
+    for other in problem.others:
+        if (miss := np.abs(other.residuals_at(peak)).max()) > _CONFLICT:
+            pulled.append(f"the {other.meaning} of {other.label} by {miss:.1f}")
     if pulled:
         yield Notice(
             "prior-conflict",
             f"The data disagree with what you stated, and move {listing(pulled)} standard "
-            "deviations. The other parameters are biased if it is wrong. Check the value and its "
-            "uncertainty, and fit once without it.",
+            "deviations.",
+            "Check the value and its uncertainty, and fit once without it.",
+            detail="The other parameters are biased if it is wrong.",
         )
 
 
-def _overpotential(block: Block, x: Array) -> Iterator[Notice]:
-    if not (potential := block.potential) or not potential.includes_ohmic:
+def _overpotential(voltage: VoltageMeasurement, x: Array) -> Iterator[Notice]:
+    model, potential = voltage.model, voltage.potential
+    if not potential.includes_ohmic:
         return
-    if potential.loss <= (ohmic := float(block.model.ohmic_loss(block.values_at(x)))):
+    if potential.loss <= (ohmic := float(model.ohmic_loss(voltage.sources.at(x)))):
         yield Notice(
             "no-overpotential",
             f"The fitted ohmic loss of {ohmic:.3g} V exceeds the whole voltage loss of "
-            f"{potential.loss:.3g} V, so {block.model.kinetic} is meaningless. Check --voltage, "
-            "--cells and --area.",
+            f"{potential.loss:.3g} V, so {model.kinetic} is meaningless.",
+            phrase("Check {voltage}, {cells} and {area}."),
+            values={"ohmic": ohmic, "loss": potential.loss},
         )
 
 
-def _residuals(block: Block, x: Array) -> Iterator[Notice]:
-    residuals = relative_residuals(block, x)
-    size, correlation = rms(residuals), neighbour_correlation(block.residuals(x[block.columns]))
-    other = f"--model {block.model.better} or " if block.model.better else ""
+def _residuals(spectrum: SpectrumMeasurement, x: Array) -> Iterator[Notice]:
+    residuals = spectrum.relative_residuals(x)
+    size, correlation = rms(residuals), neighbour_correlation(spectrum.residuals_at(x))
+    better = spectrum.model.better
+    other = phrase("{} or ", Option("model", better)) if better else ""
+    figures = {"rms_residual": size, "neighbour_correlation": correlation}
     if size > POOR_FIT and correlation > 0.3:
-        worst = block.spectrum.frequency[np.abs(residuals).argmax()]
+        worst = spectrum.data.frequency[np.abs(residuals).argmax()]
         yield Notice(
             "poor-fit",
             f"The rms residual is {100 * size:.1f} %, largest at {worst:.3g} Hz: the model does "
-            f"not describe these data, and its parameters may mean little. Try {other}a narrower "
-            "band (--fmin, --fmax), and check the area and the current.",
+            "not describe these data, and its parameters may mean little.",
+            phrase(
+                "Try {}a narrower band ({fmin}, {fmax}), and check the area and the current.", other
+            ),
+            values=figures,
         )
     if is_misfit(correlation, size, len(residuals)):
         yield Notice(
             "structured-residuals",
             f"Neighbouring residuals correlate at {correlation:.2f}, so they are misfit more than "
-            "noise. The default --noise correlated widens the intervals for that, but cannot "
-            f"remove a bias. Look at the residual plot, and try {other}a narrower band.",
+            "noise.",
+            phrase("Look at the residual plot, and try {}a narrower band.", other),
+            detail=phrase(
+                "The default {noise:correlated} widens the intervals for that, but cannot remove "
+                "a bias."
+            ),
+            values=figures,
         )

@@ -22,10 +22,10 @@ _SHORTEST = float(np.log(1.5))
 def find_valleys(solution: Solution) -> dict[tuple[int, int], Valley]:
     """Those of the models' known valleys that a fit lies in, by the columns of their variables."""
     found = {}
-    for block in solution.problem.blocks:
-        for valley in block.model.valleys:
-            if valley.first in block.free and valley.second in block.free:
-                pair = block.free[valley.first], block.free[valley.second]
+    for spectrum in solution.problem.spectra:
+        for valley in spectrum.model.valleys:
+            if valley.first in spectrum.sources.free and valley.second in spectrum.sources.free:
+                pair = spectrum.sources.free[valley.first], spectrum.sources.free[valley.second]
                 trace = solution.traces[pair[0]]
                 floor = np.vstack([trace.x[trace.rise <= THRESHOLD], solution.as_good])
                 if np.ptp(floor[:, pair], axis=0).min() > _SHORTEST:

@@ -23,7 +23,7 @@ from cathodefit.assessment.priors import SHARP, TypicalPriors, from_prior, owed_
 from cathodefit.assessment.valleys import find_valleys
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR, crossings
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.parameter_map import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
 from cathodefit.results.estimate import Estimate, Prior, Verdict, repeats_input
@@ -59,6 +59,10 @@ class Verdicts:
     @cached_property
     def variables(self) -> dict[str, Estimate]:
         return {each.name: self._variable(k) for k, each in enumerate(self._problem.variables)}
+
+    def estimate(self, column: int) -> Estimate:
+        """That of the variable in a column of the problem."""
+        return self.variables[self._problem.variables[column].name]
 
     def quantity(self, spread: Spread, unit: str, columns: Array) -> Estimate:
         """The estimate of a function of the variables in `columns`, judged along their profiles."""
@@ -183,7 +187,7 @@ class Verdicts:
     ) -> Estimate:
         """`along` holds its values on each profile, `pulls` how each variable moves it."""
         moving = [column for column, pull in pulls.items() if pull != 0] or list(pulls)
-        sources = [list(self.variables.values())[column] for column in moving]
+        sources = [self.estimate(column) for column in moving]
         if quantiles is not None:
             low, median, high = map(_finite, quantiles)
             estimate = replace(estimate, low=low, median=median, high=high)

@@ -60,15 +60,17 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
         )
     if reason := _untestable(pairs):
         return cannot_tell(reason)
-    best, blocks = verdicts.solution.best, verdicts.solution.problem.blocks
-    codes = {notice.code for block in blocks for notice in validity.check_spectrum(block, best)}
+    best, spectra = verdicts.solution.best, verdicts.solution.problem.spectra
+    codes = {
+        notice.code for spectrum in spectra for notice in validity.check_spectrum(spectrum, best)
+    }
     if "poor-fit" in codes:
         return cannot_tell("Even with all parameters free, the model does not describe the data.")
     limits = worst_limits(pairs, best)
     for far in (each for each in limits if each.rough):
         reason = f"{far.measure} reaches {far.value:.3g}, far outside the model."
         return cannot_tell(f"{reason} Measure at a lower current.")
-    table = pairs[0].a.block.model.table
+    table = pairs[0].a.model.table
     scaled_names = [name for name, entry in table.items() if entry.thickness_power]
     absorbed = scaled_names if _thickness_is_open(verdicts, pairs[0]) else []
     test = EqualityTest(verdicts.solution, pairs, absorbed)
@@ -102,11 +104,13 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
 
 def _untestable(pairs: Sequence[Pair]) -> str:
     """Why the parameters that the claim makes equal are not those of the fit, if they are not."""
-    for block in (spectrum.block for pair in pairs for spectrum in pair):
-        if block.model.is_on_oxygen(block.fixed):
+    for spectrum in (spectrum for pair in pairs for spectrum in pair):
+        if followers := list(spectrum.sources.laws):
+            return f"The test cannot make laws equal: share {listing(followers)} without one."
+        if spectrum.model.is_on_oxygen(spectrum.sources.fixed):
             return "On pure oxygen the GDL does not show. Measure both cells on air."
-        for name, entry in block.model.table.items():
-            if entry.replaces and name in (*block.fixed, *block.free):
+        for name, entry in spectrum.model.table.items():
+            if entry.replaces and name in (*spectrum.sources.fixed, *spectrum.sources.free):
                 return f"The test needs {entry.replaces} itself: state that in place of {name}."
     return ""
 
@@ -129,7 +133,7 @@ def _thickness_is_open(verdicts: Verdicts, pair: Pair) -> bool:
     """Is a thickness neither stated nor determined by the data?"""
     variables = list(verdicts.variables.values())
     columns = [
-        spectrum.block.free[THICKNESS] for spectrum in pair if THICKNESS in spectrum.block.free
+        spectrum.sources.free[THICKNESS] for spectrum in pair if THICKNESS in spectrum.sources.free
     ]
     return not pair.thickness_known and any(variables[k].verdict != "identified" for k in columns)
 
@@ -137,7 +141,7 @@ def _thickness_is_open(verdicts: Verdicts, pair: Pair) -> bool:
 def _not_rejected(claim: Claim, test: EqualityTest, pairs: Sequence[Pair], x: Array) -> Claim:
     """Accept the claim if the test had the power to reject it. `x` is the constrained fit."""
     names, rise = claim.tied, claim.delta_chi2 or 0.0
-    model = pairs[0].a.block.model
+    model = pairs[0].a.model
     untested = tuple(name for name in names if not test.would_show(name, FACTOR, rise))
     claim = replace(claim, untested=untested)
     unseen = f"factor of {FACTOR:g} in {' or '.join(untested)} could have passed unseen."
@@ -156,14 +160,14 @@ def _not_rejected(claim: Claim, test: EqualityTest, pairs: Sequence[Pair], x: Ar
     if aside := [name for name in held if name not in names]:
         message += f" This leaves aside what was stated or shared: {listing(aside)}."
     if not pairs[0].thickness_known:
-        a, b = (float(np.mean(e.block.values(x[e.block.columns])[THICKNESS])) for e in pairs[0])
+        a, b = (float(np.mean(e.sources.along(x)[THICKNESS])) for e in pairs[0])
         message += f" The thicknesses would be in a ratio of about {rounded(b / a, digits=2)}."
         claim = replace(claim, thickness_ratio=b / a)
     return replace(claim, verdict="accepted", message=message)
 
 
 def _stated_apart(name: str, pairs: Sequence[Pair]) -> bool:
-    stated = [[spectrum.block.fixed.get(name) for spectrum in pair] for pair in pairs]
+    stated = [[spectrum.sources.fixed.get(name) for spectrum in pair] for pair in pairs]
     return any(None not in values and values[0] != values[1] for values in stated)
 
 

@@ -16,11 +16,12 @@ from scipy.special import chdtri
 from cathodefit._types import Array
 from cathodefit.assessment.validity import rms
 from cathodefit.comparison.pairing import Pair
+from cathodefit.inference.likelihood import uniform_weights
+from cathodefit.inference.measurements import Term
 from cathodefit.inference.noise import independent_level
 from cathodefit.inference.optimize.descent import chi_square, descend
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.spline import on_spline
-from cathodefit.inference.problem import Term, scaled
 from cathodefit.inference.solution import Solution
 from cathodefit.models.values import Point
 
@@ -42,21 +43,20 @@ class Equality(NamedTuple):
 
 def material(pair: Pair) -> list[str]:
     """The parameters that the claim makes equal. The others belong to the measurement."""
-    table = pair.a.block.model.table
+    table = pair.a.model.table
     return sorted((name for name in table if table[name].material), key=lambda k: table[k].hardware)
 
 
 def _equality(name: str, pair: Pair) -> Equality | None:
     """What makes a parameter equal in a pair. None if it is shared, or is fitted in neither."""
-    (first, second), model = pair, pair.a.block.model
-    a, b, offset = first.block.free.get(name), second.block.free.get(name), 0.0
+    (first, second), model = pair, pair.a.model
+    a, b, offset = first.sources.free.get(name), second.sources.free.get(name), 0.0
     if name == model.kinetic:  # The same catalyst gives more current in a richer gas.
-        a, b = first.block.kinetic, second.block.kinetic
         offset = np.log(second.kinetic_concentration / first.kinetic_concentration)
     if a is not None and b is not None:
         return Equality(b, a, offset) if a != b else None
     free, stated, sign = (b, first, 1) if a is None else (a, second, -1)
-    value = stated.block.fixed.get(name)
+    value = stated.sources.fixed.get(name)
     if free is None or value is None:
         return None
     # A value of zero has no logarithm; the low end of the range stands for it.
@@ -131,10 +131,13 @@ class EqualityTest:
     def rms_growth(self) -> float:
         """The rms residual of the constrained least-squares fit over that of the free one."""
         problem, best = self._solution.problem, self._solution.best
-        level = max(map(independent_level, problem.blocks, problem.residuals(best)))
-        terms = problem.terms([scaled(level)] * len(problem.blocks))
+        level = max(independent_level(each, each.residuals_at(best)) for each in problem.spectra)
+        terms = problem.terms(uniform_weights(problem, level))
         x, _ = self._lowest(list(self.equalities), terms=terms)
-        constrained, free = (rms(np.concatenate(problem.residuals(each))) for each in (x, best))
+        constrained, free = (
+            rms(np.concatenate([each.residuals_at(point) for each in problem.spectra]))
+            for point in (x, best)
+        )
         return constrained / free
 
     def _lowest(
@@ -161,18 +164,18 @@ class EqualityTest:
                 lower[leader] = min(lower[leader], lower[column] - shift)
                 upper[leader] = max(upper[leader], upper[column] - shift)
         terms = terms or self._solution.modes.terms
-        exact, sketch = (
+        exact, spline = (
             [Term(source[k], partial(_shifted, residuals, offset[k])) for k, residuals in each]
             for each in (terms, on_spline(terms, self._solution.modes.x[0]))
         )
         decisive = len(names) == len(self.equalities) and not shifts
-        brief = not decisive and any(block.model.costly for block in problem.blocks)
+        brief = not decisive and problem.costly
         known = np.array(self._found) if brief else np.concatenate([self._found, self._ridges])
         x = np.clip(_starts(known, equalities), lower, upper)
-        chi2 = chi_square(sketch, x)
+        chi2 = chi_square(spline, x)
         for keep, iterations in _COSTLY_ROUNDS if brief else _ROUNDS:
             best = x[np.argsort(chi2)[:keep]]
-            x, chi2 = descend(sketch, best, lower, upper, iterations=iterations, tolerance=0.01)
+            x, chi2 = descend(spline, best, lower, upper, iterations=iterations, tolerance=0.01)
         x, chi2 = descend(exact, x[[chi2.argmin()]], lower, upper, iterations=20, tolerance=0.01)
         self._found.append(x[0, source] + offset)
         return self._found[-1], float(chi2[0])

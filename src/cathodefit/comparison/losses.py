@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Value
-from cathodefit.assessment.losses import loss_columns, losses_at
 from cathodefit.assessment.priors import MOSTLY
 from cathodefit.comparison.pairing import Pair
 from cathodefit.fitting.pipeline import Fitted
-from cathodefit.fitting.voltages import kinetics_of
+from cathodefit.fitting.voltages import loss_model
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe
 from cathodefit.models.records import TOTAL_LOSS
@@ -29,18 +28,16 @@ _NEGLIGIBLE = 5.0
 def extra_loss(fitted: Fitted, fit: Result, pair: Pair) -> ExtraLoss:
     """The second spectrum's losses less the first one's. `fit` has the verdicts on each."""
     assembly, verdicts = fitted
-    problem, blocks = verdicts.solution.problem, [each.block for each in pair]
-    kinetics = [kinetics_of(assembly, problem.blocks.index(block)) for block in blocks]
-    a, b = map(loss_columns, blocks, kinetics)
+    labels = [each.label for each in assembly.experiments]
+    own = [loss_model(assembly, labels.index(each.measurement.label)) for each in pair]
+    a, b = (each.sources.columns for each in own)
     probe = Probe(verdicts.solution, np.setdiff1d(a, b), np.setdiff1d(b, a), np.intersect1d(a, b))
-    first, second = (
-        losses_at(problem, *each, probe.points) for each in zip(blocks, kinetics, strict=True)
-    )
+    first, second = (each.along(probe.points) for each in own)
     gaps = {name: second[name] - first[name] for name in first if name in second}
-    spectra = [fit.spectrum(block.label) for block in blocks]
+    spectra = [fit.spectrum(each.measurement.label) for each in pair]
 
     parts = {}
-    for name in (each.name for each in blocks[0].model.losses if each.name in gaps):
+    for name in (each.name for each in pair.a.model.losses if each.name in gaps):
         parts[name] = _difference(probe, gaps[name])
         if not all(each.derived[name].verdict in ("identified", "fixed") for each in spectra):
             parts[name] = _unless_negligible(parts[name])

@@ -39,8 +39,8 @@ _WEIGHED = "The model misses the data, and plain least squares gives another rat
 
 def worst_limits(pairs: Iterable[Pair], best: Array) -> list[Limit]:
     """The limits of the model that the spectra pass at the optimum `best`, the furthest first."""
-    blocks = [spectrum.block for pair in pairs for spectrum in pair]
-    found = [limit for each in blocks for limit in each.model.limits(each.values_at(best))]
+    spectra = [spectrum.measurement for pair in pairs for spectrum in pair]
+    found = [limit for each in spectra for limit in each.model.limits(each.sources.at(best))]
     return sorted(found, key=lambda limit: -limit.value)
 
 
@@ -52,7 +52,9 @@ def uneven_bias(limit: Limit) -> str:
 def within_validity(ratios: Iterable[Ratio], pair: Pair, best: Array) -> Iterator[Ratio]:
     """Take back what a limit of the model, or the weighing of a misfit, could have made."""
     codes = {
-        each.code for spectrum in pair for each in validity.check_spectrum(spectrum.block, best)
+        each.code
+        for spectrum in pair
+        for each in validity.check_spectrum(spectrum.measurement, best)
     }
     limits = worst_limits([pair], best)
     for ratio in ratios:

@@ -13,7 +13,9 @@ import numpy as np
 
 from cathodefit.display import listing
 from cathodefit.errors import Notice
-from cathodefit.inference.problem import Block, Variable
+from cathodefit.inference.measurements import SpectrumMeasurement, VoltageMeasurement
+from cathodefit.inference.parameter_map import Sources, Variable
+from cathodefit.models.model import Model
 from cathodefit.results.comparison import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Settings
@@ -25,22 +27,31 @@ _SAME_GAS = 0.01
 
 
 class CellSpectrum(NamedTuple):
-    """One spectrum of a cell: as it is fitted (`block`), and as it was stated (`settings`).
+    """One spectrum of a cell and its `voltage` as they are fitted, and its stated `settings`.
 
     The nominal `current_density` is in A/cm2, and the oxygen concentration `c_ref` in mol/cm3.
     """
 
     cell: Cell
-    block: Block
+    measurement: SpectrumMeasurement
+    voltage: VoltageMeasurement | None
     settings: Settings
     current_density: float
     c_ref: float
 
     @property
+    def model(self) -> Model:
+        return self.measurement.model
+
+    @property
+    def sources(self) -> Sources:
+        """Its row of the parameter map, with the kinetic parameter if its voltage was measured."""
+        return (self.voltage or self.measurement).sources
+
+    @property
     def kinetic_concentration(self) -> float:
         """The oxygen concentration that its i_star refers to."""
-        potential = self.block.potential
-        return self.c_ref / potential.concentration if potential else self.c_ref
+        return self.c_ref / self.voltage.potential.concentration if self.voltage else self.c_ref
 
 
 class Pair(NamedTuple):
@@ -58,7 +69,7 @@ class Pair(NamedTuple):
     def alike(self) -> bool:
         """At one load and, for segments, at one place along the channel."""
         # z is the place of a segment. It says what was measured, as the current does.
-        same_place = self.a.block.fixed.get("z") == self.b.block.fixed.get("z")
+        same_place = self.a.sources.fixed.get("z") == self.b.sources.fixed.get("z")
         return same_place and self.mismatch <= math.log1p(SAME_LOAD)
 
     @property
@@ -74,14 +85,15 @@ class Pair(NamedTuple):
 
 def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
     """A cell's spectra under load, as the assembly fits them."""
-    parts = assembly.experiments, assembly.problem.blocks, assembly.points, assembly.names
-    for experiment, block, point, names in zip(*parts, strict=True):
+    parts = assembly.experiments, assembly.problem.groups, assembly.points, assembly.parameters.keys
+    for experiment, group, point, keys in zip(*parts, strict=True):
         if experiment.cell == cell.name and experiment.model.loaded:
             # c_ref is named because the gas, like the current, has to be alike in a pair.
-            role = assembly.parameters[names["c_ref"]]
-            stated = role.mean if isinstance(role, Variable) else role
-            c_ref = stated or point.inputs["c_ref"].value
-            yield CellSpectrum(cell, block, experiment.settings, point.current_density, c_ref)
+            role = assembly.parameters.roles.get(keys["c_ref"])
+            c_ref = (role.mean if isinstance(role, Variable) else role) or point.c_ref
+            voltage = next((x for x in group.others if isinstance(x, VoltageMeasurement)), None)
+            load = point.current_density
+            yield CellSpectrum(cell, group.spectrum, voltage, experiment.settings, load, c_ref)
 
 
 def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
@@ -100,8 +112,10 @@ def pair_warnings(assembly: Assembly, pairs: Sequence[Pair]) -> Iterator[Notice]
     """Reasons to doubt that two cells were compared like with like."""
     first, second = (spectrum.cell for spectrum in pairs[0])
     both = f"{first.label} and {second.label}"
-    loaded = [x.block.label for cell in (first, second) for x in fitted_spectra(assembly, cell)]
-    paired = {spectrum.block.label for pair in pairs for spectrum in pair}
+    loaded = [
+        x.measurement.label for cell in (first, second) for x in fitted_spectra(assembly, cell)
+    ]
+    paired = {spectrum.measurement.label for pair in pairs for spectrum in pair}
     if not pairs[0].alike:
         loads = " and ".join(f"{spectrum.current_density:.3g}" for spectrum in pairs[0])
         yield Notice(
@@ -124,7 +138,7 @@ def pair_warnings(assembly: Assembly, pairs: Sequence[Pair]) -> Iterator[Notice]
             "with temperature, pressure or humidity can differ for this reason alone.",
         )
     if any(
-        np.array_equal(a.block.spectrum.impedance, b.block.spectrum.impedance) for a, b in pairs
+        np.array_equal(a.measurement.data.impedance, b.measurement.data.impedance) for a, b in pairs
     ):
         yield Notice(
             "same-data",

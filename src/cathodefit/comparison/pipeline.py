@@ -114,8 +114,8 @@ def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str
     (assembly, verdicts), found = fitted, dict[str, Ratio]()
     for cell in cells[1:]:
         for index, pair in enumerate(pair_up(assembly, cells[0], cell)):
-            owner = pair.b.block.label if index else "" if cell is cells[1] else cell.name
-            steady = setup.steady_parameters(pair.a.block.model, options)
+            owner = pair.b.measurement.label if index else "" if cell is cells[1] else cell.name
+            steady = setup.steady_parameters(pair.a.model, options)
             judged = PairRatios(verdicts, pair).judge(steady)
             for ratio in within_validity(judged, pair, verdicts.solution.best):
                 if index and ratio.current_density is None:  # The first pair has given it.
@@ -145,6 +145,9 @@ def _claim(options: Options, fitted: Fitted, first: Cell, second: Cell) -> Claim
     shared = bool(loose) and share.pop(THICKNESS, None) == "all"
     # The joint fit will do, unless this is another problem.
     if shared or [*map(id, experiments)] != [*map(id, assembly.experiments)]:
-        assembly, solution = pipeline.run({**options, "share": share, "sample": False}, experiments)
+        labels = [each.label for each in experiments]
+        others = [x for x in options.get("measurements", ()) if x.get("spectrum") in labels]
+        alone: Options = {**options, "share": share, "measurements": others, "sample": False}
+        assembly, solution = pipeline.run(alone, experiments)
         verdicts = Verdicts(solution)
     return judge_claim(verdicts, pair_up(assembly, first, second))

@@ -51,8 +51,8 @@ class PairRatios:
     """The quantities that a pair of spectra have in common, made comparable and divided."""
 
     def __init__(self, verdicts: Verdicts, pair: Pair) -> None:
-        self._verdicts, self._pair, self._model = verdicts, pair, pair.a.block.model
-        a, b = (spectrum.block.all_columns for spectrum in pair)
+        self._verdicts, self._pair, self._model = verdicts, pair, pair.a.model
+        a, b = (spectrum.sources.columns for spectrum in pair)
         groups = np.setdiff1d(a, b), np.setdiff1d(b, a), np.intersect1d(a, b)
         self._probe = Probe(verdicts.solution, *groups)
 
@@ -84,7 +84,12 @@ class PairRatios:
     def _quantities(self, in_both: set[str]) -> dict[str, Derived]:
         """The parameters that are fitted in either cell, stated thicknesses, and the rest."""
         pair, model, table = self._pair, self._model, {}
-        listed = {*pair.a.block.free, *pair.b.block.free, *[THICKNESS] * pair.thickness_known}
+        listed = {
+            name
+            for name in model.table
+            if pair.a.sources.varies(name) or pair.b.sources.varies(name)
+        }
+        listed |= {THICKNESS} if pair.thickness_known else set()
         for name, entry in model.table.items():
             if name in listed & in_both or name == model.kinetic:
                 shown = (self._per_area(name) and entry.per_area) or entry
@@ -94,16 +99,13 @@ class PairRatios:
 
     def _values(self, spectrum: CellSpectrum) -> dict[str, Value]:
         """At the probe's points. Kinetics are at the first cell's oxygen concentration."""
-        block, model, x = spectrum.block, spectrum.block.model, self._probe.points
-        found = block.values(x[:, block.columns])
-        if block.kinetic is not None:
-            found[model.kinetic] = np.exp(x[:, block.kinetic, None])
+        model, found = spectrum.model, spectrum.sources.along(self._probe.points)
         if model.kinetic in found:
             scale = self._pair.a.kinetic_concentration / spectrum.kinetic_concentration
             found[model.kinetic] = found[model.kinetic] * scale
         found |= model.derived_values(found)
         found |= model.compared_values(found, self._overpotential, spectrum.cell.pt_loading)
-        if model.is_on_oxygen(block.fixed):
+        if model.is_on_oxygen(spectrum.sources.fixed):
             found = {name: each for name, each in found.items() if name not in model.on_oxygen}
         return {
             name: each * found[THICKNESS] ** power if (power := self._per_area(name)) else each
@@ -114,11 +116,11 @@ class PairRatios:
     def _overpotential(self) -> float | None:
         """In V, midway between the two spectra's, so that neither Tafel line is followed far."""
         peak, found = self._verdicts.solution.modes.x[0], []
-        for block in (spectrum.block for spectrum in self._pair):
-            if block.potential is None:
+        for voltage in (spectrum.voltage for spectrum in self._pair):
+            if voltage is None:
                 return None
-            ohmic = block.model.ohmic_loss(block.values_at(peak))
-            found.append(block.potential.loss - block.potential.includes_ohmic * ohmic)
+            ohmic = voltage.model.ohmic_loss(voltage.sources.at(peak))
+            found.append(voltage.potential.loss - voltage.potential.includes_ohmic * ohmic)
         return round(float(np.mean(found)), 3)
 
     def _per_area(self, name: str) -> int:
@@ -130,13 +132,15 @@ class PairRatios:
         self, quantity: Derived, spectrum: CellSpectrum, values: Value | None
     ) -> Estimate:
         """One cell's quantity, from its `values` at the probe's points."""
-        verdicts, block = self._verdicts, spectrum.block
-        if quantity.name in block.free and not self._per_area(quantity.name):
-            return list(verdicts.variables.values())[block.free[quantity.name]]
+        verdicts, free = self._verdicts, spectrum.measurement.sources.free
+        if quantity.name in free and not self._per_area(quantity.name):
+            return verdicts.estimate(free[quantity.name])
         if values is None:
             return Estimate(quantity.unit)
         with np.errstate(all="ignore"):
-            found = verdicts.quantity(self._probe.spread(values), quantity.unit, block.all_columns)
+            found = verdicts.quantity(
+                self._probe.spread(values), quantity.unit, spectrum.sources.columns
+            )
         # A bound at the likelihood's very peak is only where another variable's range ended.
         bound, peak = found.bound, found.likeliest
         if (
@@ -153,7 +157,7 @@ class PairRatios:
             return ""
         first, second = (x.high / x.low if x.low and x.high else 1.0 for x in (ratio.a, ratio.b))
         worse = (ratio.b.verdict != "identified", second) > (ratio.a.verdict != "identified", first)
-        return what_to_measure(self._verdicts, self._pair[worse].block, ratio.quantity)
+        return str(what_to_measure(self._verdicts, self._pair[worse].measurement, ratio.quantity))
 
     def _conditions(self, quantity: Derived) -> str:
         """What a reader has to know to quote a ratio."""

@@ -17,7 +17,7 @@ from typing import Any, Final, cast
 from cathodefit.comparison.pairing import SAME_LOAD, Pair, fitted_spectra
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.parameter_map import Variable
 from cathodefit.models.cathode import Cathode
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import THICKNESS
@@ -88,12 +88,12 @@ def common_inputs(options: Options, assembly: Assembly) -> tuple[dict[str, Scope
     would widen the ratios for no reason.
     """
     share, assumed = dict(options.get("share", {})), []
-    loaded = [(x, own) for x, own in zip(assembly.experiments, assembly.names, strict=True)
-              if x.model.loaded]  # fmt: skip
+    pairs = zip(assembly.experiments, assembly.parameters.keys, strict=True)
+    loaded = [(each, own) for each, own in pairs if each.model.loaded]
     for name, entry in loaded[0][0].model.table.items():
         if not (entry.hardware or name == THICKNESS):
             continue
-        roles = [assembly.parameters.get(own.get(name, "")) for _, own in loaded]
+        roles = [assembly.parameters.roles.get(own.get(name, "")) for _, own in loaded]
         priors = {replace(each, name="") if isinstance(each, Variable) else None for each in roles}
         if name in share or len(priors) > 1 or not (prior := priors.pop()) or not prior.sd:
             continue

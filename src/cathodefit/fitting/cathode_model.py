@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 from cathodefit._types import Array
 from cathodefit.errors import InputError
 from cathodefit.fitting.weighted_model import WeightedModel, warn_if_unweighted
+from cathodefit.inference.measurements import IMPOSSIBLE, SpectrumMeasurement
 from cathodefit.inference.optimize.search import find_optima
-from cathodefit.inference.problem import IMPOSSIBLE, Block, Problem, Variable
+from cathodefit.inference.parameter_map import Sources, Variable
+from cathodefit.inference.problem import Problem
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import DEFAULT_MODEL, find_model, find_parameter
 from cathodefit.spectrum import Spectrum
@@ -131,8 +133,10 @@ class CathodeModel(WeightedModel):
             raise InputError(f"{len(free)} parameters need as many points. Fix some, as h=0.1.")
         columns = {name: column for column, name in enumerate(free)}
         sigma = (1 + 1j) * np.abs(spectrum.impedance)
-        block = Block("the spectrum", spec, spectrum, sigma, held, columns)
-        best = find_optima(Problem(variables, (block,))).best if free else np.empty(0)
+        measured = SpectrumMeasurement(
+            "the spectrum", spec, Sources(spec.table, held, columns), spectrum, sigma
+        )
+        best = find_optima(Problem(variables, (measured,))).best if free else np.empty(0)
         for variable, x in zip(variables, best, strict=True):
             if not own[variable.name].expr:
                 own[variable.name].value = float(variable.value(x))

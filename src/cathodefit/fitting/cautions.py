@@ -1,7 +1,6 @@
 """All the warnings of a fit, the gravest first."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,13 +9,13 @@ from cathodefit.assessment.hidden_loop import check_hidden_loop
 from cathodefit.assessment.priors import check_typical
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
-from cathodefit.errors import Notice
+from cathodefit.errors import Notice, revised
 from cathodefit.fitting.voltages import check_voltages
 from cathodefit.inference.mcmc import diagnostics
-from cathodefit.inference.problem import Block
+from cathodefit.inference.measurements import SpectrumMeasurement
 from cathodefit.inference.solution import Solution
 from cathodefit.notices import FILE_FAULTS
-from cathodefit.quality.findings import OUTLIER_SHARE, SET_ASIDE
+from cathodefit.quality.findings import OUTLIER_SHARE
 from cathodefit.quality.loop import check_loop
 from cathodefit.results.quoting import (
     ambiguities,
@@ -40,24 +39,24 @@ def collect_warnings(
     assembly: Assembly, verdicts: Verdicts, result: Result, options: Options, fullest: Solution
 ) -> tuple[Notice, ...]:
     """`fullest` is the fit of the cross-check, or without one that of the model itself."""
-    blocks = assembly.problem.blocks
+    groups = assembly.problem.groups
     each_spectrum = [
         [
-            *filter(None, [block.model.objection(block.spectrum, point.current_density)]),
-            *validity.check_spectrum(block, verdicts.solution.best),
-            *_data(fitted, block, options),
+            *filter(None, [experiment.model.objection(group.spectrum.data, point.current_density)]),
+            *validity.check_group(group, verdicts.solution.best),
+            *_data(fitted, group.spectrum, options),
             *_low_end(result, fitted),
             *(each for each in experiment.spectrum.notices if each.code in FILE_FAULTS),
         ]
-        for block, point, experiment, fitted in zip(
-            blocks, assembly.points, assembly.experiments, result.spectra, strict=True
+        for group, point, experiment, fitted in zip(
+            groups, assembly.points, assembly.experiments, result.spectra, strict=True
         )
     ]
     return (
         *(_convergence(result) if options.get("sample", True) else ()),
         *assembly.warnings,
         *validity.check_plausible(verdicts),
-        *merge_notices([block.label for block in blocks], each_spectrum),
+        *merge_notices([each.name for each in result.spectra], each_spectrum),
         *dict.fromkeys(ambiguities(result)),
         *check_hidden_loop(fullest),
         *_alternatives(result),
@@ -96,7 +95,9 @@ def _convergence(result: Result) -> Iterator[Notice]:
         )
 
 
-def _data(fitted: FittedSpectrum, block: Block, options: Options) -> Iterator[Notice]:
+def _data(
+    fitted: FittedSpectrum, spectrum: SpectrumMeasurement, options: Options
+) -> Iterator[Notice]:
     outliers = [fitted.frequency[k] for k in fitted.set_aside if k not in fitted.preparation.masked]
     share = f"{len(outliers)} of {len(fitted.frequency)} points"
     if outliers and options.get("robust"):
@@ -112,18 +113,18 @@ def _data(fitted: FittedSpectrum, block: Block, options: Options) -> Iterator[No
     checked = fitted.quality.notices if fitted.quality else ()
     if not options.get("keep_all"):  # Any that are left are borderline, and matter only if many.
         checked = tuple(
-            replace(each, message=each.message.replace(SET_ASIDE, "Measure again."))
+            revised(each, remedy="Measure again.") if each.code == "many-outliers" else each
             for each in checked
             if each.code != "outliers"
         )
     # Z_gdlc is inductive at times by its nature, and is not the impedance of a passive circuit.
-    if block.model.whole:
+    if spectrum.model.whole:
         harmless = ["weak-test", "drt-misfit"]
-        if block.model.inductive_loop:
+        if spectrum.model.inductive_loop:
             harmless.append("inductive-loop")
         yield from (each for each in checked if each.code not in harmless)
-        if not block.model.inductive_loop and all(x.code != "inductive-loop" for x in checked):
-            yield from check_loop(block.spectrum)
+        if not spectrum.model.inductive_loop and all(x.code != "inductive-loop" for x in checked):
+            yield from check_loop(spectrum.data)
 
 
 def _low_end(result: Result, fitted: FittedSpectrum) -> Iterator[Notice]:

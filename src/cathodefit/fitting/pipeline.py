@@ -121,13 +121,15 @@ def run(
     # Once it has seen a large array freed, Linux's allocator keeps the memory of smaller ones, and
     # does not fetch it afresh for each of a model's temporary arrays. That saves a tenth.
     np.empty(3_000_000)
-    assembly = assemble(experiments, options.get("share", {}))
+    assembly = assemble(experiments, options.get("share", {}), options.get("measurements", ()))
     if options.get("robust"):
         problem = assembly.problem
-        assembly = assembly.without([find_outliers(problem, block) for block in problem.blocks])
+        assembly = assembly.without(
+            [find_outliers(problem, spectrum) for spectrum in problem.spectra]
+        )
     whole, noise = assembly.problem, noise_model(options.get("noise", "correlated"))
     # A cheap model's cost is mostly that of the call, so it is quickest with all cells at once.
-    parts = split(whole) if any(block.model.costly for block in whole.blocks) else []
+    parts = split(whole) if whole.costly else []
     problems = [part.problem for part in parts] if len(parts) > 1 else [whole]
     solutions = side_by_side(lambda k, _: solve(problems[k], noise), len(problems), None)
     if options.get("sample", True) and _applies(assembly):
@@ -142,8 +144,8 @@ def run(
 
 
 def _applies(assembly: Assembly) -> bool:
-    pairs = zip(assembly.problem.blocks, assembly.points, strict=True)
-    return not any(x.model.objection(x.spectrum, point.current_density) for x, point in pairs)
+    pairs = zip(assembly.problem.spectra, assembly.points, strict=True)
+    return not any(x.model.objection(x.data, point.current_density) for x, point in pairs)
 
 
 def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
@@ -156,9 +158,9 @@ def fit_better(options: Options, assembly: Assembly) -> Fitted | None:
         replace(x, model=better) if x.model is model else x for x in assembly.experiments
     ]
     try:
-        other = assemble(experiments, options.get("share", {}))
-        pairs = zip(assembly.outliers, other.outliers, strict=True)
-        other = other.without([wanted[~gone] for wanted, gone in pairs])
+        other = assemble(experiments, options.get("share", {}), options.get("measurements", ()))
+        pairs = zip(assembly.bands, other.bands, strict=True)
+        other = other.without([ours.set_aside[~theirs.set_aside] for ours, theirs in pairs])
         solution = solve(other.problem, noise_model(options.get("noise", "correlated")))
     except InputError:
         return None
@@ -172,4 +174,4 @@ def cross_check(options: Options, better: Fitted | None) -> CrossCheck | None:
     assembly, verdicts = better
     rms = summary.rms_residual(assembly.problem, verdicts.solution.best)
     name = find_model(options.get("model")).better
-    return CrossCheck(name, rms, summary.estimates(assembly, verdicts, {}))
+    return CrossCheck(name, rms, summary.estimates(assembly, verdicts))

@@ -1,6 +1,6 @@
 """From a solved problem to a Result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +8,16 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.assessment import advice, validity
 from cathodefit.assessment.combinations import find_combinations
-from cathodefit.assessment.derived import derive, other_form
+from cathodefit.assessment.derived import computed_parameter, derive, other_form
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.assessment.losses import estimate_losses
 from cathodefit.assessment.verdicts import Verdicts
-from cathodefit.display import grouped, listing
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
-from cathodefit.fitting.voltages import kinetics_of, measured_curves, voltage_of
+from cathodefit.fitting.voltages import loss_model, measured_curves, voltage_of
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
+from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
@@ -37,6 +37,7 @@ from cathodefit.results.stored_model import ModelRecord
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Options
+from cathodefit.study.sharing import Place
 
 _NO_MODEL = "The model does not apply to this kind of spectrum."
 
@@ -52,12 +53,9 @@ def summarize(
     solution, problem = verdicts.solution, assembly.problem
     model = find_model(options.get("model"))
     combinations = list(find_combinations(verdicts))
-    notes, findings = advice.explain(verdicts, combinations)
-    parameters = estimates(assembly, verdicts, notes)
-    absent = grouped((x.note, name) for name, x in parameters.items() if x.best is None)
-    if left_out := absent.pop(advice.ON_OXYGEN, None):
-        findings.append(Notice("pure-oxygen", f"{listing(left_out)}: {advice.ON_OXYGEN}"))
-    findings += [Notice("needs-potential", note) for note in absent]
+    explanations = advice.explain(verdicts, combinations)
+    parameters = estimates(assembly, verdicts, explanations)
+    findings = [*(each.finding for each in explanations), *_out_of_reach(assembly).values()]
     result = Result(
         model=model.name,
         rms_residual=rms_residual(problem, solution.best),
@@ -66,15 +64,13 @@ def summarize(
         warnings=(),
         findings=tuple(findings),
         assumptions=assembly.assumptions + reading_assumptions(assembly),
-        combinations={
-            x.name: replace(x.estimate, factors=(x.variable.name, x.pivot.name))
-            for x in combinations
-        },
+        combinations={each.name: each.estimate for each in combinations},
         second_optimum=_second_optimum(solution),
         cross_check=cross_check,
         noise=options.get("noise", "correlated"),
         spectra=tuple(
-            _spectrum(assembly, verdicts, index, model.name) for index in range(len(problem.blocks))
+            _spectrum(assembly, verdicts, index, model.name)
+            for index in range(len(problem.spectra))
         ),
         profiles=_profiles(solution),
         covariance=tuple(map(tuple, solution.modes.covariance[0].tolist())),
@@ -93,68 +89,95 @@ def summarize(
 
 
 def estimates(
-    assembly: Assembly, verdicts: Verdicts, notes: Mapping[str, str]
+    assembly: Assembly, verdicts: Verdicts, explanations: Sequence[advice.Explanation] = ()
 ) -> dict[str, Estimate]:
-    """Every parameter: fitted, fixed, converted, or out of the reach of these data."""
-    found = {}
-    for experiment, names in zip(assembly.experiments, assembly.names, strict=True):
-        for plain, name in names.items():
-            role, unit = assembly.parameters[name], experiment.model.table[plain].unit
-            if isinstance(role, float):
-                found[name] = Estimate(unit, role, verdict="fixed")
-            elif name in verdicts.variables:
-                found[name] = replace(verdicts.variables[name], note=notes.get(name, ""))
+    """Every parameter by its key: fitted, fixed, computed, or out of the reach of these data."""
+    parameters, missing = assembly.parameters, _out_of_reach(assembly)
+    found, places = {}, dict(parameters.places)
+    for index, keys in enumerate(parameters.keys):
+        sources = parameters.sources(index, with_kinetics=True)
+        for name, key in keys.items():
+            unit = sources.table[name].unit
+            if key in missing:
+                found[key] = Estimate(unit, note=str(whole_text(missing[key])))
+            elif key in verdicts.variables:
+                found[key] = advice.explained(verdicts.variables[key], key, explanations)
+            elif name in sources.laws:
+                known = parameters.kinetic_concentration(index) is not None
+                own = parameters.sources(index, with_kinetics=known)
+                found[key] = computed_parameter(verdicts, own, name, own.leading_column(name))
             else:
-                note = advice.without_potential(name, experiment.spectrum.voltage)
-                found[name] = Estimate(unit, note=note)
-    for experiment, point in zip(assembly.experiments, assembly.points, strict=True):
-        for name in point.switched_off:
-            if name in experiment.model.fitted and not any(name in own for own in assembly.names):
-                found[name] = Estimate(experiment.model.table[name].unit, note=advice.ON_OXYGEN)
-    for name, plain, index in assembly.converted():
-        found.setdefault(name, other_form(verdicts, assembly.problem.blocks[index], plain))
-    return {name: _placed(found[name], name, assembly) for name in (*assembly.parameters, *found)}
+                found[key] = Estimate(unit, sources.fixed[name], verdict="fixed")
+    for name, entry in _switched_off(assembly).items():
+        found[name] = Estimate(entry.unit, note=str(whole_text(advice.on_oxygen())))
+        places[name] = Place(name, "", "", "")
+    for key, place, index in parameters.converted():
+        if key not in found:
+            sources = assembly.problem.spectra[index].sources
+            found[key], places[key] = other_form(verdicts, sources, place.parameter), place
+    return {key: replace(found[key], **place._asdict()) for key, place in places.items()}
 
 
-def _placed(estimate: Estimate, name: str, assembly: Assembly) -> Estimate:
-    plain, _, rest = name.partition("[")
-    label = rest.removesuffix("]")
-    pairs = list(zip(assembly.experiments, assembly.names, strict=True))
-    users = [x for x, own in pairs if name in own.values()]
-    users = users or [x for x, _ in pairs if label in ("", x.label, x.cell)]
-    cell = users[0].cell if len({x.cell for x in users}) == 1 else ""
-    spectrum = users[0].label if len(users) == 1 else ""
-    return replace(estimate, parameter=plain, cell=cell, spectrum=spectrum, label=label)
+def _switched_off(assembly: Assembly) -> dict[str, Parameter]:
+    """The parameters that would be fitted, had not every spectrum been measured on pure oxygen."""
+    return {
+        name: experiment.model.table[name]
+        for experiment, point in zip(assembly.experiments, assembly.points, strict=True)
+        for name in point.switched_off
+        if name in experiment.model.fitted and not any(name in x for x in assembly.parameters.keys)
+    }
+
+
+def _out_of_reach(assembly: Assembly) -> dict[str, Notice]:
+    """By key, why a parameter has no value. Those that pure oxygen switches off come as one."""
+    parameters, found = assembly.parameters, {}
+    if names := list(_switched_off(assembly)):
+        found[""] = advice.on_oxygen(names)
+    for index, experiment in enumerate(assembly.experiments):
+        if parameters.kinetic_concentration(index) is None:
+            for key in filter(
+                None, map(parameters.keys[index].get, parameters.kinetic_names(index))
+            ):
+                found[key] = advice.without_potential(key, experiment.spectrum.voltage)
+    return found
 
 
 def rms_residual(problem: Problem, x: Array) -> float:
-    parts = [validity.relative_residuals(block, x) for block in problem.blocks]
+    parts = [spectrum.relative_residuals(x) for spectrum in problem.spectra]
     return validity.rms(np.concatenate(parts))
 
 
 def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) -> FittedSpectrum:
-    solution, block, band = verdicts.solution, assembly.problem.blocks[index], assembly.bands[index]
-    at_peak = block.residuals(solution.modes.x[0][block.columns])
-    noise, misfit = solution.noise.levels(block, at_peak, solution.modes.shapes[index])
-    losses = estimate_losses(verdicts, block, kinetics_of(assembly, index))
+    solution, spectrum, band = (
+        verdicts.solution,
+        assembly.problem.spectra[index],
+        assembly.bands[index].data,
+    )
+    at_peak = spectrum.residuals_at(solution.modes.x[0])
+    noise, misfit = solution.noise.levels(
+        spectrum, at_peak, solution.modes.held.shapes[spectrum.label]
+    )
+    derived = derive(verdicts, spectrum) | estimate_losses(verdicts, loss_model(assembly, index))
+    cell = assembly.experiments[index].cell
     return FittedSpectrum(
-        name=block.label,
-        cell=assembly.experiments[index].cell,
+        name=spectrum.label,
+        cell=cell,
         frequency=tuple(band.frequency.tolist()),
         z_real=tuple(band.impedance.real.tolist()),
         z_imag=tuple(band.impedance.imag.tolist()),
-        set_aside=tuple(np.flatnonzero(assembly.outliers[index]).tolist()),
-        parameters=dict(assembly.names[index]),
-        nominal_area=block.fixed.get("nominal_area"),
-        rms_residual=validity.rms(validity.relative_residuals(block, solution.best)),
+        set_aside=tuple(np.flatnonzero(assembly.bands[index].set_aside).tolist()),
+        parameters=dict(assembly.parameters.keys[index]),
+        nominal_area=spectrum.sources.fixed.get("nominal_area"),
+        rms_residual=validity.rms(spectrum.relative_residuals(solution.best)),
         noise=noise,
         misfit=misfit,
-        neighbour_correlation=validity.neighbour_correlation(
-            block.residuals(solution.best[block.columns])
-        ),
-        derived=derive(verdicts, block) | losses,
-        quality=_quality(block.spectrum),
-        model=block.model.name * (block.model.name != model),
+        neighbour_correlation=validity.neighbour_correlation(spectrum.residuals_at(solution.best)),
+        derived={
+            name: replace(each, parameter=name, cell=cell, spectrum=spectrum.label)
+            for name, each in derived.items()
+        },
+        quality=_quality(spectrum.data),
+        model=spectrum.model.name * (spectrum.model.name != model),
         pure_oxygen=bool(assembly.points[index].switched_off),
         voltage=voltage_of(assembly, index),
         preparation=_preparation(assembly, index),
@@ -162,9 +185,9 @@ def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) ->
 
 
 def _preparation(assembly: Assembly, index: int) -> Preparation:
-    chosen, (f, z) = assembly.experiments[index].selection, assembly.cut_off[index]
+    chosen, (f, z) = assembly.experiments[index].selection, assembly.bands[index].cut_off
     masked = np.array(chosen.masked, dtype=int) - chosen.band.start
-    masked = masked[(masked >= 0) & (masked < len(assembly.bands[index]))]
+    masked = masked[(masked >= 0) & (masked < len(assembly.bands[index].data))]
     columns = (tuple(each.tolist()) for each in (f, z.real, z.imag, masked))
     return Preparation(chosen.below, chosen.above, *columns)
 
@@ -226,7 +249,10 @@ def _withdrawn(result: Result) -> Result:
         return {
             name: each
             if each.verdict == "fixed"
-            else Estimate(each.unit, each.best, note=_NO_MODEL)
+            else replace(
+                Estimate(each.unit, each.best, note=_NO_MODEL),
+                **{x: getattr(each, x) for x in Place._fields},
+            )
             for name, each in found.items()
         }
 

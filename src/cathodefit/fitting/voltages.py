@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from cathodefit.assessment.losses import Kinetics
+from cathodefit.assessment.losses import LossModel
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.records import V_CELL
@@ -26,28 +26,21 @@ _MOST_ROWS = 2000
 _SIGMAS = 1.96
 
 
-def kinetics_of(assembly: Assembly, index: int) -> Kinetics | None:
-    """What ties a spectrum to a voltage, if its kinetic parameter is fixed or was fitted."""
-    points, kinetic = assembly.points, assembly.experiments[index].model.kinetic
-    name, reversible = assembly.names[index].get(kinetic), points[index].reversible_voltage
-    columns = {each.name: column for column, each in enumerate(assembly.problem.variables)}
-    if name is None or reversible is None:
-        return None
-    if name not in columns and not isinstance(assembly.parameters[name], float):
-        return None
-    # It refers to the gas of the first spectrum that gives it a potential, or else of the first.
-    holders = [x for x, own in zip(points, assembly.names, strict=True) if own.get(kinetic) == name]
-    reference = next((each for each in holders if each.potential), holders[0])
-    return Kinetics(columns.get(name), points[index].c_ref / reference.c_ref, reversible)
+def loss_model(assembly: Assembly, index: int) -> LossModel:
+    """What gives the voltage and the losses of one of the spectra."""
+    model, parameters = assembly.experiments[index].model, assembly.parameters
+    concentration = parameters.kinetic_concentration(index)
+    sources = parameters.sources(index, with_kinetics=concentration is not None)
+    return LossModel(model, sources, concentration, assembly.points[index].reversible_voltage)
 
 
 def voltage_of(assembly: Assembly, index: int) -> Voltage | None:
     """The load of a spectrum whose model splits its loss, with any voltage measured there."""
-    point, block = assembly.points[index], assembly.problem.blocks[index]
-    if not block.model.losses or point.reversible_voltage is None:
+    point, model = assembly.points[index], assembly.experiments[index].model
+    if not model.losses or point.reversible_voltage is None:
         return None
     load = point.current_density, point.reversible_voltage
-    if potential := block.potential:
+    if potential := point.potential:
         sd = potential.sd if potential.includes_ohmic else None
         return Voltage(*load, fitted=True, measured=point.cell_voltage, sd=sd)
     measured, sd = _unseen(assembly, index) or (None, None)
@@ -100,7 +93,8 @@ def check_voltages(result: Result) -> Iterator[Notice]:
     if missed:
         yield Notice(
             "voltage-missed",
-            f"The model's voltage of one cell is {listing(missed)}, outside its interval. The "
-            "parts of the loss can be wrong by as much. Check that voltages and spectra were taken "
-            "at the same gas and flow, and that the cell had settled at each current.",
+            f"The model's voltage of one cell is {listing(missed)}, outside its interval.",
+            "Check that voltages and spectra were taken at the same gas and flow, and that the "
+            "cell had settled at each current.",
+            detail="The parts of the loss can be wrong by as much.",
         )

@@ -2,6 +2,6 @@
 
 import numpy as np
 
-from cathodefit.inference.problem import IMPOSSIBLE
+from cathodefit.inference.measurements import IMPOSSIBLE
 
 __all__ = ["IMPOSSIBLE", "np"]

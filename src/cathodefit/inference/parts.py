@@ -12,41 +12,37 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from cathodefit._types import Array
+from cathodefit.inference.likelihood import HeldNoise
 from cathodefit.inference.mcmc.diagnostics import worst
 from cathodefit.inference.mcmc.sampling import Run
 from cathodefit.inference.optimize.modes import Modes
 from cathodefit.inference.optimize.profiles import Trace
-from cathodefit.inference.problem import Problem, Term
+from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Peak, Solution
 
 
 class Part(NamedTuple):
-    """A `problem` of its own, and the positions of its variables and spectra in the whole."""
+    """A `problem` of its own, and the `columns` that its variables have in the whole."""
 
     problem: Problem
     columns: Array
-    spectra: Array
 
 
 def split(whole: Problem) -> list[Part]:
     """The smallest parts that share no variable."""
-    every = np.arange(len(whole.variables))
-    uses = np.array([np.isin(every, block.all_columns) for block in whole.blocks])
-    count, labels = connected_components(uses @ uses.T)
+    count, labels = connected_components(whole.uses @ whole.uses.T)
     parts = []
-    for spectra in (np.flatnonzero(labels == label) for label in range(count)):
-        columns = np.flatnonzero(uses[spectra].any(axis=0))
-        place = {column: index for index, column in enumerate(columns.tolist())}
-        blocks = tuple(
-            replace(
-                block,
-                free={name: place[column] for name, column in block.free.items()},
-                kinetic=None if block.kinetic is None else place[block.kinetic],
-            )
-            for block in (whole.blocks[index] for index in spectra)
+    for chosen in (np.flatnonzero(labels == label) for label in range(count)):
+        columns = np.flatnonzero(whole.uses[chosen].any(axis=0))
+        new_column = {old: new for new, old in enumerate(columns.tolist())}
+        groups = [whole.groups[index] for index in chosen]
+        measurements = tuple(
+            replace(each, sources=each.sources.renumbered(new_column))
+            for group in groups
+            for each in (group.spectrum, *group.others)
         )
         variables = tuple(whole.variables[column] for column in columns)
-        parts.append(Part(Problem(variables, blocks), columns, spectra))
+        parts.append(Part(Problem(variables, measurements), columns))
     return parts
 
 
@@ -76,14 +72,9 @@ def _joined_modes(whole: Problem, parts: Sequence[Part], solutions: Sequence[Sol
     """All parts at their highest peaks; then one part at a time at each of its others."""
     size, own = len(whole.variables), [each.modes for each in solutions]
     peak, covariance = np.empty(size), np.zeros((size, size))
-    spectra, potentials, shapes = dict[int, Term](), list[Term](), dict[int, Array]()
     for part, modes in zip(parts, own, strict=True):
         peak[part.columns] = modes.x[0]
         covariance[np.ix_(part.columns, part.columns)] = modes.covariance[0]
-        terms = [term._replace(columns=part.columns[term.columns]) for term in modes.terms]
-        spectra.update(zip(part.spectra.tolist(), terms, strict=False))
-        potentials += terms[len(part.spectra) : len(terms) - len(part.problem.prior_terms)]
-        shapes.update(zip(part.spectra.tolist(), modes.shapes, strict=True))
 
     x, rises, covariances = [peak], [0.0], [covariance]
     for part, modes in zip(parts, own, strict=True):
@@ -92,13 +83,17 @@ def _joined_modes(whole: Problem, parts: Sequence[Part], solutions: Sequence[Sol
         for each in modes.covariance[1:]:
             covariances.append(covariance.copy())
             covariances[-1][np.ix_(part.columns, part.columns)] = each
-    order, blocks = np.argsort(rises, kind="stable"), range(len(whole.blocks))
+    order = np.argsort(rises, kind="stable")
+    held = HeldNoise(
+        {label: shape for each in own for label, shape in each.held.shapes.items()},
+        {label: weight for each in own for label, weight in each.held.weights.items()},
+    )
     return Modes(
         np.array(x)[order],
         sum(each.chi2[0] for each in own) + np.array(rises)[order],
         np.array(covariances)[order],
-        [*(spectra[index] for index in blocks), *potentials, *whole.prior_terms],
-        np.array([shapes[index] for index in blocks]),
+        whole.terms(held.weights),
+        held,
         max(each.as_good for each in own),
     )
 

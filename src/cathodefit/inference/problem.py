@@ -1,203 +1,84 @@
-"""What is fitted to what: the variables, and the spectra that depend on them.
+"""What is fitted to what: a list of measurements, and the variables that they depend on."""
 
-Everything here works on coordinates x, mostly logarithms (`Parameter.coordinate`), with any
-leading batch axes.
-"""
-
-from __future__ import annotations
-
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from cathodefit._types import Array, Value
+from cathodefit._types import Array
 from cathodefit.display import grouped
-from cathodefit.models.model import Model
-from cathodefit.models.parameter import Parameter
-from cathodefit.models.records import Potential
-from cathodefit.models.typical import Typical, levelled_off
-from cathodefit.models.values import with_current_density
-from cathodefit.spectrum import Spectrum
+from cathodefit.inference.measurements import Measurement, SpectrumMeasurement, Standardizer, Term
+from cathodefit.inference.parameter_map import Variable, deviations
 
-IMPOSSIBLE = 1e6
-"""The residual of a state for which the model has no solution."""
-_PIECE = 2**15
-"""How many values of Z a model computes at a time. More would overflow the processor's cache."""
-_SMOOTH = 0.2
-"""Decades over which modulus weights are averaged."""
-
-Standardizer = Callable[[Array], Array]
-"""Turns a spectrum's complex weighted residuals into independent ones of unit variance."""
+Weights = Mapping[str, Standardizer]
+"""By the label of each spectrum, the noise at which it is held."""
 
 
-@dataclass(frozen=True)
-class Variable:
-    """A free parameter. Its prior is log-uniform, normal if `sd` is stated, or `typical`.
+class Group(NamedTuple):
+    """A `spectrum`, and the `others` that depend on much the same variables, such as its voltage.
 
-    A `mean` without `sd` is a nominal value, which only guides the search.
+    A joint fit is profiled and sampled group by group, which keeps its cost linear in their number.
     """
 
-    name: str
-    parameter: Parameter = field(compare=False)
-    low: float
-    high: float
-    mean: float | None = None
-    sd: float | None = None
-    typical: Typical | None = None
+    spectrum: SpectrumMeasurement
+    others: tuple[Measurement, ...]
 
-    def value(self, x: Value) -> Array:
-        return self.parameter.value(x)
-
-    def coordinate(self, value: Value) -> Array:
-        return self.parameter.coordinate(np.clip(value, self.low, self.high))
-
-    def deviation(self, x: Array) -> Array:
-        """Distance from the prior's centre, in standard deviations."""
-        if self.typical:
-            return self.typical.deviation(x)
-        assert self.mean is not None
-        assert self.sd is not None
-        return (self.value(x) - self.mean) / self.sd
-
-
-class Term(NamedTuple):
-    """Part of a sum of squares: real residuals as a function of `x[..., columns]`."""
-
-    columns: Array
-    residuals: Callable[[Array], Array]
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """One spectrum, in ohm cm2 and rising frequency, and how the model meets it.
-
-    `free` maps the model's parameters to columns of x; `kinetic` is the column of the one that
-    only the measured `potential` depends on. The real and imaginary parts of `sigma` weight
-    the two parts of the residual.
-    """
-
-    label: str
-    model: Model
-    spectrum: Spectrum
-    sigma: Array
-    fixed: Mapping[str, float]
-    free: Mapping[str, int]
-    potential: Potential | None = None
-    kinetic: int | None = None
-
-    @cached_property
+    @property
     def columns(self) -> Array:
-        return np.array(list(self.free.values()), dtype=int)
-
-    @cached_property
-    def all_columns(self) -> Array:
-        """`columns`, followed by `kinetic`."""
-        return self.columns if self.kinetic is None else np.append(self.columns, self.kinetic)
-
-    @cached_property
-    def gaps(self) -> Array:
-        """Decades from each point to the one before it."""
-        return np.diff(np.log10(self.spectrum.frequency), prepend=-np.inf)
-
-    @cached_property
-    def smoothing(self) -> Array:
-        """The factor that takes the noise out of modulus weights; one for other weights.
-
-        Weights that scatter with the data reward a curve for lying low, and a correlated misfit
-        lets it sink at little cost (Peelle's puzzle).
-        """
-        size = np.abs(self.spectrum.impedance)
-        if not np.array_equal(self.sigma.real, size):
-            return np.ones(len(size))
-        width = max(1.0, _SMOOTH * len(size) / max(self.gaps[1:].sum(), 1.0))
-        reach = min(int(3 * width), len(size) - 1)
-        padded = np.pad(np.log(size), reach, "reflect", reflect_type="odd")
-        kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-        return np.asarray(size / np.exp(np.convolve(padded, kernel / kernel.sum(), "valid")))
-
-    def values(self, own: Array) -> dict[str, Value]:
-        """All parameters, from `own = x[..., columns]`, with an axis left for frequency."""
-        floors, steps = (
-            self._scales
-        )  # `Parameter.value` for all at once, since this is the hot path
-        physical = np.exp(own) + floors
-        physical = np.where(steps, own * steps, physical) if steps.any() else physical
-        free = {name: physical[..., index, None] for index, name in enumerate(self.free)}
-        return with_current_density({**self.fixed, **free})
-
-    def values_at(self, x: Array) -> dict[str, float]:
-        """All parameters at one point of the whole problem."""
-        return {key: float(np.ravel(each)[0]) for key, each in self.values(x[self.columns]).items()}
-
-    def residuals(self, own: Array) -> Array:
-        """Complex weighted residuals, model minus data, on the scale of relative errors."""
-        f, z = self.spectrum.frequency, self.spectrum.impedance
-        rows = own.reshape(math.prod(own.shape[:-1]), own.shape[-1])
-        found, step = np.empty((len(rows), len(f)), complex), max(_PIECE // len(f), 1)
-        with np.errstate(all="ignore"):
-            for first in range(0, len(rows), step):
-                some = rows[first : first + step] if own.ndim > 1 else own
-                found[first : first + step] = self.model.predict(f, self.values(some)) - z
-            parts = self.weighted(found).view(float)
-            parts[~(np.abs(parts) < IMPOSSIBLE)] = IMPOSSIBLE
-        return np.asarray(parts.view(complex).reshape(*own.shape[:-1], len(f)))
-
-    def weighted(self, differences: Array) -> Array:
-        """From differences of impedance at the spectrum's points, in ohm cm2, to residuals."""
-        return np.asarray((differences.view(float) * self._weights).view(complex))
-
-    def implied_kinetics(self, own: Array) -> tuple[Array, Array]:
-        """The kinetic coordinate as the measured potential implies it, and its SD."""
-        assert self.potential is not None
-        implied, sd = self.model.implied_kinetics(self.values(own), self.potential)
-        flat = np.zeros((*own.shape[:-1], 1))
-        return (implied + flat)[..., 0], (sd + flat)[..., 0]
-
-    def term(self, standardize: Standardizer) -> Term:
-        return Term(self.columns, SpectrumResiduals(self, standardize))
-
-    def potential_term(self) -> Term:
-        """The misfit of the measured potential."""
-
-        def residuals(x: Array) -> Array:
-            implied, sd = self.implied_kinetics(x[..., : len(self.free)])
-            held = np.log(self.fixed[self.model.kinetic]) if self.kinetic is None else x[..., -1]
-            return np.asarray((implied - held) / sd)[..., None]
-
-        return Term(self.all_columns, residuals)
-
-    @cached_property
-    def _scales(self) -> Array:
-        entries = [self.model.table[name] for name in self.free]
-        return np.array([[each.floor for each in entries], [each.step for each in entries]])
-
-    @cached_property
-    def _weights(self) -> Array:
-        parts = np.ascontiguousarray(self.sigma, dtype=complex).view(float)
-        return np.asarray(parts.mean() / np.abs(self.spectrum.impedance).mean() / parts)
-
-
-@dataclass(frozen=True, eq=False)
-class SpectrumResiduals:
-    """The function in a spectrum's `Term`."""
-
-    block: Block
-    standardize: Standardizer
-
-    def __call__(self, own: Array) -> Array:
-        return np.ascontiguousarray(self.standardize(self.block.residuals(own))).view(float)
+        """Those of the spectrum, followed by those that only the others have."""
+        every = np.concatenate([each.columns for each in (self.spectrum, *self.others)])
+        return np.array(list(dict.fromkeys(every.tolist())), dtype=int)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Spectra that share some of their variables. One spectrum is a study of one."""
+    """Measurements that share some of their variables. One spectrum is a study of one.
+
+    At least one measurement is a spectrum, since the search takes its start values from those.
+    """
 
     variables: tuple[Variable, ...]
-    blocks: tuple[Block, ...]
+    measurements: tuple[Measurement, ...]
+
+    @cached_property
+    def spectra(self) -> tuple[SpectrumMeasurement, ...]:
+        return tuple(each for each in self.measurements if isinstance(each, SpectrumMeasurement))
+
+    @cached_property
+    def others(self) -> tuple[Measurement, ...]:
+        """The measurements that state their own errors."""
+        return tuple(each for each in self.measurements if each not in self.spectra)
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        """One for each spectrum. Any other measurement joins the one that is most like it."""
+
+        def nearest(other: Measurement) -> SpectrumMeasurement:
+            return max(
+                self.spectra,
+                key=lambda x: (np.isin(x.columns, other.columns).sum(), x.label == other.label),
+            )
+
+        beside = grouped((nearest(each), each) for each in self.others)
+        return tuple(Group(each, tuple(beside.get(each, ()))) for each in self.spectra)
+
+    @cached_property
+    def uses(self) -> Array:
+        """Marks the variables that each group depends on, with a row for each group."""
+        every = np.arange(len(self.variables))
+        return np.array([np.isin(every, group.columns) for group in self.groups])
+
+    @cached_property
+    def users(self) -> Array:
+        """How many groups depend on each variable."""
+        return np.asarray(self.uses.sum(axis=0))
+
+    @property
+    def costly(self) -> bool:
+        """Is any of its models solved numerically?"""
+        return any(each.model.costly for each in self.measurements)
 
     @cached_property
     def lower(self) -> Array:
@@ -217,11 +98,6 @@ class Problem:
         return self.lower - slack * below, self.upper + slack * above
 
     @cached_property
-    def users(self) -> Array:
-        """How many spectra depend on each variable."""
-        return np.bincount(np.concatenate([block.all_columns for block in self.blocks]))
-
-    @cached_property
     def range_precision(self) -> Array:
         """The precision of a normal distribution as wide as each variable's range."""
         return np.diag(12 / (self.upper - self.lower) ** 2)
@@ -232,49 +108,27 @@ class Problem:
         return {k: x for k, x in enumerate(self.variables) if x.sd is not None or x.typical}
 
     @cached_property
-    def prior_terms(self) -> list[Term]:
-        """Variables that serve the same spectra share a term, as each call costs time."""
-        users = (
-            (tuple((column in x.columns, column == x.kinetic) for x in self.blocks), column)
-            for column in self.with_prior
-        )
-        return [
-            Term(np.array(columns), _deviations([self.variables[each] for each in columns]))
-            for columns in grouped(users).values()
-        ]
-
-    @cached_property
     def typical(self) -> Array:
         """Marks the variables that have a typical prior."""
         return np.array([each.typical is not None for each in self.variables])
 
-    def terms(self, standardizers: Sequence[Standardizer]) -> list[Term]:
-        """Chi-square as a list of terms: spectra, potentials and priors."""
-        spectra = [block.term(each) for block, each in zip(self.blocks, standardizers, strict=True)]
-        potentials = [block.potential_term() for block in self.blocks if block.potential]
-        return spectra + potentials + self.prior_terms
+    @cached_property
+    def prior_terms(self) -> list[Term]:
+        """Variables that serve the same measurements share a term, as each call costs time."""
+        users = (
+            (tuple(column in each.columns for each in self.measurements), column)
+            for column in self.with_prior
+        )
+        return [
+            Term(np.array(columns), deviations([self.variables[each] for each in columns]))
+            for columns in grouped(users).values()
+        ]
 
-    def residuals(self, x: Array) -> list[Array]:
-        return [block.residuals(x[..., block.columns]) for block in self.blocks]
+    @cached_property
+    def stated_terms(self) -> list[Term]:
+        """The terms that need no noise model: those of the `others`, and the priors."""
+        return [Term(each.columns, each.evaluate) for each in self.others] + self.prior_terms
 
-
-def _deviations(variables: Sequence[Variable]) -> Callable[[Array], Array]:
-    """`Variable.deviation` of all at once, with a column for each."""
-    stated = [index for index, each in enumerate(variables) if not each.typical]
-    priors = [each.typical or Typical(1.0, math.e) for each in variables]
-    centre, width = np.log([each[:2] for each in priors]).T
-    absent = np.flatnonzero([each.may_be_absent for each in priors])
-
-    def deviations(x: Array) -> Array:
-        found = (x - centre) / width
-        found[..., absent] = levelled_off(found[..., absent])
-        for index in stated:
-            found[..., index] = variables[index].deviation(x[..., index])
-        return np.asarray(found)
-
-    return deviations
-
-
-def scaled(level: float) -> Standardizer:
-    """The standardizer for independent noise of a known level."""
-    return partial(np.multiply, 1 / level)
+    def terms(self, weights: Weights) -> list[Term]:
+        """All of chi-square, with the noise of the spectra held at `weights`."""
+        return [each.term(weights[each.label]) for each in self.spectra] + self.stated_terms

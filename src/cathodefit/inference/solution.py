@@ -112,9 +112,7 @@ class Solution:
         """Start again if a better optimum lies below the lowest of `points`."""
         problem, modes = self.problem, self.modes
         lowest = points[np.argsort(chi_square(modes.terms, points))[:_DESCENTS]]
-        found = climb(
-            problem, modes.terms, modes.shapes, np.vstack([modes.x, lowest]), modes.as_good
-        )
+        found = climb(problem, modes.held, np.vstack([modes.x, lowest]), modes.as_good)
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             return self
         starts = np.vstack([found.x, modes.x])
@@ -135,9 +133,7 @@ def solve_from(problem: Problem, noise: Noise, best: Array, starts: Array) -> So
         dips = [each.x[each.rise.argmin()] for each in traces if each.rise.min() < -CLEARLY_LOWER]
         if not dips:
             break
-        found = climb(
-            problem, modes.terms, modes.shapes, np.vstack([modes.x, *dips]), modes.as_good
-        )
+        found = climb(problem, modes.held, np.vstack([modes.x, *dips]), modes.as_good)
         if found.chi2[0] > modes.chi2[0] - CLEARLY_LOWER:
             break
         # Two peaks may each look better under the other's noise. Once it is held, chi-square
@@ -155,7 +151,6 @@ def _with_wider_priors(problem: Problem, modes: Modes) -> Peak:
         widened = (
             replace(x, typical=x.typical and x.typical.widened(2)) for x in problem.variables
         )
-        wider = Problem(tuple(widened), problem.blocks)
-        terms = modes.terms[: -len(problem.prior_terms)] + wider.prior_terms
-        modes = climb(wider, terms, modes.shapes, modes.x, modes.as_good)
+        wider = replace(problem, variables=tuple(widened))
+        modes = climb(wider, modes.held, modes.x, modes.as_good)
     return Peak(modes.x[0], modes.covariance[0])

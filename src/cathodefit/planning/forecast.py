@@ -14,16 +14,17 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError
+from cathodefit.inference.measurements import VoltageMeasurement
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.optimize.search import find_optima
-from cathodefit.inference.problem import Block, Problem
+from cathodefit.inference.problem import Group, Problem
 from cathodefit.inference.solution import Solution, solve_from
 from cathodefit.planning.planned_spectrum import PlannedSpectrum
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.scatter import equivalent_noise
 from cathodefit.study.assembly import assemble
-from cathodefit.study.model_error import with_model_error
+from cathodefit.study.measurements import with_model_error
 from cathodefit.study.options import Scope
 
 _BENT = 1.35
@@ -54,7 +55,7 @@ class Prediction:
                 found[name] = replace(shown, low=low, high=high, width=high - low, rough=rough)
         planned, kinetic = self.spectra[0], self.spectra[0].model.kinetic
         known = kinetic in planned.values.keys() - planned.fitted.keys()
-        if not known and all(block.kinetic is None for block in solution.problem.blocks):
+        if not known and not any(kinetic in x.sources.free for x in solution.problem.others):
             found[kinetic] = Forecast(planned.model.table[kinetic].unit, None)
         return found
 
@@ -73,8 +74,8 @@ class Prediction:
     def forecast(self, name: str, label: str | None) -> Forecast:
         """That of a parameter of the spectrum `label`, or of the first that has it."""
         problem = self.solution.problem
-        for block in problem.blocks:
-            if label in (None, block.label) and name in (columns := _columns(block)):
+        for group in problem.groups:
+            if label in (None, group.spectrum.label) and name in (columns := _columns(group)):
                 return self.forecasts[problem.variables[columns[name]].name]
         return Forecast(self.spectra[0].model.table[name].unit, None)
 
@@ -82,7 +83,7 @@ class Prediction:
         """One spectrum's fitted values at the ends of each 95 % profile interval."""
         problem = self.solution.problem
         ends = [trace.x[trace.rise <= THRESHOLD][[0, -1]] for trace in self.solution.traces]
-        columns = problem.blocks[index].free
+        columns = problem.spectra[index].sources.free
         return [
             {name: float(problem.variables[k].value(x[k])) for name, k in columns.items()}
             for x in np.concatenate(ends)
@@ -97,25 +98,30 @@ def predict(
     """Solve the study of `spectra`, of which an `earlier` prediction holds the first ones."""
     problem = assemble([each.experiment() for each in spectra], share).problem
     x = _coordinates(problem, spectra)
-    pairs = zip(problem.blocks, spectra, strict=True)
-    blocks = with_model_error([_with_potential(*pair, x) for pair in pairs], [""] * len(spectra))
-    problem = Problem(problem.variables, tuple(blocks))
+    by_label = {planned.label: planned for planned in spectra}
+    voltages = [
+        _as_planned(each, by_label[each.label], x)
+        for each in problem.others
+        if isinstance(each, VoltageMeasurement)
+    ]
+    voltages = with_model_error(voltages, [""] * len(voltages))
+    problem = replace(problem, measurements=(*problem.spectra, *voltages))
     noise, stretch = equivalent_noise(problem, x, [planned.residuals for planned in spectra])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
     return Prediction(spectra, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
 
 
-def _columns(block: Block) -> Mapping[str, int]:
-    """The column of each fitted parameter, the kinetic one included."""
-    return dict(zip([*block.free, block.model.kinetic], block.all_columns.tolist(), strict=False))
+def _columns(group: Group) -> Mapping[str, int]:
+    """The column of each parameter that is fitted to a spectrum or to its voltage."""
+    return {k: x for each in (group.spectrum, *group.others) for k, x in each.sources.free.items()}
 
 
 def _coordinates(problem: Problem, spectra: Sequence[PlannedSpectrum]) -> Array:
     """The planning values as a point of the problem."""
     found: dict[int, float] = {}
-    for block, planned in zip(problem.blocks, spectra, strict=True):
-        for name, column in _columns(block).items():
+    for group, planned in zip(problem.groups, spectra, strict=True):
+        for name, column in _columns(group).items():
             variable, value = problem.variables[column], planned.values[name]
             if not variable.low * (1 - 1e-9) <= value <= variable.high * (1 + 1e-9):
                 raise InputError(
@@ -131,25 +137,24 @@ def _coordinates(problem: Problem, spectra: Sequence[PlannedSpectrum]) -> Array:
     return np.array([each.coordinate(found[k]) for k, each in enumerate(problem.variables)])
 
 
-def _with_potential(block: Block, planned: PlannedSpectrum, x: Array) -> Block:
-    """Give the spectrum the potential that the planning values imply."""
-    if not (block.potential and planned.potential):
-        return block
-    potential = block.potential._replace(includes_ohmic=planned.potential[0] == "voltage")
-    implied, sd = replace(block, potential=potential).implied_kinetics(x[block.columns])
-    sigmas = float((implied - np.log(planned.values[block.model.kinetic])) / sd)
-    excess = sigmas * potential.tolerance
-    return replace(block, potential=potential._replace(loss=potential.loss + excess))
+def _as_planned(
+    voltage: VoltageMeasurement, planned: PlannedSpectrum, x: Array
+) -> VoltageMeasurement:
+    """The voltage or overpotential that the planning values `x` imply."""
+    assert planned.potential
+    potential = voltage.potential._replace(includes_ohmic=planned.potential[0] == "voltage")
+    excess = float(replace(voltage, potential=potential).residuals_at(x)[0]) * potential.tolerance
+    return replace(voltage, potential=potential._replace(loss=potential.loss + excess))
 
 
 def _carried_over(earlier: Prediction, problem: Problem, x: Array) -> Array:
     """The earlier optima. A new spectrum's own variables move as the last old one's did."""
-    solution, old = earlier.solution, earlier.solution.problem.blocks
+    solution, old = earlier.solution, earlier.solution.problem.groups
     shifts = solution.modes.x - solution.best
     starts = np.tile(x, (len(shifts), 1))
-    for index, block in reversed(list(enumerate(problem.blocks))):
+    for index, group in reversed(list(enumerate(problem.groups))):
         before = _columns(old[min(index, len(old) - 1)])
-        for name, column in _columns(block).items():
+        for name, column in _columns(group).items():
             if name in before:
                 starts[:, column] = x[column] + shifts[:, before[name]]
     return starts

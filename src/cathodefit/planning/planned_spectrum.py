@@ -9,7 +9,8 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.assessment import validity
 from cathodefit.errors import InputError
-from cathodefit.inference.problem import Block
+from cathodefit.inference.measurements import SpectrumMeasurement
+from cathodefit.inference.parameter_map import Sources
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.models.values import Point, with_current_density
@@ -163,13 +164,16 @@ class PlannedSpectrum:
         if not np.isfinite(z := self._impedance()).all():
             return "The cell is past its limiting current."
         spectrum = Spectrum(self.frequency, z, "ohm cm2")
-        block = Block(self.label, self.model, spectrum, (1 + 1j) * np.abs(z), self.values, {})
+        sources = Sources(self.model.table, self.values)
+        measured = SpectrumMeasurement(
+            self.label, self.model, sources, spectrum, (1 + 1j) * np.abs(z)
+        )
         notice = self.model.objection(spectrum, self.load)
-        notice = notice or next(validity.check_spectrum(block, np.empty(0)), None)
+        notice = notice or next(validity.check_spectrum(measured, np.empty(0)), None)
         return notice.message if notice else ""
 
     def is_safe(self, headroom: float = HEADROOM) -> bool:
-        """Does the model hold, at no more than the share `limit_margin` of the limiting current?"""
+        """Does the model hold, at no more than the share `headroom` of the limiting current?"""
         further = self.at(J=self.load / headroom) if self.load else self
         return bool(np.isfinite(further._impedance()).all()) and not self.objection()
 

@@ -12,11 +12,12 @@ import numpy as np
 from scipy.special import ndtr, softmax
 
 from cathodefit._types import Array
-from cathodefit.inference.laplace import log_evidence
-from cathodefit.inference.noise import FLOOR, Correlated, Noise
+from cathodefit.inference.likelihood import log_evidence
+from cathodefit.inference.measurements import SpectrumMeasurement, Standardizer
+from cathodefit.inference.noise import FLOOR, Correlated, Noise, scaled
 from cathodefit.inference.optimize.descent import differentiate, linearize
 from cathodefit.inference.optimize.modes import THRESHOLD
-from cathodefit.inference.problem import Block, Problem, Standardizer, scaled
+from cathodefit.inference.problem import Problem
 
 DRAWS = 64
 MISFIT_LENGTH = 1.0
@@ -38,15 +39,21 @@ class Known(Noise):
     def __init__(self, standardizers: Mapping[str, Standardizer]) -> None:
         self._standardizers = standardizers
 
-    def log_likelihood(self, block: Block, residuals: Array, shape: Array) -> Array:
-        standard = self._standardizers[block.label](residuals)
+    def log_likelihood(
+        self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
+    ) -> Array:
+        standard = self._standardizers[spectrum.label](residuals)
         return np.asarray(-np.square(np.abs(standard)).sum(axis=-1) / 2)
 
-    def levels(self, block: Block, residuals: Array, shape: Array) -> tuple[float, float]:
+    def levels(
+        self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
+    ) -> tuple[float, float]:
         return 0.0, 0.0
 
-    def standardizer(self, block: Block, residuals: Array, shape: Array) -> Standardizer:
-        return self._standardizers[block.label]
+    def standardizer(
+        self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
+    ) -> Standardizer:
+        return self._standardizers[spectrum.label]
 
 
 class _Fits(NamedTuple):
@@ -82,12 +89,10 @@ def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> 
     need one fixed noise, so the shape whose widths come nearest to the mixture's is taken.
     """
     slopes = [
-        np.ascontiguousarray(differentiate(block.term(scaled(1.0)), x)[1]).view(complex)
-        for block in problem.blocks
+        np.ascontiguousarray(differentiate(spectrum.term(scaled(1.0)), x)[1]).view(complex)
+        for spectrum in problem.spectra
     ]
-    # What is known besides the spectra: the potentials and the stated priors.
-    stated = problem.terms([scaled(1.0)] * len(slopes))[len(slopes) :]
-    prior = linearize(stated, x).fisher + problem.range_precision
+    prior = linearize(problem.stated_terms, x).fisher + problem.range_precision
     drawn = [each + np.zeros((DRAWS, 1)) for each in residuals]
     shapes = _NOISE.grid()
     each_shape = [_fit(problem, slopes, prior, drawn, shape) for shape in shapes]
@@ -100,15 +105,15 @@ def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> 
     nearest = int(np.square(lacking).mean(axis=1).argmin())
     levels = np.median(fits.levels[nearest], axis=0)
     held = {
-        block.label: _decorrelator(block, shapes[nearest], level)
-        for block, level in zip(problem.blocks, levels, strict=True)
+        spectrum.label: _decorrelator(spectrum, shapes[nearest], level)
+        for spectrum, level in zip(problem.spectra, levels, strict=True)
     }
     return Known(held), np.exp(lacking[nearest])
 
 
-def _decorrelator(block: Block, shape: Array, level: float = 1.0) -> Standardizer:
+def _decorrelator(spectrum: SpectrumMeasurement, shape: Array, level: float = 1.0) -> Standardizer:
     """Residuals of zero stand for noise at the floor, which is then scaled to `level`."""
-    standardize = _NOISE.standardizer(block, np.zeros(len(block.spectrum), dtype=complex), shape)
+    standardize = _NOISE.standardizer(spectrum, np.zeros(len(spectrum.data), dtype=complex), shape)
     return lambda residuals: standardize(residuals) * (FLOOR / level)
 
 
@@ -117,14 +122,14 @@ def _fit(
 ) -> _Fits:
     """Fit, estimate each spectrum's noise level from what is left, and fit again."""
     whitened = []
-    for block, *parts in zip(problem.blocks, slopes, drawn, strict=True):
-        decorrelate = _decorrelator(block, shape)
+    for spectrum, *parts in zip(problem.spectra, slopes, drawn, strict=True):
+        decorrelate = _decorrelator(spectrum, shape)
         whitened.append([np.ascontiguousarray(decorrelate(each)).view(float) for each in parts])
     step = np.zeros((DRAWS, len(prior)))
     for _ in range(2):
         precision, gradient, levels = np.tile(prior, (DRAWS, 1, 1)), np.zeros(step.shape), []
-        for block, (rows, residuals) in zip(problem.blocks, whitened, strict=True):
-            own, freedom = block.columns, max(rows.shape[1] - len(rows), 1)
+        for spectrum, (rows, residuals) in zip(problem.spectra, whitened, strict=True):
+            own, freedom = spectrum.columns, max(rows.shape[1] - len(rows), 1)
             variance = np.square(residuals + step[:, own] @ rows).sum(axis=1) / freedom + FLOOR**2
             precision[:, own[:, None], own] += rows @ rows.T / variance[:, None, None]
             gradient[:, own] += residuals @ rows.T / variance[:, None]
@@ -133,9 +138,9 @@ def _fit(
         step = -(covariance @ gradient[..., None])[..., 0]
     likelihood = sum(
         _NOISE.log_likelihood(
-            block, own + step[:, block.columns] @ rows, np.tile(shape, (DRAWS, 1))
+            spectrum, own + step[:, spectrum.columns] @ rows, np.tile(shape, (DRAWS, 1))
         )
-        for block, rows, own in zip(problem.blocks, slopes, drawn, strict=True)
+        for spectrum, rows, own in zip(problem.spectra, slopes, drawn, strict=True)
     )
     evidence = log_evidence(likelihood, (step @ prior * step).sum(axis=1), precision)
     spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))

@@ -11,11 +11,11 @@ from scipy.special import softmax
 from cathodefit._types import Array
 from cathodefit.inference.mcmc.near_limit import Coordinates
 from cathodefit.inference.mcmc.target import Target
+from cathodefit.inference.measurements import Term
 from cathodefit.inference.optimize.descent import differentiate
 from cathodefit.inference.optimize.modes import Modes
 from cathodefit.inference.optimize.profiles import Trace
 from cathodefit.inference.optimize.spline import on_spline
-from cathodefit.inference.problem import Term
 
 _ANCHORS, _FEW_ANCHORS, _EACH, _GENERATIONS = 128, 48, 12, 3
 _LONG, _THIN = 0.6, 0.05
@@ -43,7 +43,9 @@ def first_guess(
     for _ in range(_GENERATIONS):
         x = _scatter(target, terms, anchors, rng)
         spread = 0.15 * (target.upper - target.lower)[size:]
-        shapes = rng.normal(modes.shapes.ravel(), spread, size=(len(x), len(spread)))
+        shapes = rng.normal(
+            np.ravel(list(modes.held.shapes.values())), spread, size=(len(x), len(spread))
+        )
         points = target.reflect(np.hstack([x, shapes]))
         density = np.concatenate([target.log_density(x) for x in np.array_split(points, 3)]).sum(
             axis=1

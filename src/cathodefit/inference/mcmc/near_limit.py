@@ -10,28 +10,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.problem import Block, Problem, Term
+from cathodefit.inference.measurements import SpectrumMeasurement, Term
+from cathodefit.inference.problem import Problem
 
 _CLOSE = 0.3
-"""The headroom below which it makes the better coordinate."""
+"""The margin, ln(limiting current / current), below which it makes the better coordinate."""
 _RANGE = (-12.0, 2.5)
 """Of its logarithm."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Exchange:
-    """Moving `columns` by t times `powers` adds t to the block's headroom. The first power is 1.
+    """Moving `columns` by t times `powers` adds t to the spectrum's margin. The first power is 1.
 
-    The new coordinates are the logarithm of the headroom, and what that move leaves unchanged.
+    The new coordinates are the logarithm of the margin, and what that move leaves unchanged.
     """
 
-    block: Block
+    spectrum: SpectrumMeasurement
     columns: Array
     powers: Array
 
-    def limit_margin(self, x: Array) -> Array:
+    def margin(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            found = self.block.model.limit_margin(self.block.values(x[..., self.block.columns]))
+            found = self.spectrum.model.limit_margin(self.spectrum.sources.along(x))
         return np.asarray(found)[..., 0]
 
 
@@ -39,8 +40,8 @@ class Coordinates:
     """Those of `problem`, exchanged for each spectrum that is close to its limit at `peak`."""
 
     def __init__(self, problem: Problem, peak: Array) -> None:
-        possible = filter(None, (_exchange(problem, block) for block in problem.blocks))
-        self._exchanges = [each for each in possible if each.limit_margin(peak) < _CLOSE]
+        possible = filter(None, (_exchange(problem, spectrum) for spectrum in problem.spectra))
+        self._exchanges = [each for each in possible if each.margin(peak) < _CLOSE]
         self._peak = self.exchange(peak)
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         for each in self._exchanges:
@@ -55,7 +56,7 @@ class Coordinates:
         y = x.copy()
         for each in self._exchanges:
             y[..., each.columns] -= x[..., each.columns[:1]] * each.powers
-            y[..., each.columns[0]] = np.log(np.clip(each.limit_margin(x), *np.exp(_RANGE)))
+            y[..., each.columns[0]] = np.log(np.clip(each.margin(x), *np.exp(_RANGE)))
         return y
 
     def restore(self, y: Array) -> Array:
@@ -63,19 +64,19 @@ class Coordinates:
         x = y.copy()
         for each in self._exchanges:
             x[..., each.columns[0]] = 0
-            shift = np.exp(y[..., each.columns[0]]) - each.limit_margin(x)
+            shift = np.exp(y[..., each.columns[0]]) - each.margin(x)
             x[..., each.columns] += shift[..., None] * each.powers
         return x
 
     @property
     def logarithms(self) -> list[int]:
-        """The columns that hold the logarithm of a headroom. Their sum is the log Jacobian."""
+        """The columns that hold the logarithm of a margin. Their sum is the log Jacobian."""
         return [int(each.columns[0]) for each in self._exchanges]
 
     def term(self, term: Term) -> Term:
         """The same term, as a function of the new coordinates."""
         linked = [
-            x.block.columns for x in self._exchanges if np.isin(x.columns, term.columns).any()
+            x.spectrum.columns for x in self._exchanges if np.isin(x.columns, term.columns).any()
         ]
         if not linked:
             return term
@@ -89,11 +90,15 @@ class Coordinates:
         return Term(columns, residuals)
 
 
-def _exchange(problem: Problem, block: Block) -> _Exchange | None:
+def _exchange(problem: Problem, spectrum: SpectrumMeasurement) -> _Exchange | None:
     """It is exact if each parameter that sets the limit is this spectrum's own, or is zero."""
-    powers = {name: x for name, x in block.model.limit_powers.items() if block.fixed.get(name) != 0}
-    if not powers or not powers.keys() <= block.free.keys():
+    powers = {
+        name: x
+        for name, x in spectrum.model.limit_powers.items()
+        if spectrum.sources.fixed.get(name) != 0
+    }
+    if not powers or not powers.keys() <= spectrum.sources.free.keys():
         return None
-    columns = np.array([block.free[name] for name in powers])
+    columns = np.array([spectrum.sources.free[name] for name in powers])
     own = (problem.users[columns] == 1).all()
-    return _Exchange(block, columns, np.array(list(powers.values()))) if own else None
+    return _Exchange(spectrum, columns, np.array(list(powers.values()))) if own else None

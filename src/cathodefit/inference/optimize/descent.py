@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.problem import Term
+from cathodefit.inference.measurements import Term
 
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.inference.measurements import Term
 from cathodefit.inference.optimize.descent import (
     chi_square,
     descend,
@@ -15,7 +16,7 @@ from cathodefit.inference.optimize.descent import (
 )
 from cathodefit.inference.optimize.modes import THRESHOLD, Modes
 from cathodefit.inference.optimize.spline import on_spline
-from cathodefit.inference.problem import Problem, Term
+from cathodefit.inference.problem import Problem
 
 CLEAR = 9.0
 """The rise that closes an interval. Noise alone often gives THRESHOLD on a flat profile."""
@@ -75,7 +76,7 @@ def _subproblems(
     Shared variables are profiled on the whole problem. So are all, of a few spectra. Of many, the
     others are replaced by their quadratic form, so that the total cost stays linear.
     """
-    used, users = [block.all_columns for block in problem.blocks], problem.users
+    used, users = [group.columns for group in problem.groups], problem.users
     if (users > 1).any():
         exact = len(used) <= _MOST_EXACT
         yield np.arange(len(peak)), np.flatnonzero((users > 1) | exact), list(terms)
@@ -117,7 +118,7 @@ def _walk(
     side = np.resize([-1.0, 1.0], len(index))
     frozen = np.eye(len(peak), dtype=bool)[index]
     end, longest = np.where(side > 0, upper[index], lower[index]), (upper - lower)[index] / 12
-    lowest, sketch = chi_square(terms, peak), on_spline(terms, peak, fine=True)
+    lowest, spline = chi_square(terms, peak), on_spline(terms, peak, fine=True)
     variance = np.diag(spread)[index]
     heading = spread[index] / variance[:, None]
     step = np.minimum(_STRIDE * np.sqrt(variance), longest / 4)
@@ -130,13 +131,13 @@ def _walk(
             break
         move = side[rows] * np.minimum(step[rows], np.abs(end[rows] - x[rows, index[rows]]))
         trial, _ = descend(
-            sketch, x[rows] + move[:, None] * heading[rows], lower, upper,
+            spline, x[rows] + move[:, None] * heading[rows], lower, upper,
             frozen=frozen[rows], iterations=15, tolerance=0.03,
         )  # fmt: skip
-        chi2 = chi_square(terms, trial)  # The sketch finds the way, but gives no height.
+        chi2 = chi_square(terms, trial)  # The spline finds the way, but gives no height.
         reached = np.sqrt(np.maximum(chi2 - lowest, 0))
         climb = reached - height[rows]
-        # A leap is more likely a failed descent than a wall: retry it with a shorter step.
+        # A steep climb is more likely a failed descent than a wall: retry with a shorter step.
         taken = (climb < 2.5 * _STRIDE) | (np.abs(move) < 1e-6)
         step[rows] = np.abs(move) * np.clip(_STRIDE / np.maximum(climb, 1e-9), 0.2, 2.5)
         step = np.minimum(step, longest)
@@ -165,8 +166,8 @@ def _propped(
         lower, upper = (each[columns] for each in problem.loose_bounds)
         starts = np.vstack([walks[0][1][0], ends[suspect]])
         held = np.vstack([np.zeros(len(columns), dtype=bool), frozen[suspect]])
-        sketch = on_spline(terms, starts[0])
-        x, _ = descend(sketch, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
+        spline = on_spline(terms, starts[0])
+        x, _ = descend(spline, starts, lower, upper, frozen=held, iterations=15, tolerance=0.03)
         chi2 = chi_square(terms, x)
         suspect[suspect] = chi2[1:] - chi2.min() < THRESHOLD
     return np.asarray(suspect)

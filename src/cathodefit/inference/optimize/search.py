@@ -9,10 +9,15 @@ from scipy.sparse.csgraph import connected_components
 
 from cathodefit._types import Array
 from cathodefit.errors import InputError
-from cathodefit.inference.noise import independent_level
+from cathodefit.inference.likelihood import deviance, least_squares_weights, uniform_weights
+from cathodefit.inference.measurements import IMPOSSIBLE, Term
 from cathodefit.inference.optimize.descent import chi_square, descend, differentiate
-from cathodefit.inference.optimize.one_spectrum import PROVISIONAL, refit_block, search_block
-from cathodefit.inference.problem import IMPOSSIBLE, Problem, Standardizer, Term, scaled
+from cathodefit.inference.optimize.one_spectrum import (
+    PROVISIONAL_NOISE,
+    refit_spectrum,
+    search_spectrum,
+)
+from cathodefit.inference.problem import Problem, Weights
 
 CLEARLY_LOWER = 0.25
 """A fall in chi-square that marks a better optimum, and not the slack of a descent."""
@@ -28,11 +33,11 @@ class Optima(NamedTuple):
 def find_optima(problem: Problem) -> Optima:
     """Screen many starts, descend from the best few, and polish the winner with lmfit."""
     sharing = bool((problem.users > 1).any())
-    alone = [search_block(problem, block) for block in problem.blocks]
+    alone = [search_spectrum(problem, spectrum) for spectrum in problem.spectra]
     starts = _joint_starts(problem, alone) if sharing else _assemble(problem, alone)
-    terms = problem.terms([PROVISIONAL] * len(alone))
+    terms = problem.terms(uniform_weights(problem, PROVISIONAL_NOISE))
     bounds = problem.lower, problem.upper
-    ends, chi2 = descend(terms, _with_kinetics(problem, starts), *bounds)
+    ends, chi2 = descend(terms, _completed(problem, starts), *bounds)
     best = ends[chi2.argmin()]
 
     def reweighted(*rivals: Array) -> tuple[Array, Array]:
@@ -44,15 +49,16 @@ def find_optima(problem: Problem) -> Optima:
     best, ends = reweighted()
     if sharing:
         best, ends = reweighted(_crossed(problem, least_squares_terms(problem, best), best, ends))
-        again = search_again(problem, best, _noise_weights(problem, best))
+        again = search_again(problem, best, least_squares_weights(problem, best))
         ends = np.vstack([ends, again[1:]])
         best, ends = reweighted(again[0])
     best = _polish(problem, least_squares_terms(problem, best), best)
-    for block, residuals in zip(problem.blocks, problem.residuals(best), strict=True):
-        if (residuals.real >= IMPOSSIBLE).all():
+    for each in problem.measurements:
+        if (each.residuals_at(best).real >= IMPOSSIBLE).all():
             raise InputError(
-                f"With the fixed values and bounds given, the model has no solution for "
-                f"{block.label}. {block.model.no_solution(block.values_at(best))}"
+                "With the fixed values and bounds given, the model has no solution for "
+                f"{each.label}.",
+                each.model.no_solution(each.sources.at(best)),
             )
     return Optima(best, ends)
 
@@ -60,69 +66,56 @@ def find_optima(problem: Problem) -> Optima:
 def improve_optimum(problem: Problem, best: Array, points: Array) -> Array:
     """The least-squares optimum, after descents from `points` that other steps came upon.
 
-    Each optimum looks good under its own noise levels, so they are compared by `_deviance`.
+    Each optimum looks good under its own noise levels, so they are compared by their `deviance`.
     """
     while True:
         terms = least_squares_terms(problem, points[0])
         points, _ = descend(terms, points, problem.lower, problem.upper, tolerance=0.01)
-        deviances = [_deviance(problem, each) for each in points]
-        if min(deviances) > _deviance(problem, best) - CLEARLY_LOWER:
+        deviances = [deviance(problem, each) for each in points]
+        if min(deviances) > deviance(problem, best) - CLEARLY_LOWER:
             return best
         points = points[np.argsort(deviances)]
         best = points[0] = _polish(problem, least_squares_terms(problem, points[0]), points[0])
 
 
-def _deviance(problem: Problem, x: Array) -> float:
-    """What reweighted least squares minimises: -2 ln(likelihood) at the best noise levels."""
-    spectra = sum(
-        2 * (2 * len(residuals) - len(block.free)) * np.log(independent_level(block, residuals))
-        for block, residuals in zip(problem.blocks, problem.residuals(x), strict=True)
-    )
-    return float(spectra + chi_square(least_squares_terms(problem, x)[len(problem.blocks) :], x))
-
-
 def least_squares_terms(problem: Problem, x: Array) -> list[Term]:
-    """Spectra, potentials and priors weigh against each other by the noise levels seen at `x`."""
-    return problem.terms(_noise_weights(problem, x))
+    """Chi-square, with the spectra weighed against the rest by the noise levels seen at `x`."""
+    return problem.terms(least_squares_weights(problem, x))
 
 
-def _noise_weights(problem: Problem, x: Array) -> list[Standardizer]:
-    return [scaled(each) for each in map(independent_level, problem.blocks, problem.residuals(x))]
-
-
-def search_again(problem: Problem, x: Array, standardizers: Sequence[Standardizer]) -> Array:
+def search_again(problem: Problem, x: Array, weights: Weights) -> Array:
     """Search each spectrum afresh under other weights, with the shared variables held at `x`."""
     held = np.where(problem.users > 1, x, np.nan)
     minima = [
-        search_block(
+        search_spectrum(
             problem,
-            block,
-            held=held[block.columns],
-            standardize=each,
-            near=x[block.columns],
+            each,
+            held=held[each.columns],
+            standardize=weights[each.label],
+            near=x[each.columns],
         )
-        for block, each in zip(problem.blocks, standardizers, strict=True)
+        for each in problem.spectra
     ]
-    return _with_kinetics(problem, _assemble(problem, minima))
+    return _completed(problem, _assemble(problem, minima))
 
 
 def _assemble(problem: Problem, parts: Sequence[Array]) -> Array:
     """Each spectrum at its best minimum; then one spectrum at a time at each of its others."""
     rows = [np.zeros(len(problem.variables))]
-    for block, minima in zip(problem.blocks, parts, strict=True):
-        rows[0][block.columns] = minima[0]
-    for block, minima in zip(problem.blocks, parts, strict=True):
+    for spectrum, minima in zip(problem.spectra, parts, strict=True):
+        rows[0][spectrum.columns] = minima[0]
+    for spectrum, minima in zip(problem.spectra, parts, strict=True):
         for rival in minima[1:]:
             rows.append(rows[0].copy())
-            rows[-1][block.columns] = rival
+            rows[-1][spectrum.columns] = rival
     return np.array(rows)
 
 
 def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
     """Give the shared variables the values that single spectra suggest, and refit the others."""
     suggested = np.full((len(alone), max(map(len, alone)), len(problem.variables)), np.nan)
-    for rows, block, minima in zip(suggested, problem.blocks, alone, strict=True):
-        rows[: len(minima), block.columns] = minima
+    for rows, spectrum, minima in zip(suggested, problem.spectra, alone, strict=True):
+        rows[: len(minima), spectrum.columns] = minima
     shared = np.isfinite(suggested[:, 0]).sum(axis=0) > 1
     values = suggested[..., shared]
     starts = [_assemble(problem, alone)[0]]
@@ -134,8 +127,8 @@ def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
         held = np.full(len(shared), np.nan)
         held[shared] = choice
         refits = [
-            refit_block(problem, each, minima, held[each.columns])[None]
-            for each, minima in zip(problem.blocks, alone, strict=True)
+            refit_spectrum(problem, each, minima, held[each.columns])[None]
+            for each, minima in zip(problem.spectra, alone, strict=True)
         ]
         starts.append(_assemble(problem, refits)[0])
     return np.array(starts)
@@ -143,8 +136,7 @@ def _joint_starts(problem: Problem, alone: Sequence[Array]) -> Array:
 
 def _crossed(problem: Problem, terms: Sequence[Term], best: Array, ends: Array) -> Array:
     """Cells find their optima independently, so try each in the valley that another start found."""
-    uses = np.array([np.isin(np.arange(len(best)), each.all_columns) for each in problem.blocks])
-    uses &= problem.users < len(uses)
+    uses = problem.uses & (problem.users < len(problem.groups))
     _, cells = connected_components(uses @ uses.T)
     masks = [uses[cells == each].any(axis=0) for each in np.flatnonzero(np.bincount(cells) > 1)]
     if not masks:
@@ -155,11 +147,13 @@ def _crossed(problem: Problem, terms: Sequence[Term], best: Array, ends: Array) 
     return np.vstack([best, *(np.where(own, ends, best) for own in masks)])
 
 
-def _with_kinetics(problem: Problem, x: Array) -> Array:
+def _completed(problem: Problem, x: Array) -> Array:
+    """Fill in the variables that no spectrum shows, as the other measurements suggest them."""
     x = x.copy()
-    for block in problem.blocks:
-        if block.kinetic is not None:
-            x[:, block.kinetic] = block.implied_kinetics(x[:, block.columns])[0]
+    for each in problem.others:
+        for name, coordinate in each.suggested(each.sources.along(x)).items():
+            if (column := each.sources.leading_column(name)) is not None:
+                x[:, column] = np.ravel(coordinate)
     return x
 
 
