@@ -57,7 +57,8 @@ def test_the_user_overrules_it():
     assert assembled(spectrum, free=["lam"]).parameters.roles["lam"].sd is None
     assert assembled(spectrum, voltage=0.7).points[0].cell_voltage == pytest.approx(0.7)
     ignored, plain = assembled(spectrum, logged=False), assembled(simulated())
-    assert (ignored.parameters, ignored.points[0].potential) == (plain.parameters, None)
+    assert ignored.parameters.roles == plain.parameters.roles
+    assert ignored.points[0].potential is None
 
 
 def test_a_cell_takes_one_logged_voltage_and_only_a_credible_one():

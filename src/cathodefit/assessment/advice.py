@@ -13,7 +13,7 @@ from cathodefit.errors import Notice
 from cathodefit.inference.measurements import SpectrumMeasurement
 from cathodefit.inference.optimize.profiles import crossings
 from cathodefit.inference.parameter_map import Variable
-from cathodefit.models.advice import SEVERAL_CURRENTS, Advice
+from cathodefit.models.records import SEVERAL_CURRENTS, Advice
 from cathodefit.phrases import Option, Phrase, phrase
 from cathodefit.results.estimate import Estimate, repeats_input
 from cathodefit.rounding import rounded, rounded_alike

@@ -10,7 +10,7 @@ from cathodefit.inference.measurements import SpectrumMeasurement
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.parameter_map import Sources
 from cathodefit.inference.propagation import Probe
-from cathodefit.models.per_area import CONVERSIONS, converted
+from cathodefit.models.values import CONVERSIONS, converted
 from cathodefit.results.estimate import Estimate, Verdict
 
 _OPPOSITE: dict[Verdict, Verdict] = {"lower_bound": "upper_bound", "upper_bound": "lower_bound"}

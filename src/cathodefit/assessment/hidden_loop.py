@@ -14,7 +14,7 @@ from cathodefit.inference.optimize.descent import differentiate, linearize
 from cathodefit.inference.optimize.search import least_squares_terms
 from cathodefit.inference.solution import Solution
 from cathodefit.models.closed_forms import ClosedForm
-from cathodefit.models.series import z_loop
+from cathodefit.models.components import z_loop
 from cathodefit.phrases import Option, phrase
 
 _TIMES, _EXPONENT = np.array([[0.3], [1.0], [3.0], [10.0]]), 0.8

@@ -17,7 +17,7 @@ from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.solution import Solution
-from cathodefit.models.typical import ATYPICAL
+from cathodefit.models.parameter import ATYPICAL
 from cathodefit.phrases import phrase
 from cathodefit.results.estimate import Estimate
 from cathodefit.rounding import rounded

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.assessment.doubts import POOR_FIT
+from cathodefit.assessment.loads import is_misfit
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
 from cathodefit.errors import Notice
@@ -12,7 +14,6 @@ from cathodefit.inference.measurements import SpectrumMeasurement, VoltageMeasur
 from cathodefit.inference.parameter_map import Variable
 from cathodefit.inference.problem import Group
 from cathodefit.phrases import Option, phrase
-from cathodefit.results.quoting import POOR_FIT, is_misfit
 from cathodefit.rounding import rounded
 
 _CONFLICT = 3.3

@@ -32,7 +32,7 @@ from cathodefit.comparison.pairing import Pair
 from cathodefit.display import listing
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.notices import KINETICS
-from cathodefit.results.comparison import Claim
+from cathodefit.results.comparison_values import Claim
 from cathodefit.rounding import rounded
 
 FACTOR = 2.0

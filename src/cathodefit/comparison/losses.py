@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Value
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.priors import MOSTLY
 from cathodefit.comparison.pairing import Pair
 from cathodefit.fitting.pipeline import Fitted
@@ -16,9 +17,8 @@ from cathodefit.fitting.voltages import loss_model
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe
 from cathodefit.models.records import TOTAL_LOSS
-from cathodefit.results.comparison import ExtraLoss
+from cathodefit.results.comparison_values import ExtraLoss
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.result import Result
 
 _NEGLIGIBLE = 5.0
 """In mV, about what a cell's voltage repeats to. So narrow an interval needs no parameter known."""

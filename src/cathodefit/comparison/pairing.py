@@ -16,7 +16,7 @@ from cathodefit.errors import Notice
 from cathodefit.inference.measurements import SpectrumMeasurement, VoltageMeasurement
 from cathodefit.inference.parameter_map import Sources, Variable
 from cathodefit.models.model import Model
-from cathodefit.results.comparison import Cell
+from cathodefit.results.comparison_values import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Settings
 

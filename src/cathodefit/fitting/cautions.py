@@ -4,8 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment import validity
+from cathodefit.assessment.cross_check import cross_check_lead, disputed
+from cathodefit.assessment.doubts import per_apparent_thickness
 from cathodefit.assessment.hidden_loop import check_hidden_loop
+from cathodefit.assessment.loads import ambiguities
 from cathodefit.assessment.priors import check_typical
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import listing
@@ -17,14 +21,7 @@ from cathodefit.inference.solution import Solution
 from cathodefit.notices import FILE_FAULTS
 from cathodefit.quality.findings import OUTLIER_SHARE
 from cathodefit.quality.loop import check_loop
-from cathodefit.results.quoting import (
-    ambiguities,
-    cross_check_lead,
-    disputed,
-    per_apparent_thickness,
-)
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result
 from cathodefit.rounding import rounded
 from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options

@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError
 from cathodefit.fitting import summary
@@ -18,9 +19,8 @@ from cathodefit.inference.side_by_side import side_by_side
 from cathodefit.inference.solution import Solution, solve
 from cathodefit.models.registry import find_model
 from cathodefit.results.records import CrossCheck
-from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly, assemble
-from cathodefit.study.experiments import Experiment, Source, gather
+from cathodefit.study.experiments import Experiment, Source, read_experiments
 from cathodefit.study.options import Options
 from cathodefit.study.preparation import prepare
 from cathodefit.study.provenance import record_provenance
@@ -93,7 +93,7 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     InputError
         If the input cannot be used. The message names the cause and the remedy.
     """
-    chosen, experiments = gather(source, options)
+    chosen, experiments = read_experiments(source, options)
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
         return fit_experiments(source, chosen, experiments, progress)[0]

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment import advice, validity
 from cathodefit.assessment.combinations import find_combinations
 from cathodefit.assessment.derived import computed_parameter, derive, other_form
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.assessment.losses import estimate_losses
+from cathodefit.assessment.quoting import with_flags
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
@@ -22,7 +24,6 @@ from cathodefit.models.registry import CUSTOM, find_model
 from cathodefit.notices import WRONG_MODEL
 from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.quoting import with_flags
 from cathodefit.results.records import (
     CrossCheck,
     FittedSpectrum,
@@ -32,7 +33,6 @@ from cathodefit.results.records import (
     Sampling,
     SecondOptimum,
 )
-from cathodefit.results.result import Result
 from cathodefit.results.stored_model import ModelRecord
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly

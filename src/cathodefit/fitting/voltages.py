@@ -9,14 +9,14 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment.losses import LossModel
+from cathodefit.conditions import OF_THE_POTENTIAL
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.records import V_CELL
 from cathodefit.results.records import MeasuredCurve, Voltage
-from cathodefit.results.result import Result
 from cathodefit.study.assembly import Assembly
-from cathodefit.study.inheritance import OF_THE_POTENTIAL
 from cathodefit.study.logged import logged_cell_voltage
 from cathodefit.study.operating_point import POTENTIAL_SD
 from cathodefit.study.polarization import voltage_at

@@ -15,8 +15,7 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.models.laws import Law
-from cathodefit.models.parameter import Parameter
-from cathodefit.models.typical import Typical, levelled_off
+from cathodefit.models.parameter import Parameter, Typical, levelled_off
 from cathodefit.models.values import Point, Values, with_current_density
 
 

@@ -9,13 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.errors import InputError, Notice
-from cathodefit.models.per_area import CONVERSIONS
+from cathodefit.models.values import CONVERSIONS
 from cathodefit.planning.ranking import Target
 from cathodefit.planning.records import Forecast
 from cathodefit.planning.starting_point import StartingPoint, from_result
-from cathodefit.results.comparison import Comparison, Ratio
-from cathodefit.results.result import Result
+from cathodefit.results.comparison_values import Ratio
 
 _BOTH = Notice(
     "both-cells",

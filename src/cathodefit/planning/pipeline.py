@@ -8,6 +8,8 @@ from typing import Any, Unpack
 
 from threadpoolctl import threadpool_limits
 
+from cathodefit.answers.kinds import Comparison, Result
+from cathodefit.answers.storage import load
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameters import PARAMETERS
@@ -22,9 +24,6 @@ from cathodefit.planning.starting_point import (
     from_assumptions,
     from_result,
 )
-from cathodefit.results.comparison import Comparison
-from cathodefit.results.result import Result
-from cathodefit.results.storage import load
 from cathodefit.study.options import PlanOptions, Scope, validate
 from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
 from cathodefit.units import to_number

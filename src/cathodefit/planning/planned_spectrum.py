@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from cathodefit._types import Array
+from cathodefit.answers.kinds import Result
 from cathodefit.assessment import validity
 from cathodefit.errors import InputError
 from cathodefit.inference.measurements import SpectrumMeasurement
@@ -16,8 +17,8 @@ from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.models.values import Point, with_current_density
 from cathodefit.planning.records import Measurement
 from cathodefit.planning.scatter import draw_residuals
+from cathodefit.results.fit_values import model_of
 from cathodefit.results.records import FittedSpectrum
-from cathodefit.results.result import Result, model_of
 from cathodefit.rounding import rounded_outwards
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.experiments import Experiment

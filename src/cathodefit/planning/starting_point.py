@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from cathodefit.answers.kinds import Result
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.cathode import Cathode
@@ -25,7 +26,7 @@ from cathodefit.planning.planned_spectrum import (
 )
 from cathodefit.planning.records import Measurement
 from cathodefit.results.estimate import repeats_input
-from cathodefit.results.result import Result, model_of
+from cathodefit.results.fit_values import model_of
 from cathodefit.rounding import rounded
 from cathodefit.study.typed_values import to_uncertain
 

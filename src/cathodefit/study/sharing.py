@@ -16,8 +16,8 @@ from cathodefit.errors import InputError, Notice, naming, unknown_name
 from cathodefit.inference.parameter_map import Follower, Sources, Variable
 from cathodefit.models.laws import LAWS, Coefficient, Law
 from cathodefit.models.parameter import Parameter
-from cathodefit.models.per_area import CONVERSIONS
 from cathodefit.models.registry import find_parameter
+from cathodefit.models.values import CONVERSIONS
 from cathodefit.study.experiments import Experiment
 from cathodefit.study.fixed_and_free import FixedOrFree
 from cathodefit.study.operating_point import OperatingPoint

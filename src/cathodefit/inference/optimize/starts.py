@@ -5,8 +5,8 @@ import numpy as np
 from cathodefit._types import Array, Value
 from cathodefit.inference.measurements import SpectrumMeasurement
 from cathodefit.inference.problem import Problem
+from cathodefit.models.parameter import SpectrumFeatures
 from cathodefit.models.parameters import DRAWN_FIRST, PARAMETERS
-from cathodefit.models.spectrum_features import SpectrumFeatures
 from cathodefit.models.values import with_current_density
 
 
