@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice, unknown_name
+from cathodefit.unit_names import Unit as Unit
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Unit = Literal["ohm", "ohm cm2"]
 CONDITION_HEADINGS = {
     "temperature": "temperature_K",
     "pressure": "pressure_absolute_Pa",

@@ -7,13 +7,14 @@ from typing import Any
 from cathodefit.campaign.headings import FILE_TIME, NEED_UNITS, UNITS, Field, rename
 from cathodefit.constants import ATMOSPHERE
 from cathodefit.errors import InputError
+from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.typed_values import to_uncertain
-from cathodefit.units import to_number
+from cathodefit.units import PLUS_MINUS, to_number
 
 NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 """A setting's bare number. A decimal comma has been dealt with by the table or the pattern."""
-_UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:\+/?-|±)\s*(.*)")
+_UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:{PLUS_MINUS.pattern})\s*(.*)")
 
 Labels = dict[str, float | str]
 
@@ -29,12 +30,12 @@ def interpret(stated: Mapping[Field, str]) -> tuple[dict[str, Any], Labels]:
 
 
 def labels_of(stated: Mapping[Field, str]) -> Labels:
-    """A label stays text, since 1.10 and 1.1 may be two samples."""
+    """The labels among some fields. They stay text, since 1.10 and 1.1 may be two samples."""
     return {each.name: text for each, text in stated.items() if text and each.is_label}
 
 
 def _quantity(field: Field, text: str) -> float | str:
-    """The heading's unit goes to a number that has none of its own."""
+    """A setting's value as it would be typed. A bare number gets the unit of its heading."""
     if field.gauge:
         given = f"{text} {field.unit}" if NUMBER.fullmatch(text) else text
         return f"{to_number(field.name, given, 'Pa') + ATMOSPHERE!r} Pa"
@@ -45,12 +46,14 @@ def _quantity(field: Field, text: str) -> float | str:
         return text
     if not field.unit and field.name in NEED_UNITS:
         meant = rename(field.heading, f"{field.name} ({NUMBER.sub('', NEED_UNITS[field.name])})")
-        raise InputError(f"{field.heading} = {text} needs its unit. Give it like {meant}.")
+        raise InputError(
+            f"{field.heading} = {text} needs its unit.", phrase("Give it like {}.", meant)
+        )
     return f"{text} {field.unit}" if field.unit else float(text)
 
 
 def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) -> Labels:
-    """The stated conditions as numbers, and what the file logs where nothing is stated."""
+    """A spectrum's conditions for the summary, in `UNITS`: as stated, or else as its file logs."""
     found: Labels = {}
     if spectrum is not None:
         if spectrum.time is not None:

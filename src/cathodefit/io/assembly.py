@@ -20,8 +20,8 @@ from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.sweeps import false_jumps, is_ordered
 from cathodefit.io.tables.columns import layouts
 from cathodefit.io.tables.headerless import assume_columns
+from cathodefit.io.tables.roles import Given
 from cathodefit.io.tables.table import ColumnNames, Sign, Table, count
-from cathodefit.io.units import Given
 from cathodefit.phrases import joined, phrase
 from cathodefit.spectrum import Spectrum
 

@@ -13,13 +13,14 @@ from cathodefit.io.scales import (
     with_suffixes,
     without_unusable,
 )
-from cathodefit.io.tables.columns import DC_VALUES, SIGMAS, Column, Layout
+from cathodefit.io.tables.columns import Column, Layout
 from cathodefit.io.tables.fields import is_number
 from cathodefit.io.tables.headings import is_spreadsheet_error
+from cathodefit.io.tables.roles import DC_VALUES, SIGMAS, Given, own_scale
 from cathodefit.io.tables.table import Sign, Table, TextGrid
-from cathodefit.io.units import Given, Scale, own_scale
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Unit
+from cathodefit.unit_names import Scale
 
 _NOTICE_ORDER = (
     "column-ignored",

@@ -16,8 +16,8 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import NoSpectrumError, Source, load
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings
-from cathodefit.io.tables.headings import STACK_VOLTAGES
 from cathodefit.io.tables.numbers import Numbers
+from cathodefit.io.tables.roles import STACK_VOLTAGES
 from cathodefit.io.tables.suffixes import apply_suffixes
 from cathodefit.io.tables.table import Table, left_out
 from cathodefit.io.tables.text_tables import find_tables, main_table

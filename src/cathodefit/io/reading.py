@@ -12,11 +12,11 @@ from cathodefit.errors import InputError, Notice, naming, unknown_name, whole_te
 from cathodefit.io.assembly import ReadOptions, spectra_of
 from cathodefit.io.formats import tables_of
 from cathodefit.io.source import FileName, NoSpectrumError, Source, load
-from cathodefit.io.tables.columns import DC_VALUES, check_names
+from cathodefit.io.tables.columns import check_names
 from cathodefit.io.tables.headerless import may_hold_sweep
+from cathodefit.io.tables.roles import BASE_UNITS, scale_of
 from cathodefit.io.tables.table import ColumnNames, Sign, count, left_out
 from cathodefit.io.tables.workbook import sheets_of
-from cathodefit.io.units import scale_of
 from cathodefit.phrases import Option, as_flag, joined, phrase
 from cathodefit.spectrum import Spectrum
 
@@ -146,7 +146,7 @@ def _checked_options(
             phrase("Give {unit} as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."),
         )
     plain, given = dict(names), {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
-    for role in names.keys() & {"frequency", *DC_VALUES}:
+    for role in names.keys() & BASE_UNITS.keys():
         name, _, attached = str(names[role]).rpartition("@")
         if name and (scale := scale_of(role, attached)):
             plain[role], given[role] = name, scale

@@ -6,13 +6,19 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.tables.columns import DC_VALUES, SIGMAS, Column, Layout
+from cathodefit.io.tables.columns import Column, Layout
 from cathodefit.io.tables.numbers import Numbers
+from cathodefit.io.tables.roles import (
+    BASE_UNITS,
+    DC_VALUES,
+    IMPEDANCE_ROLES,
+    SIGMAS,
+    Given,
+    own_scale,
+)
 from cathodefit.io.tables.suffixes import apply_suffixes
-from cathodefit.io.units import IMPEDANCE_ROLES, Given, Scale, own_scale
 from cathodefit.phrases import Option, Text, phrase
-
-_BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}
+from cathodefit.unit_names import Scale
 
 
 def column_notice(
@@ -135,8 +141,8 @@ def _spell(scale: Scale, role: str = "z_real") -> str:
     if role == "phase":
         return "radians" if scale.factor == 1 else "degrees"
     prefixes = {1: "", 1e-6: "micro", 1e-3: "milli", 1e3: "kilo", 1e6: "mega"}
-    unit = _BASE_UNITS.get(role, scale.unit)
-    prefix = None if role in _BASE_UNITS and scale.factor != 1 else prefixes.get(scale.factor)
+    unit = BASE_UNITS.get(role, scale.unit)
+    prefix = None if role in BASE_UNITS and scale.factor != 1 else prefixes.get(scale.factor)
     return f"units of {scale.factor:g} {unit}" if prefix is None else prefix + unit
 
 
@@ -156,7 +162,7 @@ def other_scale(column: Column, values: Floats, notices: list[Notice]) -> Scale:
     _require_known_unit(column)
     if scale and not scale.guessed:
         return scale
-    name = "rad/s" if scale else _BASE_UNITS.get(role, "degrees")
+    name = "rad/s" if scale else BASE_UNITS.get(role, "degrees")
     if role == "phase":
         sizes = np.abs(values[np.isfinite(values)])
         if sizes.size and sizes.max() <= 2 * math.pi:
@@ -176,8 +182,8 @@ def _remedy(column: Column) -> Text:
         return phrase("Give the unit with {unit}, such as {unit:ohm} or {unit:'mohm cm2'}.")
     if role == "phase":
         return phrase("Give {phase_unit:deg} or {phase_unit:rad}.")
-    if role in _BASE_UNITS:
-        with_unit = Option("columns", f"{column.index + 1}@{_BASE_UNITS[role]}", role)
+    if role in BASE_UNITS:
+        with_unit = Option("columns", f"{column.index + 1}@{BASE_UNITS[role]}", role)
         return phrase("Give the unit as in {}.", with_unit)
     return ""
 

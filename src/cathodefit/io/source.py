@@ -8,6 +8,7 @@ import codecs
 import math
 import re
 import stat
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -174,6 +175,17 @@ def decode(data: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
     return data.decode(max(_CODE_PAGES, key=partial(_signs, data[:50_000])), errors="replace")
+
+
+def normalise(text: str) -> str:
+    """Repair text that was wrongly read as Windows-1252, and make its quotes and dashes plain."""
+    if not text.isascii():
+        with suppress(UnicodeError):
+            text = decode(text.encode("cp1252"))
+        text = re.sub("[\u2018\u2019\u2032\u00b4]", "'", text)
+        text = re.sub("[\u201c\u201d\u2033]", "''", text)
+        text = re.sub("[\u2010-\u2014\u2212]", "-", unicodedata.normalize("NFKC", text))
+    return text.replace('"', "''").strip()
 
 
 def _signs(data: bytes, code_page: str) -> int:

@@ -12,9 +12,9 @@ from cathodefit.errors import InputError
 from cathodefit.files import write_file
 from cathodefit.io.source import MAX_FILE_BYTES, FileName, Source, number
 from cathodefit.io.tables.fields import SPACES, is_blank
+from cathodefit.io.tables.roles import scale_of
 from cathodefit.io.tables.table import ColumnNames, Table, TextGrid
 from cathodefit.io.tables.text_tables import spectrum_tables
-from cathodefit.io.units import scale_of
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import CONDITION_HEADINGS, Spectrum
 

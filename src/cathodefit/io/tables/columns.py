@@ -7,17 +7,12 @@ import numpy as np
 
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.io.source import NoSpectrumError
+from cathodefit.io.source import NoSpectrumError, normalise
 from cathodefit.io.tables.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
+from cathodefit.io.tables.roles import CARTESIAN, IMPEDANCE_ROLES, POLAR, ROLES
 from cathodefit.io.tables.table import ColumnNames, count
-from cathodefit.io.units import IMPEDANCE_ROLES, Scale, normalise
 from cathodefit.phrases import Option, joined, phrase
-
-CARTESIAN = ("z_real", "z_imag")
-POLAR = ("modulus", "phase")
-SIGMAS = ("sigma", "sigma_real", "sigma_imag")
-DC_VALUES = ("current", "voltage", "time")
-ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *DC_VALUES)
+from cathodefit.unit_names import Scale
 
 
 @dataclass(frozen=True)

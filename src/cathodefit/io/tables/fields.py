@@ -4,7 +4,7 @@ import csv
 import re
 
 from cathodefit.io.tables.numbers import PLAIN, take_apart
-from cathodefit.io.units import is_suffix
+from cathodefit.io.tables.roles import is_suffix
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)

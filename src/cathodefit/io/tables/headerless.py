@@ -8,10 +8,10 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.tables.fields import looks_like_data
+from cathodefit.io.tables.roles import own_scale
 from cathodefit.io.tables.suffixes import roughly
 from cathodefit.io.tables.table import ColumnNames, Table, count
 from cathodefit.io.tables.text_tables import main_table
-from cathodefit.io.units import own_scale
 from cathodefit.phrases import phrase
 
 

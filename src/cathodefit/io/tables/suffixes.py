@@ -14,8 +14,9 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError
 from cathodefit.io.tables.columns import Column
 from cathodefit.io.tables.numbers import UNREADABLE, Numbers
-from cathodefit.io.units import Scale, own_scale, prefix_of
+from cathodefit.io.tables.roles import own_scale, prefix_of
 from cathodefit.phrases import Text
+from cathodefit.unit_names import Scale
 
 _MILLI_FOR_MEGA = 3e7
 """A step between neighbours that only a capital M for milli, a factor of 1e9, explains."""

@@ -20,8 +20,8 @@ from cathodefit.io.tables.fields import (
 )
 from cathodefit.io.tables.headings import meaning_of
 from cathodefit.io.tables.numbers import take_apart
+from cathodefit.io.tables.roles import own_scale, prefix_of
 from cathodefit.io.tables.table import Table, TextGrid, count, left_out, list_rows
-from cathodefit.io.units import own_scale, prefix_of
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[^\s,;]+[!?])|%|//)")
 _SUMMARY = re.compile(r"\W*(?:mean|average|avg|median|sum|total|min|max|st\w*d|sd|count)", re.I)

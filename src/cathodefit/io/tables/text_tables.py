@@ -20,9 +20,9 @@ from cathodefit.io.tables.fields import (
     split,
 )
 from cathodefit.io.tables.headings import is_name, meaning_of
+from cathodefit.io.tables.roles import scale_of
 from cathodefit.io.tables.table import ColumnNames, Sign, Table, TextGrid, left_out, list_rows
 from cathodefit.io.tables.text_rows import text_table
-from cathodefit.io.units import scale_of
 
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
 _WORD_WITH_UNIT = re.compile(

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from cathodefit.io.source import Source, not_impedance, number
+from cathodefit.io.tables.roles import scale_of
 from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
-from cathodefit.io.units import scale_of
 
 _TITLE = r"(?:EC|BT)-Lab ASCII FILE"
 

@@ -10,9 +10,9 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.errors import Notice
 from cathodefit.io.source import DECIMAL, Source, cut_off, number, require_few_rows
+from cathodefit.io.tables.roles import prefix_of, scale_of
 from cathodefit.io.tables.table import ColumnNames, Table
 from cathodefit.io.tables.text_tables import spectrum_tables
-from cathodefit.io.units import prefix_of, scale_of
 
 _MARK = b"\x00\x00\xff\xff\xff"
 _ARRAYS_START = 12
