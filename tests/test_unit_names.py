@@ -8,11 +8,12 @@ from cathodefit.unit_names import BATCH, LOG, SWEEP, TYPED, unit_name, units_of
 from cathodefit.units import convert, to_number
 
 SIZES = [
-    (base, name, factor, offset)
+    (base, name.removesuffix(" abs"), factor, offset)
     for base, _, factors, offset in unit_names._TABLE
     for name, factor in factors.items()
-    if name not in ("fraction", "deg") and not name.endswith("gauge")
+    if name not in ("fraction", "deg", "1/s") and not name.endswith("gauge")
 ]
+"""The units of the table that can be typed too."""
 
 
 @pytest.mark.parametrize(("base", "name", "factor", "offset"), SIZES)

@@ -71,8 +71,7 @@ class Log:
 
 def written(name: str, value: float) -> str:
     """A logged condition for people, like `humidity 92.5 %`. `value` is in the condition's unit."""
-    unit, size, zero = LOGGED_COLUMNS[name].shown_in
-    return f"{name.replace('air_', '')} {(value - zero) / size:.4g} {unit}".rstrip()
+    return f"{name.replace('air_', '')} {LOGGED_COLUMNS[name].written(value)}"
 
 
 def _not_used(heading: str, reason: Text, remedy: Text = "") -> Notice:

@@ -19,8 +19,7 @@ from cathodefit.io.tables.headings import is_spreadsheet_error
 from cathodefit.io.tables.roles import DC_VALUES, SIGMAS, Given, own_scale
 from cathodefit.io.tables.table import Sign, Table, TextGrid
 from cathodefit.phrases import phrase
-from cathodefit.spectrum import Unit
-from cathodefit.unit_names import Scale
+from cathodefit.unit_names import Scale, Unit
 
 _NOTICE_ORDER = (
     "column-ignored",
