@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from support import BASE, ROOT, SERIES, quick_fit, simulated
 
+from cathodefit.conditions import LOGGED_COLUMNS
+from cathodefit.io import read, write_csv
 from cathodefit.report.tables.condition_sources import condition_rows
 from cathodefit.spectrum import Logged
 from cathodefit.study.assembly import assemble
@@ -41,12 +43,13 @@ def test_the_report_gives_a_logged_value_whatever_its_column_is_called():
 
 
 NEW_ENTRY = """
-    rib_width: Annotated[
+    anode_pressure: Annotated[
         Quantity,
-        Condition("width of a rib", "cm", "1mm", exact=True),
-        cell_flag("CM", "Of the flow field."),
-        FormField("Rib", "cell"),
-        Heading("cm mm", "ribwidth|landwidth"),
+        Condition("pressure of the hydrogen", "Pa", "2bar"),
+        gas_flag("P", "Absolute."),
+        FormField("Hydrogen", "stand"),
+        Heading("bar kPa", "h2pressure"),
+        LoggedColumn("anodep(ressure)?", "inlet", (1e4, 5e6), "bar", "anode_pressure_abs_Pa"),
     ]
 """
 WITH_THE_NEW_ENTRY = """
@@ -59,16 +62,22 @@ exec(spec.loader.get_source(spec.name).replace(before, sys.argv[1] + before), va
 
 import cathodefit as cf
 from cathodefit.app.form_fields import FIELDS
+from cathodefit.campaign.headings import field
 from cathodefit.cli import main
+from cathodefit.io.tables.headings import condition_of
 from cathodefit.report.tables.condition_sources import condition_rows
+from cathodefit.unit_names import LOG
 
 try:
-    main(["fit", sys.argv[2], "--area", "25", "--rib-width", "0.08", "--out", "out", *sys.argv[3:]])
+    main(["fit", *sys.argv[2:], "--area", "25", "--anode-pressure", "2e5", "--out", "out"])
 except SystemExit as ended:
     assert not ended.code
-assert ("width of a rib", "0.08 cm", "you stated it", "") in condition_rows(cf.load("out"))
-assert 'rib_width = "0.08"' in open("out/study.toml").read()
-assert FIELDS["rib_width"].label == "Rib"
+row = "pressure of the hydrogen", "2e5 Pa", "you stated it", ""
+assert row in condition_rows(cf.load("out"))
+assert 'anode_pressure = "2e5"' in open("out/study.toml").read()
+assert FIELDS["anode_pressure"].label == "Hydrogen"
+assert field("H2 pressure (kPa)", {})[:2] == ("anode_pressure", "kPa")
+assert condition_of("anodepinletbarabs", LOG) == ("anode_pressure", "bar abs")
 """
 
 
@@ -78,3 +87,9 @@ def test_a_new_condition_is_one_entry(tmp_path):
     quick = ["--no-sample", "--no-cross-check", "--figures=none", *(f"--set={x}" for x in known)]
     program = [sys.executable, "-c", WITH_THE_NEW_ENTRY, NEW_ENTRY]
     subprocess.run([*program, ROOT / "data/simulated_cell.csv", *quick], cwd=tmp_path, check=True)
+
+
+def test_a_saved_spectrum_keeps_every_logged_condition(tmp_path):
+    logged = {key: Logged(x.possible[0] + 0.5, x.saved_as) for key, x in LOGGED_COLUMNS.items()}
+    write_csv(replace(simulated(), conditions=logged), tmp_path / "saved.csv")
+    assert read(tmp_path / "saved.csv").conditions == logged

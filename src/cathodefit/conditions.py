@@ -12,15 +12,15 @@ After its type come a `Condition`, which also gives it a row in the report, and 
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Annotated, Literal
 
-from cathodefit.constants import ATMOSPHERE, ZERO_CELSIUS
+from cathodefit.constants import ATMOSPHERE
 from cathodefit.errors import Notice
 from cathodefit.option_types import Closed, Count, File, Flag, Quantity, marks_of
 from cathodefit.phrases import Text
+from cathodefit.unit_names import LOG, Scale, units_of
 
 Role = Literal["load", "potential", "flow", "gas", "geometry"]
 Origin = Literal["default", "file", "curve"]
@@ -111,55 +111,40 @@ class Heading:
     example: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class LoggedColumn:
     """How a test stand heads the column in which it logs a condition.
 
     Attributes
     ----------
     nouns, qualifiers
-        Patterns. A heading is a noun with any qualifiers around it, and then a unit, in lower case
-        and without punctuation.
-    units
-        For the pattern of each unit, the factor and the offset that give the condition's `unit`.
+        Patterns, in lower case and without punctuation. A heading is a noun with any qualifiers
+        around it, and then one of the units that unit_names.py has for a log.
     possible
         The lowest and the highest value that a cell can have, in the condition's `unit`.
     shown_in
-        The unit in which messages give it, with its factor and its offset.
+        The unit in which messages give it.
+    saved_as
+        Its heading in the CSV files that cathodefit writes, which must be readable as a log too.
     names_cathode
         The heading must match `CATHODE` too, since nobody means this without naming the side.
     """
 
     nouns: str
     qualifiers: str
-    units: Mapping[str, tuple[float, float]]
     possible: tuple[float, float]
-    shown_in: tuple[str, float, float] = ("", 1.0, 0.0)
+    shown_in: str
+    saved_as: str
     names_cathode: bool = False
 
     def written(self, value: float) -> str:
         """A value in the condition's `unit` as messages give it, such as `92.5 %`."""
-        unit, factor, offset = self.shown_in
-        return f"{(value - offset) / factor:.4g} {unit}".rstrip()
+        scale = units_of(None, LOG).get(self.shown_in.removesuffix(" absolute"), Scale())
+        return f"{(value - scale.offset) / scale.factor:.4g} {self.shown_in}".rstrip()
 
 
 CATHODE = "cath(?:ode)?|air"
 """The words by which a logged heading names the cathode's side."""
-PASCALS = {"pa": 1.0, "hpa": 1e2, "mbar": 1e2, "kpa": 1e3, "bar": 1e5, "psi": 6894.757}
-_PRESSURES = {
-    **{f"abs(?:olute)?{x}|{x}(?:a|abs|absolute)": (size, 0.0) for x, size in PASCALS.items()},
-    **{f"gauge{x}|{x}(?:g|gauge)": (size, ATMOSPHERE) for x, size in PASCALS.items()},
-}
-_DEGREES = {"(?:deg|o)?c|celsius": (1.0, ZERO_CELSIUS), "k|kelvin": (1.0, 0.0)}
-_FRACTIONS = {"%|%rh|pct|percent": (0.01, 0.0), "fraction": (1.0, 0.0)}
-_SLPM = 1 / (60 * 22.41396954)
-"""A standard litre a minute, in mol/s. Mass flow controllers count litres at 0 degC and 1 atm."""
-_FLOWS = {
-    "[sn]lpm|slm|[sn]?lmin": (_SLPM, 0.0),
-    "[sn]ccm|[sn]?mlmin": (_SLPM / 1000, 0.0),
-    "mols": (1.0, 0.0),
-}
-_logged_fraction = partial(LoggedColumn, units=_FRACTIONS, shown_in=("%", 0.01, 0.0))
 _of_the_gas = partial(Condition, role="gas", exact=True)
 
 # Each of these makes the flags of one panel of the help.
@@ -230,9 +215,7 @@ class Conditions(Closed, total=False):
             hint=r"\btemp(?!l|or)|temp\b|\bdew|\b(deg ?)c\b|. [ck]$",
         ),
         # Not the cathode's temperature: test stands log the humidifier's under that name.
-        LoggedColumn(
-            "temperature|temp|t", "cell|stack|fc", _DEGREES, (230, 500), ("degC", 1.0, ZERO_CELSIUS)
-        ),
+        LoggedColumn("temperature|temp|t", "cell|stack|fc", (230, 500), "degC", "temperature_K"),
     ]
     pressure: Annotated[
         Quantity,
@@ -250,9 +233,9 @@ class Conditions(Closed, total=False):
         LoggedColumn(
             "pressure|press|p",
             f"{CATHODE}|inlet|back|cell",
-            _PRESSURES,
             possible=(1e4, 5e6),
-            shown_in=("bar absolute", 1e5, 0.0),
+            shown_in="bar absolute",
+            saved_as="pressure_absolute_Pa",
         ),
     ]
     humidity: Annotated[
@@ -267,7 +250,9 @@ class Conditions(Closed, total=False):
             hint=r"humid|\brh",
             example="50%",
         ),
-        _logged_fraction("rh|humidity", f"{CATHODE}|inlet|rel(?:ative)?", possible=(0, 1.5)),
+        LoggedColumn(
+            "rh|humidity", f"{CATHODE}|inlet|rel(?:ative)?", (0, 1.5), "%", "humidity_fraction"
+        ),
     ]
     oxygen: Annotated[
         Quantity,
@@ -275,7 +260,7 @@ class Conditions(Closed, total=False):
         gas_flag("X", "Fraction of the dry gas. Default: 21%."),
         FormField("Oxygen", "stand"),
         Heading("%", "oxygen", "[xy]?o2", "cath(ode)?|fraction|content|conc(entration)?"),
-        _logged_fraction("oxygen|x?o2", f"{CATHODE}|inlet|content", possible=(1e-3, 1)),
+        LoggedColumn("oxygen|x?o2", f"{CATHODE}|inlet|content", (1e-3, 1), "%", "oxygen_fraction"),
     ]
     air_flow: Annotated[
         Quantity,
@@ -293,9 +278,9 @@ class Conditions(Closed, total=False):
         LoggedColumn(
             "flow",
             f"{CATHODE}|rate|inlet",
-            _FLOWS,
             possible=(1e-12, math.inf),
-            shown_in=("slpm", _SLPM, 0.0),
+            shown_in="slpm",
+            saved_as="cathode_flow_mol/s",
             names_cathode=True,
         ),
     ]
@@ -348,8 +333,9 @@ LOGGED_COLUMNS = marks_of(Conditions, LoggedColumn) | {
     "stoichiometry": LoggedColumn(
         "stoich(?:iometry)?|lambda|λ",
         f"{CATHODE}|flow",
-        {"": (1.0, 0.0)},
         possible=(1e-3, math.inf),
+        shown_in="",
+        saved_as="cathode_stoichiometry",
         names_cathode=True,
     )
 }
