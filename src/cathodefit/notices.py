@@ -1,7 +1,7 @@
 """The one table of notice codes: how grave each is, what it casts doubt on, and what to do.
 
-The code that finds a thing builds its `Notice`, with the figures in the message. Whatever acts on
-a notice asks this table. A new code needs a row here and, unless it is a note, in docs/warnings.md.
+The code that finds a thing builds its `Notice`. Whatever acts on a notice asks this table. A new
+code needs a row here and, unless it is a note, in docs/warnings.md.
 """
 
 from collections.abc import Collection, Iterable
@@ -43,13 +43,13 @@ OUTSIDE_THE_MODEL = (
 )  # fmt: skip
 """The cell does something that a closed form lacks, and that the resolved model has."""
 OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
-"""Another model need not share these warnings."""
+"""These warnings are about the model and not the data, so another model need not share them."""
 _CAUSES_FIRST = (
     "like-a-stack", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
     "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged",
     "model-dependent",
 )  # fmt: skip
-"""A fault of the input shows as one of the fit as well, so it is the one to mend."""
+"""The order in which to mend them. A fault of the input spoils the fit too, so it comes first."""
 PARAMETER = "PARAMETER"
 """Stands for the codes that are a parameter's name: that parameter has its default."""
 
@@ -59,6 +59,9 @@ _VOLTAGES = (
     "V_cell", "loss_total", "loss_kinetics", "loss_protons", "loss_film", "loss_ccl",
     "loss_gdl", "loss_channel",
 )  # fmt: skip
+
+_NOTE = Kind("note", "none", "")
+_FULLER_MODEL = phrase("Use {model:resolved}")
 
 # Codes that share a row are separated by spaces.
 _ROWS = {
@@ -74,15 +77,13 @@ _ROWS = {
     "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
     "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
     # A unit was guessed, or the spectrum's shape showed whether the column holds Im Z or -Im Z.
-    "unit-assumed sign-signed sign-negated": Kind(
-        "note", "none", phrase("Give {unit} or {imag_sign}")
-    ),
-    "column-ignored default-area metadata-unreadable": Kind("note", "none", "Give the value"),
+    "unit-assumed sign-signed sign-negated": _NOTE,
+    "column-ignored default-area metadata-unreadable": _NOTE,
     # Dropped: DC samples, resistance readings, a run-up, and text.
-    "dc-rows single-frequency-rows lead-in-rows ignored-lines": Kind("note", "none", ""),
+    "dc-rows single-frequency-rows lead-in-rows ignored-lines": _NOTE,
     # An option overrode the file; `#NAME?` was read as -Im Z; drift-corrected columns exist too.
-    "unit-given sign-given heading-repaired other-columns": Kind("note", "none", ""),
-    "sheet empty-tables side-by-side unordered-frequencies": Kind("note", "none", ""),
+    "unit-given sign-given heading-repaired other-columns": _NOTE,
+    "sheet empty-tables side-by-side unordered-frequencies": _NOTE,
     # The check of a spectrum, which needs no model
     "drift": Kind("warning", "all", "Let the cell settle, and measure again", ("invalid",)),
     "kk-violation too-noisy": Kind("warning", "all", "Measure again", ("invalid",)),
@@ -104,29 +105,25 @@ _ROWS = {
     "oxygen-inferred": Kind("warning", "none", phrase("Confirm it with {oxygen}")),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),
-    f"{PARAMETER} base-case series-terms planning-values": Kind(
-        "note", "none", phrase("Give {set}")
-    ),
-    "area cells current voltage noise share typical-priors": Kind(
-        "note", "none", "Give that option"
-    ),
-    "temperature pressure humidity oxygen pt-loading": Kind("note", "none", "Give that option"),
-    "air-flow pure-oxygen": Kind("note", "none", phrase("Give {air_flow} or {oxygen}")),
-    "voltage-uncertainty overpotential-uncertainty": Kind("note", "none", "Give VALUE+-SD"),
-    "model-error": Kind("note", "none", "Give one voltage for each cell"),
-    "read-as per-cell reversible-voltage simulated unused": Kind("note", "none", ""),
+    f"{PARAMETER} base-case series-terms planning-values": _NOTE,
+    "area cells current voltage noise share typical-priors": _NOTE,
+    "temperature pressure humidity oxygen pt-loading": _NOTE,
+    "air-flow pure-oxygen": _NOTE,
+    "voltage-uncertainty overpotential-uncertainty": _NOTE,
+    "model-error": _NOTE,
+    "read-as per-cell reversible-voltage simulated unused": _NOTE,
     # What a fit found
     NOT_UNDER_LOAD: Kind("grave", "all", phrase("Use {model:blocking}")),
     "not-blocking": Kind("grave", "all", "Use a model of a cell under load"),
     "poor-fit": Kind("grave", "all", "Try another model or band"),
     "structured-residuals": Kind("warning", "none", "Look at the residual plot"),
-    "near-limiting-current": Kind("warning", "all", phrase("Use {model:resolved}")),
-    "high-proton-resistance": Kind("warning", "all", phrase("Use {model:resolved}")),
-    "lacking-physics": Kind("warning", "all", phrase("Use {model:resolved}")),
-    "hidden-loop": Kind("warning", ("lam", "h"), phrase("Use {model:resolved}")),
-    "apparent-tafel-slope": Kind("warning", KINETICS, phrase("Use {model:resolved}")),
+    "near-limiting-current": Kind("warning", "all", _FULLER_MODEL),
+    "high-proton-resistance": Kind("warning", "all", _FULLER_MODEL),
+    "lacking-physics": Kind("warning", "all", _FULLER_MODEL),
+    "hidden-loop": Kind("warning", ("lam", "h"), _FULLER_MODEL),
+    "apparent-tafel-slope": Kind("warning", KINETICS, _FULLER_MODEL),
     "starved-layer near-proton-limit": Kind(
-        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), phrase("Use {model:resolved}")
+        "warning", (*KINETICS, "C_dl", "sigma_p", "D_ox", "D_b"), _FULLER_MODEL
     ),
     "unseen-arc": Kind("warning", ("lam", "h"), "Sweep further down"),
     "unusual-tafel-slope": Kind("warning", "all", phrase("Check {cells} and the current")),
@@ -145,15 +142,13 @@ _ROWS = {
     "at-bound": Kind("warning", "none", phrase("Widen {bounds}")),
     "best-outside-interval": Kind("warning", "some", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),
-    "combination valley not-identified needs-potential": Kind(
-        "note", "none", "Measure what it names"
-    ),
+    "combination valley not-identified needs-potential": _NOTE,
     # Comparing cells
     "unlike-loads unlike-gas unpaired-spectra": Kind("warning", "none", "Measure the cells alike"),
     "same-data": Kind("warning", "all", "Check the file names"),
     "same-potential": Kind("warning", _ACTIVITY, "Give each cell its voltage"),
     "one-gdl-thickness": Kind("warning", ("D_b",), "Give l_b for both"),
-    "per-area free-thickness common-input several-currents not-sampled": Kind("note", "none", ""),
+    "per-area free-thickness common-input several-currents not-sampled": _NOTE,
     # Planning
     "outside-validity nothing-valid": Kind("warning", "none", "Check the planning values"),
     "planning-values-not-identified": Kind("warning", "none", phrase("Give {set}")),
@@ -165,7 +160,7 @@ _ROWS = {
     "failed warnings": Kind("warning", "none", "See summary.csv"),
     "not-shared": Kind("warning", "none", "Use fit for a joint fit"),
     "replaced": Kind("warning", "none", phrase("Give another {out}")),
-    "settings labels time both-cells": Kind("note", "none", ""),
+    "settings labels time both-cells": _NOTE,
 }
 KINDS = {code: kind for row, kind in _ROWS.items() for code in row.split()}
 _UNKNOWN = Kind("warning", "all", "")

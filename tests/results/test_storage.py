@@ -7,8 +7,8 @@ from arviz_stats.base import array_stats
 from support import quick_fit, simulated
 
 import cathodefit as cf
+from cathodefit.answers import storage
 from cathodefit.report.folder import Folder
-from cathodefit.results import storage
 
 
 @pytest.fixture(scope="module")

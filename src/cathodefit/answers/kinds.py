@@ -1,11 +1,11 @@
 """The kinds of answer: each adds to the values from results/ their words from wording/."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self, cast
 
 from cathodefit.answers.answer import Answer
-from cathodefit.display import Sections, wrapped
+from cathodefit.display import wrapped
 from cathodefit.results.comparison_values import ComparisonValues
 from cathodefit.results.fit_values import FitValues
 from cathodefit.wording import comparison_answer, comparison_summary, fit_answer, fit_tables
@@ -47,6 +47,10 @@ class Result(FitValues, Answer):
     """
 
     _kind, _command = "", "fit"
+    _short_answer = fit_answer.short_answer
+    _headline = fit_answer.headline
+    _rows = fit_tables.all_rows
+    _sections = fit_answer.sections
 
     @property
     def _fit(self) -> Self:
@@ -58,18 +62,6 @@ class Result(FitValues, Answer):
     def __str__(self) -> str:
         step = next_step(self)
         return self._short_answer(wrapped(f"Next: {step}") if step else [])
-
-    def _short_answer(self, ending: Sequence[str]) -> str:
-        return fit_answer.short_answer(self, ending)
-
-    def _headline(self, *, brief: bool = False) -> str:
-        return fit_answer.headline(self, brief=brief)
-
-    def _rows(self) -> Iterable[list[str]]:
-        return fit_tables.all_rows(self)
-
-    def _sections(self) -> Sections:
-        return fit_answer.sections(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +89,10 @@ class Comparison(ComparisonValues, Answer):
     fit: Result
 
     _kind, _command = "comparison", "compare"
+    _headline = comparison_answer.headline
+    _rows = comparison_answer.all_rows
+    _shown_rows = comparison_answer.shown_rows
+    _sections = comparison_answer.sections
 
     def summary(self) -> list[str]:
         """What differs and by how much, what is the same, and what to measure for the rest.
@@ -131,17 +127,5 @@ class Comparison(ComparisonValues, Answer):
     def _short_answer(self, ending: Sequence[str]) -> str:
         return "\n".join([str(self), "", *ending])
 
-    def _headline(self, *, brief: bool = False) -> str:
-        return comparison_answer.headline(self)
-
     def _opening(self) -> list[str]:
         return self.summary()
-
-    def _rows(self) -> Iterable[list[str]]:
-        return comparison_answer.all_rows(self)
-
-    def _shown_rows(self) -> list[list[str]]:
-        return comparison_answer.shown_rows(self)
-
-    def _sections(self) -> Sections:
-        return comparison_answer.sections(self)

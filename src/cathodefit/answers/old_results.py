@@ -8,7 +8,7 @@ must not follow later changes. A message stays as it is, and the parts found her
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.assessment.quoting import with_flags, with_ratio_flags
@@ -16,8 +16,6 @@ from cathodefit.errors import Notice
 from cathodefit.models.registry import all_models
 from cathodefit.phrases import Option, Phrase, joined
 from cathodefit.results.estimate import Estimate
-
-Loaded = TypeVar("Loaded")
 
 _END_OF_SENTENCE = re.compile(r"(?<=[^A-Z]\.) (?=[A-Z])")
 _FLAG = re.compile(
@@ -29,38 +27,35 @@ _KEYS = {"bound": "bounds", "column": "columns"}
 _ASSUMED_VALUE = re.compile(
     r"(?: is| gives the [a-z ]+?| gives) ((?:lam = )?[-\d].*?)(?:[,;]| \(| at |\.$)"
 )
-_COMBINATION = re.compile(r"(.+?) [x/] (.+?)(?:\^[\d.]+)?")
 
 
-def completed(loaded: Loaded, record: Mapping[str, Any]) -> Loaded:
-    """An answer with all of its fields. `record` is the JSON that it was `loaded` from."""
-    if not isinstance(loaded, Result | Comparison):
-        return loaded
-    stored = record.get("fit", record)["parameters"].values()
-    if any("parameter" in each for each in stored):
+def completed(loaded: Result | Comparison, record: Mapping[str, Any]) -> Result | Comparison:
+    """The `loaded` answer with all of its fields. `record` is the JSON that it came from."""
+    stored = record.get("fit", record).get("parameters", {}).values()
+    if not stored or any("parameter" in each for each in stored):
         return loaded
     has_flags = all("quotable" in each for each in stored)  # d2f4c0d stored none.
-    fit = _fit(loaded._fit)
-    answer: Any = loaded._with_fit(fit if has_flags else with_flags(fit))
-    if isinstance(answer, Comparison):
-        answer = _comparison(answer) if has_flags else with_ratio_flags(_comparison(answer))
-    return answer  # type: ignore[no-any-return]
+    fit = _fit(loaded._fit) if has_flags else with_flags(_fit(loaded._fit))
+    if isinstance(loaded, Result):
+        return fit
+    comparison = _comparison(replace(loaded, fit=fit))
+    return comparison if has_flags else with_ratio_flags(comparison)
 
 
 def _fit(fit: Result) -> Result:
     spectra = []
     for each in fit.spectra:
-        place = {"cell": each.cell, "spectrum": each.name}
+        place: dict[str, Any] = {"cell": each.cell, "spectrum": each.name}
         derived = {k: replace(x, parameter=k, **place) for k, x in each.derived.items()}
-        quality = each.quality and replace(
-            each.quality, notices=_notices(each.quality.notices, fit)
-        )
+        if quality := each.quality:
+            quality = replace(quality, notices=_notices(quality.notices, fit))
         spectra.append(replace(each, derived=derived, quality=quality))
+    products = {k: replace(x, factors=_factors(k, fit.free)) for k, x in fit.combinations.items()}
     other = fit.cross_check
     return replace(
         fit,
         parameters=_parameters(fit.parameters, fit),
-        combinations={k: replace(x, factors=_factors(k)) for k, x in fit.combinations.items()},
+        combinations=products,
         cross_check=other and replace(other, parameters=_parameters(other.parameters, fit)),
         spectra=tuple(spectra),
         warnings=_notices(fit.warnings, fit),
@@ -105,10 +100,10 @@ def _split_key(key: str) -> tuple[str, str]:
     return parameter, rest.removesuffix("]")
 
 
-def _factors(combination: str) -> tuple[str, ...]:
-    """The keys in a name such as `C_dl x l_t`, or `(lam - 1) / h^0.5`."""
-    found = _COMBINATION.fullmatch(combination)
-    return tuple(re.sub(r"^\((.+) - [\d.]+\)$", r"\1", x) for x in found.groups()) if found else ()
+def _factors(combination: str, keys: Iterable[str]) -> tuple[str, ...]:
+    """Those of the `keys` that are in a name such as `C_dl x l_t`, or `(lam - 1) / h^0.5`."""
+    found = {key: re.search(rf"(^|[ (]){re.escape(key)}($|[ ^])", combination) for key in keys}
+    return tuple(key for _, key in sorted((at.start(), key) for key, at in found.items() if at))
 
 
 def _last_clause(note: str) -> str:

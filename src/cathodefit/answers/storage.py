@@ -90,7 +90,7 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     record = _read_record(file)
     kind = KINDS.get(str(record.get("kind")), Result)
     try:
-        answer: Result | Comparison = completed(_adapter(kind).validate_python(record), record)
+        answer = completed(_adapter(kind).validate_python(record), record)
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         fault = f"{file} is not a whole fit result: see its key {key}."

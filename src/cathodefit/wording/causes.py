@@ -1,5 +1,6 @@
 """A result's warnings in short: one sentence for each cause, and the gravest first."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -39,7 +40,8 @@ _EXPLAINED_BY = {
 """A warning is not mentioned by itself if the fit also has one of the warnings that explain it."""
 MINOR = ("at-bound", "second-optimum", "best-outside-interval")
 """These are mentioned only if they make a value unquotable. Otherwise the table shows enough."""
-_ARTICLES = ("The ", "A ", "An ", "Other ")
+_ARTICLE = re.compile(r"(The|An?|Other) (?!and )")
+"""In "A and B" the first word is the name of a cell."""
 
 
 class Cause(NamedTuple):
@@ -52,7 +54,7 @@ class Cause(NamedTuple):
         """Say that `what` may not be quoted, with this cause as the reason."""
         start = self.sentence.parts[0]
         # Any other first word may be a symbol or a name, and keeps its case.
-        has_article = isinstance(start, str) and start.startswith(_ARTICLES)
+        has_article = isinstance(start, str) and _ARTICLE.match(start)
         reason = lower_first(self.sentence) if has_article else self.sentence
         return joined([f"Do not quote {what}:", reason])
 

@@ -25,8 +25,8 @@ from cathodefit.wording.shown_ratios import (
 )
 
 
-def headline(comparison: ComparisonValues) -> str:
-    """Which cells were compared, and how well the model fits them."""
+def headline(comparison: ComparisonValues, *, brief: bool = False) -> str:
+    """Which cells were compared, and how well the model fits. It has no shorter, `brief` form."""
     fit = comparison.fit
     first, *others = (f"{x.title} ({x.name})" if x.title else x.name for x in comparison.cells)
     line = f"{', '.join(others)} over {first}, {fit.model} model: "
