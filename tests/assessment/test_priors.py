@@ -7,7 +7,7 @@ from support import ROOT, codes, message, quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.models.typical import Typical
-from cathodefit.results.estimate import standing
+from cathodefit.wording.standing import standing_of
 
 NO_CHANNEL = {"band": (1e4, 30), "points": 26}
 """Far above the channel arc, the data say next to nothing of lam and h."""
@@ -80,5 +80,5 @@ def test_a_term_that_may_be_absent_costs_less_than_an_interval_allows():
 def test_a_logged_flow_that_only_typical_values_narrow_is_shown_as_given():
     file = ROOT / "data/simulated_stand.csv"
     result = cf.fit(file, sweep=2, area=25, model="resolved", sample=False)
-    assert standing(result["lam"]) == "as given"
+    assert standing_of(result["lam"]).quote_it == "as given"
     assert "--air-flow" not in str(result)

@@ -11,10 +11,11 @@ import pytest
 from support import BASE, ROOT, SERIES, codes, quick_fit, simulated
 
 import cathodefit as cf
+from cathodefit.assessment.doubts import flagged
 from cathodefit.cli import main, terminal
-from cathodefit.results.estimate import Estimate, Prior, standing
-from cathodefit.results.next_step import next_step
-from cathodefit.results.quoting import flagged
+from cathodefit.results.estimate import Estimate, Prior
+from cathodefit.wording.next_step import next_step
+from cathodefit.wording.standing import standing_of
 
 CELL = BASE | SERIES
 FEW = {k: x for k, x in CELL.items() if k not in ("J", "C_dl", "b")}
@@ -65,14 +66,14 @@ def test_a_stored_result_gets_its_flags_and_keeps_its_verdicts():
 )
 def test_a_wide_range_is_shown_and_called_so_whatever_its_verdict(low, high, verdict, words):
     estimate = flagged(Estimate("", low, verdict=verdict, profile_low=low, profile_high=high), [])
-    assert (standing(estimate), estimate.quotable) == (words, words.startswith("yes"))
+    assert (standing_of(estimate).quote_it, estimate.quotable) == (words, words.startswith("yes"))
     assert [float(x) for x in estimate.text()[1].split(" to ")] == [low, high]
 
 
 def test_a_stated_value_is_shown_as_stated_until_the_data_pull_it_away():
     stated = Estimate("", 3.02, 3.02, 2.8, 3.2, from_prior=True, prior=Prior(1, 9, 3, 0.1))
-    assert (str(stated), standing(stated)) == ("3 [+-0.1 (stated)]", "as given")
-    assert standing(replace(stated, median=3.3)) == "no: pulled from the stated 3"
+    assert (str(stated), standing_of(stated).quote_it) == ("3 [+-0.1 (stated)]", "as given")
+    assert standing_of(replace(stated, median=3.3)).quote_it == "no: pulled from the stated 3"
 
 
 def test_a_warning_takes_the_flag_from_every_table(tmp_path, one_figure):

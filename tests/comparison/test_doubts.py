@@ -7,11 +7,11 @@ import pytest
 from support import BASE, SERIES, simulated
 
 import cathodefit as cf
-from cathodefit.comparison.model_doubts import _against_least_squares, beyond_load
+from cathodefit.assessment.weakened_ratios import _against_least_squares, beyond_load
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.parts import join, split
 from cathodefit.inference.solution import solve
-from cathodefit.results.comparison import Ratio
+from cathodefit.results.comparison_values import Ratio
 from cathodefit.results.estimate import Estimate
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import gather

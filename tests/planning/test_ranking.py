@@ -9,8 +9,8 @@ import pytest
 from support import BASE, ROOT, SERIES, simulated
 
 import cathodefit as cf
+from cathodefit.answers.storage import RESULT, encode
 from cathodefit.cli import main
-from cathodefit.results.storage import RESULT, encode
 
 QUICK = {"sample": False, "cross_check": False}
 J_LIM = 4 * 96485.332 * BASE["c_ref"] * BASE["D_b"] / BASE["l_b"]

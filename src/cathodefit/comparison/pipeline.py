@@ -1,16 +1,20 @@
 """The whole comparison: one joint fit, its ratios, and the thickness-only claim."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from threadpoolctl import threadpool_limits
 
+from cathodefit.answers.kinds import Comparison
+from cathodefit.assessment.cross_check import cross_check_lead, cross_checked
 from cathodefit.assessment.explanation import model_applies
+from cathodefit.assessment.quoting import with_ratio_flags
 from cathodefit.assessment.verdicts import Verdicts
+from cathodefit.assessment.weakened_ratios import beyond_load
 from cathodefit.comparison import setup
 from cathodefit.comparison.claim import cannot_tell, confirmed, judge_claim
 from cathodefit.comparison.losses import extra_loss
-from cathodefit.comparison.model_doubts import beyond_load, cross_checked, within_validity
 from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
 from cathodefit.display import grouped
@@ -19,15 +23,12 @@ from cathodefit.fitting.pipeline import Fitted
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
-from cathodefit.results.comparison import Cell, Claim, Comparison, Ratio
-from cathodefit.results.comparison_words import behind
-from cathodefit.results.quoting import cross_check_lead
-from cathodefit.results.quoting_ratios import with_ratio_flags
+from cathodefit.phrases import Option, phrase
+from cathodefit.results.comparison_values import Cell, Claim, Ratio, parameters_behind
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import Source
 from cathodefit.study.options import Entry, Options
 
-_BETTER_MODEL = "The {0} model fits clearly better: test the claim with --model {0}."
 _NO_THICKNESS = "With this model, the test takes each cell's catalyst layer thickness: set l_t."
 
 
@@ -93,8 +94,7 @@ def compare(
         beside = _ratios(chosen, better, cells) if better else {}
         ratios = {k: cross_checked(v, model.better, beside.get(k), lead) for k, v in ratios.items()}
         for cell in others:
-            outdone = cannot_tell(_BETTER_MODEL.format(model.better))
-            claim = outdone if lead > 1 else _claim(chosen, main, first, cell)
+            claim = _left_to(model.better) if lead > 1 else _claim(chosen, main, first, cell)
             if better and lead > -1 and claim.verdict == "rejected":
                 claim = confirmed(claim, model.better, _claim(chosen, better, first, cell))
             claims[cell.name] = claim
@@ -110,31 +110,37 @@ def compare(
 
 
 def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str, Ratio]:
-    """By name: a plain one for the second cell at its lowest load, and else like `D_b[10A]`."""
+    """All ratios by key: `D_b` for the second cell at its lowest load, and else like `D_b[10A]`."""
     (assembly, verdicts), found = fitted, dict[str, Ratio]()
     for cell in cells[1:]:
         for index, pair in enumerate(pair_up(assembly, cells[0], cell)):
             owner = pair.b.measurement.label if index else "" if cell is cells[1] else cell.name
             steady = setup.steady_parameters(pair.a.model, options)
-            judged = PairRatios(verdicts, pair).judge(steady)
-            for ratio in within_validity(judged, pair, verdicts.solution.best):
+            for ratio in PairRatios(verdicts, pair).judge(steady):
                 if index and ratio.current_density is None:  # The first pair has given it.
                     continue
                 name = f"{ratio.quantity}[{owner}]" if owner else ratio.quantity
                 while name in found:  # a cell and a spectrum of the same name
                     name += "'"
-                found[name] = ratio
+                found[name] = replace(ratio, label=owner)
     model = find_model(options.get("model"))
-    for (_, quantity), names in grouped(
-        ((x.cell, x.quantity), k) for k, x in found.items()
-    ).items():
-        if (made_of := behind(model, quantity)) and all(model.table[x].material for x in made_of):
+    by_quantity = grouped(((ratio.cell, ratio.quantity), name) for name, ratio in found.items())
+    for (_, quantity), names in by_quantity.items():
+        made_of = parameters_behind(model, quantity)
+        if made_of and all(model.table[each].material for each in made_of):
             found.update(zip(names, beyond_load([found[name] for name in names]), strict=True))
     return found
 
 
+def _left_to(better: str) -> Claim:
+    """The verdict on the claim where the model `better` fits clearly better."""
+    reason = phrase("fits clearly better: test the claim with {}.", Option("model", better))
+    statement = phrase("The data cannot tell. The {} model {}", better, reason)
+    return Claim("cannot_tell", str(statement), statement=statement)
+
+
 def _claim(options: Options, fitted: Fitted, first: Cell, second: Cell) -> Claim:
-    """Test on the two cells alone. One thickness sets the scale, and an unknown other is free."""
+    """Test the thickness claim on these two cells alone. An unknown thickness is fitted."""
     assembly, verdicts = fitted
     loose = next((cell.name for cell in (second, first) if not cell.thickness_known), None)
     if loose and find_model(options.get("model")).costly:  # It would take a second whole fit.

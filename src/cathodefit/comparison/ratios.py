@@ -14,7 +14,7 @@ give. A value that is only bounded differs if the two cells' 99 % ranges do not 
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -22,19 +22,20 @@ import numpy as np
 
 from cathodefit._types import Array, Value
 from cathodefit.assessment.advice import what_to_measure
+from cathodefit.assessment.validity import check_spectrum
 from cathodefit.assessment.verdicts import Verdicts
+from cathodefit.assessment.weakened_ratios import MISFIT, SAME, within_validity
 from cathodefit.comparison.pairing import CellSpectrum, Pair
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.propagation import Probe, Spread
 from cathodefit.models.parameter import THICKNESS
-from cathodefit.models.records import Derived
-from cathodefit.results.comparison import Ratio
+from cathodefit.models.records import Derived, Limit
+from cathodefit.phrases import EMPTY, Phrase, phrase
+from cathodefit.results.comparison_values import Ratio
 from cathodefit.results.estimate import Estimate, repeats_input
 
 LEVEL = 0.01
 """A ratio differs if its 99 % interval excludes one. At 95 %, most tables would hold a fluke."""
-SAME = 0.25
-"""Otherwise it is the same, if its 95 % interval lies within a factor of one plus this."""
 _STRICT = 6.635
 """The rise in chi-square that bounds a 99 % interval."""
 _AT_THE_PEAK = 0.02
@@ -43,8 +44,15 @@ _NO_POTENTIAL = (
     "curve."
 )
 _OWED_TO_PRIORS = "It would have a verdict, but not once the typical priors are twice as wide."
-_GIVE_VOLTAGE = "give each cell's voltage or polarization curve"
+_GIVE_VOLTAGE = phrase("give each cell's voltage or polarization curve")
 _UNLIKE = "It can change with the load, and the cells were not measured alike."
+
+
+def worst_limits(pairs: Iterable[Pair], best: Array) -> list[Limit]:
+    """The model's limits that the spectra exceed at the optimum `best`, the furthest first."""
+    spectra = [spectrum.measurement for pair in pairs for spectrum in pair]
+    found = [limit for each in spectra for limit in each.model.limits(each.sources.at(best))]
+    return sorted(found, key=lambda limit: -limit.value)
 
 
 class PairRatios:
@@ -56,8 +64,15 @@ class PairRatios:
         groups = np.setdiff1d(a, b), np.setdiff1d(b, a), np.intersect1d(a, b)
         self._probe = Probe(verdicts.solution, *groups)
 
-    def judge(self, steady: Collection[str]) -> Iterator[Ratio]:
-        """Every ratio. The parameters in `steady` do not change with the load."""
+    def judge(self, steady: Collection[str]) -> list[Ratio]:
+        """Every ratio with its verdict. The parameters in `steady` do not change with the load."""
+        best = self._verdicts.solution.best
+        limits = worst_limits([self._pair], best)
+        codes = {x.code for each in self._pair for x in check_spectrum(each.measurement, best)}
+        return [within_validity(x, limits, misfit=MISFIT in codes) for x in self._by_noise(steady)]
+
+    def _by_noise(self, steady: Collection[str]) -> Iterator[Ratio]:
+        """Every ratio, with the verdict that it would have if the model were exact."""
         pair = self._pair
         with np.errstate(all="ignore"):
             first, second = map(self._values, pair)
@@ -67,7 +82,7 @@ class PairRatios:
             a, b = map(partial(self._estimate, quantity), pair, (first.get(name), second.get(name)))
             ratio = Ratio(name, quantity.meaning, pair.b.cell.name, load, a, b)
             if name not in first or name not in second:
-                yield replace(ratio, note=_NO_POTENTIAL, remedy=_GIVE_VOLTAGE)
+                yield _advised(ratio, _NO_POTENTIAL, _GIVE_VOLTAGE)
                 continue
             # A resistance goes as 1 / J, so a slight mismatch of the loads must not count.
             margin = pair.mismatch if quantity.of in ((), ("J",)) else 0.0
@@ -77,7 +92,7 @@ class PairRatios:
                 )
             if any_load or pair.alike:
                 note = f"{self._conditions(quantity)} {ratio.note}".strip()
-                yield replace(ratio, note=note, remedy=self._remedy(ratio))
+                yield _advised(ratio, note, self._remedy(ratio))
             else:
                 yield Ratio(name, ratio.meaning, ratio.cell, None, ratio.a, ratio.b, note=_UNLIKE)
 
@@ -98,7 +113,7 @@ class PairRatios:
         return table | {each.name: each for each in derived if each.name in in_both}
 
     def _values(self, spectrum: CellSpectrum) -> dict[str, Value]:
-        """At the probe's points. Kinetics are at the first cell's oxygen concentration."""
+        """Every quantity at the probe's points, with kinetics at the first cell's concentration."""
         model, found = spectrum.model, spectrum.sources.along(self._probe.points)
         if model.kinetic in found:
             scale = self._pair.a.kinetic_concentration / spectrum.kinetic_concentration
@@ -151,13 +166,13 @@ class PairRatios:
             return replace(found, verdict="unidentified", bound=None)
         return found
 
-    def _remedy(self, ratio: Ratio) -> str:
+    def _remedy(self, ratio: Ratio) -> Phrase:
         """What would narrow a parameter in the cell where it is known least."""
         if ratio.verdict != "cannot_tell" or ratio.quantity not in self._model.table:
-            return ""
+            return EMPTY
         first, second = (x.high / x.low if x.low and x.high else 1.0 for x in (ratio.a, ratio.b))
         worse = (ratio.b.verdict != "identified", second) > (ratio.a.verdict != "identified", first)
-        return str(what_to_measure(self._verdicts, self._pair[worse].measurement, ratio.quantity))
+        return what_to_measure(self._verdicts, self._pair[worse].measurement, ratio.quantity)
 
     def _conditions(self, quantity: Derived) -> str:
         """What a reader has to know to quote a ratio."""
@@ -172,6 +187,10 @@ class PairRatios:
                 where += f" and an overpotential of {self._overpotential} V"
             notes.append(f"{where}.")
         return " ".join(notes)
+
+
+def _advised(ratio: Ratio, note: str, to_measure: Phrase) -> Ratio:
+    return replace(ratio, note=note, to_measure=to_measure, remedy=str(to_measure))
 
 
 def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: float) -> Ratio:
@@ -204,7 +223,7 @@ def _judged(ratio: Ratio, probe: Probe, first: Array, second: Array, margin: flo
 
 
 def _determined(ratio: Ratio, probe: Probe, spread: Spread, within: float, margin: float) -> Ratio:
-    """A difference has to show in the likelihood as well as in the posterior."""
+    """Judge a ratio of two determined values. It differs if likelihood and posterior agree."""
     low, high = np.log(probe.limits(spread, _STRICT))
     if len(spread.draws):
         ends = np.quantile(spread.draws, (LEVEL / 2, 1 - LEVEL / 2))
@@ -231,7 +250,7 @@ def _owed_to_priors(ratio: Ratio) -> Ratio:
 def _bounded(
     ratio: Ratio, probe: Probe, spread: Spread, own: tuple[Spread, Spread], margin: float
 ) -> Ratio:
-    """Divide the ends of the cells' own ranges. Only ranges that do not meet prove a difference."""
+    """Bound a ratio by the ends of the cells' own ranges. It differs if those do not overlap."""
 
     def quotient(rise: float) -> Array:
         first, second = map(partial(_range, probe, rise=rise), (ratio.a, ratio.b), own)
@@ -266,7 +285,7 @@ def _range(probe: Probe, estimate: Estimate, spread: Spread, rise: float) -> Arr
 
 
 def _with_interval(probe: Probe, estimate: Estimate, spread: Spread) -> Estimate:
-    """Without draws, a derived quantity has no interval of its own."""
+    """Give an interval to a derived quantity, which has none without sampling."""
     low, high = probe.limits(spread, THRESHOLD)
     if estimate.verdict == "identified" and not estimate.interval and math.isfinite(high - low):
         return replace(estimate, profile_low=low, profile_high=high)

@@ -193,12 +193,6 @@ def is_pulled(estimate: Estimate) -> bool:
     return bool(stated and value is not None and abs(value - stated[0]) > _PULLED * stated[1])
 
 
-def standing(estimate: Estimate) -> str:  # MOVED to standing_of(estimate).quote_it
-    from cathodefit.wording.standing import standing_of
-
-    return standing_of(estimate).quote_it
-
-
 def is_in_doubt(estimate: Estimate) -> bool:
     """Does a warning affect it, although the data give a value or a bound?"""
     return bool(estimate.doubt) and estimate.verdict != "unidentified"

@@ -202,7 +202,7 @@ def model_of(result: FitValues, spectrum: int | str = 0) -> Model:
 
 def parameter_of(result: FitValues, name: str) -> Parameter:
     """The description of the parameter whose key in the result is `name`, such as `D_b[20A]`."""
-    return _described(result, result[name].parameter or name.partition("[")[0])
+    return _described(result, result[name].parameter)
 
 
 def _described(result: FitValues, parameter: str) -> Parameter:
@@ -214,9 +214,7 @@ def _described(result: FitValues, parameter: str) -> Parameter:
 
 def as_quoted(result: FitValues, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
     """Parameters for people to read: those per area come first, in the laboratory's units."""
-    entries = {
-        k: _described(result, x.parameter or k.partition("[")[0]) for k, x in estimates.items()
-    }
+    entries = {k: _described(result, x.parameter) for k, x in estimates.items()}
     per_area = {k: in_unit(estimates[k], x.quoted_in) for k, x in entries.items() if x.replaces}
     return {**per_area, **estimates} | per_area
 

@@ -132,7 +132,5 @@ def _millivolts(estimate: Estimate) -> str:
 
 def _left_open(ratios: Sequence[Ratio]) -> Iterator[Text]:
     yield "The data cannot tell whether the rest differs."
-    for remedy, names in grouped(
-        (x.to_measure or x.remedy, f"the {_words(x)}") for x in ratios
-    ).items():
+    for remedy, names in grouped((x.to_measure, f"the {_words(x)}") for x in ratios).items():
         yield phrase("For {}, {}.", listing(names), remedy)

@@ -103,13 +103,14 @@ def _quote_instead(result: FitValues, lines: Sequence[Line]) -> Iterator[Remark]
 
 def _to_measure(result: FitValues, lines: Sequence[Line]) -> Iterator[Phrase]:
     """What would determine the main parameters. A value in doubt is no basis for such advice."""
-    wanting = [
-        (x.estimate.remedy or _action(x.estimate.note), x.estimate.parameter)
-        for x in lines
-        if x.estimate.note and x.estimate.verdict != "identified"
-        and not (x.estimate.doubt or repeats_input(x.estimate))
-        and x.name in result.parameters and parameter_of(result, x.name).headline
-    ]  # fmt: skip
+    wanting = []
+    for line in (x for x in lines if x.name in result.parameters):
+        estimate = line.estimate
+        is_open = estimate.verdict != "identified" and not (
+            estimate.doubt or repeats_input(estimate)
+        )
+        if is_open and estimate.remedy and parameter_of(result, line.name).headline:
+            wanting.append((estimate.remedy, estimate.parameter))
     for remedy, names in grouped(dict.fromkeys(wanting)).items():
         yield phrase("To determine {}, {}.", listing(names), remedy)
     kinetic = model_of(result).kinetic
@@ -117,11 +118,6 @@ def _to_measure(result: FitValues, lines: Sequence[Line]) -> Iterator[Phrase]:
         yield phrase(
             "{} needs the cell's or stack's voltage: give {voltage} or {polarization}.", kinetic
         )
-
-
-def _action(note: str) -> str:
-    action = note.rstrip(".").rsplit(". ", 1)[-1].split("; ")[-1].removeprefix("To close it, ")
-    return action[:1].lower() + action[1:]
 
 
 def assumed(result: FitValues, assumptions: Sequence[Notice] | None = None) -> Phrase:
