@@ -19,6 +19,7 @@ COMPUTED = {
     "code": (),
     "notice.code": (),
     "each.code": (),
+    "first.code": (),
     "key": with_role("gas"),
     "name": (notices.PARAMETER,),
     "entry.name": (notices.PARAMETER,),
