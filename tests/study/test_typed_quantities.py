@@ -109,7 +109,7 @@ def test_a_usual_value_is_never_misread(name, unit, size):
     ],
 )
 def test_the_ends_of_a_bound(name, ends, expected):
-    variable = assembled(bounds={name: ends}).parameters[name]
+    variable = assembled(bounds={name: ends}).parameters.roles[name]
     assert (variable.low, variable.high) == pytest.approx(expected)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cathodefit.assessment.combinations import Combination
+from cathodefit.assessment.loads import same_load
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.display import grouped, listing
 from cathodefit.errors import Notice
@@ -198,5 +199,5 @@ def _for_this_study(verdicts: Verdicts, advice: Advice) -> Advice:
         for name, column in spectrum.sources.free.items()
         if spectrum.model.loaded and spectrum.sources.table[name].needs_currents
     )
-    several = any(len({round(J, 3) for J in each}) > 1 for each in loads.values())
+    several = not all(same_load(*each) for each in loads.values())
     return advice._replace(action=_FURTHER) if several else advice

@@ -8,6 +8,9 @@ docs/uncertainty.md has the rules for a parameter. Beyond those:
   more of the prior's range.
 - A derived quantity is open on a side if it still changes, by 14 % over the last e-fold, along an
   open profile. Without sampling it has a value and a verdict, but no interval.
+- Along a valley two parameters trade against each other, and each optimum alone looks sharp. If
+  both move by a factor of 1.5 a finding names the valley, and from 2.5 neither is identified.
+- Every interval holds each separate optimum that fits about as well (`Modes.as_good`).
 - If a profile or a draw leads to a better optimum, the fit has started again from there, so a value
   always lies inside its interval.
 """
@@ -20,20 +23,20 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.assessment.priors import SHARP, TypicalPriors, from_prior, owed_to_priors
-from cathodefit.assessment.valleys import find_valleys
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.parameter_map import Variable
 from cathodefit.inference.propagation import Spread
 from cathodefit.inference.solution import Solution
+from cathodefit.models.records import Valley
 from cathodefit.results.estimate import Estimate, Prior, Verdict, repeats_input
 
 WIDEST = float(np.log(100))
 """An identified quantity's 95 % interval spans less than a factor of 100."""
 _OF_THE_RANGE, _OF_THE_PRIOR = 0.25, 0.5
 """And less than these shares of its logarithmic range, and of a stated prior's interval."""
-_LONG_VALLEY = float(np.log(2.5))
-"""A parameter that moves further along a valley is not identified."""
+_SHORT_VALLEY, _LONG_VALLEY = float(np.log(1.5)), float(np.log(2.5))
+"""How far, in ln, parameters move along a valley that is named, and one that leaves them open."""
 _DRIFT = 0.14
 """A quantity is open if it changes by this share over the last e-fold of an open profile."""
 _GAP = 0.03
@@ -53,7 +56,7 @@ class Verdicts:
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self._problem = solution, solution.problem
-        self._quantiles, self.valleys = solution.quantiles, find_valleys(solution)
+        self._quantiles, self.valleys = solution.quantiles, _find_valleys(solution)
         self._priors = TypicalPriors(solution) if self._problem.typical.any() else None
 
     @cached_property
@@ -229,6 +232,20 @@ class Verdicts:
             end, inner = seen[-side], np.interp(x[-side] + 1 - 2 * side, x, seen)
             if not abs(end - inner) <= _DRIFT * max(abs(end), abs(inner)):
                 yield int(end > inner)
+
+
+def _find_valleys(solution: Solution) -> dict[tuple[int, int], Valley]:
+    """Those of the models' known valleys that a fit lies in, by the columns of their variables."""
+    found = {}
+    for spectrum in solution.problem.spectra:
+        for valley in spectrum.model.valleys:
+            if valley.first in spectrum.sources.free and valley.second in spectrum.sources.free:
+                pair = spectrum.sources.free[valley.first], spectrum.sources.free[valley.second]
+                trace = solution.traces[pair[0]]
+                floor = np.vstack([trace.x[trace.rise <= THRESHOLD], solution.as_good])
+                if np.ptp(floor[:, pair], axis=0).min() > _SHORT_VALLEY:
+                    found[pair] = valley
+    return found
 
 
 def _covering(interval: Array, peaks: Array) -> Array:

@@ -15,8 +15,8 @@ from cathodefit.assessment.losses import estimate_losses
 from cathodefit.assessment.quoting import with_flags
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import InputError, Notice, whole_text
-from cathodefit.fitting.cautions import collect_warnings, reading_assumptions
 from cathodefit.fitting.voltages import loss_model, measured_curves, voltage_of
+from cathodefit.fitting.warnings import collect_warnings, reading_assumptions
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.models.parameter import Parameter

@@ -6,15 +6,11 @@ because R_ohm, lam and the like are fitted for each current.
 """
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 
-from cathodefit.answers.kinds import Result
 from cathodefit.assessment.losses import LossModel
 from cathodefit.conditions import OF_THE_POTENTIAL
-from cathodefit.display import listing
-from cathodefit.errors import InputError, Notice
-from cathodefit.models.records import V_CELL
+from cathodefit.errors import InputError
 from cathodefit.results.records import MeasuredCurve, Voltage
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.logged import logged_cell_voltage
@@ -23,7 +19,6 @@ from cathodefit.study.polarization import voltage_at
 
 _MOST_ROWS = 2000
 """Of a stored polarization curve. A longer one is thinned evenly."""
-_SIGMAS = 1.96
 
 
 def loss_model(assembly: Assembly, index: int) -> LossModel:
@@ -74,27 +69,3 @@ def measured_curves(assembly: Assembly) -> tuple[MeasuredCurve, ...]:
             J, V = (tuple(each[::step].tolist()) for each in (curve.current_density, curve.voltage))
             found.append(MeasuredCurve(curve.source, experiment.cell, J, V))
     return tuple(dict.fromkeys(found))
-
-
-def check_voltages(result: Result) -> Iterator[Notice]:
-    """Warn of a measured voltage outside the model's interval, allowing for its own uncertainty."""
-    missed = []
-    for each in result.spectra:
-        voltage, model = each.voltage, each.derived.get(V_CELL.name)
-        if not (voltage and voltage.measured and model and model.value is not None):
-            continue
-        miss = model.value - voltage.measured
-        low, high = model.interval or (model.value, model.value)
-        reach = model.value - low if miss > 0 else high - model.value
-        sure = model.interval or model.verdict == "fixed"
-        if sure and abs(miss) > math.hypot(reach, _SIGMAS * (voltage.sd or 0)):
-            side = "high" if miss > 0 else "low"
-            missed.append(f"{1e3 * abs(miss):.0f} mV too {side} for {each.name}")
-    if missed:
-        yield Notice(
-            "voltage-missed",
-            f"The model's voltage of one cell is {listing(missed)}, outside its interval.",
-            "Check that voltages and spectra were taken at the same gas and flow, and that the "
-            "cell had settled at each current.",
-            detail="The parts of the loss can be wrong by as much.",
-        )

@@ -11,8 +11,7 @@ from itertools import product
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.emulator import Polynomial
-from cathodefit.inference.mcmc.factors import Factors
+from cathodefit.inference.mcmc.emulator import Factors, Polynomial
 from cathodefit.inference.mcmc.scores import Scores, rarity
 from cathodefit.inference.mcmc.target import Misfit, Target
 
@@ -42,7 +41,7 @@ class EmulatedDensity:
         ]
 
     def under_noise_of(self, points: Array) -> Slope:
-        """The landscape that each walker sees, with the noise held as it is at its point."""
+        """The potential that each walker sees, with the noise held as it is at its point."""
         parts = [each.under_noise_of(points) for each in self._spectra]
 
         def slope(scores: Array) -> tuple[Array, Array]:

@@ -20,10 +20,10 @@ _TAILS = 10
 """Degrees of freedom of a redrawn coordinate."""
 
 
-def leap(
+def long_step(
     straightening: Straightening, samples: Array, straight: Array, rng: np.random.RandomState
 ) -> tuple[Array, Array]:
-    """Move in the target's own coordinates, whatever the straightening has or has not learned.
+    """Step in the target's own coordinates, which works where the straightening is still poor.
 
     Half of the walkers move one coordinate by up to its whole range, which crosses plateaus. The
     others move by a part of the difference of two `samples`, which follows ridges.

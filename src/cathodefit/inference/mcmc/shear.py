@@ -1,8 +1,9 @@
-"""Straightening the thinnest walls of a valley, so that a trajectory can take long steps.
+"""Remove strong curved correlations, so that Hamiltonian steps can be longer.
 
-A spectrum fixes a few sums very well, such as its total resistance. Each makes one coordinate a
-sharp, curved function of the others. Measured from that function, the coordinate is free of them.
-This is a shear, so it keeps volume. Unlike a `Straightening`, it has a cheap gradient.
+A spectrum fixes a few sums very well, such as its total resistance. Each sum makes one coordinate a
+sharp, curved function of the others; such a coordinate is called thin. Its distance from that
+function no longer depends on the others. Using that distance as the coordinate is a shear, so it
+keeps volume. Unlike a `Straightening`, it has a cheap gradient.
 """
 
 from collections.abc import Callable
@@ -11,13 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cathodefit._types import Array
-from cathodefit.inference.mcmc.emulator import Polynomial
-from cathodefit.inference.mcmc.factors import Factors
+from cathodefit.inference.mcmc.emulator import Factors, Polynomial
 from cathodefit.inference.mcmc.scores import Scores, rarity
 
 _MOST = 3
 _WORTH = 0.4
-"""A coordinate is bent if a curve leaves less than this share of the spread that a line leaves."""
+"""A coordinate is thin if a curve leaves less than this share of the spread that a line leaves."""
 _LEAST_SAMPLES, _MOST_SAMPLES = 600, 4000
 
 
@@ -33,7 +33,7 @@ class Shear:
 
     @classmethod
     def find(cls, scores: Scores, samples: Array, rows: Array, own: Array) -> "Shear | None":
-        """Among the `rows` of one spectrum, of which only its `own` may be thin."""
+        """The shear among the `rows` of one spectrum. Only its `own` coordinates may be thin."""
         samples = samples[:_MOST_SAMPLES]
         if len(np.unique(samples[:, rows[0]])) < _LEAST_SAMPLES:
             return None

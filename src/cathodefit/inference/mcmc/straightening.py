@@ -16,8 +16,8 @@ from cathodefit.inference.mcmc.marginal import Marginal
 from cathodefit.inference.mcmc.regression import Regression
 from cathodefit.inference.mcmc.target import Target
 
-_BENDING = 16
-"""How many of the widest coordinates can bend the others."""
+_CURVING = 16
+"""How many of the widest coordinates the others may depend on in a curved way."""
 _GAP, _SMALLEST_MODE = 0.5, 0.02
 """A gap of this many standard deviations, with this share of samples beyond it, parts modes."""
 _EDGE = 0.02
@@ -45,7 +45,7 @@ class Straightening:
         spread[list(thin)] = np.arange(-len(thin), 0)
         # The shared group first, and in each the widest first: the narrow ones follow from those.
         order = np.lexsort((-spread, target.owner))
-        features = np.ones((1 + len(order) * (2 * _BENDING + 7), len(samples)))
+        features = np.ones((1 + len(order) * (2 * _CURVING + 7), len(samples)))
         steps: list[_Step] = []
         for column in order:
             earlier = [s for s in steps if target.owner[s.column] in (0, target.owner[column])]
@@ -100,7 +100,7 @@ class _Step:
     """One coordinate: how it follows from the `inputs`, and the features that it adds at `row`.
 
     One that is loose and far from normal first goes through its `marginal`. The features are its
-    standard score and, if it `bends`, its exponentials (the parameter and its reciprocal, through
+    standard score and, if it `curves`, its exponentials (the parameter and its reciprocal, through
     which a weakly determined one acts on the others), the square of the first, and its
     score times the scores and the exponentials of its `partners`, of which it is one.
     If its samples have a `gap`, a last feature says on which side it is, and
@@ -117,7 +117,7 @@ class _Step:
     centre: float
     spread: float
     extent: tuple[float, float]
-    bends: bool
+    curves: bool
     partners: Array
 
     @classmethod
@@ -147,19 +147,21 @@ class _Step:
         # A histogram helps only a coordinate that is not normal, and that the others leave loose.
         marginal = None if normal or left < _LOOSE else Marginal.fit(x, low, high, independent)
         regressions = regress(marginal.to_normal(x)) if marginal else regressions
-        benders = [s for s in earlier if s.bends]
-        own = sum(target.owner[s.column] == target.owner[column] for s in benders)
-        bends = own < min(_BENDING, independent // 100) and left > 0.1
+        curving = [s for s in earlier if s.curves]
+        own = sum(target.owner[s.column] == target.owner[column] for s in curving)
+        curves = own < min(_CURVING, independent // 100) and left > 0.1
         return cls(
             column, marginal, inputs, regressions, switch, None if switch else _find_gap(x), row,
-            centre, spread, tuple(np.quantile(x, (_EDGE, 1 - _EDGE))), bends,
-            np.array([*(s.row for s in benders[:_BENDING]), row] if bends else [], dtype=int),
+            centre, spread, tuple(np.quantile(x, (_EDGE, 1 - _EDGE))), curves,
+            np.array([*(s.row for s in curving[:_CURVING]), row] if curves else [], dtype=int),
         )  # fmt: skip
 
     @property
     def end(self) -> int:
         """The row after its last feature."""
-        return self.row + (4 + 2 * len(self.partners) if self.bends else 1) + (self.gap is not None)
+        return (
+            self.row + (4 + 2 * len(self.partners) if self.curves else 1) + (self.gap is not None)
+        )
 
     def predict(self, features: Array) -> Array:
         """The mean and the log spread."""
@@ -169,7 +171,7 @@ class _Step:
         """Fill its rows of `features`, from its coordinate `x`."""
         own = features[self.row : self.end]
         score = own[0] = (x - self.centre) / self.spread
-        if self.bends:
+        if self.curves:
             # At the edge each feature goes on along its tangent, as in a natural spline.
             # Left to curve, they would lead off the ridge and wall off all that lies further out.
             seen = np.minimum(np.maximum(x, self.extent[0]), self.extent[1])

@@ -19,15 +19,15 @@ from cathodefit.inference.mcmc.moves import (
     InTurn,
     Sweep,
     Unstraightened,
-    leap,
+    long_step,
     redraw_some,
     shift_noise,
 )
 from cathodefit.inference.mcmc.straightening import Straightening
 from cathodefit.inference.mcmc.target import Target
 
-_LEAPS = 0.15
-"""The weight of leaps among the moves, where the others sum to one."""
+_LONG_STEPS = 0.15
+"""The weight of long steps among the moves, where the others sum to one."""
 _TESTED = 1500
 """How many samples are searched for places that the mixture covers badly."""
 
@@ -56,7 +56,7 @@ def cheap_moves(target: Target, history: History, rng: np.random.RandomState) ->
 
     They are a fresh draw from a `Mixture`, which forgets the past at once where the mixture fits; a
     short step within it, for where it does not; a fresh draw of a few coordinates; differential
-    evolution (ter Braak 2006), which needs no fit; and a `leap` across plateaus.
+    evolution (ter Braak 2006), which needs no fit; and a `long_step` across plateaus.
     """
     straightening, mixtures = _learn(target, history, rng)
     groups, samples = target.groups, history.samples
@@ -64,7 +64,7 @@ def cheap_moves(target: Target, history: History, rng: np.random.RandomState) ->
     fresh = float(np.clip(2 * history.acceptance, 0.1, 0.8))
     evolving, nudging = (1 - fresh) * 0.05, (1 - fresh) * 0.55
     moves = [
-        (emcee.moves.MHMove(partial(leap, straightening, samples)), _LEAPS),
+        (emcee.moves.MHMove(partial(long_step, straightening, samples)), _LONG_STEPS),
         (draw, fresh),
         (Sweep(groups, [redraw_some] * len(groups)), 1 - fresh - evolving - nudging),
         (Sweep(groups, [each.nudge for each in mixtures]), nudging),
@@ -84,13 +84,13 @@ def costly_moves(
     groups, samples = target.groups, history.samples
     noise = Sweep(groups, [partial(shift_noise, target, samples, each) for each in groups])
     trajectories = Trajectories(target, samples, rng)
-    rolling = InTurn(emcee.moves.MHMove(trajectories.propose), noise, noise)
+    hamiltonian = InTurn(emcee.moves.MHMove(trajectories.propose), noise, noise)
     if not jumping:
-        return Strategy(Straightening(target, []), [(rolling, 1.0)])
+        return Strategy(Straightening(target, []), [(hamiltonian, 1.0)])
     straightening, mixtures = _learn(target, history, rng, trajectories.thin)
     draw = Sweep(groups, [each.draw for each in mixtures])
     draws = [draw, draw] if len(groups) == 1 else [draw]  # With groups, one sweep draws twice.
-    step = InTurn(Unstraightened(straightening, rolling), *draws)
+    step = InTurn(Unstraightened(straightening, hamiltonian), *draws)
     return Strategy(straightening, [(step, 1.0)], draw)
 
 

@@ -23,7 +23,8 @@ _RIVAL = 9.0
 _AS_GOOD_IN_MISFIT = 12.0
 """A peak within `THRESHOLD` fits about as well, or within this where a model with typical priors
 leaves more misfit than noise: its many optima then differ by less than the model's own error, which
-the likelihood describes only roughly."""
+the likelihood describes only roughly. The figure was chosen on a measured spectrum whose optima, a
+factor of four apart in C_dl, differ by 3 % in rms residual and by 9 in chi-square."""
 _MOST_MODES = 6
 """And two more for each further spectrum."""
 
