@@ -6,7 +6,7 @@ from typing import Any
 
 from cathodefit.conditions import CONDITIONS, assumption, with_role
 from cathodefit.errors import InputError, Notice
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.parameter_map import Variable
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import all_models, find_parameter

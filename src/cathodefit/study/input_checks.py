@@ -7,7 +7,7 @@ import numpy as np
 from cathodefit.conditions import OF_THE_POTENTIAL
 from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice
-from cathodefit.inference.problem import Variable
+from cathodefit.inference.parameter_map import Variable
 from cathodefit.phrases import phrase
 from cathodefit.quality.relaxations import running_median
 from cathodefit.study.experiments import Experiment

@@ -16,8 +16,7 @@ from cathodefit.errors import InputError, naming
 from cathodefit.models.registry import CUSTOM
 from cathodefit.option_types import Quantity
 from cathodefit.phrases import phrase
-from cathodefit.quality.band import select_band
-from cathodefit.quality.findings import FEWEST_POINTS
+from cathodefit.quality.band import FEWEST_POINTS, select_band
 from cathodefit.quality.usable import End, Fault, usable_points
 from cathodefit.study.experiments import Experiment, Selection
 from cathodefit.study.options import Options
