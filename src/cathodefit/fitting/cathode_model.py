@@ -82,7 +82,7 @@ class CathodeModel(WeightedModel):
         super().set_param_hint(self.prefix + name, **kwargs)
 
     def make_params(self, verbose: bool = False, **kwargs: Any) -> lmfit.Parameters:
-        """As lmfit's, which lets a hint overwrite a keyword that has the prefix."""
+        """As lmfit's, except that a keyword with the prefix wins over a hint too."""
         return super().make_params(verbose, **self._without_prefix(kwargs))
 
     def guess(self, data: ArrayLike, f: ArrayLike, **fixed: Quantity) -> lmfit.Parameters:
@@ -99,11 +99,11 @@ class CathodeModel(WeightedModel):
         own = {name: parameters[self.prefix + name] for name in self.func.names}
         base = self.func.model.table["J"].base
         if "J" in own.keys() - fixed and not self._knows_J and own["J"].value == base:
-            raise InputError("The current density is missing. Give it as J=..., in A/cm2.")
+            raise InputError("The current density is missing.", "Give it as J=..., in A/cm2.")
         for name, given in fixed.items():
             entry = find_parameter(name)
             if name not in own:
-                raise InputError(f"{name} plays no part in {self.func.__name__}. Leave it out.")
+                raise InputError(f"{name} plays no part in {self.func.__name__}.", "Leave it out.")
             value = entry.check(to_number(name, given, entry.unit))
             own[name].set(value, False, min(own[name].min, value), max(own[name].max, value))
         parameters.update_constraints()
@@ -118,23 +118,23 @@ class CathodeModel(WeightedModel):
         The search knows no constraints. A constrained parameter is searched if it is free by
         default and held if not, and a fit from there must then apply the constraint.
         """
-        spec = self.func.model
+        model = self.func.model
         free = [
-            name for name, each in own.items() if (name in spec.fitted if each.expr else each.vary)
+            name for name, each in own.items() if (name in model.fitted if each.expr else each.vary)
         ]
         held = {name: each.value for name, each in own.items() if name not in free}
         variables = tuple(
-            _variable(spec.table[name], own[name], name in spec.fitted) for name in free
+            _variable(model.table[name], own[name], name in model.fitted) for name in free
         )
-        if spec.priors == "typical":  # Without them, the best of so many parameters is absurd.
+        if model.priors == "typical":  # Without them, the best of so many parameters is absurd.
             variables = tuple(replace(each, typical=each.parameter.prior) for each in variables)
         spectrum = spectrum[np.argsort(spectrum.frequency)]
         if len(spectrum) < len(free):
-            raise InputError(f"{len(free)} parameters need as many points. Fix some, as h=0.1.")
+            raise InputError(f"{len(free)} parameters need as many points.", "Fix some, as h=0.1.")
         columns = {name: column for column, name in enumerate(free)}
         sigma = (1 + 1j) * np.abs(spectrum.impedance)
         measured = SpectrumMeasurement(
-            "the spectrum", spec, Sources(spec.table, held, columns), spectrum, sigma
+            "the spectrum", model, Sources(model.table, held, columns), spectrum, sigma
         )
         best = find_optima(Problem(variables, (measured,))).best if free else np.empty(0)
         for variable, x in zip(variables, best, strict=True):
@@ -142,7 +142,7 @@ class CathodeModel(WeightedModel):
                 own[variable.name].value = float(variable.value(x))
 
     def _strip_prefix(self, name: str) -> str:
-        """lmfit would take the prefix `c_` off the plain name `c_ref`."""
+        """As lmfit's, except that the prefix `c_` is not taken off the plain name `c_ref`."""
         stripped, known = name.removeprefix(self.prefix), self._func_allargs
         return name if name in known and stripped not in known else stripped
 
@@ -156,14 +156,18 @@ class CathodeModel(WeightedModel):
         }
 
     def _get_state(self) -> tuple[Any, ...]:
-        """Loading takes the prefix off each hint's name, so it must be there."""
+        """What lmfit saves. Each hint's name gets the prefix, since loading takes it off."""
         state, *rest = super()._get_state()
         hints = {self.prefix + name: hint for name, hint in self.param_hints.items()}
         return state | {"param_hints": hints}, *rest
 
 
 def _variable(entry: Parameter, stated: lmfit.Parameter, free_by_default: bool) -> Variable:
-    """A log scale needs finite ends above the floor. Other parameters start near their value."""
+    """Turn an lmfit parameter into a variable of the search.
+
+    The search moves in the logarithm, so the range must be finite and lie above the floor. A
+    parameter that is not `free_by_default` starts near its stated value.
+    """
     floor = entry.floor
     high = stated.max if np.isfinite(stated.max) else 1e3 * max(entry.high, stated.min)
     low = stated.min if stated.min > floor else min(entry.low, floor + (high - floor) / 10)
@@ -175,11 +179,12 @@ class _Impedance:
     """A model's function, with the signature from which lmfit reads the parameters."""
 
     def __init__(self, model: str) -> None:
-        self.model = spec = find_model(model, to_fit=True)
-        self.names = (*spec.parameters, *(each for each in spec.optional if each in spec.fitted))
+        self.model = find_model(model, to_fit=True)
+        optional = [each for each in self.model.optional if each in self.model.fitted]
+        self.names = (*self.model.parameters, *optional)
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
         arguments = [inspect.Parameter(name, kind) for name in ("f", *self.names)]
-        self.__name__, self.__signature__ = spec.name, inspect.Signature(arguments)
+        self.__name__, self.__signature__ = self.model.name, inspect.Signature(arguments)
 
     def __call__(self, f: ArrayLike, *args: float, **values: float) -> Array:
         warn_if_unweighted()

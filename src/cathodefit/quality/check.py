@@ -23,7 +23,8 @@ from cathodefit.quality.drt import Peak, drt
 from cathodefit.quality.kramers_kronig import Consistency, kramers_kronig
 from cathodefit.quality.leads import cable_points
 from cathodefit.quality.loop import loop_notice, loop_points
-from cathodefit.spectrum import Spectrum, Unit
+from cathodefit.spectrum import Spectrum
+from cathodefit.unit_names import Unit
 from cathodefit.units import Quantity, to_band
 
 __all__ = ["Peak", "Quality", "check"]

@@ -26,8 +26,6 @@ _POOR_DRT = 0.02
 """The rms misfit, as a share of |Z|, beyond which a DRT may be only a rough guide."""
 _LISTED = 6
 """The most outliers whose frequencies a notice lists."""
-_SET_ASIDE = phrase("A fit sets such points aside, unless it is given {keep_all}.")
-SET_ASIDE = str(_SET_ASIDE)
 
 
 def end_notices(frequency: Floats, test: Consistency, quiet: slice) -> Iterator[Notice]:
@@ -148,7 +146,7 @@ def _outlier_notice(frequency: Floats, test: Consistency) -> Notice:
         f"{where.size} of {frequency.size} points {'misses' if where.size == 1 else 'miss'} the "
         f"Kramers-Kronig curve, by up to {percent(np.abs(test.residual[test.outlier]).max())} of "
         f"|Z|: at {listed}.",
-        _SET_ASIDE,
+        phrase("A fit sets such points aside, unless it is given {keep_all}."),
         values={"outliers": where.size, "points": frequency.size},
     )
 
