@@ -166,7 +166,8 @@ def check(
 
 def _summary(file: Path, result: "Quality") -> Iterator[str]:
     """The outcome of the Kramers-Kronig test, and the peaks of the DRT."""
-    from cathodefit.quality.findings import exact, percent
+    from cathodefit.quality.band import exact
+    from cathodefit.quality.findings import percent
     from cathodefit.quality.kramers_kronig import DRIFT_FLOOR
 
     frequency = result.frequency

@@ -25,6 +25,11 @@ def has_draws(result: Result) -> bool:
     return result._chain is not None
 
 
+def is_computable(result: Result) -> bool:
+    """False for a saved fit with the user's own model, whose code is not stored with it."""
+    return model_of(result, lead_spectrum(result)).computable
+
+
 def has_band(result: Result) -> bool:
     """Are there posterior draws, and a model to compute their curves with?"""
     return has_draws(result) and all(model_of(result, x.name).computable for x in result.spectra)
@@ -47,10 +52,20 @@ def derived_in(result: Result) -> dict[str, Derived]:
     return {name: each for name, each in quantities_of(result).items() if name in found}
 
 
+def resistance_parts(result: Result) -> list[Derived]:
+    """The parts of the resistance at zero frequency that at least one spectrum has."""
+    return [each for each in derived_in(result).values() if each.part]
+
+
 def with_transport(result: Result) -> list[FittedSpectrum]:
     """The spectra whose model has an oxygen transport impedance that can be drawn alone."""
     on_air = (each for each in result.spectra if not each.pure_oxygen)
     return [each for each in on_air if model_of(result, each.name).transport_symbol]
+
+
+def tested(result: Result) -> list[FittedSpectrum]:
+    """The spectra that had enough points for the Kramers-Kronig test."""
+    return [each for each in result.spectra if each.quality]
 
 
 def with_drt(result: Result) -> list[FittedSpectrum]:
@@ -58,9 +73,9 @@ def with_drt(result: Result) -> list[FittedSpectrum]:
     return [each for each in tested(result) if model_of(result, each.name).has_arcs]
 
 
-def tested(result: Result) -> list[FittedSpectrum]:
-    """The spectra that had enough points for the Kramers-Kronig test."""
-    return [each for each in result.spectra if each.quality]
+def has_drt(result: Result) -> bool:
+    """Does the fit's main spectrum have a distribution of relaxation times?"""
+    return result.spectra[lead_spectrum(result)] in with_drt(result)
 
 
 def with_typical_prior(result: Result) -> list[str]:
@@ -80,11 +95,17 @@ def interior_of(result: Result, spectrum: int | str) -> Interior | None:
     return model_of(result, spectrum).interior(best)
 
 
+def has_interior(result: Result) -> bool:
+    """Can the inside of the cell be drawn for the fit's main spectrum?"""
+    return interior_of(result, lead_spectrum(result)) is not None
+
+
 def one_per_cell(comparison: Comparison) -> list[FittedSpectrum]:
     """For each cell, the spectrum whose current density is nearest to that of the first ratios."""
     fit = comparison.fit
     load = next(filter(None, (each.current_density for each in comparison.ratios.values())), 0.0)
-    distance = {x.name: abs(fit.values(x.name).get("J", math.inf) - load) for x in fit.spectra}
+    loads = {x.name: float(fit.values(x.name).get("J", math.inf)) for x in fit.spectra}
+    distance = {name: abs(each - load) for name, each in loads.items()}
     return [fit.spectrum(min(cell.spectra, key=distance.__getitem__)) for cell in comparison.cells]
 
 
@@ -97,26 +118,6 @@ def compared_names(comparison: Comparison) -> list[str]:
     return [each.name for each in fitted[:_MOST_COMPARED]]
 
 
-def has_interior(result: Result) -> bool:
-    """Can the inside of the cell be drawn for the fit's main spectrum?"""
-    return interior_of(result, lead_spectrum(result)) is not None
-
-
-def resistance_parts(result: Result) -> list[Derived]:
-    """The parts of the resistance at zero frequency that at least one spectrum has."""
-    return [each for each in derived_in(result).values() if each.part]
-
-
-def is_computable(result: Result) -> bool:
-    """False for a saved fit with the user's own model, whose code is not stored with it."""
-    return model_of(result, lead_spectrum(result)).computable
-
-
 def has_cell_posteriors(comparison: Comparison) -> bool:
     """Are there posterior draws of a parameter that is fitted for every cell?"""
     return has_draws(comparison.fit) and bool(compared_names(comparison))
-
-
-def has_drt(result: Result) -> bool:
-    """Does the fit's main spectrum have a distribution of relaxation times?"""
-    return result.spectra[lead_spectrum(result)] in with_drt(result)

@@ -118,13 +118,3 @@ COMPARISON = Kind(
 )
 KINDS = {Result._command: FIT, Comparison._command: COMPARISON}
 """By the command that gives such a result."""
-
-
-def fit_of(saved: Saved) -> Result:
-    """The fit that a result rests on. For a `Result` that is the result itself."""
-    return saved._fit
-
-
-def with_fit(saved: Saved, fit: Result) -> Saved:
-    """The result with another `fit` in the place of its own."""
-    return saved._with_fit(fit)

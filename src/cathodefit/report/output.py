@@ -76,6 +76,7 @@ def save_with(
         _refuse_batch(target, changing=bool(earlier))
         files = output_files(saved, folder, formats, images)
         removed = target.write(_own_inputs(target, inputs) | files, inputs=inputs)
+    # The study is study.toml, unless an input of the run has that name.
     study = next(folder / name for name in files if Path(name).suffix == Path(STUDY).suffix)
     said = [f"Replaced the earlier result in {folder}: {earlier}."] if earlier else []
     said += [f"Removed the earlier run's {', '.join(removed)}."] if removed else []
