@@ -1,1 +1,0 @@
-from cathodefit.report.figures.canvas import render as render  # MOVED

@@ -1,1 +1,0 @@
-from cathodefit.report.folder import replaced_result as replaced_result  # MOVED
