@@ -73,6 +73,7 @@ plugins:
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3
+            inherited_members: true
             members_order: source
             show_bases: false
             show_root_full_path: false

@@ -134,8 +134,11 @@ def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str
 
 def _left_to(better: str) -> Claim:
     """The verdict on the claim where the model `better` fits clearly better."""
-    reason = phrase("fits clearly better: test the claim with {}.", Option("model", better))
-    statement = phrase("The data cannot tell. The {} model {}", better, reason)
+    statement = phrase(
+        "The data cannot tell. The {} model fits clearly better: test the claim with {}.",
+        better,
+        Option("model", better),
+    )
     return Claim("cannot_tell", str(statement), statement=statement)
 
 

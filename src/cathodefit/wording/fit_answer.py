@@ -139,17 +139,17 @@ def assumed(result: FitValues, assumptions: Sequence[Notice] | None = None) -> P
     return phrase("Assumed: {}.", joined(found, ", ")) if found else EMPTY
 
 
-def short_answer(result: FitValues, ending: Sequence[str], most_lines: int = MOST_LINES) -> str:
+def short_answer(result: FitValues, ending: Sequence[str]) -> str:
     """The answer for a terminal of 100 columns, with the lines of `ending` last.
 
-    For one spectrum, the mildest remarks are dropped until it takes at most `most_lines`.
+    For one spectrum, the mildest remarks are dropped until it takes at most `MOST_LINES`.
     """
     rows = main_rows(result)
     start = [*wrapped(headline(result, brief=True)), *wrapped(points_used(result.spectra)), ""]
     start += [*aligned(rows, rule=False).splitlines(), ""] if rows else []
     end = [*(wrapped(assumed(result)) if rows else []), *ending]
     said = [wrapped(each.text, bullet=True) for each in remarks(result)]
-    room = most_lines - len(start) - sum(-(-len(each) // COLUMNS) or 1 for each in end)
+    room = MOST_LINES - len(start) - sum(-(-len(each) // COLUMNS) or 1 for each in end)
     if len(result.spectra) == 1 and sum(map(len, said)) > room:
         count = len(said)
         while len(said) > 1 and sum(map(len, said)) > room - 1:
