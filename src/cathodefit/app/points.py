@@ -23,11 +23,11 @@ _KEYS = ("fmin", "fmax", "mask")
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """A spectrum by rising frequency.
+    """A spectrum by rising frequency (Hz), with the points that a fit takes.
 
     Attributes
     ----------
-    in_band, aside
+    in_band, left_out
         For each point: whether it lies in the band, and whether it is masked or an outlier.
     reasons
         Why an end was cut off automatically, by "low" and "high".
@@ -39,13 +39,13 @@ class Points:
     impedance: Complexes
     unit: str
     in_band: Array
-    aside: Array
+    left_out: Array
     reasons: dict[str, str]
     fault: InputError | None = None
 
     @property
     def used(self) -> Array:
-        return np.asarray(self.in_band & ~self.aside)
+        return np.asarray(self.in_band & ~self.left_out)
 
     @property
     def ends(self) -> tuple[int, int]:
@@ -54,9 +54,9 @@ class Points:
         return int(inside[0]), int(inside[-1])
 
     def as_settings(self) -> dict[str, Any]:
-        """The band and the mask that make this choice when nothing is chosen automatically."""
+        """This choice of points as `fmin`, `fmax` and `mask`, for a fit with `keep_all`."""
         low, high = self.frequency[list(self.ends)].tolist()
-        mask = np.unique(self.frequency[self.aside]).tolist()
+        mask = np.unique(self.frequency[self.left_out]).tolist()
         return {"fmin": low, "fmax": high} | ({"mask": mask} if mask else {})
 
 
@@ -85,9 +85,9 @@ def _points(
         return Points(f, z, spectrum.unit, every >= 0, every < 0, {}, error)
     found = chosen[0].selection
     in_band = np.isin(every, inside[found.band])
-    aside = np.isin(every, inside[[*found.masked, *found.outliers]])
+    left_out = np.isin(every, inside[[*found.masked, *found.outliers]])
     reasons = {end: why for end, why in (("low", found.below), ("high", found.above)) if why}
-    return Points(f, z, spectrum.unit, in_band, aside, reasons)
+    return Points(f, z, spectrum.unit, in_band, left_out, reasons)
 
 
 @lru_cache(maxsize=256)
@@ -100,7 +100,7 @@ def quality_of(points: Points) -> Quality | InputError:
 
 
 def toggle(workspace: Workspace, sweep: Sweep, index: int) -> None:
-    """Take one point in or out. From then on the choice is the user's, so no other point moves."""
+    """Take one point in or out. This ends the automatic choice, so no other point changes."""
     points = points_of(workspace, sweep)
     chosen, frequency = points.as_settings(), float(points.frequency[index])
     mask = set(chosen.pop("mask", []))

@@ -18,7 +18,10 @@ _POINTS = 150
 
 
 class Curves(NamedTuple):
-    """At `frequency`: the `best` fit, and the `moved` one, or the `fault` for which it has none."""
+    """The `best` fit and the curve `moved` by the sliders, in ohm cm2 at each `frequency` (Hz).
+
+    If the model has no solution at the sliders' values, `fault` says why.
+    """
 
     frequency: Floats
     best: Complexes
@@ -27,7 +30,7 @@ class Curves(NamedTuple):
 
 
 def adjustable(result: Result, index: int) -> dict[str, Parameter]:
-    """The fitted parameters that shape one spectrum, those that people fit for first."""
+    """The parameters that get a slider: the fitted ones of one spectrum, the main ones first."""
     model, names = model_of(result, index), result.spectrum(index).parameters
     own = [name for name, full in names.items() if full in result.free and name != model.kinetic]
     entries = [model.table[name] for name in own if model.takes(name) and model.computable]
@@ -43,7 +46,7 @@ def value_at(result: Result, index: int, entry: Parameter, position: float) -> f
 
 
 def curves(result: Result, index: int, positions: Mapping[str, float]) -> Curves:
-    """Those of one spectrum, with the sliders at `positions` by parameter."""
+    """The curves of one spectrum. `positions` holds each parameter's slider, from -1 to 1."""
     band = result.spectrum(index).frequency
     f = np.geomspace(band[0], band[-1], _POINTS)
     best, entries = result.predict(f, index), adjustable(result, index)

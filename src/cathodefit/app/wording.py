@@ -10,7 +10,7 @@ from cathodefit.phrases import Option, Phrase, Text, joined
 Message = Text | Notice | InputError
 
 LABELS = {key: field.label for key, field in FIELDS.items()} | {
-    "current_density": FIELDS["current"].label,
+    "current_density": FIELDS["current"].label,  # That field takes a current density too.
     "thickness": FIELDS[THICKNESS].label,
     "polarization": "Polarization",
     "set": "Known values",
@@ -33,6 +33,7 @@ CHOICES = {
 }
 """What a menu shows for each value of its option."""
 NITROGEN, SAMPLING = "On nitrogen", "Then sample the intervals"
+_IN_THE_STUDY = "in the downloaded study file"
 
 
 def in_page_words(message: Message) -> str:
@@ -52,7 +53,7 @@ def as_control(option: Option) -> str:
         limit = "the band's lower limit" if key == "fmin" else "the band's upper limit"
         return f"{limit} at {value} Hz" if value else limit
     if key == "mask":
-        return f"a click on each point ({value} Hz)" if value else "the choice of points"
+        return f"a click on each point ({value} Hz)" if value else "the mask of clicked points"
     if key == "sample":
         return f"“{SAMPLING}” unticked"
     # Some entries of a table, such as the thickness under `set`, have a control of their own.
@@ -60,8 +61,8 @@ def as_control(option: Option) -> str:
     if name in entries:
         return f"“{entries[name]}” = {value}"
     if key not in LABELS:
-        stated = f"{key}.{name}" if name else f"{key} = {value}" if value else key
-        return f"“{stated}” (a key of the downloaded study file)"
+        setting = f"“{key}” set to {value}" if value else f"“{key}”"
+        return f"“{key}.{name}” {_IN_THE_STUDY}" if name else f"{setting} {_IN_THE_STUDY}"
     if name:
         return f"{name}={value} under “{LABELS[key]}”"
     if value in CHOICES.get(key, {}):

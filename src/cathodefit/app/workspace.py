@@ -22,9 +22,8 @@ from cathodefit.report.tables.workbook import WORKBOOK
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.inheritance import inherited
 
-PAPER_MODEL = DEFAULT_MODEL
-USUAL_MODEL = find_model(PAPER_MODEL).successor
-"""The one for measured cells, which the page preselects."""
+USUAL_MODEL = find_model(DEFAULT_MODEL).successor
+"""The model for measured cells, which the page preselects. The default is the paper's."""
 ARCHIVE = "cathodefit-result.zip"
 DOWNLOADS = {REPORT: "Report", WORKBOOK: "Workbook", ARCHIVE: "Whole result"}
 OUTPUT = "result"

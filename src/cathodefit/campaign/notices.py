@@ -19,9 +19,10 @@ def columns(fields: Sequence[Field], labels: Sequence[str]) -> Iterator[Notice]:
     for each in fields:
         if not each.is_label:
             unit = each.unit or ("" if each.name in NEED_UNITS else UNITS.get(each.name, ""))
-            unit = f" in {unit}" * bool(unit) + ", plus 1 atm" * each.gauge
-            plain = each.heading == each.name
-            settings.append(each.name + unit + f" (from {each.heading})" * (not plain))
+            setting = f"{each.name} in {unit}" if unit else each.name
+            setting += ", plus 1 atm" if each.gauge else ""
+            setting += f" (from {each.heading})" if each.heading != each.name else ""
+            settings.append(setting)
     yield Notice("settings", f"Settings: {'; '.join(settings) or 'none'}.")
     yield Notice("labels", f"Labels, which change no fit: {'; '.join(labels) or 'none'}.")
 

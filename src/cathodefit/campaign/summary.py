@@ -139,9 +139,9 @@ def summary_csv(rows: Sequence[Row], conditions: Sequence[str], model: str) -> b
 
 
 def _verbatim(cell: Cell) -> Any:
-    """A label like -5 is no formula, so it goes past the guard that `csv_file` gives a str.
+    """Keep `csv_file` from taking a label like -5 for a formula, and putting an apostrophe first.
 
-    Only labels do: a file or a spectrum that is named so keeps its apostrophe.
+    It does that to any str. This is only for labels: a file that is named so keeps its apostrophe.
     """
     return UserString(cell) if isinstance(cell, str) and _NUMERAL.fullmatch(cell) else cell
 

@@ -17,7 +17,7 @@ _IMPLIED = {"current_density": "current"}
 
 
 class _Section(NamedTuple):
-    """`image` is None if no spectrum has a value `against`; `missing` counts those without."""
+    """The plot `against` one column, if any spectrum has a value there; `missing` have none."""
 
     against: str
     image: Image | None

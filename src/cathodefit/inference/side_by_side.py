@@ -21,7 +21,8 @@ def side_by_side(
 ) -> list[Made]:
     """Call `job` with each index below `count`, and with a function to report its steps to.
 
-    That function raises once Ctrl-C is pressed. `progress` hears of the first job still running.
+    Ctrl-C reaches only the main thread, so that function passes it on as a KeyboardInterrupt.
+    `progress` is given the steps of the first job that is still running.
     """
     answers, stopped = [Future[Made]() for _ in range(count)], threading.Event()
     waiting = iter(range(count))

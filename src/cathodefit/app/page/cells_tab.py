@@ -17,11 +17,11 @@ from cathodefit.models.parameter import THICKNESS
 
 _COLUMNS = ("area", "current", THICKNESS, "pt_loading")
 _ROWS = 12
-"""On one page. Hundreds of rows of fields would stall the browser."""
+"""The rows on one page of the table. Hundreds of rows of fields would stall the browser."""
 
 
 class _Findings(NamedTuple):
-    """What stands above the buttons. The cells to be `compared` begin with the reference."""
+    """The messages above the buttons, and the cells to be `compared`, the reference first."""
 
     faults: list[str]
     doubts: list[str]
@@ -33,7 +33,7 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
     """A row for each sweep, and the buttons under them."""
 
     def ticked() -> list[Sweep]:
-        """Those of the reference come first, since a comparison divides by its first cell."""
+        """The ticked sweeps, the reference cell's first: a comparison divides by its first."""
         chosen = [each for each in workspace.sweeps if each.ticked]
         return sorted(chosen, key=lambda each: each.cell != workspace.reference)
 
@@ -63,7 +63,7 @@ def draw_cells(workspace: Workspace, runner: Runner) -> list[Update]:
             )
 
     async def review() -> None:
-        """Only findings that differ are drawn anew, or an open list of the cells would close."""
+        """The findings are drawn anew only if they change, since that closes an open menu."""
         nonlocal findings
         findings = await in_background(_find, workspace, ticked())
         together.set_enabled(bool(ticked()) and not findings.faults)

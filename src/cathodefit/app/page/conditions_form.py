@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Literal
 
 from nicegui import ui
 
@@ -11,9 +10,9 @@ from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.wording import LABELS, NITROGEN, SAMPLING, in_page_words
-from cathodefit.app.workspace import PAPER_MODEL, USUAL_MODEL, Sweep, Workspace
+from cathodefit.app.workspace import USUAL_MODEL, Sweep, Workspace
 from cathodefit.display import listing
-from cathodefit.models.registry import UNLOADED_MODEL
+from cathodefit.models.registry import DEFAULT_MODEL, UNLOADED_MODEL
 
 _SHOWN_ELSEWHERE = {*FIELDS, "current_density", "set", "fmin", "fmax", "mask", "skip_invalid"}
 _TYPING = "dense outlined hide-bottom-space debounce=250"
@@ -45,16 +44,15 @@ def draw_conditions(workspace: Workspace, runner: Runner, sweep: Sweep) -> list[
     return [*updates, watch(lambda: (sweep.settings, sweep.curve, workspace.model), review)]
 
 
-async def start(
-    runner: Runner, kind: Literal["fit", "compare"], sweeps: Callable[[], Sequence[Sweep]]
-) -> None:
-    await in_background(runner.solve, kind, sweeps())
+async def start(runner: Runner, command: str, sweeps: Callable[[], Sequence[Sweep]]) -> None:
+    """Begin to "fit" or "compare" the sweeps that are chosen at the time of the click."""
+    await in_background(runner.solve, command, sweeps())
 
 
 def condition_input(
     workspace: Workspace, sweep: Sweep, key: str, name: str, *, in_form: bool = False
 ) -> Update:
-    """An empty field shows what the fit will take, in the style of where that comes from."""
+    """The input of one condition. While empty, it shows the default, coloured by its origin."""
     entry = ui.input(value=form_fields.stated(sweep, key)).props(_TYPING).classes("condition")
     named(entry, name)
     message = ui.label().classes("fault wide") if in_form else None
@@ -70,8 +68,8 @@ def condition_input(
 
     async def show() -> None:
         nonlocal typed
-        # Reading a unit can import pint, which is slow.
-        fault = in_page_words(await in_background(form_fields.fault, sweep, key) or "")
+        error = await in_background(form_fields.fault, sweep, key)  # Reading a unit can load pint.
+        fault = in_page_words(error) if error else ""
         text, default = look()
         if text != (typed or "").strip():  # It was changed elsewhere, as for the whole cell.
             entry.set_value(typed := text)
@@ -100,7 +98,7 @@ def nitrogen_box(workspace: Workspace, sweep: Sweep, label: str) -> ui.checkbox:
 
 def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
     """The model of the spectra under load, and whether to sample."""
-    names = {USUAL_MODEL: USUAL_MODEL, PAPER_MODEL: f"{PAPER_MODEL} (paper)"}
+    names = {USUAL_MODEL: USUAL_MODEL, DEFAULT_MODEL: f"{DEFAULT_MODEL} (paper)"}
     names.setdefault(workspace.model, workspace.model)  # A study may have brought another.
     model = ui.toggle(names, value=workspace.model).classes("models")
     model.props("no-caps unelevated dense spread").set_visibility(shown)
@@ -156,7 +154,7 @@ def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
 
         skip = ui.checkbox(LABELS["skip_invalid"], value=sweep.settings.get("skip_invalid", False))
         skip.props("dense size=sm").classes("wide").on_value_change(allow)
-    _of_the_study(workspace, sweep)
+    _settings_without_field(workspace, sweep)
     if len(workspace.sweeps) > 1:
         copy = button("Copy to the other spectra", copy_to_all)
         copy.props("dense").classes("wide").tooltip(
@@ -165,8 +163,8 @@ def _further_fields(workspace: Workspace, sweep: Sweep) -> None:
         )
 
 
-def _of_the_study(workspace: Workspace, sweep: Sweep) -> None:
-    """What an opened study says beyond the form is shown, since it changes the fit."""
+def _settings_without_field(workspace: Workspace, sweep: Sweep) -> None:
+    """Show the settings of an opened study that have no field, since they change the fit."""
     extra = {key: each for key, each in sweep.settings.items() if key not in _SHOWN_ELSEWHERE}
     own_model = {"model": sweep.model} if sweep.model and not sweep.on_nitrogen else {}
     listed = (
@@ -180,11 +178,11 @@ def _of_the_study(workspace: Workspace, sweep: Sweep) -> None:
 
     if listed:
         with box("wide line spread"):
-            ui.label(f"From its study: {_plain(listed)}").classes("hint")
+            ui.label(f"From its study: {_as_words(listed)}").classes("hint")
             button("Forget", forget).props("dense size=12px")
 
 
-def _plain(value: object) -> str:
+def _as_words(value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_plain(each)}" for key, each in value.items())
-    return " ".join(map(_plain, value)) if isinstance(value, list | tuple) else str(value)
+        return ", ".join(f"{key} {_as_words(each)}" for key, each in value.items())
+    return " ".join(map(_as_words, value)) if isinstance(value, list | tuple) else str(value)

@@ -1,11 +1,12 @@
 """Getting data in: the drop zone, the examples, and the list of what is loaded."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
-from cathodefit.app.page.parts import Update, box, button, named, redrawn, watch
+from cathodefit.app.page.parts import Update, box, button, close_button, named, redrawn, watch
 from cathodefit.app.runner import in_background
 from cathodefit.app.studies import EXAMPLES, open_example
 from cathodefit.app.workspace import DataFile, Sweep, Workspace
@@ -24,9 +25,7 @@ def draw_file_list(workspace: Workspace, examples: Path) -> list[Update]:
         ui.label("Drop files, or click to choose")
     with ui.dropdown_button("Examples", auto_close=True).props("flat dense no-caps"):
         for title in EXAMPLES:
-            ui.item(
-                title, on_click=partial(in_background, open_example, workspace, examples, title)
-            )
+            ui.item(title, on_click=_opening(workspace, examples, title))
 
     def key() -> object:
         return [(x, x.error) for x in workspace.files], [(x, x.name) for x in workspace.sweeps]
@@ -40,10 +39,7 @@ def _entries(workspace: Workspace) -> list[Update]:
     for file in workspace.files:
         with box("file"):
             ui.label(file.name).classes("file-name").props["title"] = file.name
-            remove = button("", partial(workspace.remove, file))
-            named(
-                remove.props("icon=close dense round size=xs color=grey-7"), f"Remove {file.name}"
-            )
+            close_button(f"Remove {file.name}", partial(workspace.remove, file), "xs", "grey-7")
         sweeps = workspace.sweeps_of(file)
         if len(sweeps) > _MOST_LISTED:
             updates.append(_chooser(workspace, sweeps))
@@ -111,8 +107,8 @@ def draw_welcome(workspace: Workspace, examples: Path) -> None:
         ui.label("Or try an example:").classes("section")
         with box("line"):
             for title in EXAMPLES:
-                button(
-                    title,
-                    partial(in_background, open_example, workspace, examples, title),
-                    "outline",
-                )
+                button(title, _opening(workspace, examples, title), "outline")
+
+
+def _opening(workspace: Workspace, examples: Path, title: str) -> Callable[[], object]:
+    return partial(in_background, open_example, workspace, examples, title)

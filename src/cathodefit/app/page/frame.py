@@ -7,7 +7,7 @@ from nicegui import ui
 
 from cathodefit.app.page.cells_tab import draw_cells
 from cathodefit.app.page.file_list import draw_file_list, draw_welcome
-from cathodefit.app.page.parts import Update, box, button, named, redrawn, said, watch
+from cathodefit.app.page.parts import Update, box, button, close_button, redrawn, said, watch
 from cathodefit.app.page.reading_form import draw_reading
 from cathodefit.app.page.result_tab import draw_result
 from cathodefit.app.page.spectrum_tab import draw_spectrum
@@ -80,12 +80,11 @@ def _messages(workspace: Workspace) -> None:
         with box("messages").props("role=alert"):
             with box():
                 said(workspace.messages)
-            close = button("", lambda: setattr(workspace, "messages", []))
-            named(close.props("icon=close dense round size=sm color=negative"), "Dismiss")
+            close_button("Dismiss", lambda: setattr(workspace, "messages", []), "sm", "negative")
 
 
 def _view(workspace: Workspace) -> object:
-    """What the open tab has to be drawn anew for."""
+    """A value that changes whenever the open tab has to be drawn anew."""
     if workspace.tab == "result":
         return workspace.tab, workspace.run
     shown = workspace.selected if workspace.tab == "spectrum" else None

@@ -20,6 +20,10 @@ def button(text: str, on_click: Callable[[], object], kind: str = "flat") -> ui.
     return ui.button(text, on_click=lambda: on_click()).props(f"{kind} no-caps")
 
 
+def close_button(name: str, on_click: Callable[[], object], size: str, colour: str) -> None:
+    named(button("", on_click).props(f"icon=close dense round size={size} color={colour}"), name)
+
+
 def named(element: ui.element, name: str) -> None:
     """Name a control that has no caption of its own, for screen readers."""
     element.props["aria-label"] = name

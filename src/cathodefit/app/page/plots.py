@@ -17,7 +17,7 @@ _UNITS = {"ohm": "Ω", "ohm cm2": "Ω cm²"}
 _HERTZ = {"title": {"text": "Frequency (Hz)"}, "type": "log", "dtick": 1, "exponentformat": "SI"}
 _MODULUS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 _USED = {"color": _BLUE, "size": 7}
-_ASIDE = {"color": _RED, "size": 9, "symbol": "x-thin", "line": {"color": _RED, "width": 2}}
+_LEFT_OUT = {"color": _RED, "size": 9, "symbol": "x-thin", "line": {"color": _RED, "width": 2}}
 _OUTSIDE = {"color": _GREY, "size": 7, "symbol": "circle-open"}
 _LEGEND = dict(
     orientation="h", x=-0.03, y=1, yanchor="bottom", bgcolor="#fff0", font={"size": 11},
@@ -30,7 +30,7 @@ def empty() -> Figure:
 
 
 def nyquist(points: Points) -> Figure:
-    """With equal scales, so that an arc is round. A point's `customdata` is its index."""
+    """The Nyquist plot, with equal scales. A click gives the point's index as `customdata`."""
     z, unit = _scaled(points)
     return _nyquist(_marks(points, z.real, -z.imag), unit)
 
@@ -57,7 +57,7 @@ def bode(points: Points) -> Figure:
 
 
 def kramers_kronig(quality: Quality) -> Figure:
-    """What the test leaves unexplained."""
+    """The residuals of the Kramers-Kronig test."""
     residual = np.array(quality.residual_real) + 1j * np.array(quality.residual_imag)
     traces = _residuals(np.array(quality.frequency), residual)
     return _figure(traces, xaxis=_HERTZ, yaxis={"title": {"text": "KK residual (%)"}})
@@ -94,20 +94,20 @@ def fitted_spectra(spectrum: FittedSpectrum, curves: Curves, at_points: Complexe
 
 def _fitted_points(spectrum: FittedSpectrum) -> Points:
     f = np.array(spectrum.frequency)
-    aside = np.isin(np.arange(f.size), spectrum.set_aside)
-    return Points(f, spectrum.impedance, "ohm cm2", f > 0, aside, {})
+    left_out = np.isin(np.arange(f.size), spectrum.set_aside)
+    return Points(f, spectrum.impedance, "ohm cm2", f > 0, left_out, {})
 
 
 def _scaled(points: Points) -> tuple[Complexes, str]:
-    """A cell's few milliohms read better as such."""
-    small = np.abs(points.impedance).max() < 0.5
-    return points.impedance * (1e3 if small else 1), "m" * int(small) + _UNITS[points.unit]
+    """The impedance and its unit: milliohms if it is small."""
+    factor, prefix = (1e3, "m") if np.abs(points.impedance).max() < 0.5 else (1, "")
+    return points.impedance * factor, prefix + _UNITS[points.unit]
 
 
 def _marks(points: Points, x: Array, y: Array) -> list[Figure]:
     kinds = (
         ("used", points.used, _USED),
-        ("left out", points.in_band & points.aside, _ASIDE),
+        ("left out", points.in_band & points.left_out, _LEFT_OUT),
         ("out of band", ~points.in_band, _OUTSIDE),
     )
     return [
