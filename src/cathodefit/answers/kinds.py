@@ -44,6 +44,9 @@ class Result(FitValues, Answer):
         For a fit with an lmfit model of your own: its descriptions and its best curves.
     polarization
         The measured polarization curves, if the model predicts a voltage to draw over them.
+    laws, readings
+        The parameters that follow a law, and the study's `[[measurements]]` beside the model's
+        values for them.
     """
 
     _kind, _command = "", "fit"

@@ -21,6 +21,7 @@ from cathodefit.errors import InputError, Notice
 from cathodefit.phrases import Option
 from cathodefit.results.comparison_values import Claim, Ratio
 from cathodefit.results.estimate import Estimate
+from cathodefit.results.fit_values import varying_keys
 
 FORMAT = 1
 RESULT, SAMPLES = "result.json", "samples.npz"
@@ -46,7 +47,7 @@ def encode(answer: Answer) -> dict[str, bytes]:
     files, record, fit = {}, {"format": FORMAT, **kind, **fields}, answer._fit
     if fit._chain is not None:
         stream = io.BytesIO()
-        np.savez(stream, names=np.array(fit.free), chain=fit._chain)
+        np.savez(stream, names=np.array(varying_keys(fit)), chain=fit._chain)
         files[SAMPLES] = stream.getvalue()
         record["samples_sha256"] = hashlib.sha256(files[SAMPLES]).hexdigest()
     return files | {RESULT: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()}

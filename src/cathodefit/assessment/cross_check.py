@@ -16,7 +16,7 @@ from cathodefit.models.values import Point, with_current_density
 from cathodefit.notices import OF_THE_MODEL
 from cathodefit.results.comparison_values import Ratio
 from cathodefit.results.estimate import Estimate
-from cathodefit.results.fit_values import FitValues, model_of
+from cathodefit.results.fit_values import FitValues, model_of, varying_keys
 from cathodefit.results.records import CrossCheck, FittedSpectrum
 
 _CLEARLY_BETTER = 0.8
@@ -61,7 +61,7 @@ def disputed(result: FitValues) -> list[str]:
     their_doubts, found = cross_check_doubts(result, other) if other else [], []
     # Where the fuller model is outside its limits, so is this one.
     beyond = any(each.names is None and each.code in OF_THE_MODEL for each in their_doubts)
-    for name in (name for name in result.free if not result[name].from_prior):
+    for name in (name for name in varying_keys(result) if not result[name].from_prior):
         own, theirs = result[name], other.parameters.get(name) if other else None
         if theirs and flagged(theirs, their_doubts, theirs.parameter).quotable:
             holds = _agree(own, theirs, 1.0 if lead > 1 else _AGREEMENT)

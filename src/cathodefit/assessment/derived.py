@@ -6,7 +6,7 @@ import numpy as np
 
 from cathodefit.assessment.priors import from_prior
 from cathodefit.assessment.verdicts import Verdicts
-from cathodefit.inference.measurements import SpectrumMeasurement
+from cathodefit.inference.measurements import Reading, SpectrumMeasurement
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.parameter_map import Sources
 from cathodefit.inference.propagation import Probe
@@ -70,3 +70,11 @@ def computed_parameter(
         ends = [*probe.limits(log, THRESHOLD, fisher=several), *spread.as_good.tolist()]
         estimate = replace(estimate, profile_low=min(ends), profile_high=max(ends))
     return estimate
+
+
+def predicted(verdicts: Verdicts, reading: Reading) -> Estimate:
+    """What the model gives for a number that was measured."""
+    probe = Probe(verdicts.solution, reading.columns)
+    with np.errstate(all="ignore"):
+        spread = probe.spread(reading.predict(reading.sources.along(probe.points)))
+        return verdicts.quantity(spread, reading.unit, reading.columns)

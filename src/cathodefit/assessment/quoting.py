@@ -69,17 +69,37 @@ def codes_doubting_everything(result: FitValues) -> list[str]:
 def with_flags(result: Fit) -> Fit:
     """The fit with `quotable` and `doubt` set on each of its estimates."""
     found = doubts(result)
-    parameters = {k: flagged(x, found, k, x.parameter) for k, x in result.parameters.items()}
+    parameters = {k: flagged(x, found, *_names(result, k, x)) for k, x in result.parameters.items()}
     combinations = {k: flagged(x, found, *x.factors) for k, x in result.combinations.items()}
     per_area = [each for each in found if not each.spares_per_area]
     spectra = tuple(_with_derived(result, each, per_area) for each in result.spectra)
+    readings = tuple(
+        replace(each, predicted=flagged(each.predicted, found, _FROM_ALL_PARAMETERS))
+        for each in result.readings
+    )
     if other := result.cross_check:
         theirs = cross_check_doubts(result, other)
-        checked = {k: flagged(x, theirs, x.parameter) for k, x in other.parameters.items()}
+        checked = {
+            k: flagged(x, theirs, *_names(result, k, x)) for k, x in other.parameters.items()
+        }
         other = replace(other, parameters=checked)
     return replace(
-        result, parameters=parameters, combinations=combinations, spectra=spectra, cross_check=other
+        result,
+        parameters=parameters,
+        combinations=combinations,
+        spectra=spectra,
+        readings=readings,
+        cross_check=other,
     )
+
+
+def _names(result: FitValues, key: str, estimate: Estimate) -> list[str]:
+    """What a warning may call a parameter. The parts of a law stand or fall together."""
+    names = [key, estimate.parameter]
+    for law in result.laws:
+        if key in (family := (*law.fitted, *law.followers)):
+            names += [law.parameter, *family]
+    return names
 
 
 def _with_derived(

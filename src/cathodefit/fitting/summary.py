@@ -1,6 +1,6 @@
 """From a solved problem to a Result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +9,16 @@ from cathodefit._types import Array
 from cathodefit.answers.kinds import Result
 from cathodefit.assessment import advice, validity
 from cathodefit.assessment.combinations import find_combinations
-from cathodefit.assessment.derived import computed_parameter, derive, other_form
+from cathodefit.assessment.derived import computed_parameter, derive, other_form, predicted
 from cathodefit.assessment.explanation import model_applies
 from cathodefit.assessment.losses import estimate_losses
 from cathodefit.assessment.quoting import with_flags
 from cathodefit.assessment.verdicts import Verdicts
+from cathodefit.display import grouped
 from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.fitting.voltages import loss_model, measured_curves, voltage_of
 from cathodefit.fitting.warnings import collect_warnings, reading_assumptions
+from cathodefit.inference.measurements import Reading
 from cathodefit.inference.problem import Problem
 from cathodefit.inference.solution import Solution
 from cathodefit.models.parameter import Parameter
@@ -26,6 +28,8 @@ from cathodefit.quality.check import Quality, check
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.records import (
     CrossCheck,
+    FittedLaw,
+    FittedReading,
     FittedSpectrum,
     Preparation,
     Profile,
@@ -33,7 +37,7 @@ from cathodefit.results.records import (
     Sampling,
     SecondOptimum,
 )
-from cathodefit.results.stored_model import ModelRecord
+from cathodefit.results.stored_model import ModelRecord, stored_parameter
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Options
@@ -50,12 +54,14 @@ def summarize(
     provenance: Provenance,
     fullest: Solution,
 ) -> Result:
+    """All that is reported of a solved problem. `fullest` is the solution of any cross-check."""
     solution, problem = verdicts.solution, assembly.problem
     model = find_model(options.get("model"))
     combinations = list(find_combinations(verdicts))
     explanations = advice.explain(verdicts, combinations)
     parameters = estimates(assembly, verdicts, explanations)
     findings = [*(each.finding for each in explanations), *_out_of_reach(assembly).values()]
+    laws = tuple(_laws(assembly))
     result = Result(
         model=model.name,
         rms_residual=rms_residual(problem, solution.best),
@@ -76,7 +82,9 @@ def summarize(
         covariance=tuple(map(tuple, solution.modes.covariance[0].tolist())),
         provenance=provenance,
         polarization=measured_curves(assembly),
-        _chain=_chain(solution),
+        laws=laws,
+        readings=tuple(_readings(verdicts)),
+        _chain=_chain(assembly, solution, laws),
     )
     if model.name.startswith(CUSTOM):
         own = [each for each in result.spectra if not each.model]
@@ -95,7 +103,7 @@ def estimates(
     parameters, missing = assembly.parameters, _out_of_reach(assembly)
     found, places = {}, dict(parameters.places)
     for index, keys in enumerate(parameters.keys):
-        sources = parameters.sources(index, with_kinetics=True)
+        sources = parameters.all_sources(index)
         for name, key in keys.items():
             unit = sources.table[name].unit
             if key in missing:
@@ -103,9 +111,9 @@ def estimates(
             elif key in verdicts.variables:
                 found[key] = advice.explained(verdicts.variables[key], key, explanations)
             elif name in sources.laws:
-                known = parameters.kinetic_concentration(index) is not None
-                own = parameters.sources(index, with_kinetics=known)
-                found[key] = computed_parameter(verdicts, own, name, own.leading_column(name))
+                found[key] = computed_parameter(
+                    verdicts, sources, name, sources.leading_column(name)
+                )
             else:
                 found[key] = Estimate(unit, sources.fixed[name], verdict="fixed")
     for name, entry in _switched_off(assembly).items():
@@ -135,10 +143,9 @@ def _out_of_reach(assembly: Assembly) -> dict[str, Notice]:
         found[""] = advice.on_oxygen(names)
     for index, experiment in enumerate(assembly.experiments):
         if parameters.kinetic_concentration(index) is None:
-            for key in filter(
-                None, map(parameters.keys[index].get, parameters.kinetic_names(index))
-            ):
-                found[key] = advice.without_potential(key, experiment.spectrum.voltage)
+            for name, key in parameters.keys[index].items():
+                if name in parameters.kinetic_names(index):
+                    found[key] = advice.without_potential(key, experiment.spectrum.voltage)
     return found
 
 
@@ -148,15 +155,10 @@ def rms_residual(problem: Problem, x: Array) -> float:
 
 
 def _spectrum(assembly: Assembly, verdicts: Verdicts, index: int, model: str) -> FittedSpectrum:
-    solution, spectrum, band = (
-        verdicts.solution,
-        assembly.problem.spectra[index],
-        assembly.bands[index].data,
-    )
+    solution, spectrum = verdicts.solution, assembly.problem.spectra[index]
+    band, shape = assembly.bands[index].data, solution.modes.held.shapes[spectrum.label]
     at_peak = spectrum.residuals_at(solution.modes.x[0])
-    noise, misfit = solution.noise.levels(
-        spectrum, at_peak, solution.modes.held.shapes[spectrum.label]
-    )
+    noise, misfit = solution.noise.levels(spectrum, at_peak, shape)
     derived = derive(verdicts, spectrum) | estimate_losses(verdicts, loss_model(assembly, index))
     cell = assembly.experiments[index].cell
     return FittedSpectrum(
@@ -233,11 +235,53 @@ def _profiles(solution: Solution) -> dict[str, Profile]:
     }
 
 
-def _chain(solution: Solution) -> Array | None:
+def _laws(assembly: Assembly) -> Iterator[FittedLaw]:
+    """Each parameter that follows a law, once for each cell."""
+    parameters = assembly.parameters
+    following = grouped(
+        ((name, experiment.cell), index)
+        for index, experiment in enumerate(assembly.experiments)
+        for name in parameters.all_sources(index).laws
+    )
+    for (name, cell), indices in following.items():
+        _, law, reference, coefficients, middle = parameters.followers[indices[0]][name]
+        unknowns, table = [reference, *coefficients.values()], parameters.sources(indices[0]).table
+        yield FittedLaw(
+            parameter=name,
+            name=law.name,
+            cell=cell,
+            formula=law.formula,
+            middle=middle,
+            unknowns=tuple(stored_parameter(table[each]) for each in unknowns),
+            fitted=tuple(dict.fromkeys(parameters.keys[k][x] for x in unknowns for k in indices)),
+            followers=tuple(parameters.keys[index][name] for index in indices),
+        )
+
+
+def _readings(verdicts: Verdicts) -> Iterator[FittedReading]:
+    for each in verdicts.solution.problem.others:
+        if isinstance(each, Reading):
+            estimate = predicted(verdicts, each)
+            yield FittedReading(
+                each.kind, each.meaning, each.label, each.measured, each.sd, estimate
+            )
+
+
+def _chain(assembly: Assembly, solution: Solution, laws: Sequence[FittedLaw]) -> Array | None:
+    """The draws in the parameters' own units, with a last axis in the order of `varying_keys`."""
     if solution.run is None:
         return None
     walked, variables = solution.run.chain, enumerate(solution.problem.variables)
-    chain = np.stack([each.value(walked[..., column]) for column, each in variables], axis=-1)
+    columns = [each.value(walked[..., column]) for column, each in variables]
+    for law in laws:
+        for index, keys in enumerate(assembly.parameters.keys):
+            if keys.get(law.parameter) in law.followers:
+                columns.append(
+                    np.asarray(assembly.parameters.all_sources(index).along(walked)[law.parameter])[
+                        ..., 0
+                    ]
+                )
+    chain = np.stack(columns, axis=-1)
     chain.flags.writeable = False
     return chain
 
@@ -245,22 +289,19 @@ def _chain(solution: Solution) -> Array | None:
 def _withdrawn(result: Result) -> Result:
     """Keep only the least-squares values, which draw the curve."""
 
+    def bare(each: Estimate) -> Estimate:
+        place = {name: getattr(each, name) for name in Place._fields}
+        return Estimate(each.unit, each.best, note=_NO_MODEL, **place)
+
     def withdraw(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-        return {
-            name: each
-            if each.verdict == "fixed"
-            else replace(
-                Estimate(each.unit, each.best, note=_NO_MODEL),
-                **{x: getattr(each, x) for x in Place._fields},
-            )
-            for name, each in found.items()
-        }
+        return {name: x if x.verdict == "fixed" else bare(x) for name, x in found.items()}
 
     return replace(
         result,
         parameters=withdraw(result.parameters),
         spectra=tuple(replace(each, derived=withdraw(each.derived)) for each in result.spectra),
         warnings=tuple(each for each in result.warnings if each.code in WRONG_MODEL),
+        readings=tuple(replace(each, predicted=bare(each.predicted)) for each in result.readings),
         findings=(),
         combinations={},
         second_optimum=None,

@@ -23,10 +23,13 @@ _MOST_ROWS = 2000
 
 def loss_model(assembly: Assembly, index: int) -> LossModel:
     """What gives the voltage and the losses of one of the spectra."""
-    model, parameters = assembly.experiments[index].model, assembly.parameters
-    concentration = parameters.kinetic_concentration(index)
-    sources = parameters.sources(index, with_kinetics=concentration is not None)
-    return LossModel(model, sources, concentration, assembly.points[index].reversible_voltage)
+    parameters = assembly.parameters
+    return LossModel(
+        assembly.experiments[index].model,
+        parameters.all_sources(index),
+        parameters.kinetic_concentration(index),
+        assembly.points[index].reversible_voltage,
+    )
 
 
 def voltage_of(assembly: Assembly, index: int) -> Voltage | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +19,7 @@ from cathodefit.models.registry import find_model
 from cathodefit.models.values import with_current_density
 from cathodefit.results import records
 from cathodefit.results.estimate import Estimate, in_unit
-from cathodefit.results.stored_model import ModelRecord, StoredModel
+from cathodefit.results.stored_model import ModelRecord, StoredModel, rebuilt_parameter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,9 @@ class FitValues(Frozen):
     provenance: records.Provenance
     custom_model: ModelRecord | None = None
     polarization: tuple[records.MeasuredCurve, ...] = ()
-    # A user's own model, and the posterior draws with the axes (step, walker, parameter).
+    laws: tuple[records.FittedLaw, ...] = ()
+    readings: tuple[records.FittedReading, ...] = ()
+    # A user's own model, and the posterior draws with the axes (step, walker, `varying_keys`).
     _model: _NotStored = field(default=None, kw_only=True)
     _chain: _NotStored = field(default=None, kw_only=True)
 
@@ -94,12 +96,15 @@ class FitValues(Frozen):
         InputError
             If the fit was not sampled, or was loaded without its samples.npz.
         """
+        return self._draws_of(self.free)
+
+    def _draws_of(self, keys: Sequence[str]) -> dict[str, Floats]:
         if self._chain is None:
             raise InputError(
                 "This result has no posterior draws. Fit it again with sampling, or load it "
                 "from the folder that holds its samples.npz."
             )
-        return {name: self._chain[:, :, column].T for column, name in enumerate(self.free)}
+        return {name: self._chain[:, :, column].T for column, name in enumerate(keys)}
 
     def draws(self) -> pd.DataFrame:
         """The posterior draws as a table. Like `to_arviz`, it raises if there are none.
@@ -132,7 +137,10 @@ class FitValues(Frozen):
             A/cm2. With `draws`, a fitted parameter is a column of shape (draws, 1). On pure
             oxygen, those of the GDL and the channel have values that switch them off.
         """
-        fitted, posterior = self.spectrum(spectrum), self.to_arviz() if draws else {}
+        fitted, posterior = (
+            self.spectrum(spectrum),
+            self._draws_of(varying_keys(self)) if draws else {},
+        )
         values: dict[str, Value] = {}
         for plain, name in fitted.parameters.items():
             if name in posterior:
@@ -191,6 +199,11 @@ class FitValues(Frozen):
         return pd.DataFrame(covariance / np.outer(spread, spread), index=names, columns=names)
 
 
+def varying_keys(result: FitValues) -> tuple[str, ...]:
+    """The keys of the fitted parameters, followed by those of the ones that follow a law."""
+    return (*result.free, *(key for law in result.laws for key in law.followers))
+
+
 def model_of(result: FitValues, spectrum: int | str = 0) -> Model:
     """The model that one spectrum was fitted with."""
     fitted = result.spectrum(spectrum)
@@ -202,11 +215,15 @@ def model_of(result: FitValues, spectrum: int | str = 0) -> Model:
 
 def parameter_of(result: FitValues, name: str) -> Parameter:
     """The description of the parameter whose key in the result is `name`, such as `D_b[20A]`."""
-    return _described(result, result[name].parameter)
+    return described(result, result[name].parameter)
 
 
-def _described(result: FitValues, parameter: str) -> Parameter:
-    """Spectra can have different models. Ask one that uses the parameter, if there is any."""
+def described(result: FitValues, parameter: str) -> Parameter:
+    """The description of a parameter by its plain name, such as `D_b`."""
+    for stored in (each for law in result.laws for each in law.unknowns):
+        if stored["name"] == parameter:
+            return rebuilt_parameter(stored)
+    # Spectra can have different models. Ask one that uses the parameter, if there is any.
     users_first = sorted(result.spectra, key=lambda each: parameter not in each.parameters)
     tables = (model_of(result, each.name).table for each in users_first)
     return next(table[parameter] for table in tables if parameter in table)
@@ -214,7 +231,7 @@ def _described(result: FitValues, parameter: str) -> Parameter:
 
 def as_quoted(result: FitValues, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
     """Parameters for people to read: those per area come first, in the laboratory's units."""
-    entries = {k: _described(result, x.parameter) for k, x in estimates.items()}
+    entries = {k: described(result, x.parameter) for k, x in estimates.items()}
     per_area = {k: in_unit(estimates[k], x.quoted_in) for k, x in entries.items() if x.replaces}
     return {**per_area, **estimates} | per_area
 

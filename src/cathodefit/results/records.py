@@ -47,6 +47,46 @@ class MeasuredCurve:
 
 
 @dataclass(frozen=True)
+class FittedReading:
+    """A number of some `kind`, which was measured at the conditions of a `spectrum`.
+
+    `measured` and its standard deviation `sd` are in the unit of what the model has `predicted`.
+    """
+
+    kind: str
+    meaning: str
+    spectrum: str
+    measured: float
+    sd: float
+    predicted: Estimate
+
+
+@dataclass(frozen=True)
+class FittedLaw(Frozen):
+    """A `parameter` that follows the law `name` in one `cell`.
+
+    Attributes
+    ----------
+    formula, middle
+        The law in words, and where its reference value holds: J in A/cm2 and c_ref in mol/cm3.
+    unknowns
+        The descriptions of its reference value and its coefficients, so that a result opens
+        without the law's code.
+    fitted, followers
+        The keys of those unknowns, and the keys of the parameter in each of the cell's spectra.
+    """
+
+    parameter: str
+    name: str
+    cell: str
+    formula: str
+    middle: Mapping[str, float]
+    unknowns: tuple[Mapping[str, Any], ...]
+    fitted: tuple[str, ...]
+    followers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Preparation:
     """What a fit left out of a spectrum.
 

@@ -15,7 +15,7 @@ from cathodefit.models.records import Derived
 from cathodefit.models.registry import all_parameters
 from cathodefit.models.values import Values
 
-_OF_A_PARAMETER = ("name", "meaning", "unit", "floor", "step", "symbol", "aside")
+_OF_A_PARAMETER = ("name", "meaning", "unit", "floor", "step", "symbol")
 _OF_A_QUANTITY = ("name", "meaning", "unit", "part", "arc")
 _PER_DECADE = 40
 """A cubic spline through so many points follows an arc to about a millionth."""
@@ -41,18 +41,24 @@ class ModelRecord:
             z = model.impedance(f, values)
             curves[name] = tuple(f.tolist()), tuple(z.real.tolist()), tuple(z.imag.tolist())
         return cls(
-            tuple({key: getattr(x, key) for key in _OF_A_PARAMETER} for x in model.new_parameters),
+            tuple(map(stored_parameter, model.new_parameters)),
             tuple({key: getattr(x, key) for key in _OF_A_QUANTITY} for x in model.derived),
             curves,
         )
 
 
-def _parameter(stored: Mapping[str, Any]) -> Parameter:
-    """Rebuild a parameter. One that a built-in model has too takes that full description."""
+def stored_parameter(entry: Parameter) -> dict[str, Any]:
+    """What it takes to print and to draw a parameter. The format calls `omit_rank` "aside"."""
+    return {key: getattr(entry, key) for key in _OF_A_PARAMETER} | {"aside": entry.omit_rank}
+
+
+def rebuilt_parameter(stored: Mapping[str, Any]) -> Parameter:
+    """The inverse. One that a built-in model has too takes that full description."""
+    fields = {key: stored[key] for key in _OF_A_PARAMETER} | {"omit_rank": stored["aside"]}
     known = all_parameters().get(stored["name"])
     if known and known.meaning == stored["meaning"]:
-        return replace(known, **stored)
-    return Parameter(base=None, low=0, high=np.inf, **stored)
+        return replace(known, **fields)
+    return Parameter(base=None, low=0, high=np.inf, **fields)
 
 
 class StoredModel(Model):
@@ -62,7 +68,7 @@ class StoredModel(Model):
 
     def __init__(self, name: str, record: ModelRecord, spectrum: str) -> None:
         self.name, self._curve = name, np.array(record.curves[spectrum])
-        self.new_parameters = tuple(map(_parameter, record.parameters))
+        self.new_parameters = tuple(map(rebuilt_parameter, record.parameters))
         self.parameters = tuple(each.name for each in self.new_parameters)
         self.derived = tuple(Derived(**dict[str, Any](each)) for each in record.derived)
 

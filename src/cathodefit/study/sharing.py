@@ -5,7 +5,6 @@ spectra of one cell, by those of one instrument, or by all. Its key in a result 
 if all have it, and else `D_b[20A]` with the name of the spectrum, the cell or the instrument.
 """
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import geometric_mean
@@ -111,6 +110,10 @@ class ParameterMap:
         }
         laws = {name: each for name, each in self.followers[index].items() if name not in hidden}
         return Sources(self._table | self._experiments[index].model.table, fixed, free, laws)
+
+    def all_sources(self, index: int) -> Sources:
+        """A spectrum's row with its kinetic parameter, if that is fixed or any data show it."""
+        return self.sources(index, with_kinetics=self.kinetic_concentration(index) is not None)
 
     def kinetic_concentration(self, index: int) -> float | None:
         """A spectrum's oxygen concentration over the one that its kinetic parameter refers to.
@@ -302,6 +305,6 @@ def _coefficient(entry: Parameter, coefficient: Coefficient) -> Variable:
     name, reach = f"{entry.name}_{coefficient.name}", _REACH * coefficient.sd
     parameter = Parameter(
         name, f"{coefficient.meaning} in the law of {entry.name}", "", None, -reach, reach,
-        floor=-math.inf, step=coefficient.sd, shared=coefficient.shared, physical_range=True,
+        step=coefficient.sd, shared=coefficient.shared, physical_range=True,
     )  # fmt: skip
     return Variable(name, parameter, -reach, reach, mean=0.0, sd=coefficient.sd)

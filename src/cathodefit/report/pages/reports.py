@@ -13,7 +13,7 @@ from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.optimize.profiles import CLEAR
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.records import TOTAL, TOTAL_LOSS, V_CELL
-from cathodefit.models.registry import find_model, find_parameter
+from cathodefit.models.registry import find_model
 from cathodefit.report import notation
 from cathodefit.report.contents import derived_in
 from cathodefit.report.figures.catalogue import MOST
@@ -22,7 +22,13 @@ from cathodefit.report.tables.condition_sources import condition_rows
 from cathodefit.report.tables.rows import Row, derived_rows, parameter_rows
 from cathodefit.results.comparison_values import model_compared
 from cathodefit.results.estimate import Prior
-from cathodefit.results.fit_values import as_quoted, lead_spectrum, model_of, parameter_of
+from cathodefit.results.fit_values import (
+    as_quoted,
+    described,
+    lead_spectrum,
+    model_of,
+    parameter_of,
+)
 from cathodefit.rounding import probability_text
 from cathodefit.wording.causes import causes
 from cathodefit.wording.comparison_answer import claim_text
@@ -87,7 +93,7 @@ def fit_context(result: Result) -> dict[str, Any]:
         "crossed": [
             Row(name, entry.meaning, each, entry)
             for name, each in (other.parameters if other else {}).items()
-            if each.verdict != "fixed" and (entry := find_parameter(each.parameter))
+            if each.verdict != "fixed" and (entry := described(result, each.parameter))
         ],
         "moved": [row for row in identified if row.estimate.with_wider_priors],
         "priors": list(_priors(result)),
