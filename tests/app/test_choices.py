@@ -9,7 +9,7 @@ from cathodefit.app.points import make_automatic, points_of, set_band, toggle
 from cathodefit.app.studies import study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 SPOILT = 27
 """The point of the demo at 50 Hz."""
@@ -63,7 +63,7 @@ def test_a_spectrum_marked_as_nitrogen_loses_its_load(workspace, tmp_path):
     form_fields.state(workspace, nitrogen, "voltage", "0.45V")
     nitrogen.model = "blocking"
     assert form_fields.review(workspace, nitrogen) == (None, ())
-    _, experiments = gather(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
+    _, experiments = read_experiments(*study_of(workspace, [air, nitrogen], tmp_path / "data"))
     assert [each.model.name for each in experiments] == ["ztot", "blocking"]
     assert "voltage" not in experiments[1].settings
 
@@ -119,7 +119,7 @@ def test_a_study_does_not_replace_other_conditions_that_were_typed(workspace):
 def test_a_current_density_may_be_pasted_from_a_paper(workspace, tmp_path, text):
     (sweep,) = load(workspace, "cell")
     form_fields.state(workspace, sweep, "current", text)
-    _, experiments = gather(*study_of(workspace, [sweep], tmp_path / "data"))
+    _, experiments = read_experiments(*study_of(workspace, [sweep], tmp_path / "data"))
     assert assemble(experiments, {}).points[0].current_density == pytest.approx(0.4)
 
 

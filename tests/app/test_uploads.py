@@ -14,7 +14,7 @@ from cathodefit.app.studies import EXAMPLES, open_example, study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.app.workspace import safe_name
 from cathodefit.io.source import MAX_FILE_BYTES
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 DATA = ROOT / "data"
 ONE, OTHER = ((DATA / f"simulated_{name}_pt.csv").read_bytes() for name in ("high", "low"))
@@ -41,8 +41,8 @@ def test_a_study_passes_through_the_app_unchanged(workspace, tmp_path, title):
         return options["share"], stated, own, [x.spectrum.impedance.tolist() for x in experiments]
 
     open_example(workspace, DATA, title)
-    ours = gather(*study_of(workspace, workspace.sweeps, tmp_path / "data"))
-    assert essence(*ours) == essence(*gather(DATA / EXAMPLES[title], {}))
+    ours = read_experiments(*study_of(workspace, workspace.sweeps, tmp_path / "data"))
+    assert essence(*ours) == essence(*read_experiments(DATA / EXAMPLES[title], {}))
 
 
 def test_a_study_finds_files_of_one_name_in_the_folders_of_its_zip(workspace, tmp_path):
