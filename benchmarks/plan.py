@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import cathodefit as cf
-from cathodefit.planning.records import Measurement
+from cathodefit.planning.records import Sweep
 
 SERIES = {"R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02}
 FILM = SERIES | {"D_b": 0.02, "sigma_p": 0.08, "D_ox": 1e-3, "R_film": 0.5}
@@ -27,7 +27,7 @@ CASES: dict[str, dict[str, Any]] = {
 }  # fmt: skip
 
 
-def measure(case: dict[str, Any], sweep: Measurement, rng: np.random.Generator) -> cf.Spectrum:
+def measure(case: dict[str, Any], sweep: Sweep, rng: np.random.Generator) -> cf.Spectrum:
     """White noise, and a misfit whose correlation falls by 1/e in a decade."""
     f, values = sweep.frequency, case["set"] | {"J": sweep.current_density}
     z = cf.simulate(case.get("model", "ztot"), values, frequencies=f).impedance
@@ -37,7 +37,7 @@ def measure(case: dict[str, Any], sweep: Measurement, rng: np.random.Generator) 
     return cf.Spectrum(f, z + np.abs(z) * (real + 1j * imag), "ohm cm2")
 
 
-def fit(case: dict[str, Any], sweeps: tuple[Measurement, ...], seed: int) -> cf.Result:
+def fit(case: dict[str, Any], sweeps: tuple[Sweep, ...], seed: int) -> cf.Result:
     rng = np.random.default_rng(seed)
     spectra: Any = [
         {

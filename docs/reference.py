@@ -17,7 +17,7 @@ RETURNED = {
     "quality.check": ["Quality"],
     "results.records": ["FittedSpectrum", "Sampling"],
     "results.comparison_values": ["Ratio", "Claim", "ExtraLoss"],
-    "planning.records": ["Plan", "Forecast", "Measurement"],
+    "planning.records": ["Plan", "Forecast", "Sweep", "Measurement"],
     "campaign.pipeline": ["Batch"],
 }
 

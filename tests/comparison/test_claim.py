@@ -7,6 +7,9 @@ import pytest
 from support import ROOT, simulated
 
 import cathodefit as cf
+from cathodefit.comparison.claim import confirmed
+from cathodefit.phrases import Option
+from cathodefit.results.comparison_values import Claim
 
 QUICK = {"sample": False, "cross_check": False}
 STATED = {"A": {"set": {"l_t": "10um"}}, "B": {"set": {"l_t": "3um"}}}
@@ -89,3 +92,11 @@ def test_the_cross_check_lets_a_real_difference_stand():
     thick, slow = (ROOT / f"data/simulated_{name}.csv" for name in ("high_pt", "low_pt_slow_gdl"))
     found = cf.compare(thick, slow, area=25, cell=STATED, sample=False)
     assert (found.claim.breaking, found["D_b"].verdict) == (("D_b",), "differs")
+
+
+def test_a_withdrawn_rejection_names_the_other_model_as_an_option():
+    rejected = Claim("rejected", "", 30.0, 4, 1e-5, ("b", "D_b"), ("b",))
+    claim = confirmed(rejected, "extended", Claim("accepted", "", 2.0, 4, 0.7))
+    assert claim.verdict == "cannot_tell"
+    assert claim.statement.options == (Option("model", "extended"),)
+    assert claim.message.endswith("Run --model extended.")

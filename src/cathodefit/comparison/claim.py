@@ -24,14 +24,16 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cathodefit._types import Array
-from cathodefit.assessment import validity
+from cathodefit.assessment.validity import check_spectrum
 from cathodefit.assessment.verdicts import Verdicts
+from cathodefit.assessment.weakened_ratios import MISFIT, uneven_bias
 from cathodefit.comparison.constrained_fits import LEVEL, EqualityTest, material
-from cathodefit.comparison.model_doubts import MISFIT, uneven_bias, worst_limits
 from cathodefit.comparison.pairing import Pair
+from cathodefit.comparison.ratios import worst_limits
 from cathodefit.display import listing
 from cathodefit.models.parameter import THICKNESS, Parameter
 from cathodefit.notices import KINETICS
+from cathodefit.phrases import EMPTY, Option, Text, joined, phrase
 from cathodefit.results.comparison_values import Claim
 from cathodefit.rounding import rounded
 
@@ -39,31 +41,30 @@ FACTOR = 2.0
 """It is accepted only if this factor in each `essential` parameter would have been rejected."""
 BEYOND_MISFIT = 2.0
 """Where the model misses the data, rejection needs the claim to raise the rms by this factor."""
+_UNTESTED = Claim("cannot_tell", "")
 
 
 def essential(table: Mapping[str, Parameter]) -> list[str]:
-    """The headline parameters of the material for which no thickness can stand in."""
+    """The main material parameters that a change of thickness cannot imitate, such as D_b and b."""
     return [k for k, x in table.items() if x.material and x.headline and not x.thickness_power]
 
 
-def cannot_tell(reason: str, test: Claim | None = None) -> Claim:
+def cannot_tell(reason: Text, test: Claim = _UNTESTED) -> Claim:
     """The verdict that the data cannot tell. It keeps the figures of a `test` that was made."""
-    message = f"The data cannot tell. {reason}"
-    return replace(test or Claim("cannot_tell", ""), verdict="cannot_tell", message=message)
+    said = joined(["The data cannot tell.", reason])
+    statement = said if said.options else EMPTY
+    return replace(test, verdict="cannot_tell", message=str(said), statement=statement)
 
 
 def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
-    """`verdicts` holds the free fit, in which a thickness that is not known is a variable."""
-    if not pairs[0].alike:
-        return cannot_tell(
-            "The cells were not measured alike. Measure both at one current density."
-        )
+    """Test the claim on the `pairs` of two cells' spectra.
+
+    `verdicts` holds the free fit, in which a thickness that is not known is a variable.
+    """
     if reason := _untestable(pairs):
         return cannot_tell(reason)
     best, spectra = verdicts.solution.best, verdicts.solution.problem.spectra
-    codes = {
-        notice.code for spectrum in spectra for notice in validity.check_spectrum(spectrum, best)
-    }
+    codes = {notice.code for each in spectra for notice in check_spectrum(each, best)}
     if "poor-fit" in codes:
         return cannot_tell("Even with all parameters free, the model does not describe the data.")
     limits = worst_limits(pairs, best)
@@ -103,7 +104,9 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
 
 
 def _untestable(pairs: Sequence[Pair]) -> str:
-    """Why the parameters that the claim makes equal are not those of the fit, if they are not."""
+    """Why the claim cannot be tested on these spectra; empty if it can."""
+    if not pairs[0].alike:
+        return "The cells were not measured alike. Measure both at one current density."
     for spectrum in (spectrum for pair in pairs for spectrum in pair):
         if followers := list(spectrum.sources.laws):
             return f"The test cannot make laws equal: share {listing(followers)} without one."
@@ -116,25 +119,27 @@ def _untestable(pairs: Sequence[Pair]) -> str:
 
 
 def confirmed(rejected: Claim, model: str, other: Claim) -> Claim:
-    """Withdraw a rejection that the cross-check's `model` could have confirmed, and does not."""
+    """Check a rejection against the `other` verdict, which a fuller `model` gives.
+
+    It is withdrawn if that model passes the test, although it would have seen the difference.
+    """
     passes = other.p_value is not None and other.p_value >= LEVEL
     if not passes or set(rejected.breaking) <= set(other.untested):
         return rejected
-    reason = f"passes with the {model} model, which fits as well. Run --model {model}."
+    option = Option("model", model)
+    reason = phrase("passes with the {} model, which fits as well. Run {}.", model, option)
     return _inconclusive(replace(rejected, breaking=()), reason)
 
 
-def _inconclusive(failed: Claim, reason: str) -> Claim:
+def _inconclusive(failed: Claim, reason: Text) -> Claim:
     """A failed test that may be the model's fault."""
-    return cannot_tell(f"The test fails ({_figures(failed)}), but {reason}", failed)
+    return cannot_tell(phrase("The test fails ({}), but {}", _figures(failed), reason), failed)
 
 
 def _thickness_is_open(verdicts: Verdicts, pair: Pair) -> bool:
     """Is a thickness neither stated nor determined by the data?"""
     variables = list(verdicts.variables.values())
-    columns = [
-        spectrum.sources.free[THICKNESS] for spectrum in pair if THICKNESS in spectrum.sources.free
-    ]
+    columns = [each.sources.free[THICKNESS] for each in pair if THICKNESS in each.sources.free]
     return not pair.thickness_known and any(variables[k].verdict != "identified" for k in columns)
 
 
@@ -156,17 +161,17 @@ def _not_rejected(claim: Claim, test: EqualityTest, pairs: Sequence[Pair], x: Ar
     if untested:
         message += f" A {unseen}"
     main = [name for name, entry in model.table.items() if entry.headline and name != model.kinetic]
-    held = (name for name in material(pairs[0]) if name in main or _stated_apart(name, pairs))
-    if aside := [name for name in held if name not in names]:
-        message += f" This leaves aside what was stated or shared: {listing(aside)}."
+    held = (name for name in material(pairs[0]) if name in main or _stated_differently(name, pairs))
+    if left_out := [name for name in held if name not in names]:
+        message += f" This leaves aside what was stated or shared: {listing(left_out)}."
     if not pairs[0].thickness_known:
-        a, b = (float(np.mean(e.sources.along(x)[THICKNESS])) for e in pairs[0])
+        a, b = (float(np.mean(each.sources.along(x)[THICKNESS])) for each in pairs[0])
         message += f" The thicknesses would be in a ratio of about {rounded(b / a, digits=2)}."
         claim = replace(claim, thickness_ratio=b / a)
     return replace(claim, verdict="accepted", message=message)
 
 
-def _stated_apart(name: str, pairs: Sequence[Pair]) -> bool:
+def _stated_differently(name: str, pairs: Sequence[Pair]) -> bool:
     stated = [[spectrum.sources.fixed.get(name) for spectrum in pair] for pair in pairs]
     return any(None not in values and values[0] != values[1] for values in stated)
 

@@ -30,11 +30,14 @@ LEVEL = 0.01
 _ROUNDS = ((24, 6), (6, 80))
 """How many of the best starts go on in each round, and for how many iterations."""
 _COSTLY_ROUNDS = ((4, 5), (1, 60))
-"""For a costly model, while it is asked which equalities fail. Whether any does gets `_ROUNDS`."""
+"""The shorter search of a numerical model, for all fits but the one that decides the claim."""
 
 
 class Equality(NamedTuple):
-    """x[column] = x[leader] + offset; without a leader, the offset alone."""
+    """A constraint on the coordinates x of a fit: x[column] = x[leader] + offset.
+
+    Where the other cell's value is stated, there is no leader, and x[column] = offset.
+    """
 
     column: int
     leader: int | None
@@ -66,7 +69,9 @@ def _equality(name: str, pair: Pair) -> Equality | None:
 class EqualityTest:
     """Fits with any set of parameters made equal, and the noise held as the free fit shows it.
 
-    A thickness that is open can meet one equality at no cost, of any parameter in `absorbed`.
+    `solution` is the free fit. `absorbed` names the parameters that scale with a thickness which is
+    neither stated nor determined. That thickness can make one of them equal at no cost, so the
+    test has one degree of freedom less.
     """
 
     def __init__(self, solution: Solution, pairs: Sequence[Pair], absorbed: Sequence[str]) -> None:
@@ -77,8 +82,8 @@ class EqualityTest:
             if by_column:
                 self.equalities[name] = list(by_column.values())
         self._found = [solution.best, *solution.modes.x]
-        self._ridges = np.concatenate([each.x for each in solution.traces])
-        self._free = self._lowest([])[1]
+        self._on_profiles = np.concatenate([each.x for each in solution.traces])
+        self._free_chi2 = self._lowest([])[1]
 
     def freedom(self, names: Sequence[str]) -> int:
         """The test's degrees of freedom, with the parameters `names` made equal."""
@@ -92,9 +97,9 @@ class EqualityTest:
     def rise(self, names: Sequence[str]) -> tuple[Array, float]:
         """The optimum with `names` made equal, and its chi-square above the free fit's."""
         x, chi2 = self._lowest(names)
-        if chi2 < self._free:  # The free fit had missed this valley; it now starts there too.
-            self._free = self._lowest([])[1]
-        return x, max(chi2 - self._free, 0.0)
+        if chi2 < self._free_chi2:  # The free fit had missed this valley; it now starts there too.
+            self._free_chi2 = self._lowest([])[1]
+        return x, max(chi2 - self._free_chi2, 0.0)
 
     def breaking(self, names: Sequence[str]) -> Iterator[list[str]]:
         """Which parameters have to differ: each list holds alternatives that would do as well.
@@ -124,7 +129,7 @@ class EqualityTest:
     def would_show(self, name: str, factor: float, rise: float) -> bool:
         """Would a `factor` in one parameter, either way, fail the test on top of `rise`?"""
         names = list(self.equalities)
-        least = self._free + rise + self.critical(names)
+        least = self._free_chi2 + rise + self.critical(names)
         shifts = ({name: sign * math.log(factor)} for sign in (-1, 1))
         return all(self._lowest(names, shift)[1] > least for shift in shifts)
 
@@ -170,7 +175,7 @@ class EqualityTest:
         )
         decisive = len(names) == len(self.equalities) and not shifts
         brief = not decisive and problem.costly
-        known = np.array(self._found) if brief else np.concatenate([self._found, self._ridges])
+        known = np.array(self._found) if brief else np.concatenate([self._found, self._on_profiles])
         x = np.clip(_starts(known, equalities), lower, upper)
         chi2 = chi_square(spline, x)
         for keep, iterations in _COSTLY_ROUNDS if brief else _ROUNDS:

@@ -21,7 +21,8 @@ from cathodefit.results.comparison_values import ExtraLoss
 from cathodefit.results.estimate import Estimate
 
 _NEGLIGIBLE = 5.0
-"""In mV, about what a cell's voltage repeats to. So narrow an interval needs no parameter known."""
+"""In mV, about how well a cell's voltage repeats. A difference within this is reported even if
+the data do not determine the parameters behind it."""
 
 
 @np.errstate(all="ignore")
@@ -55,7 +56,10 @@ def extra_loss(fitted: Fitted, fit: Result, pair: Pair) -> ExtraLoss:
 
 
 def _difference(probe: Probe, values: Value) -> Estimate:
-    """With the posterior's interval, or else the profiles', widened to hold the other optima."""
+    """The estimate of a difference in mV, from its `values` at the probe's points.
+
+    Its interval is the posterior's, or else the profiles', widened to hold any other optimum.
+    """
     spread = probe.spread(values)
     ends = probe.ends(spread, THRESHOLD) if spread.quantiles is None else spread.quantiles
     seen = np.concatenate([ends, spread.as_good])
@@ -72,7 +76,7 @@ def _difference(probe: Probe, values: Value) -> Estimate:
 
 
 def _unless_negligible(estimate: Estimate) -> Estimate:
-    """Mark a difference whose interval only the priors close, unless it is small in any case."""
+    """Mark a difference as not identified, unless its whole interval is negligible."""
     if not estimate.interval or max(map(abs, estimate.interval)) <= _NEGLIGIBLE:
         return estimate
     return replace(estimate, verdict="unidentified", from_prior=True)

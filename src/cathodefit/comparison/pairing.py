@@ -1,4 +1,4 @@
-"""Like with like: which spectra of two cells are compared, and warnings where that fails.
+"""Which spectra of two cells are compared, and warnings where they were not measured alike.
 
 Spectra within 2 % in current density are paired. With no current in common, only what a cell's
 spectra share is compared.
@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cathodefit.assessment.loads import same_load
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.inference.measurements import SpectrumMeasurement, VoltageMeasurement
 from cathodefit.inference.parameter_map import Sources, Variable
 from cathodefit.models.model import Model
+from cathodefit.phrases import phrase
 from cathodefit.results.comparison_values import Cell
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.options import Settings
 
-SAME_LOAD = 0.02
-"""Two spectra are at one load if their current densities are this close."""
 _SAME_GAS = 0.01
 """Two oxygen concentrations are the same if their logarithms are this close."""
 
@@ -67,10 +67,10 @@ class Pair(NamedTuple):
 
     @property
     def alike(self) -> bool:
-        """At one load and, for segments, at one place along the channel."""
+        """Are both at one load and, for segments, at one place along the channel?"""
         # z is the place of a segment. It says what was measured, as the current does.
         same_place = self.a.sources.fixed.get("z") == self.b.sources.fixed.get("z")
-        return same_place and self.mismatch <= math.log1p(SAME_LOAD)
+        return same_place and same_load(self.a.current_density, self.b.current_density)
 
     @property
     def gas_mismatch(self) -> float:
@@ -97,7 +97,10 @@ def fitted_spectra(assembly: Assembly, cell: Cell) -> Iterator[CellSpectrum]:
 
 
 def pair_up(assembly: Assembly, first: Cell, second: Cell) -> list[Pair]:
-    """The pairs that are alike, in rising load, with no spectrum in two; or else the nearest."""
+    """The pairs of spectra that were measured alike, in rising load, with no spectrum in two.
+
+    If there is none, the one pair that is nearest in load.
+    """
     spectra = fitted_spectra(assembly, first), fitted_spectra(assembly, second)
     candidates = [Pair(a, b) for a, b in product(*spectra)]
     pairs: list[Pair] = []
@@ -121,46 +124,51 @@ def pair_warnings(assembly: Assembly, pairs: Sequence[Pair]) -> Iterator[Notice]
         yield Notice(
             "unlike-loads",
             f"{both} have no current density (or segment position) in common; the nearest are "
-            f"{loads} A/cm2. Only what the study takes to be the same at every load is compared "
-            "(key share), and a real cell may not keep to that. Measure both at one current.",
+            f"{loads} A/cm2.",
+            "Measure both at one current.",
+            detail="Only what the study takes to be the same at every load is compared (key "
+            "share), and a real cell may not keep to that.",
         )
     elif alone := [name for name in loaded if name not in paired]:
         yield Notice(
             "unpaired-spectra",
-            f"Between {both}, no spectrum at the same current is left for {listing(alone)}. "
-            "Such a spectrum informs what its cell's spectra share, and has no ratios of its own.",
+            f"Between {both}, no spectrum at the same current is left for {listing(alone)}.",
+            detail="Such a spectrum informs what its cell's spectra share, and has no ratios of "
+            "its own.",
         )
     if (gas := max(pair.gas_mismatch for pair in pairs)) > _SAME_GAS:
         yield Notice(
             "unlike-gas",
-            f"The oxygen concentrations of {both} differ by a factor of {np.exp(gas):.2f}. The "
-            "model allows for that, but resistances, frequencies and any parameter that changes "
-            "with temperature, pressure or humidity can differ for this reason alone.",
+            f"The oxygen concentrations of {both} differ by a factor of {np.exp(gas):.2f}.",
+            detail="The model allows for that, but resistances, frequencies and any parameter that "
+            "changes with temperature, pressure or humidity can differ for this reason alone.",
+            values={"factor": np.exp(gas)},
         )
-    if any(
-        np.array_equal(a.measurement.data.impedance, b.measurement.data.impedance) for a, b in pairs
-    ):
-        yield Notice(
-            "same-data",
-            f"{both} hold the very same spectrum, so their agreement means nothing. "
-            "Check the file names.",
-        )
-    elif any(map(_one_potential, pairs)):
+    if any(map(_same_data, pairs)):
+        finding = f"{both} hold the very same spectrum, so their agreement means nothing."
+        yield Notice("same-data", finding, "Check the file names.")
+    elif any(map(_same_potential, pairs)):
         yield Notice(
             "same-potential",
             f"{both} were given the same voltage or overpotential, and the ratios of i_star and "
-            "activity follow from that. Give each its own: --set-a voltage=V --set-b voltage=V.",
+            "activity follow from that.",
+            phrase("Give each its own: {set_a:voltage=V} {set_b:voltage=V}."),
         )
     # l_b is named because its default differs from a real GDL by enough to fake a ratio of D_b.
     if len({"l_b" in spectrum.settings["set"] for pair in pairs for spectrum in pair}) > 1:
         yield Notice(
             "one-gdl-thickness",
             f"The GDL thickness is stated for only one of {both}, so the ratio of D_b rests on "
-            "the default for the other. Give l_b for both.",
+            "the default for the other.",
+            "Give l_b for both.",
         )
 
 
-def _one_potential(pair: Pair) -> bool:
+def _same_data(pair: Pair) -> bool:
+    return np.array_equal(pair.a.measurement.data.impedance, pair.b.measurement.data.impedance)
+
+
+def _same_potential(pair: Pair) -> bool:
     keys = "voltage", "overpotential", "polarization"
     a, b = ([spectrum.settings.get(key) for key in keys] for spectrum in pair)
     return any(a) and a == b

@@ -5,49 +5,60 @@ this one. Both cells get the first one's stoichiometry, unless a cell's spectra 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cathodefit.answers.kinds import Comparison, Result
+from cathodefit.answers.kinds import Comparison
 from cathodefit.errors import InputError, Notice
 from cathodefit.models.values import CONVERSIONS
-from cathodefit.planning.ranking import Target
+from cathodefit.phrases import phrase
 from cathodefit.planning.records import Forecast
-from cathodefit.planning.starting_point import StartingPoint, from_result
-from cathodefit.results.comparison_values import Ratio
+from cathodefit.planning.starting_point import StartingPoint, Target, from_result
+from cathodefit.results.comparison_values import Ratio, cell_label
 
-_BOTH = Notice(
+_BOTH_CELLS = Notice(
     "both-cells",
-    "Each sweep is made on both cells, and its time is for one. The cells are taken as "
-    "independent, so an uncertain input that would cancel in the ratio widens it here.",
+    "Each sweep is made on both cells, and its time is for one.",
+    detail="The cells are taken as independent, so an uncertain input that would cancel in the "
+    "ratio widens it here.",
 )
 _OPPOSITE = {"lower_bound": "upper_bound", "upper_bound": "lower_bound"}
 
 
 def two_cells(
     comparison: Comparison, given: Mapping[str, Any]
-) -> tuple[Ratio, list[tuple[StartingPoint, Target]]]:
-    """The ratio that `given` names as its target, and where each of its cells starts from."""
+) -> tuple[list[StartingPoint], float, str]:
+    """Prepare to plan for the ratio that the keywords `given` to `plan` name as their target.
+
+    Returns
+    -------
+    tuple
+        Where each of the two cells starts from; the factor from the ratio of the fitted parameters
+        to the target, as for unlike thicknesses; and in words which cell is divided by which.
+    """
     if not comparison.ratios:
-        raise InputError("That comparison has no ratios. Plan from assumed values with --set.")
+        remedy = phrase("Plan from assumed values with {set}.")
+        raise InputError("That comparison has no ratios.", remedy)
     first = from_result(comparison.fit, given, comparison.cells[0].name)
     fitted = first.spectra[0].fitted
     possible = [key for key, x in comparison.ratios.items() if _parameter(x, fitted) in fitted]
     if given.get("target") not in possible:
-        raise InputError(
-            "That is a comparison of cells. Name the ratio to narrow with --target, one of: "
-            f"{', '.join(possible)}."
-        )
-    ratio, found = comparison[given["target"]], []
+        remedy = phrase("Name the ratio to narrow with {target}, one of: {}.", ", ".join(possible))
+        raise InputError("That is a comparison of cells.", remedy)
+    ratio, starts, values = comparison[given["target"]], [], []
     name = _parameter(ratio, fitted)
     for start in (first, from_result(comparison.fit, given, ratio.cell)):
+        if name not in start.spectra[0].fitted:
+            raise InputError(f"{name} is fixed in one cell.", "Plan from a fit of the other alone.")
         own = len({each.values.get(name) for each in start.spectra}) > 1
         label = start.nearest(ratio.current_density or start.spectra[0].load).label if own else None
-        if name not in start.spectra[0].fitted:
-            raise InputError(f"{name} is fixed in one cell. Plan from a fit of the other alone.")
-        found.append((replace(start, assumptions=[*start.assumptions, _BOTH]), Target(name, label)))
-    return ratio, found
+        assumed = [*start.assumptions, _BOTH_CELLS]
+        starts.append(replace(start, assumptions=assumed, ratio_target=Target(name, label)))
+        values.append(float(comparison.fit.values(label or start.spectra[0].label)[name]))
+    a, b = ratio.a.best, ratio.b.best
+    scale = (b / values[1]) / (a / values[0]) if a and b else 1.0
+    return starts, scale, f"{cell_label(comparison, ratio.cell)} over {comparison.cells[0].label}"
 
 
 def _parameter(ratio: Ratio, fitted: Mapping[str, object]) -> str:
@@ -55,12 +66,6 @@ def _parameter(ratio: Ratio, fitted: Mapping[str, object]) -> str:
     other = CONVERSIONS.get(ratio.quantity)
     proportional = other and len(other.through) == 1 and ratio.quantity not in fitted
     return other.form if other and proportional else ratio.quantity
-
-
-def scale_of(ratio: Ratio, fit: Result, starts: Sequence[tuple[StartingPoint, Target]]) -> float:
-    """The factor from the ratio of the fitted parameters to `ratio`, as for unlike thicknesses."""
-    a, b = (float(fit.values(x.label or y.spectra[0].label)[x.name]) for y, x in starts)
-    return (ratio.b.best / b) / (ratio.a.best / a) if ratio.a.best and ratio.b.best else 1.0
 
 
 def quotient(scale: float, a: Forecast, b: Forecast) -> Forecast:

@@ -20,36 +20,40 @@ from cathodefit.inference.optimize.profiles import CLEAR, crossings
 from cathodefit.inference.optimize.search import find_optima
 from cathodefit.inference.problem import Group, Problem
 from cathodefit.inference.solution import Solution, solve_from
+from cathodefit.phrases import Option, phrase
+from cathodefit.planning.expected_noise import equivalent_noise
 from cathodefit.planning.planned_spectrum import PlannedSpectrum
 from cathodefit.planning.records import Forecast
-from cathodefit.planning.scatter import equivalent_noise
 from cathodefit.study.assembly import assemble
 from cathodefit.study.measurements import with_model_error
-from cathodefit.study.options import Scope
 
-_BENT = 1.35
-"""A profile is bent if it rises to CLEAR this factor nearer or further than a parabola would."""
+_UNLIKE_PARABOLA = 1.35
+"""A profile counts as curved if it reaches CLEAR this factor sooner or later than a parabola."""
 _CORRELATED = 0.3
 """From this correlation on, a variable widens by 30 % when the other one widens threefold."""
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
-    """The solved problem of some spectra; `stretch` widens each variable's profile interval."""
+class SolvedStudy:
+    """The noiseless fit of some planned `spectra`.
+
+    Its profiles hold the noise fixed. `widening` is the factor, for each variable, by which a real
+    fit's interval is wider because it has to estimate the noise too.
+    """
 
     spectra: Sequence[PlannedSpectrum]
     solution: Solution
-    stretch: Array
+    widening: Array
 
     @cached_property
     def forecasts(self) -> dict[str, Forecast]:
-        """By the full name of each variable."""
+        """By the key that each parameter will have in the result, such as `D_b[new 1]`."""
         solution, found = self.solution, {}
         for column, (name, estimate) in enumerate(Verdicts(solution).variables.items()):
             found[name] = shown = Forecast(estimate.unit, estimate.best, estimate.verdict)
             if estimate.verdict == "identified":
                 trace, variable = solution.traces[column], solution.problem.variables[column]
-                ends = crossings(trace.x[:, column], trace.rise / self.stretch[column] ** 2)
+                ends = crossings(trace.x[:, column], trace.rise / self.widening[column] ** 2)
                 low, high = variable.value(np.array(ends)).tolist()
                 rough = bool(self._rough[column])
                 found[name] = replace(shown, low=low, high=high, width=high - low, rough=rough)
@@ -61,18 +65,25 @@ class Prediction:
 
     @cached_property
     def _rough(self) -> Array:
-        """Along a bent valley, the width depends on where the noise puts the fit."""
+        """Marks the variables whose width depends much on where the noise happens to put the fit.
+
+        Those are the ones with an open or curved profile, and any that are correlated with them.
+        """
         solution, covariance = self.solution, self.solution.modes.covariance[0]
-        spread, bent = np.sqrt(np.diag(covariance)), []
+        spread, curved = np.sqrt(np.diag(covariance)), []
         for column, trace in enumerate(solution.traces):
             ends = np.array(crossings(trace.x[:, column], trace.rise * THRESHOLD / CLEAR))
             reach = np.abs(ends - solution.best[column]) / (CLEAR**0.5 * spread[column])
-            bent.append(not all(trace.closed) or reach.max() > _BENT or reach.min() < 1 / _BENT)
+            curved.append(
+                not all(trace.closed)
+                or reach.max() > _UNLIKE_PARABOLA
+                or reach.min() < 1 / _UNLIKE_PARABOLA
+            )
         correlated = np.abs(covariance) > _CORRELATED * np.outer(spread, spread)
-        return np.asarray(correlated[:, bent].any(axis=1))
+        return np.asarray(correlated[:, curved].any(axis=1))
 
     def forecast(self, name: str, label: str | None) -> Forecast:
-        """That of a parameter of the spectrum `label`, or of the first that has it."""
+        """The forecast for a parameter of the spectrum `label`, or of the first that has it."""
         problem = self.solution.problem
         for group in problem.groups:
             if label in (None, group.spectrum.label) and name in (columns := _columns(group)):
@@ -90,12 +101,13 @@ class Prediction:
         ]
 
 
-def predict(
-    spectra: Sequence[PlannedSpectrum],
-    share: Mapping[str, Scope],
-    earlier: Prediction | None = None,
-) -> Prediction:
-    """Solve the study of `spectra`, of which an `earlier` prediction holds the first ones."""
+def solve_study(
+    spectra: Sequence[PlannedSpectrum], share: Mapping[str, str], earlier: SolvedStudy | None = None
+) -> SolvedStudy:
+    """Fit the `spectra` together, with `share` as in a study file.
+
+    If the first of them have been solved `earlier`, that spares the search for other optima.
+    """
     problem = assemble([each.experiment() for each in spectra], share).problem
     x = _coordinates(problem, spectra)
     by_label = {planned.label: planned for planned in spectra}
@@ -106,10 +118,10 @@ def predict(
     ]
     voltages = with_model_error(voltages, [""] * len(voltages))
     problem = replace(problem, measurements=(*problem.spectra, *voltages))
-    noise, stretch = equivalent_noise(problem, x, [planned.residuals for planned in spectra])
+    noise, widening = equivalent_noise(problem, x, [planned.residuals for planned in spectra])
     # More data can rule a rival optimum out, but cannot bring a new one.
     others = _carried_over(earlier, problem, x) if earlier else find_optima(problem).others
-    return Prediction(spectra, solve_from(problem, noise, x, np.vstack([x, others])), stretch)
+    return SolvedStudy(spectra, solve_from(problem, noise, x, np.vstack([x, others])), widening)
 
 
 def _columns(group: Group) -> Mapping[str, int]:
@@ -124,15 +136,19 @@ def _coordinates(problem: Problem, spectra: Sequence[PlannedSpectrum]) -> Array:
         for name, column in _columns(group).items():
             variable, value = problem.variables[column], planned.values[name]
             if not variable.low * (1 - 1e-9) <= value <= variable.high * (1 + 1e-9):
+                fix = Option("fix", name)
                 raise InputError(
                     f"{name} = {value:g} is outside the range that a fit searches, "
-                    f"{variable.low:g} to {variable.high:g}. Give a value in that range with "
-                    f"--set, or take it as known with --fix {name}."
+                    f"{variable.low:g} to {variable.high:g}.",
+                    phrase(
+                        "Give a value in that range with {set}, or take it as known with {}.", fix
+                    ),
                 )
             if found.setdefault(column, value) != value:
                 raise InputError(
                     f"{name} is to be shared, but it is {found[column]:.4g} in one spectrum and "
-                    f"{value:.4g} in another. Give one value, or do not share it."
+                    f"{value:.4g} in another.",
+                    "Give one value, or do not share it.",
                 )
     return np.array([each.coordinate(found[k]) for k, each in enumerate(problem.variables)])
 
@@ -147,8 +163,11 @@ def _as_planned(
     return replace(voltage, potential=potential._replace(loss=potential.loss + excess))
 
 
-def _carried_over(earlier: Prediction, problem: Problem, x: Array) -> Array:
-    """The earlier optima. A new spectrum's own variables move as the last old one's did."""
+def _carried_over(earlier: SolvedStudy, problem: Problem, x: Array) -> Array:
+    """The optima of an `earlier` study as points of `problem`, whose planning values are `x`.
+
+    A new spectrum's own variables are shifted from their planning values as the last old one's are.
+    """
     solution, old = earlier.solution, earlier.solution.problem.groups
     shifts = solution.modes.x - solution.best
     starts = np.tile(x, (len(shifts), 1))

@@ -8,24 +8,21 @@ import numpy as np
 
 from cathodefit._types import Array
 from cathodefit.answers.kinds import Result
-from cathodefit.assessment import validity
-from cathodefit.errors import InputError
-from cathodefit.inference.measurements import SpectrumMeasurement
-from cathodefit.inference.parameter_map import Sources
+from cathodefit.errors import InputError, Notice, whole_text
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model, find_parameter
 from cathodefit.models.values import Point, with_current_density
-from cathodefit.planning.records import Measurement
-from cathodefit.planning.scatter import draw_residuals
+from cathodefit.phrases import Option, joined, phrase
+from cathodefit.planning.expected_noise import draw_residuals
+from cathodefit.planning.records import Sweep
 from cathodefit.results.fit_values import model_of
-from cathodefit.results.records import FittedSpectrum
 from cathodefit.rounding import rounded_outwards
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.experiments import Experiment
 from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import to_uncertain
 
-HEADROOM = 0.8
+SAFE_SHARE = 0.8
 """No suggestion goes beyond this share of the limiting current."""
 _OWN_KEYS = {"J": "current_density", "z": "position", "area": "area", "current": "current"}
 """The parameters that a study states under a key of their own."""
@@ -68,7 +65,7 @@ class PlannedSpectrum:
         return self.values.get("J", 0.0)
 
     def experiment(self) -> Experiment:
-        """As a study would state it: noiseless data, and the same free parameters and priors."""
+        """The spectrum as a study states it: noiseless data, its free parameters and priors."""
         z = self._impedance()
         spectrum = Spectrum(self.frequency, z, "ohm cm2")
         if self.in_ohm:
@@ -90,22 +87,24 @@ class PlannedSpectrum:
             settings["overpotential"] = f"0.3+-{sd!r}" if sd else 0.3
         return Experiment(self.label, "", spectrum, cast(Settings, settings), self.model)
 
-    def moved(self, measurement: Measurement, label: str, seed: int) -> "PlannedSpectrum":
-        """The same cell in a coming measurement. Priors keep their relative width."""
-        wanted = {"J": measurement.current_density, "lam": measurement.stoichiometry}
+    def remeasured(self, sweep: Sweep, label: str, seed: int) -> "PlannedSpectrum":
+        """The same cell in a coming `sweep`, whose noise is drawn with `seed`.
+
+        A prior keeps its relative width where the sweep changes its value.
+        """
+        wanted = {"J": sweep.current_density, "lam": sweep.stoichiometry}
         if "current" in self.values:
-            wanted["current"] = measurement.current_density * self.values["area"]
+            wanted["current"] = sweep.current_density * self.values["area"]
         new = {k: each for k, each in wanted.items() if each not in (None, self.values.get(k))}
         values = {name: new.get(name) or each for name, each in self.values.items()}
         sd = {name: each * (values[name] / self.values[name]) for name, each in self.sd.items()}
         fitted = {name: None if name in new else ends for name, ends in self.fitted.items()}
-        f = measurement.frequency
-        residuals = draw_residuals(f, measurement.noise, measurement.misfit, seed)
+        f, residuals = sweep.frequency, draw_residuals(sweep, seed)
         return replace(
             self, label=label, values=values, fitted=fitted, sd=sd, frequency=f, residuals=residuals
         )
 
-    def unloaded(self) -> "PlannedSpectrum":
+    def on_nitrogen(self) -> "PlannedSpectrum":
         """The same catalyst layer on nitrogen. What only that model has takes its typical value."""
         typical = assumed_spectrum(find_model(self.model.on_nitrogen), ())
         table = typical.model.table
@@ -126,66 +125,64 @@ class PlannedSpectrum:
         if find_parameter(name, self.model).name in self.values:
             return
         if name == self.model.kinetic:
-            raise InputError(
-                f"{name} cancels out of the impedance, and there is no value to plan with. Start "
-                f"from a fit that was given a --voltage, or from assumed values with "
-                f"--set {name}=VALUE."
+            remedy = phrase(
+                "Start from a fit that was given a {voltage}, or from assumed values with {}.",
+                Option("set", "VALUE", name),
             )
-        raise InputError(f"{name} plays no part in this {self.model.name} plan. Leave it out.")
+            cause = f"{name} cancels out of the impedance, and there is no value to plan with."
+            raise InputError(cause, remedy)
+        raise InputError(f"{name} plays no part in this {self.model.name} plan.", "Leave it out.")
 
     def restated(self, given: Mapping[str, Any]) -> "PlannedSpectrum":
-        """With the planning values and priors `given` under set, and the names to free and fix."""
-        stated, free, fix = given.get("set", {}), given.get("free", []), given.get("fix", [])
+        """With the planning values and priors `given` under set, and the names to free and fix.
+
+        A spectrum on nitrogen passes over the parameters that it does not have.
+        """
+        stated, free, fix = (
+            [name for name in given.get(key, ()) if self.model.loaded or name in self.values]
+            for key in ("set", "free", "fix")
+        )
         values, sd, fitted = dict(self.values), dict(self.sd), dict(self.fitted)
         for name in (*stated, *free, *fix):
             self.require(name)
             if name in free and name in fix:
-                raise InputError(f"{name} is both freed and fixed. Give only one.")
-        for name, each in stated.items():
-            number = to_uncertain(name, each, self.model.table[name].unit)
+                raise InputError(f"{name} is both freed and fixed.", "Give only one.")
+        for name in stated:
+            number = to_uncertain(name, given["set"][name], self.model.table[name].unit)
             values[name] = self.model.table[name].check(number.value)
             if number.sd:
                 sd[name] = number.sd
             if name in sd:
                 fitted[name] = None
-        for name in free:
-            sd.pop(name, None)
-            fitted[name] = None
-        for name in fix:
-            sd.pop(name, None)
-            fitted.pop(name, None)
+        sd = {name: each for name, each in sd.items() if name not in (*free, *fix)}
+        fitted = {k: ends for k, ends in (fitted | dict.fromkeys(free)).items() if k not in fix}
         return replace(self, values=values, sd=sd, fitted=fitted)
 
     def at(self, **other: float) -> "PlannedSpectrum":
         """With `other` planning values."""
         return replace(self, values={**self.values, **other})
 
-    def objection(self) -> str:
-        """Why the model does not hold here, by the checks that a fit makes; empty if it does."""
+    def objection(self) -> Notice | None:
+        """Why the model does not hold at these values, by the checks that a fit makes."""
         if not np.isfinite(z := self._impedance()).all():
-            return "The cell is past its limiting current."
-        spectrum = Spectrum(self.frequency, z, "ohm cm2")
-        sources = Sources(self.model.table, self.values)
-        measured = SpectrumMeasurement(
-            self.label, self.model, sources, spectrum, (1 + 1j) * np.abs(z)
-        )
-        notice = self.model.objection(spectrum, self.load)
-        notice = notice or next(validity.check_spectrum(measured, np.empty(0)), None)
-        return notice.message if notice else ""
+            return Notice("near-limiting-current", "The cell is past its limiting current.")
+        notice = self.model.objection(Spectrum(self.frequency, z, "ohm cm2"), self.load)
+        return notice or next((each.notice for each in self.model.limits(self.values)), None)
 
-    def is_safe(self, headroom: float = HEADROOM) -> bool:
-        """Does the model hold, at no more than the share `headroom` of the limiting current?"""
-        further = self.at(J=self.load / headroom) if self.load else self
+    def is_safe(self, share_of_limit: float = SAFE_SHARE) -> bool:
+        """Does the model hold, with the current at most that share of the limiting current?"""
+        further = self.at(J=self.load / share_of_limit) if self.load else self
         return bool(np.isfinite(further._impedance()).all()) and not self.objection()
 
-    def highest_current(self, plausible: Sequence[Point], most: float, headroom: float) -> float:
+    def highest_current(self, plausible: Sequence[Point], most: float, share: float) -> float:
         """The highest J up to `most` that is safe with each of the `plausible` sets of values.
 
-        It is in A/cm2 and good to 2 %, or zero if there is none.
+        It is in A/cm2 and good to 2 %, or zero if there is none. Safe means at most that `share`
+        of the limiting current.
         """
         J, pending = most, list(plausible)
         while pending and most / 1000 < J:
-            if self.at(**pending[-1], J=J).is_safe(headroom):
+            if self.at(**pending[-1], J=J).is_safe(share):
                 pending.pop()
             else:
                 J *= 0.98
@@ -194,11 +191,11 @@ class PlannedSpectrum:
     def require_valid(self) -> None:
         """Raise an InputError if the model does not hold, with the current up to which it does."""
         if reason := self.objection():
-            J = self.values["J"]
-            highest = self.highest_current([{}], J, headroom=1.0)
+            highest = self.highest_current([{}], self.load, share=1.0)
             limit = rounded_outwards(highest, up=False)
-            remedy = f" At these values the model holds up to {limit} A/cm2." if highest else ""
-            raise InputError(f"Nothing can be predicted at {J:.3g} A/cm2. {reason}{remedy}")
+            remedy = f"At these values the model holds up to {limit} A/cm2." if highest else ""
+            cause = f"Nothing can be predicted at {self.load:.3g} A/cm2."
+            raise InputError(joined([cause, whole_text(reason)]), remedy)
 
     def _impedance(self) -> Array:
         """In ohm cm2, and not finite past the limiting current."""
@@ -207,7 +204,10 @@ class PlannedSpectrum:
 
 
 def assumed_spectrum(model: Model, stated: Collection[str]) -> PlannedSpectrum:
-    """The base case with typical series terms, or a typical cell. `stated` are to get values."""
+    """The model's base case with typical series terms, or a typical cell if it has such priors.
+
+    `stated` names the parameters that the user gives values, which includes optional ones.
+    """
     names = [*model.parameters, *(x for x in model.optional if x in (*model.fitted, *stated))]
     values = {name: model.table[name].typical or model.table[name].base or 0.0 for name in names}
     if model.priors == "typical":  # The paper's base case lacks terms that such a model fits.
@@ -222,16 +222,19 @@ def assumed_spectrum(model: Model, stated: Collection[str]) -> PlannedSpectrum:
 
 def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
     """One spectrum of a result, at the best values. Its files are not needed."""
-    spectrum, entry = result.spectra[index], result.provenance.study["spectra"][index]
-    values = {name: float(each) for name, each in result.values(index).items()}
+    spectrum, entries = result.spectra[index], result.provenance.study["spectra"]
     model = model_of(result, index)
-    values = {k: x for k, x in values.items() if k in (*spectrum.parameters, *["J"] * model.loaded)}
+    names = {*spectrum.parameters, "J"} if model.loaded else spectrum.parameters
+    values = {name: float(x) for name, x in result.values(index).items() if name in names}
     priors = {key: prior for key, x in spectrum.parameters.items() if (prior := result[x].prior)}
     kept = np.setdiff1d(np.arange(len(spectrum.frequency)), spectrum.set_aside)
     z = spectrum.impedance
-    stated = any(map(_potential, result.provenance.study["spectra"]))
-    first = spectrum is next(x for x in under_load(result) if x.cell == spectrum.cell)
-    logged = not stated and first and model.kinetic in priors
+    potential = _stated_potential(entries[index])
+    # A voltage that was logged in the file is in no entry. The fit took one for each cell.
+    if model.kinetic in priors and not any(map(_stated_potential, entries)):
+        cell = (x for x in result.spectra if x.cell == spectrum.cell)
+        first = next(x for x in cell if model_of(result, x.name).loaded)
+        potential = ("voltage", None) if spectrum is first else None
     return PlannedSpectrum(
         spectrum.name,
         model,
@@ -240,26 +243,16 @@ def measured_spectrum(result: Result, index: int) -> PlannedSpectrum:
         sd={name: each.sd for name, each in priors.items() if each.sd},
         frequency=np.array(spectrum.frequency)[kept],
         residuals=((result.predict(spectrum=index) - z) / np.abs(z))[kept],
-        potential=_potential(entry, logged=logged) if model.loaded else None,
+        potential=potential if model.loaded else None,
         in_ohm=spectrum.nominal_area is not None,
-        priors=entry.get("priors", ""),
+        priors=entries[index].get("priors", ""),
     )
 
 
-def under_load(result: Result) -> list[FittedSpectrum]:
-    """A result's spectra, without those on nitrogen."""
-    return [each for each in result.spectra if model_of(result, each.name).loaded]
-
-
-def _potential(
-    entry: Mapping[str, Any], *, logged: bool = False
-) -> tuple[str, float | None] | None:
-    """How a study's entry states the potential, and its SD for one cell in V.
-
-    A `logged` voltage is in no entry. The fit took one for the cell.
-    """
+def _stated_potential(entry: Mapping[str, Any]) -> tuple[str, float | None] | None:
+    """The key under which a study's entry states the potential, and its SD for one cell in V."""
     for key, cells in (("overpotential", 1), ("voltage", entry.get("cells", 1))):
         if key in entry:
             sd = to_uncertain(key, entry[key], "V").sd
             return key, sd and sd / cells
-    return ("voltage", None) if logged or "polarization" in entry else None
+    return ("voltage", None) if "polarization" in entry else None

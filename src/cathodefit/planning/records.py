@@ -11,6 +11,7 @@ from cathodefit._frozen import Frozen
 from cathodefit._types import Floats
 from cathodefit.display import aligned, bullets, printable, terminal_page
 from cathodefit.errors import InputError, Notice
+from cathodefit.phrases import phrase
 from cathodefit.results.estimate import Verdict
 from cathodefit.rounding import rounded
 
@@ -20,11 +21,11 @@ TIME_RULE = (
     f"{SETTLING / 60:g} min to settle before each sweep."
 )
 _MOST_POINTS = 2000
-_OPEN = {"lower_bound": "lower bound only", "upper_bound": "upper bound only"}
+_BOUND_ONLY = {"lower_bound": "lower bound only", "upper_bound": "upper bound only"}
 
 
 @dataclass(frozen=True)
-class Measurement:
+class Sweep:
     """One sweep, in A/cm2 and Hz. `noise` and `misfit` are fractions of |Z|.
 
     A current density of zero stands for a sweep on nitrogen.
@@ -51,6 +52,10 @@ class Measurement:
         return f"{load}, {self.fmin:.3g} to {float(f'{self.fmax:.3g}'):g} Hz, {self.points} points"
 
 
+Measurement = Sweep
+"""Another name for `Sweep`."""
+
+
 @dataclass(frozen=True)
 class Forecast:
     """What a fit will say of one parameter, if `value` is true.
@@ -69,7 +74,7 @@ class Forecast:
 
     def __str__(self) -> str:
         if self.width is None or self.value is None:
-            return _OPEN.get(self.verdict, "not determined")
+            return _BOUND_ONLY.get(self.verdict, "not determined")
         share = rounded(100 * self.width / self.value, digits=2)
         return f"{rounded(self.width, digits=2)} ({share} %){', rough' * self.rough}"
 
@@ -79,7 +84,7 @@ class Step:
     """One further measurement, and the forecast for the target once it is added."""
 
     change: str
-    measurement: Measurement
+    measurement: Sweep
     forecast: Forecast
 
 
@@ -103,7 +108,7 @@ class Plan(Frozen):
     """
 
     model: str
-    proposed: tuple[Measurement, ...]
+    proposed: tuple[Sweep, ...]
     parameters: Mapping[str, Forecast]
     combined: Mapping[str, Forecast]
     target: str | None
@@ -141,24 +146,22 @@ class Plan(Frozen):
             for step in self.ranking:
                 time = _duration(step.measurement.seconds)
                 rows.append([step.change, str(step.measurement), time, str(step.forecast)])
-            title = f"Next measurements for {self.target}" + (
-                self.ratio_of and f", {self.ratio_of}"
-            )
-            yield f"{printable(title)}\n{aligned(rows)}"
+            about = ", ".join(filter(None, [self.target, self.ratio_of]))
+            yield f"Next measurements for {printable(about)}\n{aligned(rows)}"
 
 
-def sweep(fmin: float, fmax: float, points_per_decade: float) -> dict[str, Any]:
-    """The fields of a `Measurement` with evenly spaced points from `fmin` to `fmax`, in Hz."""
+def band_fields(fmin: float, fmax: float, points_per_decade: float) -> dict[str, Any]:
+    """The fields of a `Sweep` with evenly spaced points from `fmin` to `fmax`, in Hz."""
     if not 1e-6 <= fmin < fmax <= 1e8:
         raise InputError(
-            f"Cannot sweep from {fmin:g} to {fmax:g} Hz. "
-            "Give an --fmin below --fmax, both between 1e-6 and 1e8 Hz."
+            f"Cannot sweep from {fmin:g} to {fmax:g} Hz.",
+            phrase("Give an {fmin} below {fmax}, both between 1e-6 and 1e8 Hz."),
         )
     points = points_per_decade * math.log10(fmax / fmin) + 1
     if not 2.5 < points <= _MOST_POINTS:
         raise InputError(
-            f"That sweep has {max(points, 0):.0f} points, and 3 to {_MOST_POINTS} can be planned. "
-            "Change --points-per-decade, --fmin or --fmax."
+            f"That sweep has {max(points, 0):.0f} points, and 3 to {_MOST_POINTS} can be planned.",
+            phrase("Change {points_per_decade}, {fmin} or {fmax}."),
         )
     each = np.maximum(PERIODS / np.geomspace(fmin, fmax, round(points)), LEAST_SECONDS)
     seconds = SETTLING + float(each.sum())

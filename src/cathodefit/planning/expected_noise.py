@@ -14,10 +14,11 @@ from scipy.special import ndtr, softmax
 from cathodefit._types import Array
 from cathodefit.inference.likelihood import log_evidence
 from cathodefit.inference.measurements import SpectrumMeasurement, Standardizer
-from cathodefit.inference.noise import FLOOR, Correlated, Noise, scaled
+from cathodefit.inference.noise import FLOOR, Correlated, Independent, scaled
 from cathodefit.inference.optimize.descent import differentiate, linearize
 from cathodefit.inference.optimize.modes import THRESHOLD
 from cathodefit.inference.problem import Problem
+from cathodefit.planning.records import Sweep
 
 DRAWS = 64
 MISFIT_LENGTH = 1.0
@@ -33,22 +34,14 @@ class _FineCorrelated(Correlated):
 _NOISE = _FineCorrelated()
 
 
-class Known(Noise):
-    """Noise that is held as given for each spectrum, since computed spectra show none."""
+class KnownNoise(Independent):
+    """Noise that is given for each spectrum, by its label, since computed spectra show none.
+
+    It serves the search and the profiles, which only ask for `standardizer`. It cannot be sampled.
+    """
 
     def __init__(self, standardizers: Mapping[str, Standardizer]) -> None:
         self._standardizers = standardizers
-
-    def log_likelihood(
-        self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
-    ) -> Array:
-        standard = self._standardizers[spectrum.label](residuals)
-        return np.asarray(-np.square(np.abs(standard)).sum(axis=-1) / 2)
-
-    def levels(
-        self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
-    ) -> tuple[float, float]:
-        return 0.0, 0.0
 
     def standardizer(
         self, spectrum: SpectrumMeasurement, residuals: Array, shape: Array
@@ -69,20 +62,22 @@ class _Fits(NamedTuple):
     levels: Array
 
 
-def draw_residuals(frequency: Array, noise: float, misfit: float, seed: int) -> Array:
-    """Relative residuals of a coming spectrum at rising `frequency` in Hz, a draw in each row.
+def draw_residuals(sweep: Sweep, seed: int) -> Array:
+    """Relative residuals of a coming sweep, with a draw in each row.
 
-    They are white `noise` plus a smooth `misfit`, both fractions of |Z|. The misfit is an
+    They are its white noise plus its smooth misfit, both over |Z|. The misfit is an
     Ornstein-Uhlenbeck process in log frequency.
     """
-    rng, size = np.random.default_rng(seed), (2, DRAWS, len(frequency), 2)
+    rng, size = np.random.default_rng(seed), (2, DRAWS, sweep.points, 2)
     white, smooth = rng.normal(size=size).view(complex)[..., 0]
-    for k, kept in enumerate(np.exp(-np.diff(np.log10(frequency)) / MISFIT_LENGTH), 1):
+    for k, kept in enumerate(np.exp(-np.diff(np.log10(sweep.frequency)) / MISFIT_LENGTH), 1):
         smooth[:, k] = kept * smooth[:, k - 1] + (1 - kept**2) ** 0.5 * smooth[:, k]
-    return np.asarray(noise * white + misfit * smooth)
+    return np.asarray(sweep.noise * white + sweep.misfit * smooth)
 
 
-def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> tuple[Known, Array]:
+def equivalent_noise(
+    problem: Problem, x: Array, residuals: Sequence[Array]
+) -> tuple[KnownNoise, Array]:
     """One fixed noise that stands in for the mixture, and the factor that each width lacks.
 
     `x` holds the planning values, and `residuals` each spectrum's: measured, or drawn. The profiles
@@ -108,11 +103,12 @@ def equivalent_noise(problem: Problem, x: Array, residuals: Sequence[Array]) -> 
         spectrum.label: _decorrelator(spectrum, shapes[nearest], level)
         for spectrum, level in zip(problem.spectra, levels, strict=True)
     }
-    return Known(held), np.exp(lacking[nearest])
+    return KnownNoise(held), np.exp(lacking[nearest])
 
 
 def _decorrelator(spectrum: SpectrumMeasurement, shape: Array, level: float = 1.0) -> Standardizer:
-    """Residuals of zero stand for noise at the floor, which is then scaled to `level`."""
+    """Turns residuals of this noise `shape` and `level` into independent ones of unit variance."""
+    # From residuals of zero the noise model takes its lowest level, FLOOR.
     standardize = _NOISE.standardizer(spectrum, np.zeros(len(spectrum.data), dtype=complex), shape)
     return lambda residuals: standardize(residuals) * (FLOOR / level)
 
@@ -120,7 +116,11 @@ def _decorrelator(spectrum: SpectrumMeasurement, shape: Array, level: float = 1.
 def _fit(
     problem: Problem, slopes: Sequence[Array], prior: Array, drawn: Sequence[Array], shape: Array
 ) -> _Fits:
-    """Fit, estimate each spectrum's noise level from what is left, and fit again."""
+    """Fit the linearised model, estimate each spectrum's noise from what is left, and fit again.
+
+    `slopes` holds each spectrum's derivatives by its variables, and `drawn` its residuals. `prior`
+    is the precision matrix of all that is known beside the spectra.
+    """
     whitened = []
     for spectrum, *parts in zip(problem.spectra, slopes, drawn, strict=True):
         decorrelate = _decorrelator(spectrum, shape)
@@ -148,7 +148,7 @@ def _fit(
 
 
 def _quantile(weights: Array, fits: _Fits, level: float) -> Array:
-    """Of each draw's mixture of normal distributions, by bisection."""
+    """The quantile `level` of each draw's mixture of normal distributions, by bisection."""
     low = (fits.centre - 3 * fits.spread).min(axis=0)
     high = (fits.centre + 3 * fits.spread).max(axis=0)
     for _ in range(16):
