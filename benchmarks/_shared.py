@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 SERIES = {"R_ohm": 0.06, "L_cable": 2e-7, "sigma_p": 0.02}
@@ -21,7 +21,7 @@ def phm_options(file: Path) -> dict:
 
 
 def problem_of(source, model: str, options: dict):
-    return assemble(gather(source, {**options, "model": model})[1], {}).problem
+    return assemble(read_experiments(source, {**options, "model": model})[1], {}).problem
 
 
 def timed(function, *arguments, **keywords):

@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 from resolved_intervals import KNOWN, F, draw_cell, measure
 
 import cathodefit as cf
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 from cathodefit.study.preparation import prepare
 
 NAMES = ("D_b", "C_dl", "lam", "b")
@@ -43,7 +43,7 @@ def closed(seed):
 def clean(seed):
     """The spectra are those of resolved_intervals.py."""
     rng = np.random.default_rng(seed)
-    options, experiments = gather(measure(draw_cell(rng)[1], rng), {"model": "resolved"})
+    options, experiments = read_experiments(measure(draw_cell(rng)[1], rng), {"model": "resolved"})
     chosen = prepare(experiments, options)[0].selection
     return Counter(spectra=1, touched=int(bool(chosen.outliers or chosen.below or chosen.above)))
 

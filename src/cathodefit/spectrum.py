@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Complexes, Floats
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.unit_names import Unit as Unit  # MOVED
+from cathodefit.unit_names import Unit
 
 if TYPE_CHECKING:
     import pandas as pd

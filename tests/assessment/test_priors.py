@@ -6,7 +6,7 @@ from scipy.stats import norm
 from support import ROOT, codes, message, quick_fit, simulated
 
 import cathodefit as cf
-from cathodefit.models.typical import Typical
+from cathodefit.models.parameter import Typical
 from cathodefit.wording.standing import standing_of
 
 NO_CHANNEL = {"band": (1e4, 30), "points": 26}

@@ -14,7 +14,7 @@ from cathodefit.inference.solution import solve
 from cathodefit.results.comparison_values import Ratio
 from cathodefit.results.estimate import Estimate
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 FEW = {k: x for k, x in (BASE | SERIES).items() if k not in ("J", "C_dl", "b", "D_b")}
 QUICK = {"set": FEW, "sample": False, "cross_check": False}
@@ -70,7 +70,10 @@ def test_cells_that_share_nothing_solve_apart_as_they_do_together():
     entries = [
         {"spectrum": simulated(seed=k, D_b=x), "cell": f"{k}"} for k, x in enumerate((0.01, 0.02))
     ]
-    whole, noise = assemble(gather(entries, {"set": FEW})[1], {}).problem, noise_model("correlated")
+    whole, noise = (
+        assemble(read_experiments(entries, {"set": FEW})[1], {}).problem,
+        noise_model("correlated"),
+    )
     parts = split(whole)
     apart, together = (
         join(whole, parts, [solve(x.problem, noise) for x in parts]),

@@ -17,7 +17,7 @@ from cathodefit.report.kinds import COMPARISON
 from cathodefit.report.tables.escaping import csv_file
 from cathodefit.report.tables.rows import ratios
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 HIGH, LOW = (str(ROOT / f"data/simulated_{name}_pt.csv") for name in ("high", "low"))
 STUDY = str(ROOT / "data/pt_loading.toml")
@@ -177,7 +177,7 @@ def test_a_thickness_that_was_missing_can_be_added_to_the_saved_study(tmp_path, 
     again = cf.compare(study, cell={"B": {"set": {"l_t": "5um"}}})
     assert (again.fit["l_t[B]"].verdict, again.fit["l_t[B]"].best) == ("fixed", pytest.approx(5e-4))
     study.write_text(study.read_text() + '[cell.A]\n[cell.B]\nset = { l_t = "5um" }\n')
-    _, experiments = gather(study, {})
+    _, experiments = read_experiments(study, {})
     assert "l_t has no effect" in message(assemble(experiments, {}).warnings, "overridden")
 
 
@@ -188,5 +188,5 @@ def test_an_input_of_each_cell_stays_its_own_when_more_is_given_beside_the_study
         for name, file in (("A", HIGH), ("B", LOW))
     )
     (study := tmp_path / "study.toml").write_text("".join(tables))
-    options, experiments = gather(study, {"cell": {"A": {"pt_loading": 0.4}}})
+    options, experiments = read_experiments(study, {"cell": {"A": {"pt_loading": 0.4}}})
     assert common_inputs(options, assemble(experiments, {}))[0]["area"] == "cell"

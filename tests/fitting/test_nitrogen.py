@@ -6,7 +6,7 @@ from support import SHARED, codes, message, needs_shared, quick_fit, simulated
 
 import cathodefit as cf
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 TRUTH = {"C_dl": 20, "sigma_p": 0.005, "n_dl": 0.93, "R_ohm": 0.05, "L_cable": 1e-6, "n_cable": 0.9}
 NITROGEN = cf.simulate("blocking", TRUTH, frequencies=np.geomspace(1e4, 1, 41), noise=0.003)
@@ -21,7 +21,7 @@ def alone():
 
 def names(spectra, **options):
     """Each spectrum's parameters, without a fit."""
-    chosen, experiments = gather(spectra, options)
+    chosen, experiments = read_experiments(spectra, options)
     return assemble(experiments, chosen["share"]).parameters.keys
 
 
@@ -104,7 +104,7 @@ def test_it_narrows_the_capacitance_of_a_model_with_flat_priors(tmp_path, one_fi
 
 
 def test_a_spectrum_that_shares_nothing_is_pointed_out():
-    chosen, experiments = gather([AIR | {"cell": "fresh"}, ENTRY], {})
+    chosen, experiments = read_experiments([AIR | {"cell": "fresh"}, ENTRY], {})
     assert codes(assemble(experiments, chosen["share"]).warnings) == {"nothing-shared"}
 
 

@@ -13,7 +13,7 @@ from cathodefit.gas import Gas
 from cathodefit.models.registry import find_model
 from cathodefit.models.values import call
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 AIR = Gas(353.15, 101325, 0, 0.21)
 CELL = BASE | {
@@ -128,7 +128,7 @@ def test_precise_voltages_that_the_model_cannot_meet_do_not_overrule_the_spectra
 
 def test_further_voltages_weigh_together_as_one_and_a_cell_keeps_its_first():
     def errors(entries, **share):
-        voltages = assemble(gather(entries, {})[1], share).problem.others
+        voltages = assemble(read_experiments(entries, {})[1], share).problem.others
         return [each.potential.model_error for each in voltages]
 
     low, high = entry("low", voltage=0.8), entry("high", voltage=0.6)

@@ -9,7 +9,7 @@ from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.search import improve_optimum
 from cathodefit.inference.solution import solve, solve_from
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 
 def contradictions(result):
@@ -71,7 +71,7 @@ def test_a_better_optimum_that_a_profile_passes_becomes_the_result(amps):
 def twins():
     """Both optima of a spectrum whose twin, at half the Tafel slope, is clearly the worse."""
     spectrum = simulated("extended", b=0.035, D_b=0.03, D_ox=1e-3, noise=1e-3, band=(1e4, 0.01))
-    _, experiments = gather(spectrum, {"model": "extended"})
+    _, experiments = read_experiments(spectrum, {"model": "extended"})
     problem = assemble(experiments, {}).problem
     right = solve(problem, noise_model("independent"))
     start, free = right.best.copy(), problem.spectra[0].sources.free

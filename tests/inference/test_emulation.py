@@ -18,7 +18,7 @@ from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.descent import descend
 from cathodefit.inference.solution import solve
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 
 def on_the_sheet(rng, count, width=1.0):
@@ -120,7 +120,10 @@ def test_near_the_limiting_current_the_posterior_is_that_of_a_quadrature(monkeyp
         "model": "resolved", "current_density": cell["J"],
         "set": {name: each for name, each in cell.items() if name not in (*free, "J")},
     }  # fmt: skip
-    problem, noise = assemble(gather(spectrum, options)[1], {}).problem, noise_model("independent")
+    problem, noise = (
+        assemble(read_experiments(spectrum, options)[1], {}).problem,
+        noise_model("independent"),
+    )
     solution = solve(problem, noise).sampled(seed=0)
     assert solution.run.converged
     coordinates = Coordinates(problem, solution.modes.x[0])

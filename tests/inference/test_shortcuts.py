@@ -15,11 +15,11 @@ from cathodefit.inference.optimize.spline import on_spline
 from cathodefit.inference.solution import solve
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.assembly import assemble
-from cathodefit.study.experiments import gather
+from cathodefit.study.experiments import read_experiments
 
 
 def problem_of(model, **cell):
-    return assemble(gather(simulated(model, **cell), {"model": model})[1], {}).problem
+    return assemble(read_experiments(simulated(model, **cell), {"model": model})[1], {}).problem
 
 
 def test_profiles_that_follow_a_spline_end_where_the_exact_ones_do(monkeypatch):
@@ -61,7 +61,7 @@ def test_a_users_model_may_have_a_resonance_that_no_spline_follows():
 
     model, f = lmfit.Model(ringing), np.geomspace(1e4, 0.1, 1500)
     model.set_param_hint("f_0", min=10, max=1000)
-    _, experiments = gather(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
+    _, experiments = read_experiments(Spectrum(f, ringing(f), "ohm cm2"), {"model": model})
     exact, x = (
         assemble(experiments, {}).problem.terms({"spectrum": scaled(0.01)}),
         np.log([[130.0], [137.0]]),

@@ -12,11 +12,10 @@ from support import ROOT
 
 import cathodefit as cf
 from cathodefit import models
-from cathodefit.models.model import STATIC
 from cathodefit.models.records import Potential
 from cathodefit.models.registry import find_model
 from cathodefit.models.resolved import threads
-from cathodefit.models.values import call
+from cathodefit.models.values import STATIC, call
 
 MODEL = find_model("resolved")
 REFERENCE = pd.read_csv(ROOT / "tests/reference/resolved.csv")

@@ -14,7 +14,7 @@ from support import ROOT
 import cathodefit as cf
 from cathodefit.app.uploads import take_files
 from cathodefit.app.workspace import Workspace
-from cathodefit.report.tables.conditions import conditions
+from cathodefit.report.tables.condition_sources import condition_rows
 
 STORED = ROOT / "tests" / "stored"
 RELEASE = STORED / "28dc537"
@@ -43,7 +43,7 @@ def lost(now, then, key=""):
 
 def printed(loaded):
     """The texts of a result, by the name of the file that holds each."""
-    rows = conditions(loaded.fit if isinstance(loaded, cf.Comparison) else loaded)
+    rows = condition_rows(loaded.fit if isinstance(loaded, cf.Comparison) else loaded)
     table = "\n".join(f"{x.name} | {x.value} | {x.source} | {x.spectra}".rstrip() for x in rows)
     return {"str.txt": str(loaded), "details.txt": loaded.details(), "conditions.txt": table}
 
@@ -151,7 +151,9 @@ def test_a_stored_batch_is_resumed_without_a_fit(tmp_path, monkeypatch):
     move_batch(folder, "/lab/batch", str(folder))
     rows, stored = summary(), results()
     monkeypatch.chdir(folder)
-    batch = cf.batch("data", "out", conditions="conditions.csv", area="25", sample=False, jobs=1)
+    batch = cf.batch(
+        "data", "out", condition_rows="conditions.csv", area="25", sample=False, jobs=1
+    )
     assert (batch.fitted, batch.reused, batch.failed) == (0, 5, 0)
     assert results() == stored
     assert list(lost(summary(), rows)) == []

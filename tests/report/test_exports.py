@@ -1,4 +1,4 @@
-"""The workbook, the DRT as CSV, the conditions, and what `check --out` writes."""
+"""The workbook, the DRT as CSV, the condition_rows, and what `check --out` writes."""
 
 import csv
 import json
@@ -11,7 +11,7 @@ from support import ROOT
 import cathodefit as cf
 from cathodefit.cli import main
 from cathodefit.report.kinds import FIT_TABLES
-from cathodefit.report.tables.conditions import conditions
+from cathodefit.report.tables.condition_sources import condition_rows
 from cathodefit.report.tables.workbook import workbook
 
 
@@ -50,7 +50,7 @@ def test_each_condition_says_where_it_came_from():
         ROOT / "data/simulated_cell.csv", area=25, pressure="1atm", set=known, sample=False,
         cross_check=False,
     )  # fmt: skip
-    found = {each.name: (each.value, each.source) for each in conditions(result)}
+    found = {each.name: (each.value, each.source) for each in condition_rows(result)}
     assert found["active area"] == ("25 cm2", "you stated it")
     assert found["GDL thickness l_b"] == ("230um", "you stated it")
     assert found["current"] == ("2.5 A", "from the file")

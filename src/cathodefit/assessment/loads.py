@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from cathodefit.errors import Notice
 from cathodefit.inference.noise import FLOOR
 from cathodefit.models.model import Model
-from cathodefit.models.typical import ATYPICAL, Typical
+from cathodefit.models.parameter import ATYPICAL, Typical
 from cathodefit.models.values import Point
 from cathodefit.results.fit_values import FitValues, model_of
 from cathodefit.results.records import FittedSpectrum

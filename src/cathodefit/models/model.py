@@ -41,7 +41,6 @@ from cathodefit.models.records import (
     Potential,
     Valley,
 )
-from cathodefit.models.values import STATIC as STATIC  # MOVED
 from cathodefit.models.values import Point, Values, as_measured
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum

@@ -8,9 +8,7 @@ from cathodefit._types import Floats
 from cathodefit.display import listing
 from cathodefit.errors import Notice
 from cathodefit.phrases import Option, Phrase, phrase
-from cathodefit.quality.band import FEWEST_POINTS as FEWEST_POINTS  # MOVED
-from cathodefit.quality.band import decades, lower_limit, upper_limit
-from cathodefit.quality.band import exact as exact  # MOVED
+from cathodefit.quality.band import decades, exact, lower_limit, upper_limit
 from cathodefit.quality.kramers_kronig import Consistency, Drift
 
 OUTLIER_SHARE = 0.1

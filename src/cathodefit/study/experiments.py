@@ -16,8 +16,7 @@ from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.inheritance import inherited, normalised
-from cathodefit.study.inheritance import merge as merge  # MOVED
+from cathodefit.study.inheritance import inherited, merge, normalised
 from cathodefit.study.options import READING, Entry, Options, Settings, Study, validate
 
 Single = Spectrum | str | os.PathLike[str]
@@ -237,6 +236,3 @@ def _spectrum(label: str, entry: Entry, settings: Mapping[str, Any]) -> Spectrum
     if reading:
         raise InputError(f"{', '.join(reading)} applies to reading a file.", "Pass it to read().")
     return cast(Spectrum, entry["spectrum"])
-
-
-from cathodefit.study.experiments import read_experiments as gather  # MOVED # noqa: E402, F401

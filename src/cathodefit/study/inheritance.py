@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, cast
 
 from cathodefit.conditions import ALTERNATIVES, CONDITIONS, OF_THE_LOAD
-from cathodefit.conditions import OF_THE_POTENTIAL as OF_THE_POTENTIAL  # MOVED
 from cathodefit.errors import InputError
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter

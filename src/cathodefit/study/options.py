@@ -12,8 +12,16 @@ from typing import Annotated, Any, Literal, TypeVar, cast
 
 from cathodefit.conditions import Conditions, band_flag, gas_flag, model_flag
 from cathodefit.errors import InputError, unknown_name
-from cathodefit.option_types import Closed, Converted, Count, File, Quantity, marks_of, whole_number
-from cathodefit.option_types import Flag as Flag  # MOVED
+from cathodefit.option_types import (
+    Closed,
+    Converted,
+    Count,
+    File,
+    Flag,
+    Quantity,
+    marks_of,
+    whole_number,
+)
 from cathodefit.phrases import phrase
 
 

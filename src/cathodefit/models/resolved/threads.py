@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-from cathodefit.cores import cores
+from cathodefit.processes import cores
 
 _LEAST_ROWS = 6
 """For one thread. Waking it costs as much as solving two."""

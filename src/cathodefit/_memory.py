@@ -1,1 +1,0 @@
-from cathodefit.processes import importing as importing  # MOVED

@@ -1,1 +1,0 @@
-from cathodefit.processes import cores as cores  # MOVED

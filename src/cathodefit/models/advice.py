@@ -1,2 +1,0 @@
-from cathodefit.models.records import SEVERAL_CURRENTS as SEVERAL_CURRENTS  # MOVED
-from cathodefit.models.records import Advice as Advice  # MOVED

@@ -1,2 +1,0 @@
-from cathodefit.models.values import CONVERSIONS as CONVERSIONS  # MOVED
-from cathodefit.models.values import converted as converted  # MOVED

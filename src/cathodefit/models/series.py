@@ -1,1 +1,0 @@
-from cathodefit.models.components import z_loop as z_loop  # MOVED

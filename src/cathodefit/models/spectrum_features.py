@@ -1,1 +1,0 @@
-from cathodefit.models.parameter import SpectrumFeatures as SpectrumFeatures  # MOVED

@@ -1,1 +1,0 @@
-from cathodefit.report.tables.condition_sources import condition_rows as conditions  # MOVED # noqa: F401
