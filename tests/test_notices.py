@@ -11,7 +11,7 @@ from cathodefit.notices import KINDS, by_consequence, codes_with, kind_of
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "src" / "cathodefit"
 # The calls that take a code as their first argument.
-BUILDERS = {"Notice", "column_notice", "assumption", "_assumed"}
+BUILDERS = {"Notice", "column_notice", "assumption", "_assumed", "note"}
 # The tables whose keys, or the first entries of whose rows, a loop turns into codes.
 TABLES_OF_CODES = {"_DROPPED"}
 # Codes that are computed, by their source text. Some only pass on a code from elsewhere.

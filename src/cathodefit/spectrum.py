@@ -12,20 +12,14 @@ from numpy.typing import ArrayLike
 
 from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Complexes, Floats
+from cathodefit.conditions import LOGGED_COLUMNS
 from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.unit_names import Unit
 
 if TYPE_CHECKING:
     import pandas as pd
 
-CONDITION_HEADINGS = {
-    "temperature": "temperature_K",
-    "pressure": "pressure_absolute_Pa",
-    "humidity": "humidity_fraction",
-    "oxygen": "oxygen_fraction",
-    "air_flow": "cathode_flow_mol/s",
-    "stoichiometry": "cathode_stoichiometry",
-}
+CONDITION_HEADINGS = {key: each.saved_as for key, each in LOGGED_COLUMNS.items()}
 """What a file may log of the cathode gas, each with its heading in a tidy CSV file."""
 
 

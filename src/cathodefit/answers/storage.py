@@ -17,7 +17,7 @@ from cathodefit._types import Array
 from cathodefit.answers.answer import Answer
 from cathodefit.answers.kinds import Comparison, Result
 from cathodefit.answers.old_results import completed
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import InputError, Notice, naming
 from cathodefit.phrases import Option
 from cathodefit.results.comparison_values import Claim, Ratio
 from cathodefit.results.estimate import Estimate
@@ -34,7 +34,7 @@ _LEFT_OUT_IF_EMPTY = {
     Option: ("value", "name"),
 }
 """Fields that are mostly empty, and would bury the rest. All others are always written."""
-_NOT_A_RESULT = "Give a folder that `cathodefit fit` wrote."
+_NOT_A_RESULT = "Give the output folder of a fit or of a comparison."
 _adapter = cache(TypeAdapter)
 """pydantic's converter between a class and its JSON, which is slow to build."""
 
@@ -88,18 +88,20 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
         If the file is not a whole result, has a newer format, or the draws are another fit's.
     """
     file = Path(path) / RESULT if os.path.isdir(path) else Path(path)
-    record = _read_record(file)
+    with naming(file):
+        record = _read_record(file)
     kind = KINDS.get(str(record.get("kind")), Result)
     try:
         answer = completed(_adapter(kind).validate_python(record), record)
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
-        fault = f"{file} is not a whole fit result: see its key {key}."
-        raise InputError(fault, _NOT_A_RESULT) from error
+        fault = f"It is not a whole fit result: see its key {key}."
+        raise InputError(fault, _NOT_A_RESULT, subject=[str(file)]) from error
     samples = file.with_name(SAMPLES)
     if "samples_sha256" not in record or not os.path.isfile(samples):
         return answer
-    chain = _read_draws(samples, record["samples_sha256"])
+    with naming(samples):
+        chain = _read_draws(samples, record["samples_sha256"])
     return answer._with_fit(replace(answer._fit, _chain=chain))
 
 
@@ -107,14 +109,14 @@ def _read_record(file: Path) -> dict[str, Any]:
     try:
         record = json.loads(file.read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}.", _NOT_A_RESULT) from error
+        raise InputError(f"Cannot read it: {error.strerror}.", _NOT_A_RESULT) from error
     except ValueError as error:
-        raise InputError(f"{file} is not JSON ({error}).", _NOT_A_RESULT) from error
+        raise InputError(f"It is not JSON ({error}).", _NOT_A_RESULT) from error
     version = record.get("format") if isinstance(record, dict) else None
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{file} has the newer format {version}.", "Upgrade cathodefit.")
+        raise InputError(f"It has the newer format {version}.", "Upgrade cathodefit.")
     if version != FORMAT:
-        raise InputError(f"{file} is not a cathodefit result.", _NOT_A_RESULT)
+        raise InputError("It is not a cathodefit result.", _NOT_A_RESULT)
     return dict(record)
 
 
@@ -122,11 +124,11 @@ def _read_draws(samples: Path, checksum: str) -> Array:
     try:
         content = samples.read_bytes()
     except OSError as error:
-        fault = f"Cannot read {samples}: {error.strerror}."
+        fault = f"Cannot read it: {error.strerror}."
         raise InputError(fault, "Check its permissions.") from error
     if hashlib.sha256(content).hexdigest() != checksum:
         raise InputError(
-            f"{samples} is damaged or belongs to another fit.",
+            "It is damaged or belongs to another fit.",
             "Restore it, or move it away to load the result without its draws.",
         )
     chain: Array = np.load(io.BytesIO(content), allow_pickle=False)["chain"]

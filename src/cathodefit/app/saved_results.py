@@ -10,7 +10,7 @@ from typing import Any
 from cathodefit.answers.storage import RESULT, SAMPLES, load
 from cathodefit.app.archives import unpack
 from cathodefit.app.studies import open_study
-from cathodefit.app.workspace import Run, Workspace, base_name, safe_name, unique
+from cathodefit.app.workspace import Run, Workspace, base_name, safe_name, unique, without_folder
 from cathodefit.errors import InputError
 from cathodefit.results.records import Provenance
 
@@ -34,11 +34,8 @@ def open_result(
         (run.folder / SAMPLES).write_bytes(samples)
     try:
         saved = load(run.folder)
-    except InputError as error:  # Its message is about a folder that the user does not know.
-        raise InputError(
-            f"It is damaged, has a newer format, or came with the {SAMPLES} of another fit.",
-            "Save it again, upgrade cathodefit, or drop it alone.",
-        ) from error
+    except InputError as error:
+        raise without_folder(error, run.folder) from error
     fit = saved._fit
     for index in range(len(fit.spectra) or 1):
         fit.predict(spectrum=index)  # A record that has no curve fails here, and not in the page.

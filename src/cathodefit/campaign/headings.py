@@ -21,11 +21,7 @@ from cathodefit.models.registry import all_parameters, find_parameter
 from cathodefit.phrases import Option, Phrase, phrase
 from cathodefit.study.options import Settings
 from cathodefit.study.typed_values import to_uncertain
-from cathodefit.unit_names import (
-    BATCH,
-    GAUGE,
-    unit_name,
-)
+from cathodefit.unit_names import BATCH, GAUGE, unit_name
 
 UNITS = {name: CONDITIONS[name].unit for name in HEADINGS}
 """The settings that can differ between spectra, with the units of their summary columns."""
@@ -38,6 +34,8 @@ NEED_UNITS = {
 FILE_TIME = "file_time"
 """The column of the seconds that a file logs for a sweep."""
 _SETTINGS = (*UNITS, "polarization")
+_NO_LABELS = {*Settings.__annotations__, FILE_TIME} - {"instrument"}
+"""A batch fits each spectrum alone, so the name of its instrument is only a label there."""
 _RIVALS = {name: group[0] for group in ALTERNATIVES for name in group}
 """For settings that state the same thing, so that only one can be used: the first of them."""
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
@@ -111,7 +109,7 @@ def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
     if name in all_parameters() and name not in _SETTINGS:
         meaning, meant = all_parameters()[name].meaning, rename(heading, f"set.{text}")
         remedy = phrase("Write set.{} to fix the {} ({}), or rename it", name, meaning, meant)
-    elif not text or text in (*Settings.__annotations__, FILE_TIME) or is_reserved(text):
+    elif not text or text in _NO_LABELS or is_reserved(text):
         remedy = phrase("Choose another name")
     else:
         return _label(text)._replace(heading=heading, resembles=_resembled(words, text))

@@ -40,6 +40,9 @@ class Component:
         if it has one. By default both follow from `impedance`.
     inductive_loop, imperfect_cables
         As for `Model`: it describes such points, so they are not cut off.
+    summed_first
+        It only adds, and is summed with its neighbours of that kind before they are added to Z.
+        This changes nothing but the rounding, and keeps that as in earlier releases.
     """
 
     parameters: tuple[Parameter, ...]
@@ -47,6 +50,7 @@ class Component:
     loss: Derived | None = None
     inductive_loop = False
     imperfect_cables = False
+    summed_first = False
 
     @property
     def fitted(self) -> tuple[str, ...]:
@@ -80,10 +84,13 @@ def in_use(components: Iterable[Component], values: Values) -> list[Component]:
 
 def apply_all(components: Iterable[Component], Z: Array, f: ArrayLike, values: Values) -> Array:
     """Pass the impedance `Z` through the components in use, in their order."""
-    f = np.asarray(f, dtype=float)
+    f, series = np.asarray(f, dtype=float), np.zeros(())
     for each in in_use(components, values):
-        Z = each.apply(Z, f, values)
-    return np.asarray(Z)
+        if each.summed_first:
+            series = each.apply(series, f, values)
+        else:
+            Z, series = each.apply(Z + series, f, values), np.zeros(())
+    return np.asarray(Z + series)
 
 
 def loss_parts(components: Iterable[Component], values: Values) -> dict[str, Value]:
@@ -102,6 +109,7 @@ class OhmicResistance(Component):
         "R_ohmic", "ohmic part", "ohm cm2", "ohmic", of=("R_ohm",), restates="R_ohm"
     )
     loss = Derived("loss_ohmic", "ohmic loss", "mV", loss="ohmic", of=("R_ohm",))
+    summed_first = True
 
     def impedance(self, f: Array, values: Values) -> Value:
         return values["R_ohm"]
@@ -111,6 +119,7 @@ class Cables(Component):
     """The leads, as an ideal inductance."""
 
     parameters = (PARAMETERS["L_cable"],)
+    summed_first = True
 
     def impedance(self, f: Array, values: Values) -> Value:
         return laplace(f) * values["L_cable"]
@@ -132,6 +141,7 @@ class ConstantPhaseCables(Component):
             prior=Typical(1, 1.15), advice=PARAMETERS["L_cable"].advice),
     )  # fmt: skip
     imperfect_cables = True
+    summed_first = True
 
     def impedance(self, f: Array, values: Values) -> Value:
         return values["L_cable"] * constant_phase(f, _F_CABLE, values.get("n_cable", 1.0))
@@ -150,10 +160,12 @@ class ProtonTerm(Component):
         "loss_protons", "loss to proton transport in the catalyst layer", "mV", loss="protons",
         of=("sigma_p", "R_sheet"),
     )  # fmt: skip
+    summed_first = True
 
     def impedance(self, f: Array, values: Values) -> Value:
-        R_p, C = values["l_t"] / values["sigma_p"], values["C_dl"] * values["l_t"]
-        return R_p * line_remainder(laplace(f) * (R_p * C) + R_p * values["J"] / values["b"])
+        R_p = values["l_t"] / values["sigma_p"]
+        charging_time = R_p * values["C_dl"] * values["l_t"]
+        return R_p * line_remainder(laplace(f) * charging_time + R_p * values["J"] / values["b"])
 
     def loss_parts(self, values: Values) -> dict[str, Value]:
         """That of a layer which works evenly: J R_p / 3."""
