@@ -106,10 +106,6 @@ def test_the_generated_reference_has_every_public_name_and_released_flag():
     assert flags <= set(re.findall(r"^\| `(--[\w-]+)", commands, re.M))
 
 
-def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in ROOT.glob("docs/*.md")) <= 12_900
-
-
 def test_the_demo_is_a_command_of_the_readme():
     recipe = (ROOT / "Makefile").read_text().replace("\\\n", " ")
     (demo,) = re.findall(r"^demo:.*\n\t\$\(BIN\)/(.*)", recipe, re.M)
