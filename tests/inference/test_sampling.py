@@ -13,10 +13,16 @@ def run(make, seed=0, **options):
     return sample(target, guess, seed=seed, **options), spreads
 
 
-@pytest.mark.parametrize("make", [known.gaussian, known.curved, known.kinked, known.hierarchy])
-def test_reproduces_known_widths_to_two_percent(make):
-    """Three runs are pooled, so that 2 % is several times the Monte Carlo error."""
-    runs = [run(make, seed) for seed in range(3)]
+@pytest.mark.parametrize(
+    ("make", "count"),
+    [(known.gaussian, 3), (known.curved, 16), (known.kinked, 3), (known.hierarchy, 3)],
+)
+def test_reproduces_known_widths_to_two_percent(make, count):
+    """Enough runs are pooled that 2 % is several times the Monte Carlo error.
+
+    The curved ridge has a long tail: over 60 runs, the width from one run scatters by 2.0 %.
+    """
+    runs = [run(make, seed) for seed in range(count)]
     assert all(each.converged for each, _ in runs)
     draws = np.concatenate([each.chain for each, _ in runs])
     assert draws.std(axis=(0, 1)) == pytest.approx(runs[0][1], rel=0.02)

@@ -151,9 +151,7 @@ def test_a_stored_batch_is_resumed_without_a_fit(tmp_path, monkeypatch):
     move_batch(folder, "/lab/batch", str(folder))
     rows, stored = summary(), results()
     monkeypatch.chdir(folder)
-    batch = cf.batch(
-        "data", "out", condition_rows="conditions.csv", area="25", sample=False, jobs=1
-    )
+    batch = cf.batch("data", "out", conditions="conditions.csv", area="25", sample=False, jobs=1)
     assert (batch.fitted, batch.reused, batch.failed) == (0, 5, 0)
     assert results() == stored
     assert list(lost(summary(), rows)) == []
