@@ -59,6 +59,7 @@ _VOLTAGES = (
     "V_cell", "loss_total", "loss_kinetics", "loss_protons", "loss_film", "loss_ccl",
     "loss_gdl", "loss_channel",
 )  # fmt: skip
+_VOLTAGE_RESTS_ON = (*_ACTIVITY, *_VOLTAGES)
 
 _NOTE = Kind("note", "none", "")
 _FULLER_MODEL = phrase("Use {model:resolved}")
@@ -75,6 +76,7 @@ _ROWS = {
     "sign-uncertain": Kind("warning", "all", phrase("Give {imag_sign}"), ("file",)),
     "repeated-frequencies": Kind("warning", "none", "Number the sweeps", ("file",)),
     "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
+    "several-curves": Kind("warning", _VOLTAGE_RESTS_ON, "Choose one run", ("file",)),
     "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
     # A unit was guessed, or the spectrum's shape showed whether the column holds Im Z or -Im Z.
     "unit-assumed sign-signed sign-negated": _NOTE,
@@ -101,6 +103,10 @@ _ROWS = {
         "warning", "all", phrase("Give the number of cells with {cells}, even if 1")
     ),
     "overridden": Kind("warning", "none", "Change it for each spectrum"),
+    "repeated-spectrum": Kind("warning", "all", "List each spectrum once"),
+    "partly-stated": Kind("warning", "all", "State it for every spectrum"),
+    "unused-cell": Kind("warning", "all", "Give the spectra their cell"),
+    "data-changed": Kind("warning", "none", "Restore the file to repeat the fit"),
     "gas-differs": Kind("warning", "all", phrase("Check {oxygen} and {cells}")),
     "oxygen-inferred": Kind("warning", "none", phrase("Confirm it with {oxygen}")),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
