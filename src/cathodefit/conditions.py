@@ -284,6 +284,21 @@ class Conditions(Closed, total=False):
             names_cathode=True,
         ),
     ]
+    stoichiometry: Annotated[
+        Quantity,
+        Condition("air stoichiometry", "mol/mol", "2", "flow"),  # Oxygen fed over oxygen used.
+        gas_flag("LAM", "Of the air, instead of --air-flow: 2+-0.1."),
+        FormField("Stoichiometry", "spectrum"),
+        # It has no Heading, since a batch's column of this name is a label until it is renamed.
+        LoggedColumn(
+            "stoich(?:iometry)?|lambda|λ",
+            f"{CATHODE}|flow",
+            possible=(1e-3, math.inf),
+            shown_in="",
+            saved_as="cathode_stoichiometry",
+            names_cathode=True,
+        ),
+    ]
     position: Annotated[
         Quantity,
         Condition("position along the channel", role="geometry", parameter="z"),
@@ -328,17 +343,7 @@ FORM_FIELDS = marks_of(Conditions, FormField)
 _OPERATING = with_role("load", "potential", "flow", "gas")
 HEADINGS = dict(sorted(marks_of(Conditions, Heading).items(), key=lambda x: x[0] not in _OPERATING))
 """In the order of the columns of a batch's summary, where the load and the gas come first."""
-LOGGED_COLUMNS = marks_of(Conditions, LoggedColumn) | {
-    # A test stand logs this too, although a user cannot state it.
-    "stoichiometry": LoggedColumn(
-        "stoich(?:iometry)?|lambda|λ",
-        f"{CATHODE}|flow",
-        possible=(1e-3, math.inf),
-        shown_in="",
-        saved_as="cathode_stoichiometry",
-        names_cathode=True,
-    )
-}
+LOGGED_COLUMNS = marks_of(Conditions, LoggedColumn)
 
 
 def assumption(code: str, value: str, source: Origin, finding: Text, parameter: str = "") -> Notice:

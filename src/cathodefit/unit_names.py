@@ -61,6 +61,11 @@ PASCALS = {"Pa": 1.0, "hPa": 1e2, "mbar": 1e2, "kPa": 1e3, "bar": 1e5, "psi": 68
 LITRES_PER_MOLE = 22.41396954
 """Of an ideal gas at 0 degC and 1 atm, which is how mass flow controllers count litres."""
 _SLPM = 1 / (60 * LITRES_PER_MOLE)
+_CURRENT_DENSITIES = {
+    f"{prefix}A/{area}": size / square_cm
+    for area, square_cm in {"cm2": 1.0, "mm2": 1e-2, "dm2": 1e2, "m2": 1e4}.items()
+    for prefix, size in PREFIXES.items()
+}
 _TABLE: tuple[tuple[str, Place, dict[str, float], float], ...] = (
     # The base unit, the places, each unit's factor, and their offset.
     ("Hz", SWEEP | TYPED, {"Hz": 1.0, "kHz": 1e3}, 0),  # not mhz, which may be mHz or MHz
@@ -69,7 +74,7 @@ _TABLE: tuple[tuple[str, Place, dict[str, float], float], ...] = (
     ("s", SWEEP, {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}, 0),
     ("A", SWEEP, {f"{prefix}A": size for prefix, size in PREFIXES.items()}, 0),
     ("V", SWEEP, {f"{prefix}V": size for prefix, size in PREFIXES.items()}, 0),
-    ("A/cm2", SWEEP, {f"{prefix}A/cm2": size for prefix, size in PREFIXES.items()}, 0),
+    ("A/cm2", SWEEP, _CURRENT_DENSITIES, 0),
     ("K", LOG, {"K": 1.0}, 0),
     ("K", LOG | TYPED, {"degC": 1.0}, ZERO_CELSIUS),
     ("K", TYPED, {"degF": 5 / 9}, ZERO_CELSIUS - 32 * 5 / 9),
@@ -83,7 +88,7 @@ _TABLE: tuple[tuple[str, Place, dict[str, float], float], ...] = (
 
 LOST = r"(?:[^\x00-\x7f]|\?)"
 """What a wrong code page leaves of a sign such as ohm, micro, degree or a raised 2."""
-_SQUARE_CM = rf"cm(?:2|{LOST}{{1,2}}2?)"
+_SQUARED = rf"(?:2|{LOST}{{1,2}}2?)"
 _SPELLINGS = (
     # The places, a pattern and its replacement, in the order in which they are applied.
     # A heading has lost its spaces and punctuation by then.
@@ -98,7 +103,7 @@ _SPELLINGS = (
     (SWEEP, rf"^μ(?=hz)|^{LOST}+(?=[av])", "u"),
     (SWEEP, r"amp(ere)?s?$", "a"),
     (SWEEP, r"volts?$", "v"),
-    (SWEEP, rf"(per)?{_SQUARE_CM}$", "cm2"),
+    (SWEEP, rf"(?:per)?([cdm]?m){_SQUARED}$", r"\g<1>2"),
     (BATCH, r"^(amp(ere)?s?|adc)$", "a"),
     (BATCH, r"^(volts?|vdc)$", "v"),
     (TYPED, r"^(°|º|deg(rees?)?)? ?c$|^℃$", "degc"),
@@ -128,7 +133,7 @@ _WORDS = {"milli": "m", "kilo": "k", "micro": "u", "nano": "n", "hertz": "Hz"}
 _WORDS |= {"megaohm": "Mohm", "mega": "M"}  # as MOHM, a spelt-out mega would pass for milli
 _RUSSIAN = {"Ом": "Ohm", "Гц": "Hz", "град": "deg", "см": "cm", "мк": "u", "м": "m", "к": "k"}
 # Two lost characters need a prefix before them, or the first of them could be a micro sign.
-_IMPEDANCE = re.compile(rf"([gkmnuμ]?)(?:(ohms?|ω)|{LOST}|(?<=.){LOST}{{2}}|[ow])x?({_SQUARE_CM})?")
+_IMPEDANCE = re.compile(rf"([gkmnuμ]?)(?:(ohms?|ω)|{LOST}|(?<=.){LOST}{{2}}|[ow])x?(cm{_SQUARED})?")
 
 
 @cache

@@ -34,9 +34,9 @@ NEED_UNITS = {
 FILE_TIME = "file_time"
 """The column of the seconds that a file logs for a sweep."""
 _SETTINGS = (*UNITS, "polarization")
-_NO_LABELS = {*Settings.__annotations__, FILE_TIME} - {"instrument"}
+_NO_LABELS = {*Settings.__annotations__, FILE_TIME} - {"instrument", "stoichiometry"}
 """A batch fits each spectrum alone, so the name of its instrument is only a label there."""
-_RIVALS = {name: group[0] for group in ALTERNATIVES for name in group}
+_RIVALS = {name: group[0] for group in ALTERNATIVES for name in group if name in _SETTINGS}
 """For settings that state the same thing, so that only one can be used: the first of them."""
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
 _GAUGE = GAUGE[BATCH]
