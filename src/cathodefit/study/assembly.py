@@ -23,6 +23,7 @@ from cathodefit.study.measurements import (
 )
 from cathodefit.study.operating_point import OperatingPoint, operating_point
 from cathodefit.study.sharing import ParameterMap
+from cathodefit.study.study_checks import marked_if_partial, partly_stated, repeated_spectra
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def assemble(
             point = operating_point(each.model, each.spectrum, each.settings, voltage)
             own_roles, defaults = fix_or_free(each.model, each.settings, point)
             faults = [x for x in point.notices if kind_of(x.code).severity != "note"]
-            warned.append([*check_inputs(each, point, own_roles), *faults])
+            warned.append([*check_inputs(each, point, own_roles), *faults, *each.warnings])
         points.append(point)
         roles.append(own_roles)
         assumed.append([*(x for x in point.notices if x not in faults), *defaults])
@@ -104,6 +105,7 @@ def assemble(
         sources = parameters.sources(index, with_kinetics=kind.shows_kinetics)
         others.append(kind(labels[index], experiments[index].model, sources, value, sd))
 
+    of_the_study = [*repeated_spectra(spectra), *partly_stated(experiments, assumed)]
     return Assembly(
         Problem(parameters.variables, (*spectra, *voltages, *others)),
         experiments,
@@ -111,11 +113,11 @@ def assemble(
         bands,
         parameters,
         (
-            *merge_notices(labels, assumed),
+            *(marked_if_partial(each, experiments) for each in merge_notices(labels, assumed)),
             *parameters.assumptions(),
             *model_error_assumption(voltages),
         ),
-        (*merge_notices(labels, warned), *parameters.warnings()),
+        (*merge_notices(labels, warned), *parameters.warnings(), *of_the_study),
     )
 
 

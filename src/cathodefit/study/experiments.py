@@ -3,26 +3,30 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from cathodefit import io
+from cathodefit.conditions import CONDITIONS, with_role
 from cathodefit.display import listing
-from cathodefit.errors import InputError, naming, unknown_name
+from cathodefit.errors import InputError, Notice, naming, unknown_name
 from cathodefit.io.toml_text import parse_toml
 from cathodefit.models.model import Model
 from cathodefit.models.registry import find_model
-from cathodefit.phrases import phrase
+from cathodefit.phrases import Option, phrase
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.inheritance import inherited, merge, normalised
 from cathodefit.study.options import READING, Entry, Options, Settings, Study, validate
+from cathodefit.study.saved_inputs import changed_files
 
 Single = Spectrum | str | os.PathLike[str]
 Source = Single | Sequence[Single | Entry]
 """A spectrum, a file, a study file, or a list of spectra to fit together."""
 
+_SAVED = re.compile(rb"# (Run|Repeat the fit with) `cathodefit \w+` on this file")
+"""The first line of a study that was saved with a result."""
 _SAVED_WITH_ALL_POINTS = re.compile(rb"# Repeat the fit with `cathodefit \w+` on this file")
 """The first line of a study that release d2f4c0d saved. Its fits used every point."""
 
@@ -61,6 +65,8 @@ class Experiment:
     overridden
         Settings of the study or of its cell that have no effect, because every spectrum that they
         apply to states another value.
+    warnings
+        What else is amiss in the study that lists it.
     """
 
     label: str
@@ -71,6 +77,7 @@ class Experiment:
     file: str | None = None
     selection: Selection = field(default_factory=Selection)
     overridden: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 class UnreadExperiment(NamedTuple):
@@ -89,7 +96,7 @@ def read_experiments(source: Source, given: Mapping[str, Any]) -> tuple[Options,
     The options that are `given` beside a study file win over everything in it.
     """
     options, listed = list_spectra(source, given)
-    experiments = []
+    experiments, warnings = [], tuple(study_warnings(source, given, options, listed))
     for label, cell, entry, settings, overridden in listed:
         file = os.fspath(entry["file"]) if "file" in entry else None
         spectrum = _spectrum(label, entry, settings)
@@ -97,7 +104,16 @@ def read_experiments(source: Source, given: Mapping[str, Any]) -> tuple[Options,
         if model.stated:
             settings = merge([{"set": model.stated}, settings], model.table)
         experiments.append(
-            Experiment(label, cell, spectrum, settings, model, file, overridden=overridden)
+            Experiment(
+                label,
+                cell,
+                spectrum,
+                settings,
+                model,
+                file,
+                overridden=overridden,
+                warnings=warnings,
+            )
         )
     if all(each.model is not find_model(options.get("model")) for each in experiments):
         # Every spectrum names its own model, so the fit is named after one that is in use.
@@ -124,8 +140,8 @@ def list_spectra(
 ) -> tuple[Options, list[UnreadExperiment]]:
     """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
-        study, overrides = _load(Path(source), robust=options.get("robust", False)), options
+    if path := _study_file(source):
+        study, overrides = _load(path, robust=options.get("robust", False)), options
     else:
         listed = source if isinstance(source, list | tuple) else [source]
         study = validate(Study, {**options, "spectra": [_entry(each) for each in listed]})
@@ -137,6 +153,8 @@ def list_spectra(
             "The study lists no spectra.", 'Add a [[spectra]] table with file = "...".'
         )
     usual = overrides.get("model", study.get("model"))
+    if "model" in overrides:
+        entries = [_following(find_model(usual, to_fit=True), each, study) for each in entries]
     found, models = [], [find_model(each.get("model", usual), to_fit=True) for each in entries]
     # By cell (None for the study) and key: whether any spectrum takes the value stated there.
     taken: dict[tuple[str | None, str], bool] = {}
@@ -172,6 +190,67 @@ def list_spectra(
             x: merge([cells.get(x, {}), given_cells.get(x, {})]) for x in sorted(names)
         }
     return cast(Options, whole), spectra
+
+
+def _study_file(source: Source) -> Path | None:
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
+        return Path(source)
+    return None
+
+
+def _following(wanted: Model, entry: Entry, study: Study) -> Entry:
+    """A model that is given beside a study wins over a spectrum's own, if it can fit that spectrum.
+
+    It cannot fit one on nitrogen or with parts subtracted, nor take a parameter that it lacks.
+    """
+    if "model" not in entry:
+        return entry
+    own = find_model(entry["model"], to_fit=True)
+    cells = study.get("cell", {}).values()
+    settings = merge([study, *cells, entry], own.table)
+    named = {*settings["set"], *settings["free"], *settings["bounds"], *study.get("share", {})}
+    named |= {CONDITIONS[key].parameter for key in settings.keys() & with_role("geometry")}
+    same_kind = (own.loaded, own.whole) == (wanted.loaded, wanted.whole)
+    if not same_kind or any(own.takes(name) and not wanted.takes(name) for name in named):
+        return entry
+    return cast(Entry, {key: each for key, each in entry.items() if key != "model"})
+
+
+def study_warnings(
+    source: Source, given: Mapping[str, Any], options: Options, listed: Sequence[UnreadExperiment]
+) -> Iterator[Notice]:
+    """Warn of slips in the study itself, from the arguments and the result of `list_spectra`."""
+    used = {each.cell for each in listed}
+    if unused := [name for name in options.get("cell", {}) if name not in used]:
+        yield Notice(
+            "unused-cell",
+            f"No spectrum belongs to the cell {listing(unused, 'or')}, so what the study states "
+            "for it has no effect.",
+            "Give its spectra the key cell, or remove its table.",
+            detail="If they stand under another cell, two cells have been fitted as one.",
+        )
+    path, usual = _study_file(source), find_model(options.get("model"))
+    models = {each.label: find_model(each.entry.get("model", usual)) for each in listed}
+    own = [label for label, model in models.items() if model.loaded and model is not usual]
+    if own and path and given.get("model"):
+        yield Notice(
+            "overridden",
+            phrase(
+                "{} has no effect on {}, which that model cannot fit as the study states it.",
+                Option("model", usual.name),
+                listing(own),
+            ),
+            "Change the key model there, and remove the parameters that it lacks.",
+        )
+    elif own and "model" not in options and usual in models.values():
+        yield Notice(
+            "partly-stated",
+            f"The model is stated for {listing(own)}, but is assumed to be {usual.name} for "
+            "the others.",
+            "State the model at the top of the study too, above the first table.",
+        )
+    if path and _SAVED.match(path.read_bytes()):
+        yield from changed_files(path, {x.label: {**x.settings, **x.entry} for x in listed})
 
 
 def _statements(level: Mapping[str, Any]) -> dict[str, Any]:

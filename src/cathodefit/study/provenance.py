@@ -1,6 +1,5 @@
 """What it takes to repeat a fit."""
 
-import hashlib
 import os
 import platform
 from collections.abc import Mapping, Sequence
@@ -16,6 +15,7 @@ from cathodefit.results.records import Provenance
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.experiments import Experiment, Source
 from cathodefit.study.options import Options, Settings
+from cathodefit.study.saved_inputs import checksum
 
 _OF_THE_WHOLE = Options.__annotations__.keys() - {*Settings.__annotations__, "cell"}
 """The options that are not repeated on each spectrum."""
@@ -46,12 +46,6 @@ def record_provenance(
         },
         study={"format": 1, **study, "spectra": spectra},
     )
-
-
-def checksum(path: Path) -> str:
-    """The SHA-256 of a file's content."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _entry(experiment: Experiment, usual: Model) -> dict[str, Any]:

@@ -123,20 +123,33 @@ def _to_measure(result: FitValues, lines: Sequence[Line]) -> Iterator[Phrase]:
 def assumed(result: FitValues, assumptions: Sequence[Notice] | None = None) -> Phrase:
     """The defaults that the main values scale with. A comparison has its own `assumptions`."""
     notices = assumptions or result.assumptions
-    defaults = {x.code: x.values["value"] for x in notices if x.values.get("source") == "default"}
-    codes = {each.code for each in notices}
+    defaults = {x.code: x for x in notices if x.values.get("source") == "default"}
+    found: list[tuple[str, str | Option]] = []
+    if "cells" in defaults:
+        found.append((_only_for(defaults["cells"]), Option("cells", "1")))
     table = {
         name: x for each in result.spectra for name, x in model_of(result, each.name).table.items()
     }
-    fixed = {x.parameter: x.best for x in result.parameters.values() if x.verdict == "fixed"}
-    found: list[str | Option] = [Option("cells", "1")] if "cells" in defaults else []
-    found += [
-        f"{name} = {1e4 * (fixed[name] or 0):g} um"
-        for name, entry in table.items()
-        if entry.consequence and name in codes and name in fixed and entry.quoted_in == "um"
+    fixed = {x.parameter for x in result.parameters.values() if x.verdict == "fixed"}
+    for name, entry in table.items():
+        if entry.consequence and entry.quoted_in == "um" and name in defaults.keys() & fixed:
+            found.append((_only_for(defaults[name]), f"{name} = {1e4 * (entry.base or 0):g} um"))
+    for code, after in _GAS.items():
+        if notice := defaults.get(code):
+            found.append((_only_for(notice), f"{notice.values['value']}{after}"))
+    lists = [
+        joined([joined(values, ", "), which]) for which, values in sorted(grouped(found).items())
     ]
-    found += [f"{defaults[code]}{after}" for code, after in _GAS.items() if code in defaults]
-    return phrase("Assumed: {}.", joined(found, ", ")) if found else EMPTY
+    return phrase("Assumed: {}.", joined(lists, "; ")) if found else EMPTY
+
+
+def _only_for(default: Notice) -> str:
+    """Name the spectra that take a default, if others have a value of their own."""
+    return (
+        f"for {listing(default.spectra)}"
+        if default.values.get("holds_for") == "some" and default.spectra
+        else ""
+    )
 
 
 def short_answer(result: FitValues, ending: Sequence[str]) -> str:
