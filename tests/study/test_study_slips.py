@@ -10,6 +10,7 @@ from support import ROOT, SHARED, codes, message, needs_shared, quick_fit, simul
 import cathodefit as cf
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import read_experiments
+from cathodefit.study.inheritance import merge
 from cathodefit.wording.fit_answer import assumed
 
 LOW, HIGH = simulated("extended", J=0.1, points=31), simulated("extended", J=0.2, points=31, seed=1)
@@ -186,3 +187,13 @@ def test_a_saved_study_says_when_its_data_have_changed(study, tmp_path, one_figu
     shutil.copy(moved / "high.csv", moved / "other.csv")
     saved.write_text(saved.read_text().replace("high.csv", "other.csv"))
     assert warnings(saved) == ()
+
+
+def test_a_stoichiometry_and_other_ways_to_give_lam_replace_each_other():
+    flow, fixed, freed = {"air_flow": "1slpm"}, {"set": {"lam": 3}}, {"free": ["lam"]}
+    for other in (flow, fixed):
+        assert merge([other, {"stoichiometry": 2}]) == merge([{"stoichiometry": 2}])
+    for other in (flow, fixed, freed):
+        assert merge([{"stoichiometry": 2}, other]) == merge([other])
+        with pytest.raises(cf.InputError, match="Give only one"):
+            merge([other | {"stoichiometry": 2}])

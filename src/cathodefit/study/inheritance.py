@@ -7,13 +7,15 @@ flow, voltage or parameter for which its own model has no use.
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, cast
 
-from cathodefit.conditions import ALTERNATIVES, CONDITIONS, OF_THE_LOAD
+from cathodefit.conditions import ALTERNATIVES, CONDITIONS, OF_THE_LOAD, with_role
 from cathodefit.errors import InputError
 from cathodefit.models.model import Model
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.options import Settings
 
+_FLOWS = with_role("flow")
+"""The conditions that set lam."""
 _KEYS = {x.parameter: key for key, x in CONDITIONS.items() if x.parameter}
 _KEYS["eta_0"] = "overpotential"
 """For each name under `set` that means the same as a condition, that condition's key."""
@@ -51,8 +53,8 @@ def merge(
             if level.keys() & group:
                 merged = {key: each for key, each in merged.items() if key not in group}
         if "lam" in fixed or "lam" in free:
-            merged.pop("air_flow", None)
-        released = [*free, *(["lam"] if "air_flow" in level else [])]
+            merged = {key: each for key, each in merged.items() if key not in _FLOWS}
+        released = [*free, *(["lam"] if level.keys() & _FLOWS else [])]
         merged |= level
         for name in _other_forms({*fixed, *free, *bounds}, table):
             merged["set"].pop(name, None)
@@ -86,8 +88,11 @@ def normalised(given: Mapping[str, Any]) -> dict[str, Any]:
     for group in ALTERNATIVES:
         if len(stated := [key for key in group if key in level]) > 1:
             raise InputError(f"{' and '.join(stated)} are both given.", "Give only one of them.")
-    if "air_flow" in level and ("lam" in level["set"] or "lam" in level.get("free", [])):
-        raise InputError("air_flow sets lam, so lam cannot be set or freed too.", "Give only one.")
+    for key in level.keys() & _FLOWS:
+        if "lam" in level["set"] or "lam" in level.get("free", []):
+            raise InputError(
+                f"{key} sets lam, so lam cannot be set or freed too.", "Give only one."
+            )
     for name in level["set"].keys() & level.get("free", []):
         raise InputError(
             f"{name} is both set and freed.",
