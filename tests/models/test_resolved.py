@@ -208,7 +208,7 @@ def test_other_models_do_not_import_numba():
     assert python(code) == "False"
 
 
-def test_works_where_no_cache_can_be_written(tmp_path):
+def test_where_no_cache_can_be_written_every_digit_is_that_of_the_cached_solver(tmp_path):
     """A file in place of each cache folder stops even the administrator from writing there."""
     package, blocked = tmp_path / "cathodefit", tmp_path / "blocked"
     shutil.copytree(ROOT / "src/cathodefit", package, ignore=shutil.ignore_patterns("__pycache__"))
@@ -216,14 +216,19 @@ def test_works_where_no_cache_can_be_written(tmp_path):
     blocked.touch()
     homes = ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR")
     code = (
-        f"import cathodefit as cf; assert cf.__file__.startswith({str(package)!r});"
-        "import logging, sys; logging.basicConfig(stream=sys.stdout, level=logging.INFO);"
-        f"print(cf.models.z_resolved(1.0, **{CELL}))"
+        "import logging, sys, numpy as np, cathodefit as cf; print(cf.__file__);"
+        "logging.basicConfig(stream=sys.stdout, level=logging.INFO);"
+        f"cell = {CELL} | dict(J=np.linspace(0.1, 1.5, 30)[:, None]);"
+        f"print(cf.models.z_resolved({F.tolist()}, **cell).tolist())"
     )
     output = python(code, PYTHONPATH=str(tmp_path), **dict.fromkeys(homes, str(blocked)))
-    said, printed = output.splitlines()
+    origin, said, compiled = output.splitlines()
+    assert origin.startswith(str(package))
     assert "Compiling the resolved model" in said
-    assert complex(printed) == pytest.approx(MODEL.impedance(1.0, CELL), rel=1e-12)
+    MODEL.impedance(1.0, CELL)  # This fills the usual cache.
+    _, loaded = python(code).splitlines()
+    assert compiled == loaded
+    assert "inf" not in loaded
     assert not list(tmp_path.rglob("*.nbi"))
 
 

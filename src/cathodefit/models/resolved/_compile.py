@@ -2,7 +2,9 @@
 
 import hashlib
 import sys
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,9 +18,12 @@ _VERSIONS = f"{numba.__version__} {sys.version_info[:2]}".encode()
 _DIGEST = hashlib.sha256(b"".join([_VERSIONS, *map(Path.read_bytes, _SOURCES)])).hexdigest()[:12]
 # A division by zero gives an infinity, as in NumPy. Testing for it would prevent vector code.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_CAREFUL = {"contract"}
-"""Fused multiply-adds, and no other liberty: tests for NaN and infinity still work."""
-_FINITE = {"contract", "nnan", "ninf", "nsz"}
+# No flag may let the compiler round as it likes, as "contract" (fused multiply-adds) would. numba
+# optimises a function once alone and again with its caller. The process that compiles runs the
+# first copy, and one that loads the cache the second, so their last digits would differ.
+_CAREFUL = False
+"""No liberty at all: tests for NaN and infinity still work."""
+_FINITE = {"nnan", "ninf", "nsz"}
 """These let a real factor skip the products with its imaginary part, which is zero."""
 
 
@@ -45,9 +50,24 @@ def entry_point(function: _Function) -> _Function:
     function.__qualname__ += f"_{_DIGEST}"
     options = {"fastmath": _CAREFUL, "nogil": True, **_OPTIONS}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        with _few_attempts():
+            return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return cast(_Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def _few_attempts() -> Iterator[None]:
+    """Let numba give up on a read-only folder, and go on to the user's own cache folder.
+
+    It tests a folder with a temporary file. On Windows, `tempfile` takes a refusal to mean that the
+    name is in use, and tries two billion others.
+    """
+    usual, tempfile.TMP_MAX = tempfile.TMP_MAX, 20  # type: ignore[misc]
+    try:
+        yield
+    finally:
+        tempfile.TMP_MAX = usual  # type: ignore[misc]
 
 
 def is_compiled(function: Any) -> bool:
