@@ -1,6 +1,7 @@
 """Text for terminals and notebooks, in which the user's text stays text."""
 
 import html
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
@@ -21,6 +22,15 @@ def printable(text: Text) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
+def for_terminal(text: Text) -> str:
+    """`printable`, which also spells out what the output cannot encode, so that `print` works.
+
+    On Windows a pipe or a redirected output has a code page, and most of those lack Greek letters.
+    """
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def listing(items: Sequence[str], last: str = "and") -> str:
     """Like `a, b and c`."""
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
@@ -36,18 +46,18 @@ def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
 
 def bullets(title: str, items: Iterable[Text]) -> str:
     """A title, and under it a list wrapped for a terminal."""
-    return "\n".join([printable(title), *(_BULLET.fill(printable(each)) for each in items)])
+    return "\n".join([for_terminal(title), *(_BULLET.fill(for_terminal(each)) for each in items)])
 
 
 def paragraph(text: str) -> str:
     """The text, wrapped for a terminal."""
-    return textwrap.fill(printable(text), 96, break_on_hyphens=False, break_long_words=False)
+    return textwrap.fill(for_terminal(text), 96, break_on_hyphens=False, break_long_words=False)
 
 
 def wrapped(text: Text, *, bullet: bool = False) -> list[str]:
     """The text as lines of at most `COLUMNS`, for a short answer."""
     wrapper = textwrap.TextWrapper(COLUMNS, "- " * bullet, "  " * bullet, break_on_hyphens=False)
-    return wrapper.wrap(printable(text))
+    return wrapper.wrap(for_terminal(text))
 
 
 def shortened(text: str, longest: int) -> str:
@@ -58,7 +68,7 @@ def shortened(text: str, longest: int) -> str:
 
 def aligned(rows: Iterable[Sequence[str]], *, rule: bool = True) -> str:
     """A table whose first row holds its headings."""
-    cells = [[printable(cell) for cell in row] for row in rows]
+    cells = [[for_terminal(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells[1:1] = [["-" * width for width in widths]] * rule
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
@@ -67,7 +77,7 @@ def aligned(rows: Iterable[Sequence[str]], *, rule: bool = True) -> str:
 def terminal_page(headline: str, tables: Iterable[str], sections: Sections) -> str:
     """What `print` shows of a result: its headline, `tables` made by `aligned`, and its lists."""
     lists = (bullets(title, items) for title, items in sections if items)
-    return "\n\n".join([printable(headline), *tables, *lists])
+    return "\n\n".join([for_terminal(headline), *tables, *lists])
 
 
 def notebook_page(headline: str, table: str, sections: Sections, opening: Iterable[str]) -> str:

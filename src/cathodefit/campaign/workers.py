@@ -112,7 +112,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        remedy = "Install it with: pip install 'cathodefit[dask]'"
+        remedy = 'Install it with: pip install "cathodefit[dask]"'
         raise InputError(phrase("{scheduler} needs dask."), remedy) from error
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

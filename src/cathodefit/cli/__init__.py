@@ -12,7 +12,7 @@ from cathodefit.cli.fitting import batch, compare, fit, plan
 from cathodefit.cli.options import PlainFlags
 from cathodefit.cli.spectra import check, read, simulate
 from cathodefit.cli.starting import example, open_app
-from cathodefit.cli.terminal import say
+from cathodefit.cli.terminal import say, spell_out_unencodable
 from cathodefit.errors import InputError
 
 app = typer.Typer(
@@ -48,11 +48,13 @@ class _Echo(logging.Handler):
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Input that cannot be used exits with status 2."""
+    spell_out_unencodable()
     log = logging.getLogger("cathodefit")
     log.handlers = [_Echo()]
     log.setLevel(logging.INFO)
     try:
-        app(arguments, prog_name="cathodefit")
+        # Typer would expand every argument, even one that is the very name of a file.
+        app(arguments, prog_name="cathodefit", windows_expand_args=False)
     except InputError as error:
         say(f"Error: {error}", err=True)
         sys.exit(2)

@@ -91,13 +91,13 @@ def batch(
     ],
     out: Out = Path("batch-results"),
     pattern: Annotated[
-        str | None, option("TEXT", "Conditions from the names, like '*_{current}A_{hours}h'.")
+        str | None, option("TEXT", 'Conditions from the names, like "*_{current}A_{hours}h".')
     ] = None,
     conditions: Annotated[
         Path | None, option("CSV", "Conditions from a table with a file column.")
     ] = None,
     heading: Annotated[
-        list[str] | None, option("OLD=NEW", "Read a column as another: 'BP=pressure (bar)'.")
+        list[str] | None, option("OLD=NEW", 'Read a column as another: "BP=pressure (bar)".')
     ] = None,
     against: Annotated[list[str] | None, option("COLUMN", "An axis of the trends.")] = None,
     group: Annotated[str | None, option("COLUMN", "What colours the trends.")] = None,

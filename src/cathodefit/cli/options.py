@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, get_origin
 import typer
 from typer.core import TyperGroup, TyperOption
 
+from cathodefit.cli.file_names import expand_file_names, takes_file_names
 from cathodefit.errors import InputError
 from cathodefit.option_types import Flag
 from cathodefit.study.options import flags_of
@@ -33,11 +34,13 @@ Figures = Annotated[
 
 
 class PlainFlags(TyperGroup):
-    """Commands whose help shows no `<bool>` beside a flag, and lists the registered models."""
+    """Commands that expand file names, and whose help lists the models and shows no `<bool>`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         for name, command in (("", self), *self.commands.items()):
             for each in command.get_params(ctx):  # unlike `params`, this includes --help
+                if takes_file_names(each):
+                    each.callback = expand_file_names
                 if getattr(each, "is_flag", False):
                     each.metavar = ""
                 # Importing the models takes time, which only a command with --model spends.

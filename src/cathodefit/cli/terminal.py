@@ -1,5 +1,6 @@
 """Printing, and progress on the error stream: a bar in a terminal, or lines in a log file."""
 
+import io
 import sys
 import threading
 import time
@@ -14,6 +15,13 @@ from cathodefit.display import printable
 Report = Callable[[str, int, int], None]
 _FIRST_WAITS, _LATER_WAIT = (4, 26), 60
 """The seconds between the lines of a log."""
+
+
+def spell_out_unencodable() -> None:
+    """Have both streams write a letter that their encoding lacks as its code, and not fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def say(*lines: str, err: bool = False) -> None:

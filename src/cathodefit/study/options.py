@@ -110,7 +110,7 @@ class Settings(Conditions, total=False):
         Literal["auto", "signed", "negated"],
         _file(None, "Whether the column holds Im Z (signed) or -Im Z (negated). Default: auto."),
     ]
-    unit: Annotated[str, _file("UNIT", "Of the file's impedances, such as ohm, mohm or 'ohm cm2'.")]
+    unit: Annotated[str, _file("UNIT", 'Of the impedances, such as ohm, mohm or "ohm cm2".')]
     phase_unit: Annotated[Literal["deg", "rad"], _file(None, "The unit of the file's phases.")]
 
 

@@ -2,8 +2,6 @@
 
 import os
 import re
-import shlex
-import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +13,7 @@ from cathodefit.phrases import Option, Phrase, Text, flag_words, joined, phrase
 from cathodefit.results.estimate import repeats_input, spread_of
 from cathodefit.results.fit_values import FitValues, model_of, parameter_of
 from cathodefit.wording.causes import causes, lower_first
+from cathodefit.wording.shell import command_line
 
 _WANTS_A_FULLER_MODEL = (*OUTSIDE_THE_MODEL, "poor-fit", "model-dependent", "better-model")
 _OF_AN_END = ("drift", "unusable-end", "inductive-loop")
@@ -55,12 +54,11 @@ class NextStep(NamedTuple):
         if not self.plans:
             words = [kind, _as_argument(study)]
             options += (Option("out", _as_argument(_new_folder(study.parent))),)
-        # Windows' shells take only double quotes.
-        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        return join(["cathodefit", *words, *(x for each in options for x in flag_words(each))])
+        flags = (word for each in options for word in flag_words(each))
+        return command_line(["cathodefit", *words, *flags])
 
     def __str__(self) -> str:
-        return self.text.worded(lambda option: shlex.join(flag_words(option)))
+        return self.text.worded(lambda option: command_line(flag_words(option)))
 
 
 def next_step(result: FitValues) -> NextStep | None:
