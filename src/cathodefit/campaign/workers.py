@@ -6,12 +6,15 @@ stops, and keeps what is finished.
 """
 
 import gc
+import io
+import pickle
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from cathodefit.errors import InputError
@@ -96,16 +99,33 @@ def _on_cluster(
         return 2 * threads + 1
 
     try:
-        submit = partial(client.get_executor(pure=False).submit, work)
-        for tag, task, future in _as_completed(submit, tasks, capacity):
+        submit = partial(client.get_executor(pure=False).submit, _work_on_packed, work)
+        for tag, task, future in _as_completed(lambda x: submit(_packed(x)), tasks, capacity):
             if future.cancelled():
                 raise stopped("has dropped the work")
             if (error := future.exception()) and not isinstance(error, KilledWorker):
                 raise stopped(f"cannot run the work ({error}); its workers need this cathodefit")
-            yield tag, task, LOST if error else future.result()
+            yield tag, task, LOST if error else pickle.loads(future.result())
     finally:
         with suppress(OSError):
             client.close()
+
+
+class _AnySystem(pickle.Pickler):
+    """Sends paths as text, since Linux cannot make a `WindowsPath`, nor Windows a `PosixPath`."""
+
+    def reducer_override(self, value: object) -> Any:
+        return (Path, (value.as_posix(),)) if isinstance(value, PurePath) else NotImplemented
+
+
+def _packed(value: object) -> bytes:
+    """A task or its answer, for a machine that may have another operating system."""
+    _AnySystem(stream := io.BytesIO()).dump(value)
+    return stream.getvalue()
+
+
+def _work_on_packed(work: Callable[[Any], object], task: bytes) -> bytes:
+    return _packed(work(pickle.loads(task)))
 
 
 def _connect(address: str) -> Any:
