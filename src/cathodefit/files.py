@@ -8,11 +8,12 @@ minutes.
 import os
 import platform
 import re
+import sys
 import time
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from cathodefit.errors import InputError
@@ -24,6 +25,10 @@ _HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 _SCRATCH = re.compile(r"\.cathodefit-(?:([0-9a-f]{8})-([0-9]{1,9})-)?[0-9a-f]{32}\.part")
 _ABANDONED_SECONDS = 600
 """Writing one file takes far less, even over a network."""
+
+
+class InUseError(InputError):
+    """A file is open in another program, or another run has the folder. It will pass."""
 
 
 def write_file(
@@ -38,7 +43,8 @@ def write_file(
         clear_scratch(path.parent)
         try:
             scratch.write_bytes(content)
-            os.replace(scratch, path)
+            with replacing(path) if path.exists() else nullcontext():
+                os.replace(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
 
@@ -46,9 +52,20 @@ def write_file(
 def refuse_foreign(path: Path, is_ours: Callable[[Path], bool], remedy: Text = _MOVE) -> None:
     """Raise if writing `path` would replace something that cathodefit did not write."""
     with writing(path, remedy):
-        if path.is_symlink() or (os.path.lexists(path) and not (path.is_file() and is_ours(path))):
-            cause = f"{path} exists and is not cathodefit's own output, so it will not be replaced."
-            raise InputError(cause, remedy)
+        plain_file = not path.is_symlink() and path.is_file()
+        with replacing(path):  # Some programs keep others even from reading.
+            foreign = os.path.lexists(path) and not (plain_file and is_ours(path))
+    if foreign:
+        cause = f"{path} exists and is not cathodefit's own output, so it will not be replaced."
+        raise InputError(cause, remedy)
+
+
+def require_closed(path: Path) -> None:
+    """Raise if Windows would not let the file be replaced, as while it is open in Excel."""
+    with writing(path), replacing(path):
+        os.replace(path, path)  # This changes nothing, but needs the same access.
+        if sys.platform == "win32" and not os.access(path, os.W_OK):
+            raise PermissionError  # Nor does Windows replace a read-only file.
 
 
 def require_folder(folder: Path, remedy: Text = ELSEWHERE) -> None:
@@ -73,6 +90,18 @@ def writing(path: Path, remedy: Text = ELSEWHERE) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.", remedy) from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[None]:
+    """Name the usual reason why the system denies access to an existing file."""
+    try:
+        yield
+    except PermissionError as error:
+        raise InUseError(
+            f"Cannot replace {path}: it is open in another program, such as Excel, or protected.",
+            phrase("Close it and try again, or choose another place with {out}."),
+        ) from error
 
 
 def clear_scratch(folder: Path) -> None:

@@ -22,9 +22,12 @@ from cathodefit.phrases import Option
 from cathodefit.results.comparison_values import Claim, Ratio
 from cathodefit.results.estimate import Estimate
 from cathodefit.results.fit_values import varying_keys
+from cathodefit.results.records import Provenance
 
 FORMAT = 1
 RESULT, SAMPLES = "result.json", "samples.npz"
+INCOMPLETE = "INCOMPLETE-cathodefit.txt"
+"""This file is in an output folder from the first change to it until the last."""
 KINDS = {each._kind: each for each in (Result, Comparison)}
 _LEFT_OUT_IF_EMPTY = {
     Notice: ("finding", "detail", "remedy", "spectra", "file", "cell", "parameters", "values"),
@@ -50,7 +53,18 @@ def encode(answer: Answer) -> dict[str, bytes]:
         np.savez(stream, names=np.array(varying_keys(fit)), chain=fit._chain)
         files[SAMPLES] = stream.getvalue()
         record["samples_sha256"] = hashlib.sha256(files[SAMPLES]).hexdigest()
-    return files | {RESULT: (json.dumps(record, indent=1, allow_nan=False) + "\n").encode()}
+    return files | {RESULT: _as_json(record)}
+
+
+def with_inputs(stored: bytes, provenance: Provenance) -> bytes:
+    """A fit's result.json with the paths of `provenance`. All else stays as it was written."""
+    record = json.loads(stored)
+    record["provenance"] |= {"checksums": provenance.checksums, "study": provenance.study}
+    return _as_json(record)
+
+
+def _as_json(record: Mapping[str, Any]) -> bytes:
+    return (json.dumps(record, indent=1, allow_nan=False, default=dict) + "\n").encode()
 
 
 def _drop_empty_fields(value: Any, stored: Any) -> None:
@@ -85,9 +99,12 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     Raises
     ------
     InputError
-        If the file is not a whole result, has a newer format, or the draws are another fit's.
+        If the folder is incomplete, the file is not a whole result or has a newer format, or the
+        draws are another fit's.
     """
     file = Path(path) / RESULT if os.path.isdir(path) else Path(path)
+    if file.name == RESULT and os.path.exists(file.with_name(INCOMPLETE)):
+        raise incomplete(str(file.parent))
     with naming(file):
         record = _read_record(file)
     kind = KINDS.get(str(record.get("kind")), Result)
@@ -103,6 +120,15 @@ def load(path: str | os.PathLike[str]) -> Result | Comparison:
     with naming(samples):
         chain = _read_draws(samples, record["samples_sha256"])
     return answer._with_fit(replace(answer._fit, _chain=chain))
+
+
+def incomplete(*subject: str) -> InputError:
+    """The error for an output folder that holds the file `INCOMPLETE`."""
+    return InputError(
+        "This output folder is incomplete: the run that writes it was stopped, or has not ended.",
+        "Let it end, or run the same command again.",
+        subject=subject,
+    )
 
 
 def _read_record(file: Path) -> dict[str, Any]:

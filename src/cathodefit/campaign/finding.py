@@ -15,6 +15,8 @@ from cathodefit.phrases import phrase
 from cathodefit.report.folder import is_output
 
 _WILD = re.compile(r"[*?[]")
+_OWNER = "~$"
+"""How the file starts that Excel keeps beside an open workbook."""
 
 
 def find_files(
@@ -55,7 +57,9 @@ def _expand(source: str, out: Path) -> Iterator[Path]:
     if os.path.isdir(path):
         yield from _walk(path, out)
     elif os.path.lexists(path) or not _WILD.search(source):
-        if not (_real(path).is_relative_to(out) and is_output(path)):
+        if not (
+            path.name.startswith(_OWNER) or (_real(path).is_relative_to(out) and is_output(path))
+        ):
             yield path
     else:
         base = Path(*takewhile(lambda part: not _WILD.search(part), path.parts))
@@ -79,7 +83,7 @@ def _walk(top: Path, out: Path) -> Iterator[Path]:
 
 def _is_data(path: Path) -> bool:
     """Not hidden, not a spreadsheet's lock, not a study, and not written by a fit or a batch."""
-    return not (path.name.startswith((".", "~$")) or path.suffix == ".toml" or is_output(path))
+    return not (path.name.startswith((".", _OWNER)) or path.suffix == ".toml" or is_output(path))
 
 
 def _real(path: str | Path) -> Path:

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple, cast
 from cathodefit import io
 from cathodefit.campaign.finding import find_files
 from cathodefit.campaign.headings import NEED_UNITS, UNITS, Field, rename
+from cathodefit.campaign.homes import Origin, find_homes
 from cathodefit.campaign.pattern import Pattern
 from cathodefit.campaign.row_settings import Labels, condition_columns, interpret, labels_of
 from cathodefit.campaign.summary import Row
@@ -56,6 +56,7 @@ class Campaign:
     table: Table | None
     reports: bool
     notices: Sequence[Notice]
+    homes: Mapping[Origin, str]
 
     @property
     def fields(self) -> list[Field]:
@@ -130,11 +131,12 @@ class Campaign:
             with naming(path := Path(os.path.abspath(settings["polarization"]))):
                 curve = load(path).data
             known[str(path)] = hashlib.sha256(curve).hexdigest()
-        label = (given.name or given.file.stem) + f" sweep {sweep}" * ("sweep" in settings)
+        origin = Origin(given.file, given.name)
+        label = origin.label + f" sweep {sweep}" * ("sweep" in settings)
         model = find_model(given.model or self.options.get("model"), to_fit=True)
         experiment = Experiment(label, "", spectrum, settings, model, file)
         provenance = record_provenance([], self.options, [experiment], known)
-        folder = Path(os.path.abspath(self.out), FITS, _folder_name(given, sweep))
+        folder = Path(os.path.abspath(self.out), FITS, f"{self.homes[origin]}-{sweep}")
         return Task(spectrum, provenance, curve, folder, self.reports)
 
 
@@ -188,7 +190,8 @@ def prepare(
         raise unknown_name("heading", heading, known)
     whole = cast(Options, {key: each for key, each in options.items() if key not in _JOINT})
     notices += table.notices if table else []
-    return Campaign(inputs, whole, out, named, table, reports, notices)
+    homes = find_homes([Origin(each.file, each.name) for each in inputs], out)
+    return Campaign(inputs, whole, out, named, table, reports, notices, homes)
 
 
 def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
@@ -210,13 +213,3 @@ def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
             raise InputError(f"{label} has no file.", "Give it the key file.", subject=[file])
         inputs.append(Input(Path(entry["file"]), settings, label, cell, entry.get("model", "")))
     return options, inputs
-
-
-def _folder_name(given: Input, sweep: int) -> str:
-    """The folder of one result. An earlier run's is found by this name, so it must never change.
-
-    It is readable, safe on any file system, and the same whatever else is in the batch.
-    """
-    origin = os.fsencode(f"{os.path.realpath(given.file)}\0{given.name}")
-    stem = re.sub(r"[^A-Za-z0-9_]+", "_", given.name or given.file.stem)[:48]
-    return f"{stem}-{hashlib.sha256(origin).hexdigest()[:12]}-{sweep}"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -22,10 +22,11 @@ from cathodefit.campaign.work import Task, as_failure, work
 from cathodefit.campaign.workers import run_tasks
 from cathodefit.display import terminal_page
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.files import ELSEWHERE, clear_scratch
+from cathodefit.files import ELSEWHERE, InUseError, clear_scratch
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.registry import CUSTOM, all_parameters, find_model
 from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder, replaced_result
+from cathodefit.report.lock import locked
 from cathodefit.study.options import READING, Options
 
 if TYPE_CHECKING:
@@ -84,7 +85,8 @@ def batch(
 ) -> Batch:
     """Fit each spectrum alone, and write its result, summary.csv and trends.html to `out`.
 
-    What an earlier run finished there, from the same bytes and settings, is not fitted again.
+    What an earlier run finished there, from the same bytes and settings, is not fitted again, even
+    if the files have been moved since.
 
     Parameters
     ----------
@@ -121,20 +123,30 @@ def batch(
     Raises
     ------
     InputError
-        If the input as a whole is unusable, or no spectrum at all could be fitted. An earlier
-        run's output then stays as it is.
+        If the input as a whole is unusable, no spectrum at all could be fitted, another run is
+        writing in `out`, or the summary is open in Excel. An earlier run's output then stays.
     """
     listed = [sources] if isinstance(sources, str | os.PathLike) else sources
     if not all(isinstance(each, str | os.PathLike) for each in listed):
         raise InputError(
             "batch takes the names of files.", "Write spectra out with write_csv first."
         )
-    folder = _output_folder(Path(out))
-    campaign = prepare(
-        [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
-        conditions=None if conditions is None else Path(conditions), headings=headings,
-        reports=reports,
-    )  # fmt: skip
+    with locked(Path(out)):
+        folder = _output_folder(Path(out))
+        campaign = prepare(
+            [os.fspath(each) for each in listed], folder.path, options, pattern=pattern,
+            conditions=None if conditions is None else Path(conditions), headings=headings,
+            reports=reports,
+        )  # fmt: skip
+        fit_all = partial(_run, campaign, folder, jobs, scheduler, progress)
+        return _batch(campaign, folder, against, group, fit_all)
+
+
+def _batch(
+    campaign: Campaign, folder: Folder, against: str | Sequence[str], group: str | None,
+    fit_all: Callable[[], tuple[list[Row], int]],
+) -> Batch:  # fmt: skip
+    """Check what the trends ask for, call `fit_all`, and write the summary and the trends."""
     model = find_model(campaign.options.get("model"), to_fit=True).name
     if model.startswith(CUSTOM):
         raise InputError("batch takes built-in models only.", "Call cathodefit.fit for each file.")
@@ -152,7 +164,7 @@ def batch(
     earlier = b""
     with suppress(OSError):
         earlier = (folder.path / SUMMARY).read_bytes()
-    rows, reused = _run(campaign, folder, jobs, scheduler, progress)
+    rows, reused = fit_all()
     rows.sort(key=lambda row: (natural(row.file), row.sweep or 0, str(row.conditions.get("name"))))
     failed = sum(bool(row.failure) for row in rows)
     # If all failed, write a summary only if it replaces none, and no option can be the cause.
@@ -165,9 +177,14 @@ def batch(
     assumptions = tuple(notices.assumptions(rows))
     summary = summary_csv(rows, list(units), model)
     page = trends_page(
-        rows, units, model, axes, group, warnings, reports=reports, notes=columns + assumptions
-    )
-    folder.write({SUMMARY: summary, TRENDS: page})
+        rows, units, model, axes, group, warnings, reports=campaign.reports,
+        notes=columns + assumptions,
+    )  # fmt: skip
+    try:
+        folder.write({SUMMARY: summary, TRENDS: page})
+    except InUseError as error:
+        remedy = "Close it and run the command again: what is finished is kept."
+        raise InputError(error.cause, remedy) from error
     for path in (folder.path / FITS).glob("*"):
         clear_scratch(path)
     if failed == len(rows):
@@ -187,6 +204,7 @@ def _output_folder(out: Path) -> Folder:
     Folder(out / FITS)
     if os.path.lexists(out / storage.RESULT) or folder.contents() - {SUMMARY, TRENDS}:
         raise InputError(f"{out} holds the result of a fit.", ELSEWHERE)
+    folder.check_closed()
     return folder
 
 
@@ -219,8 +237,12 @@ def _run(
                 else:
                     add(row)
 
-    # An earlier summary would not describe the results that a killed run leaves.
-    remove_summary = cache(lambda: folder.write({}))
+    @cache
+    def remove_summary() -> None:
+        """An earlier summary would not describe the results that a killed run leaves."""
+        folder.mark_incomplete()
+        with suppress(InUseError):  # It has been opened since the start. The fits go on.
+            folder.write({}, complete=False)
 
     def stored(row: Row, task: Task, files: Mapping[str, bytes]) -> Row:
         try:

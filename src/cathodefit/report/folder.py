@@ -1,30 +1,51 @@
-"""An output folder. It remembers what cathodefit wrote there, and replaces nothing else."""
+"""An output folder. It remembers what cathodefit wrote there, and replaces nothing else.
 
-import contextlib
+Whenever a run is killed, the folder holds the old output or the new, or else a file that says that
+it is incomplete. Even then, no old file lies beside a new one.
+"""
+
 import hashlib
 import json
 import os
 import re
+import shutil
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from cathodefit.answers.storage import RESULT
+from cathodefit.answers.storage import INCOMPLETE, RESULT
 from cathodefit.errors import InputError
-from cathodefit.files import ELSEWHERE, refuse_foreign, require_folder, write_file, writing
+from cathodefit.files import (
+    ELSEWHERE,
+    refuse_foreign,
+    replacing,
+    require_closed,
+    require_folder,
+    write_file,
+    writing,
+)
 from cathodefit.study.provenance import checksum
 
 SUMMARY, TRENDS, FITS = "summary.csv", "trends.html", "fits"
 """What a batch keeps in its folder."""
 _OF_A_SPECTRUM = re.compile(r"\w*-[0-9a-f]{12}-\d+")
 _LEDGER = ".cathodefit.json"
+_STAGE = ".cathodefit.tmp"
+"""A hidden folder for the new files before they move in, and the old after they have moved out."""
+_WARNING = b"""This folder is incomplete. Do not use the numbers in it.
+
+cathodefit is still writing here, or was stopped before it had finished. If it no longer runs, run
+the same command again. That completes the folder, keeps your own files, and removes this one.
+"""
 _MOST_NAMES = 4
 
 
 class Folder:
     """A folder with a ledger, a hidden file that lists the checksum of each file we wrote.
 
-    A file counts as ours, and so may be replaced, only while it still has that checksum.
+    A file counts as ours, and so may be replaced, only while it still has that checksum. To write,
+    take the lock of `report/lock.py` before making the `Folder`.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -38,11 +59,19 @@ class Folder:
         for name in names:
             refuse_foreign(self.path / name, self._is_ours)
 
-    def write(self, files: Mapping[str, bytes], *, inputs: Collection[str] = ()) -> list[str]:
+    def check_closed(self) -> None:
+        """Raise if a file of the folder's output is open in a program that keeps it in place."""
+        for name in self._unedited(self._ledger):
+            require_closed(self.path / name)
+
+    def write(
+        self, files: Mapping[str, bytes], *, inputs: Collection[str] = (), complete: bool = True
+    ) -> list[str]:
         """Make `files` the folder's output. What an earlier run left unedited is removed.
 
-        Nothing is written unless everything can be, and the `inputs` are never touched.
-        Returns the names that were removed.
+        Nothing changes unless everything can be written, and the `inputs` are never touched.
+        Unless it is `complete`, the folder goes on saying that it is not. Returns the names that
+        were removed.
         """
         kept = {os.path.realpath(each) for each in inputs}
         names = {*files, *self._ledger}
@@ -52,20 +81,32 @@ class Folder:
                 cause = f"{self.path / name} is an input of this run, so it will not be replaced."
                 raise InputError(cause, ELSEWHERE)
         self.check(files.keys() - spared)
+        old = self._unedited(names - spared)
+        for name in old:
+            require_closed(self.path / name)
         fresh = {name: [hashlib.sha256(content).hexdigest()] for name, content in files.items()}
-        # Both checksums are listed while files change, so that a killed run can be repeated.
-        self._save({name: self._ledger.get(name, []) + fresh.get(name, []) for name in names})
-        for name, content in files.items():
-            if name not in spared:
-                write_file(self.path / name, content, is_ours=self._is_ours)
-        removed = []
-        for name in sorted(names - files.keys() - spared):
-            with contextlib.suppress(OSError):
-                if self._is_ours(self.path / name):
-                    (self.path / name).unlink()
-                    removed.append(name)
-        self._save(fresh)
-        return removed
+        with writing(self.path):
+            same = spared | {x for x in old if [checksum(self.path / x)] == fresh.get(x)}
+            with ExitStack() as undo:
+                if not self.is_incomplete():
+                    self.mark_incomplete()
+                    undo.callback(self._unmark_if_unchanged, self._ledger, old)
+                # Both checksums are listed while files change, so a killed run can be repeated.
+                self._save({x: self._ledger.get(x, []) + fresh.get(x, []) for x in names})
+                leaving = [name for name in old if name not in same]
+                self._exchange(leaving, {x: files[x] for x in files if x not in same})
+                undo.pop_all()
+            self._save(fresh)
+            if complete:
+                (self.path / INCOMPLETE).unlink()
+        return [name for name in old if name not in files]
+
+    def mark_incomplete(self) -> None:
+        """Say in the folder that it is incomplete, until the end of the next `write`."""
+        write_file(self.path / INCOMPLETE, _WARNING, is_ours=lambda _: True)
+
+    def is_incomplete(self) -> bool:
+        return os.path.exists(self.path / INCOMPLETE)
 
     def contents(self) -> set[str]:
         """The names of the folder's output that are still there, edited or not."""
@@ -79,10 +120,48 @@ class Folder:
         )
 
     def intact(self) -> set[str]:
-        """The names of the folder's output; none at all if any file is missing or edited."""
-        with writing(self.path):
-            whole = all(self._is_ours(self.path / name) for name in self._ledger)
+        """The names of the folder's output; none if it is incomplete, or any is gone or edited."""
+        whole = not self.is_incomplete() and len(self._unedited(self._ledger)) == len(self._ledger)
         return set(self._ledger) if whole else set()
+
+    def _exchange(self, old: Iterable[str], new: Mapping[str, bytes]) -> None:
+        """Move all `old` files out, and then the `new` ones in. After an error, move them back.
+
+        result.json is the first to go and the last to come, since it may be taken away alone.
+        """
+        stage = self.path / _STAGE
+        shutil.rmtree(stage, ignore_errors=True)
+        with ExitStack() as undo:
+            undo.callback(shutil.rmtree, stage, ignore_errors=True)
+            stage.mkdir(exist_ok=True)
+            for name, content in new.items():
+                write_file(stage / name, content, is_ours=lambda _: True)
+            leaving = sorted(old, key=lambda name: name != RESULT)
+            moves = [(self.path / x, stage / f"{n}.old") for n, x in enumerate(leaving)]
+            moves += [(stage / x, self.path / x) for x in sorted(new, key=lambda x: x == RESULT)]
+            undo.callback(_move_back, begun := list[tuple[Path, Path]]())
+            for source, target in moves:
+                begun.append((source, target))
+                with replacing(target if source.parent == stage else source):
+                    os.replace(source, target)
+            begun.clear()
+
+    def _unmark_if_unchanged(self, ledger: dict[str, list[str]], old: list[str]) -> None:
+        """After a failed `write`: if only the `old` files are there, the `ledger` holds again."""
+        with suppress(OSError, InputError):
+            there = self._unedited(self._ledger)
+            if all(x in there for x in old) and all(
+                checksum(self.path / x) in ledger.get(x, []) for x in there
+            ):
+                self._save(ledger)
+                (self.path / INCOMPLETE).unlink()
+
+    def _unedited(self, names: Iterable[str]) -> list[str]:
+        found = []
+        for name in sorted(names):
+            with writing(path := self.path / name), replacing(path):
+                found += [name] if self._is_ours(path) else []
+        return found
 
     def _is_ours(self, path: Path) -> bool:
         known = self._ledger.get(path.relative_to(self.path).as_posix(), [])
@@ -94,6 +173,14 @@ class Folder:
         self._ledger = ledger
 
 
+def _move_back(moves: list[tuple[Path, Path]]) -> None:
+    """Undo the `moves`, of which the last may not have happened."""
+    with suppress(OSError):
+        for source, target in reversed(moves):
+            if not source.exists():
+                os.replace(target, source)
+
+
 def is_of_batch(folder: Path) -> bool:
     """Is this where a batch keeps the result of one spectrum?"""
     real = Path(os.path.realpath(folder))
@@ -102,7 +189,7 @@ def is_of_batch(folder: Path) -> bool:
 
 def is_output(path: Path) -> bool:
     """Did cathodefit write this file, according to the ledger beside it?"""
-    return path.name in (_read_ledger(path.with_name(_LEDGER)) or {})
+    return path.name == INCOMPLETE or path.name in (_read_ledger(path.with_name(_LEDGER)) or {})
 
 
 def _read_ledger(path: Path) -> dict[str, list[str]] | None:

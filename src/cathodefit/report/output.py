@@ -7,19 +7,23 @@ on.
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from contextlib import AbstractContextManager
+from functools import cache, partial
+from itertools import count
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from cathodefit.answers import storage
 from cathodefit.errors import InputError, Notice, unknown_name
-from cathodefit.files import ELSEWHERE, writing
+from cathodefit.files import ELSEWHERE, InUseError, require_folder, writing
+from cathodefit.phrases import phrase
 from cathodefit.quality.check import Quality
 from cathodefit.report.figures.catalogue import Images
 from cathodefit.report.figures.drawing_process import DrawingProcess
 from cathodefit.report.folder import Folder, is_of_batch, replaced_result
 from cathodefit.report.kinds import FIT_TABLES, KINDS, Saved
+from cathodefit.report.lock import locked
 from cathodefit.report.pages.page import compile_templates, render_page
 from cathodefit.report.pages.reports import common_context
 from cathodefit.report.tables.escaping import csv_file, json_text
@@ -28,8 +32,10 @@ from cathodefit.report.tables.workbook import WORKBOOK, workbook
 from cathodefit.study.reproduction import STUDY, reproduction
 
 REPORT = "report.html"
-_FORMATS = ("png", "svg", "pdf")
+FIGURE_FORMATS = ("png", "svg", "pdf")
 _LATEX = "parameters.tex"
+_PATIENCE_SECONDS = 2.0
+"""How long to wait for a folder. Another fit holds it only for the moment of writing."""
 
 Figures = str | Sequence[str] | None
 
@@ -58,24 +64,48 @@ def save(
     Raises
     ------
     InputError
-        If a file of one of the names is someone else's, or the folder is a batch's. Nothing is
-        written then.
+        If a file of one of the names is someone else's or is open in Excel, or the folder is a
+        batch's or in use by another run. Nothing is written then.
     """
-    return save_with(DrawingProcess(), result, Path(folder), figures)[0]
+    formats = figure_formats(figures)
+    return _save(result, Path(folder), formats, DrawingProcess().order(result, formats))[0]
 
 
 def save_with(
     drawer: DrawingProcess, saved: Saved, folder: Path, figures: Figures
 ) -> tuple[Notice | None, Path]:
-    """`save`, with the figures drawn in `drawer`. It also returns the study file that it wrote."""
-    formats, target = figure_formats(figures), Folder(folder)
-    images = drawer.order(saved, formats)
+    """`save` for a command, with the figures drawn in `drawer`. It also returns the study file.
+
+    A command cannot try again without fitting again. So if the folder can no longer be written,
+    the result goes into a new folder beside it, which the error names.
+    """
+    formats = figure_formats(figures)
+    images = cache(drawer.order(saved, formats))
+    try:
+        return _save(saved, folder, formats, images)
+    except InputError as error:
+        base = folder / "results" if folder.name in ("", "..") else folder
+        names = (base.with_name(f"{base.name}-{n}") for n in count(2))
+        spare = next(each for each in names if not os.path.lexists(each))
+        try:
+            _save(saved, spare, formats, images)
+        except InputError:
+            raise error from None
+        cause = phrase("{} The new result was written to {} instead.", error.cause, spare)
+        raise InputError(cause, error.remedy) from error
+
+
+def _save(
+    saved: Saved, folder: Path, formats: Sequence[str], images: Callable[[], Images]
+) -> tuple[Notice | None, Path]:
     inputs = saved._fit.provenance.checksums
+    require_folder(folder)
     with writing(folder):
-        earlier = replaced_result(folder, storage.encode(saved)[storage.RESULT])
-        _refuse_batch(target, changing=bool(earlier))
         files = output_files(saved, folder, formats, images)
-        removed = target.write(_own_inputs(target, inputs) | files, inputs=inputs)
+        with _locked(folder):
+            target, earlier = Folder(folder), replaced_result(folder, files[storage.RESULT])
+            _refuse_batch(target, changing=bool(earlier))
+            removed = target.write(_own_inputs(target, inputs) | files, inputs=inputs)
     # The study is study.toml, unless an input of the run has that name.
     study = next(folder / name for name in files if Path(name).suffix == Path(STUDY).suffix)
     said = [f"Replaced the earlier result in {folder}: {earlier}."] if earlier else []
@@ -107,13 +137,16 @@ def output_files(
     return files | _figure_files(images, formats) | study.files | stored
 
 
+def drawn_files(saved: Saved, folder: Path, formats: Sequence[str]) -> dict[str, bytes]:
+    """`output_files`, with the figures drawn in this process."""
+    return output_files(saved, folder, formats, DrawingProcess().order(saved, formats))
+
+
 def save_check(quality: Quality, source: Path, folder: Path, figures: Figures) -> list[str]:
     """Write what `cathodefit check` found in the file `source`, and return the files' names."""
     from cathodefit.report.figures import canvas, drt_plots, impedance_plots
 
-    formats, target = figure_formats(figures), Folder(folder)
-    if storage.RESULT in target.contents() or target.holds_batch():
-        raise InputError(f"{folder} holds the result of a fit.", ELSEWHERE)
+    formats = figure_formats(figures)
     outlier = [int(each in quality.outliers) for each in quality.frequency]
     columns = quality.frequency, quality.residual_real, quality.residual_imag, outlier
     headings = "frequency_Hz", "residual_real", "residual_imag", "outlier"
@@ -128,7 +161,11 @@ def save_check(quality: Quality, source: Path, folder: Path, figures: Figures) -
     for name, draw in plots.items() if formats else ():
         image = canvas.render(partial(draw, quality, source.stem), formats)
         files |= _figure_files({name: image}, formats)
-    target.write(files, inputs=[str(source)])
+    with _locked(folder):
+        target = Folder(folder)
+        if storage.RESULT in target.contents() or target.holds_batch():
+            raise InputError(f"{folder} holds the result of a fit.", ELSEWHERE)
+        target.write(files, inputs=[str(source)])
     return list(files)
 
 
@@ -141,9 +178,9 @@ def figure_formats(figures: Figures) -> list[str]:
     given = [figures] if isinstance(figures, str) else figures or []
     names = [name.strip().lower() for each in given for name in str(each).split(",")]
     for name in names:
-        if name not in (*_FORMATS, "none"):
-            raise unknown_name("figure format", name, (*_FORMATS, "none"))
-    return [name for name in _FORMATS if name in names]
+        if name not in (*FIGURE_FORMATS, "none"):
+            raise unknown_name("figure format", name, (*FIGURE_FORMATS, "none"))
+    return [name for name in FIGURE_FORMATS if name in names]
 
 
 def check_folder(folder: Path, source: Path, figures: Figures, command: str) -> None:
@@ -153,12 +190,19 @@ def check_folder(folder: Path, source: Path, figures: Figures, command: str) -> 
     names += [each.file for each in (*FIT_TABLES, *kind.own_tables) if each.file]
     drawn = *kind.own_figures, *kind.fit_figures
     names += [f"{name}.{suffix}" for suffix in figure_formats(figures) for name in drawn]
-    target, real = Folder(folder), os.path.realpath(source)
-    with writing(folder):
+    with _locked(folder), writing(folder):
+        target, real = Folder(folder), os.path.realpath(source)
         _refuse_batch(target, changing=True)
-    if any(os.path.realpath(folder / name) == real for name in names):
-        raise InputError(f"The output would replace {source}.", ELSEWHERE)
-    target.check(names if os.path.realpath(folder / STUDY) == real else [*names, STUDY])
+        if any(os.path.realpath(folder / name) == real for name in names):
+            raise InputError(f"The output would replace {source}.", ELSEWHERE)
+        target.check(names if os.path.realpath(folder / STUDY) == real else [*names, STUDY])
+        target.check_closed()
+
+
+def _locked(folder: Path) -> AbstractContextManager[None]:
+    """The lock of a batch's folder also covers the folders of its spectra."""
+    whole = Path(os.path.realpath(folder)).parents[1] if is_of_batch(folder) else folder
+    return locked(whole, _PATIENCE_SECONDS)
 
 
 def _refuse_batch(folder: Folder, *, changing: bool) -> None:
@@ -174,6 +218,8 @@ def _own_inputs(folder: Folder, inputs: Iterable[str]) -> dict[str, bytes]:
         if os.path.isfile(path) and path.parent.resolve() == folder.path.resolve():
             try:
                 folder.check([path.name])
+            except InUseError:
+                raise
             except InputError:
                 continue
             found[path.name] = path.read_bytes()
