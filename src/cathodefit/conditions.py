@@ -220,7 +220,7 @@ class Conditions(Closed, total=False):
     pressure: Annotated[
         Quantity,
         _of_the_gas("pressure", "Pa", "1atm", default=ATMOSPHERE, needs_unit=True),
-        gas_flag("P", "Absolute. Default: 1atm."),
+        gas_flag("P", "Absolute, or gauge as in 50kPag. Default: 1atm."),
         FormField("Pressure, abs.", "stand"),
         Heading(
             "bar mbar Pa hPa kPa MPa atm psi torr mmHg",

@@ -6,7 +6,8 @@ of that unit. Each row of either says in which places it holds, since `l/min` is
 a minute in a test stand's log, but need not be one elsewhere. To read a unit or a spelling in
 another place, add that place to its row.
 
-A typed unit that is not found here is left to pint: see `cathodefit.units`.
+A typed unit that is not found here is left to pint: see `cathodefit.units`. Where pint cannot read
+it either, `ordinary_unit` tells which unit of the wanted quantity it loosely spells.
 """
 
 import math
@@ -123,11 +124,58 @@ _SPELLINGS = (
     (LOG, r"^(nccm|[sn]?ml/?min)$", "sccm"),
     (BATCH, r"per(?=cm|m2|min)|(?<=g)pt", ""),
 )
-GAUGE = {
-    TYPED: re.compile(r"(m?bar|psi|[hkm]?pa|atm)[ _]*\(?(g|gauge|ü)\)?", re.IGNORECASE),
-    BATCH: re.compile(r"(m?bar|psi|[hkm]?pa)[ _(]*(g|gauge)(?![a-z])", re.IGNORECASE),
+GAUGE = re.compile(
+    r"(m?bar|psi|[hkm]?pa|atm)[ _,(\[-]*(?:gauge|g|ü|rel)(?![^\W\d_])[)\]]?", re.IGNORECASE
+)
+"""The unit of a gauge pressure. Group 1 is its plain unit."""
+VOLUME_FLOW = re.compile(r"(?<![a-z])(?:(?:m?l|ccm?|cm\^?3)(?:\W*| per )(?:min|h)|m?lpm|ccm)", re.I)
+"""The unit of a flow that does not say at which temperature and pressure it is counted."""
+
+_ORDINARY = {
+    # No two units of one quantity differ only in case: MPa and mbar are possible, mPa and Mbar not.
+    "V": "V mV V/dec mV/dec",
+    "A": "A mA uA kA",
+    "A/cm2": "A/cm2 mA/cm2 uA/cm2 A/m2 kA/m2 mA/mm2",
+    "A/cm3": "A/cm3 mA/cm3 uA/cm3 A/m3",
+    "K": "K degC degF",
+    "Pa": "Pa hPa kPa MPa bar mbar atm psi torr mmHg",
+    "mol/s": "mol/s mmol/s mol/min mmol/min Nl/min Nml/min Nl/h",
+    "mol/cm3": "mol/cm3 mol/m3 mol/l mmol/l",
+    "cm": "m cm mm um nm mil",
+    "cm2": "m2 dm2 cm2 mm2",
+    "cm2/s": "m2/s cm2/s mm2/s",
+    "ohm cm2": "ohm*cm2 mohm*cm2 uohm*cm2 ohm*m2",
+    "F/cm2": "F/cm2 mF/cm2 uF/cm2 F/m2",
+    "F/cm3": "F/cm3 mF/cm3 F/m3",
+    "H cm2": "H*cm2 mH*cm2 uH*cm2 nH*cm2",
+    "S/cm": "S/cm mS/cm S/m",
+    "s/cm": "s/cm s/m",
+    "mg/cm2": "mg/cm2 ug/cm2 g/m2",
+    "": "%",
 }
-"""A gauge pressure, where it is not taken without the user's word. Group 1 is its plain unit."""
+"""For each documented unit, those in which labs give such a quantity, as pint spells them."""
+_LOOSE_SPELLINGS = (
+    # As `_SPELLINGS`, for a typed unit in lower case.
+    (r"[µμ]|micro(?!n)", "u"),
+    (r"milli", "m"),
+    (r"kilo", "k"),
+    (r"ω|ohms", "ohm"),
+    (r"\bper\b", "/"),
+    (r"[\s*·._^()\[\]]|-(?!\d)", ""),
+    (r"([cm]?m|min|s|h|dec)-(?:1|(\d))$", r"/\1\2"),
+    (r"decade$", "dec"),
+    (r"^([mku]?)(?:(v)(?:olts?|dc)|(a)(?:mps?|mperes?|dc))", r"\1\2\3"),
+    (r"^(?:[o°º]|deg(?:rees?)?)?(?=(?:c|celsius|f|fahrenheit)$)(.).*", r"deg\1"),
+    (r"^([o°º]|deg(rees?)?)?k(elvin)?$", "k"),
+    (r"(bar|pa|psi|atm)(a|abs|absolute)$", r"\1"),
+    (r"^microns?$", "um"),
+    (r"^s?qcm$", "cm2"),
+    (r"(?<=g)pt", ""),
+    (r"^(vol|mol|rh)?(%|pct|percent)(rh|vol)?$|^rh$", "%"),
+    (r"^[sn]?((ccm?|cm3)/min|ccm)$", "ml/min"),
+    (r"^[sn]?(m?l)n?(?:pm|/min)$", r"n\1/min"),
+    (r"^[sn]?ln?/h$", "nl/h"),
+)
 
 _WORDS = {"milli": "m", "kilo": "k", "micro": "u", "nano": "n", "hertz": "Hz"}
 _WORDS |= {"megaohm": "Mohm", "mega": "M"}  # as MOHM, a spelt-out mega would pass for milli
@@ -154,6 +202,15 @@ def unit_name(text: str, among: Iterable[str], place: Place) -> str:
         if place in places:
             text = re.sub(pattern, replacement, text)
     return next((x for x in among if x.lower().replace("/", "").replace(" ", "") == text), "")
+
+
+def ordinary_unit(text: str, base: str) -> str:
+    """The unit for a quantity in `base` that `text` spells in any case; empty if there is none."""
+    text = text.lower()
+    for pattern, replacement in _LOOSE_SPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    units = _ORDINARY.get(base, "").split()
+    return next((each for each in units if each.lower().replace("*", "") == text), "")
 
 
 def sweep_unit(text: str, base: str) -> Scale | None:

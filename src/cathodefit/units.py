@@ -1,15 +1,17 @@
 """Quantities as people type them: `230um`, `55degC`, `70mV/dec`.
 
 `rad/s` and `rpm` are converted to cycles per second, and `80C` and `176F` are temperatures. A gauge
-pressure (`barg`, `psig`) is refused, with the absolute one at sea level. So is `mhz`, which may be
-mHz or MHz. A unit is first looked up in `cathodefit.unit_names`, which headings share, and pint
-then converts it.
+pressure (`barg`, `psig`) gets one standard atmosphere added, and `ml/min` is at 0 degC and 1 atm.
+A wrong case (`863mv`) and a decimal comma are taken where they can mean only one thing, which `mhz`
+and `1,058mA` do not. A unit is first looked up in `cathodefit.unit_names`, which headings share,
+and pint then converts it.
 """
 
 from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from functools import cache
 from numbers import Real
 from typing import Any
@@ -20,6 +22,8 @@ from cathodefit.unit_names import (
     GAUGE,
     LITRES_PER_MOLE,
     TYPED,
+    VOLUME_FLOW,
+    ordinary_unit,
     unit_name,
     units_of,
 )
@@ -28,7 +32,13 @@ Quantity = float | str
 """A number in the documented unit, or text with a unit. A pint quantity also works."""
 
 # A number, and whatever follows it.
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+,\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?![\deE])")
+"""Starts a number whose comma may mark decimals or thousands."""
+_POSSIBLE = {"Pa": (1e4, 5e6), "V": (0.01, 1e3), "A/cm2": (1e-4, 20), "K": (230, 500)}
+"""By unit, ranges that hold every cell and stack, and that can tell what such a comma marks."""
+_OUT_OF_REACH = re.compile(r"M(?:A|V|bar)|mPa")
+"""Starts a unit in which no cell's current, voltage or pressure can be, so that it is a slip."""
 # Only names and small powers reach pint, whose parser would work out any arithmetic.
 _UNIT = re.compile(r"(?:[^\W\d]|[%°℃℉/·* ]|(?<=[^\W\d])(?:\^|\*\*)?-?[1-9](?!\d)){1,40}")
 TYPESET = str.maketrans("\N{SUPERSCRIPT MINUS}\N{MINUS SIGN}\N{EN DASH}¹²³", "---123")
@@ -52,6 +62,7 @@ _FOR_PINT = (
     (r"^(m?bar|psi|kPa) ?(a|abs)$", r"\1"),
     (r"(?i:\b([sn]lpm|slm|[sn]l/min)\b)", "normal_litre/min"),
     (r"(?i:\b([sn]ccm|[sn]ml/min)\b)", "millinormal_litre/min"),
+    (r"^Nl/h$", "normal_litre/hour"),
 )
 """Patterns and their replacements, which put a typed unit into the words that pint knows."""
 
@@ -60,7 +71,7 @@ def to_number(name: str, given: Quantity, unit: str, *, example: str | None = No
     """Convert the quantity `name` to `unit`. With an `example`, a bare number is refused."""
     if PLUS_MINUS.search(str(given)):
         raise InputError(f"{name} cannot carry an uncertainty.", f"Give one value, not {given!r}.")
-    number, stated = split_unit(name, as_text(given))
+    number, stated = split_unit(name, as_text(given), unit)
     if example and not stated:
         raise InputError(f"{name} = {as_text(given)} needs its unit.", f"Write it like {example}.")
     return convert(name, number, stated, unit)
@@ -83,15 +94,31 @@ def to_band(fmin: Quantity | None, fmax: Quantity | None) -> tuple[float, float]
     return low * (1 - 1e-12), high * (1 + 1e-12)
 
 
-def split_unit(name: str, text: str) -> tuple[float, str]:
-    """The number at the start of `text`, and the unit after it, which may be empty."""
+def split_unit(name: str, text: str, unit: str = "") -> tuple[float, str]:
+    """The number at the start of `text`, and the unit after it, which may be empty.
+
+    `unit` is that of a bare number. It can tell whether `1,013bar` has a decimal comma.
+    """
     match = _NUMBER.fullmatch(text)
-    if not match or not math.isfinite(float(match[1])) or match[2].startswith((",", ".")):
+    number = float(match[1].replace(",", ".")) if match else math.nan
+    if not match or not math.isfinite(number) or match[2].startswith((",", ".")):
         raise InputError(
             f"{name} = {text!r} is not a finite number.",
             "Write one with a decimal point and an optional unit, such as 0.023 or 230um.",
         )
-    return float(match[1]), "%" if match[2] == "percent" else match[2].translate(TYPESET)
+    stated = "%" if match[2] == "percent" else match[2].translate(TYPESET)
+    if not THOUSANDS.fullmatch(match[1]):
+        return number, stated
+    readings = [match[1].replace(",", mark) for mark in (".", "")]
+    if unit in _POSSIBLE:
+        low, high = _POSSIBLE[unit]
+        found = [x for x in map(float, readings) if low <= convert(name, x, stated, unit) <= high]
+        if len(found) == 1:
+            return found[0], stated
+    raise InputError(
+        f"In {name} = {text}, the comma may mark decimals or thousands.",
+        f"Write {readings[0]}{stated} or {readings[1]}{stated}.",
+    )
 
 
 def convert(name: str, number: float, stated: str, unit: str) -> float:
@@ -100,18 +127,46 @@ def convert(name: str, number: float, stated: str, unit: str) -> float:
         return number
     if everyday := EVERYDAY.get((stated, unit)):
         return number * everyday[0] + everyday[1]
-    if unit == "Pa" and (gauge := GAUGE[TYPED].fullmatch(stated)):
-        absolute = convert(name, number, gauge[1], "bar") + ATMOSPHERE / 1e5
+    if unit == "Pa" and (gauge := GAUGE.fullmatch(stated)):
+        return convert(name, number, gauge[1], unit) + ATMOSPHERE
+    meant = respelt(stated, unit)
+    value = None if DECADE.search(meant) and name != "b" else _by_pint(number, meant, unit)
+    if value is not None:
+        return value
+    if unit == "Hz" and stated.lower() == "mhz":
         raise InputError(
-            f"{name} = {number:g} {stated} is a gauge pressure.",
-            "Add that of the room, and give the absolute pressure: at sea level, "
-            f"{absolute:.4g}bar.",
+            f"{name} = {number:g} {stated} may be in millihertz or in megahertz.",
+            f"Write {number:g}mHz or {number:g}MHz, or give it in Hz.",
         )
     wanted = f"in {unit} or a unit that converts to it" if unit else "as a plain number or in %"
-    refusal = InputError(f"{name} cannot be given in {stated!r}.", f"Give it {wanted}.")
-    if not _UNIT.fullmatch(stated) or (DECADE.search(stated) and name != "b"):
-        raise refusal
-    try:
+    raise InputError(f"{name} cannot be given in {stated!r}.", f"Give it {wanted}.")
+
+
+def respelt(stated: str, unit: str) -> str:
+    """What is meant by the `stated` unit of a quantity in `unit`: as a rule, that very text."""
+    meant = ordinary_unit(stated, unit)
+    if meant in ("", stated):
+        return stated
+    return meant if _OUT_OF_REACH.match(stated) or _by_pint(1.0, stated, unit) is None else stated
+
+
+def is_interpreted(text: str, unit: str) -> bool:
+    """Tell whether reading a number and its unit takes a choice of which the user should hear.
+
+    That is so for a comma, a gauge pressure, a flow by volume, and milli for mega or the reverse.
+    """
+    match = _NUMBER.fullmatch(text)
+    number, stated = (match[1], match[2].translate(TYPESET)) if match else ("", "")
+    if "," in number or GAUGE.fullmatch(stated) or VOLUME_FLOW.match(stated):
+        return True
+    return {stated[:1], respelt(stated, unit)[:1]} == {"m", "M"}
+
+
+def _by_pint(number: float, stated: str, unit: str) -> float | None:
+    """Convert a number in the `stated` unit, or give None if that is no unit of this quantity."""
+    if not _UNIT.fullmatch(stated):
+        return None
+    with suppress(Exception):  # pint's parser raises many kinds, AssertionError among them
         registry = _registry()
         quantity, target = registry.Quantity(number, _for_pint(stated)), _for_pint(unit)
         # pint takes an angle for a plain number, so that 1 rad/s would be 1 Hz and 50deg 87 %.
@@ -120,9 +175,7 @@ def convert(name: str, number: float, stated: str, unit: str) -> float:
             return float(quantity.to("turn/s").magnitude)
         if extra == registry.Unit("") and not _LOGARITHMIC.search(str(quantity.units)):
             return float(quantity.to(target).magnitude)
-    except Exception as error:  # pint's parser raises many kinds, AssertionError among them
-        raise refusal from error
-    raise refusal
+    return None
 
 
 def _for_pint(unit: str) -> str:

@@ -11,7 +11,7 @@ import cathodefit as cf
 from cathodefit.models.parameters import PARAMETERS
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import read_experiments
-from cathodefit.study.typed_values import quantities, to_numbers, to_uncertain
+from cathodefit.study.typed_values import quantities, read_as, to_numbers, to_uncertain
 from cathodefit.units import to_number
 
 DECADE = math.log(10)
@@ -161,14 +161,59 @@ def test_units_that_pint_takes_for_something_else(name, texts, unit, expected):
         ("fmin", "10mhz", "Hz", "in Hz"),
         ("b", "30mV/rad", "V", "in V"),
         ("overpotential", "300mV/dec", "V", "in V"),
-        ("pressure", "1.5barg", "Pa", "2.513bar"),
-        ("pressure", "15psig", "Pa", "2.047bar"),
-        ("pressure", "50 kPa(g)", "Pa", "1.513bar"),
+        ("fmin", "10MHZ", "Hz", "10mHz or 10MHz"),
+        ("current", "1,058mA", "A", "1.058mA or 1058mA"),
+        ("air_flow", "1,058slpm", "mol/s", "1.058slpm or 1058slpm"),
+        ("current_density", "1,500mA/cm2", "A/cm2", "decimals or thousands"),
+        ("voltage", "0.8barg", "V", "in V"),
+        ("overpotential", "300mv/dec", "V", "in V"),
+        ("R_ohm", "60mohm/cm2", "ohm cm2", "in ohm cm2"),
+        ("air_flow", "83ml", "mol/s", "in mol/s"),
     ],
 )
 def test_units_that_would_mislead_are_refused(name, text, unit, words):
     with pytest.raises(cf.InputError, match=words):
         to_number(name, text, unit)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "texts", "expected"),
+    [
+        ("voltage", "V", "863mv|863MV|0,863V|0,863|0.863 Volts|0.863Vdc|8,63e-1v", 0.863),
+        ("voltage", "V", "4,003|4,003V", 4.003),
+        ("current", "A", "500ma|500MA|0,5a|0.5 Amps|500000UA", 0.5),
+        ("current_density", "A/cm2", "1200ma/cm2|1200MA/CM2|1200mAcm-2|1,200A/cm2", 1.2),
+        ("pressure", "Pa", "150KPA|1,5Bar|0.15mpa|1500MBAR|1,500mbar|1,500bar|1.5bar(a)", 1.5e5),
+        ("pressure", "Pa", "50kPag|0.5barg|0,5 bar(g)|500MBARG|50 kPa gauge|7.25189psig", 151325),
+        ("pressure", "Pa", "0barg|1ATM|760Torr|101,325Pa", 101325),
+        ("temperature", "K", "55C|55oC|55 Celsius|55,0°C|328.15k|131f", 328.15),
+        # A mole of ideal gas fills 22.414 l at 0 degC and 1 atm.
+        ("air_flow", "mol/s", "83ml/min|83 mL min-1|0,083L/MIN|83ccm|83mln/min|4.98l/h", 6.1718e-5),
+        ("C_area", "F/cm2", "2,5mF/cm2|2.5mf/cm2|2500µFcm-2|2.5MF/CM2", 0.0025),
+        ("R_ohm", "ohm cm2", "60MOHM*CM2|60mΩcm²|60mohm.cm2|60 mOhm-cm2", 0.06),
+        ("l_t", "cm", "10UM|10µm|10μM|0,01MM", 0.001),
+        ("sigma_p", "S/cm", "20ms/cm|20MS/CM", 0.02),
+        ("R_film", "s/cm", "20S/M", 0.2),
+        ("b", "V", "70mv/dec|70MV/DEC", 0.07 / DECADE),
+        ("humidity", "", "50RH|50,0%|50pct", 0.5),
+    ],
+)  # fmt: skip
+def test_ordinary_spellings_that_can_mean_one_thing(name, unit, texts, expected):
+    for text in texts.split("|"):
+        read = to_number(name, text, unit), to_uncertain(name, text, unit).value
+        assert read == pytest.approx((expected, expected), rel=1e-5), text
+
+
+def test_a_choice_in_reading_is_said():
+    stated = {"pressure": "50kPag", "air_flow": "83ml/min+-2%", "current": "500MA", "area": "6,25"}
+    plain = {"voltage": "863mv", "temperature": "55C", "cells": 2, "polarization": "1,5.csv"}
+    area, current, pressure, flow = (each.message for each in read_as(stated | plain))
+    assert "6.25 cm2" in area
+    assert "0.5 A" in current
+    assert "1.513 bar absolute" in pressure
+    assert "0.083 slpm" in flow
+    assert read_as({"pressure": "1.5bara", "air_flow": "83Nml/min+-2sccm"}) == []
+    assert read_as({"air_flow": "83sccm"}) == []
 
 
 def test_every_command_reads_alike():

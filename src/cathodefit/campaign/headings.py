@@ -39,7 +39,7 @@ _NO_LABELS = {*Settings.__annotations__, FILE_TIME} - {"instrument", "stoichiome
 _RIVALS = {name: group[0] for group in ALTERNATIVES for name in group if name in _SETTINGS}
 """For settings that state the same thing, so that only one can be used: the first of them."""
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
-_GAUGE = GAUGE[BATCH]
+_GAUGE = GAUGE
 _HINTS = {name: heading.hint for name, heading in HEADINGS.items() if heading.hint}
 _HINTS |= {"set.lam": r"stoi|\blambda|λ", "set.l_t": r"thickness"}
 """More words that make a label look like a setting."""
@@ -96,7 +96,12 @@ def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
         return Field(name, unit or after, heading)
     if name == "pressure" and heading in renamed and (gauge := _GAUGE.match(unit)):
         return Field(name, _unit(name, gauge[1]), heading, gauge=True)
-    if name in _SETTINGS and unit and _converts(name, unit, UNITS.get(name, "")):
+    if (
+        name in _SETTINGS
+        and unit
+        and not _GAUGE.match(unit)
+        and _converts(name, unit, UNITS.get(name, ""))
+    ):
         return Field(name, unit, heading)
     words, following = words_of(text), [] if unit or _GAUGE.search(beside) else words_of(beside)
     for count in range(len(following), -1, -1):

@@ -11,12 +11,25 @@ refused with both readings. The assumption `read-as` repeats the choice.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from cathodefit.errors import InputError
+from cathodefit.conditions import CONDITIONS
+from cathodefit.errors import InputError, Notice
 from cathodefit.models.parameter import Parameter
 from cathodefit.models.registry import all_parameters
-from cathodefit.units import DECADE, PLUS_MINUS, Quantity, as_text, convert, split_unit, to_number
+from cathodefit.unit_names import GAUGE, VOLUME_FLOW
+from cathodefit.units import (
+    DECADE,
+    PLUS_MINUS,
+    Quantity,
+    as_text,
+    convert,
+    is_interpreted,
+    split_unit,
+    to_number,
+)
 
 _UNUSUAL, _INCREDIBLE = frozenset({"unusual"}), frozenset({"incredible"})
 _IMPOSSIBLE = _UNUSUAL | _INCREDIBLE | {"impossible"}
@@ -33,7 +46,7 @@ _NEVER_FITTED = (
 class Uncertain:
     """A value and its standard deviation; None where none was stated.
 
-    `note` says how the text was read, if it had more than one reading.
+    `note` says how the text was read, if that took a choice.
     """
 
     value: float
@@ -54,9 +67,39 @@ def to_uncertain(name: str, given: Quantity, unit: str, *, example: str | None =
     without a unit is refused.
     """
     text = as_text(given)
+    read = _value_and_sd(name, text, unit, example)
+    parts = PLUS_MINUS.split(text, maxsplit=1)
+    if read.note or not any(is_interpreted(each, unit) for each in parts):
+        return read
+    if GAUGE.search(text):
+        meant = (
+            f"a gauge pressure: with one standard atmosphere, {read.value / 1e5:.4g} bar absolute"
+        )
+    elif VOLUME_FLOW.search(text):
+        slpm = read.value / convert(name, 1.0, "slpm", unit)
+        meant = f"{slpm:.4g} slpm: dry gas at 0 degC and 1 atm, as a mass flow controller counts it"
+    else:
+        meant = " +- ".join(
+            f"{x:g} {unit}".rstrip() for x in (read.value, read.sd) if x is not None
+        )
+    return replace(read, note=f"{name} = {text} is read as {meant}.")
+
+
+def read_as(settings: Mapping[str, Any]) -> list[Notice]:
+    """A note for each condition among the `settings` whose text was read with a choice."""
+    notes = []
+    for key in filter(settings.__contains__, CONDITIONS):
+        with suppress(InputError):  # A file's name, or a value that is refused where it is used.
+            notes.append(to_uncertain(key, settings[key], CONDITIONS[key].unit).note)
+    return [Notice("read-as", each) for each in notes if each]
+
+
+def _value_and_sd(name: str, text: str, unit: str, example: str | None) -> Uncertain:
+    """`to_uncertain`, with a note only on the unit that a bare number was given."""
     value_text, *rest = PLUS_MINUS.split(text, maxsplit=1)
-    value, value_unit = split_unit(name, value_text)
     sd, sd_unit = split_unit(name, rest[0]) if rest else (None, "")
+    # Beside an uncertainty with a unit, a bare value need not be in `unit`.
+    value, value_unit = split_unit(name, value_text, unit if sd_unit in ("", "%") else "")
     relative = sd_unit == "%" and value_unit != "%"
     if example and not value_unit and (relative or not sd_unit):
         raise InputError(f"{name} = {text} needs its unit.", f"Write it like {example}.")
@@ -104,7 +147,7 @@ def to_numbers(
     against that: `0.1,1kHz` starts at 0.1 Hz, since people write 100 for 0.1 kHz.
     """
     values = [to_number(name, each, unit) for each in given]
-    units = [split_unit(name, each)[1] if isinstance(each, str) else None for each in given]
+    units = [split_unit(name, each, unit)[1] if isinstance(each, str) else None for each in given]
     if "" not in units or not any(units) or name not in quantities():
         return values
     found, faults = {}, {}
