@@ -4,7 +4,7 @@ import tempfile
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from cathodefit._version import __version__
@@ -85,9 +85,10 @@ def _fit(task: Task) -> Result:
         result = fit([entry], **options)
     else:
         original = entry["polarization"]
-        # A worker may be on another machine, so the curve travels as bytes.
+        # A worker may be on another machine, so the curve travels as bytes. Its name may come
+        # from another system, and this kind of path takes both slashes.
         with tempfile.TemporaryDirectory() as scratch:
-            copy = entry["polarization"] = Path(scratch, Path(original).name)
+            copy = entry["polarization"] = Path(scratch, PureWindowsPath(original).name)
             copy.write_bytes(task.polarization)
             try:
                 result = fit([entry], **options)
