@@ -57,6 +57,14 @@ def test_a_moved_campaign_refits_only_what_changed(tmp_path, old, write, run, qu
     assert run(new / "data", new / "out", fmax=500) == (3, 0, 3)
 
 
+def test_a_copy_is_known_whatever_its_folders_are_named(tmp_path, old, write, run):
+    for number, fit in enumerate(sorted(old.glob("out/fits/*"))):
+        fit.rename(fit.with_name(f"cell-{number:012}-1"))
+    new = shutil.copytree(old, tmp_path / "new")
+    write("new/data/a/cell.csv", D_b=0.03)
+    assert run(new / "data", new / "out") == (1, 2, 3)
+
+
 def test_the_inputs_or_the_output_may_move_alone(tmp_path, old, run):
     before = homes(old / "out")
     out = (old / "out").rename(tmp_path / "results")

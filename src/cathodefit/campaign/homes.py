@@ -100,8 +100,12 @@ def _claims(
                 yield (2, named), origin, each.home
             elif not (was and campaign and was.is_relative_to(campaign)):
                 shared, same = _shared_ending(each.file, real), each.checksum == content()
-                # Either the campaign was moved or copied as a whole, or only the file was moved.
-                if named or (shared >= depth and (same or not was)) or (same and not was):
+                if was and campaign and shared >= depth:  # The original of a copy is still there.
+                    original = Path(each.file).parents[depth - 1] / out.relative_to(campaign) / FITS
+                    moved = same or any(original.glob(f"{each.home}-*"))
+                else:
+                    moved = not was and (same or shared >= depth)
+                if named or moved:
                     yield (1, shared, same, named, -len(each.file)), origin, each.home
 
 
