@@ -19,7 +19,7 @@ from typing import NamedTuple
 from cathodefit.answers.storage import INCOMPLETE, RESULT
 from cathodefit.display import grouped
 from cathodefit.report.folder import FITS, is_of_batch
-from cathodefit.study.provenance import checksum
+from cathodefit.study.saved_inputs import checksum
 
 
 class Origin(NamedTuple):

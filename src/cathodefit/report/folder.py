@@ -25,7 +25,7 @@ from cathodefit.files import (
     write_file,
     writing,
 )
-from cathodefit.study.provenance import checksum
+from cathodefit.study.saved_inputs import checksum
 
 SUMMARY, TRENDS, FITS = "summary.csv", "trends.html", "fits"
 """What a batch keeps in its folder."""
