@@ -91,7 +91,7 @@ def save_with(
             _save(saved, spare, formats, images)
         except InputError:
             raise error from None
-        cause = phrase("{} The new result was written to {} instead.", error.cause, spare)
+        cause = phrase("The new result is in {}, and not in {}. {}", spare, folder, error.cause)
         raise InputError(cause, error.remedy) from error
 
 
