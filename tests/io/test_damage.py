@@ -10,7 +10,7 @@ import pytest
 from cathodefit import io
 from cathodefit.cli.spectra import as_record
 from cathodefit.errors import InputError
-from cathodefit.io.polarization import read_polarization
+from cathodefit.io.reading import read_curves
 
 from . import writers as w
 from .checks import notices
@@ -52,8 +52,8 @@ def test_mutated_polarization_curves(saved):
     content, chance = w.table("I (A),U (V)", w.INDEX, 1 - w.INDEX / 50), random.Random(2)
     for _ in range(5 * ROUNDS):
         with suppress(InputError):
-            curve = read_polarization(saved(mutated(content, chance)))
-            assert np.isfinite([curve.voltage, curve.current]).all()
+            for curve in read_curves(saved(mutated(content, chance))):
+                assert np.isfinite([curve.voltage, curve.current]).all()
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -8,7 +8,7 @@ from support import SHARED, needs_shared
 
 from cathodefit import io
 from cathodefit.errors import InputError
-from cathodefit.io.polarization import read_polarization
+from cathodefit.io.reading import read_curves
 
 from .checks import notices
 
@@ -65,9 +65,9 @@ def test_odd_files():
 
 
 def test_polarization_curves():
-    stack = read_polarization(SPECTRA / "phm2014/FC1_Pola_T000.xlsx")
+    (stack,) = read_curves(SPECTRA / "phm2014/FC1_Pola_T000.xlsx")
     near = np.abs(stack.current - 20) < 0.3
     assert stack.voltage[near].mean() == pytest.approx(4.003, abs=0.01)
-    single = read_polarization(SPECTRA / "pt-loading/ENAS_LOAD_CCM-06_1.csv")
+    (single,) = read_curves(SPECTRA / "pt-loading/ENAS_LOAD_CCM-06_1.csv")
     assert single.current is None
     assert single.current_density.min() == pytest.approx(-1.5, abs=0.01)

@@ -9,6 +9,7 @@ from support import ROOT, codes, quick_fit
 
 from cathodefit import io
 from cathodefit.errors import InputError
+from cathodefit.io.reading import read_measurements
 
 from . import writers as w
 from .checks import assert_is_cell, notices
@@ -16,7 +17,8 @@ from .writers import DEGREES, FREQUENCY, IM, MODULUS, RE
 
 FOLDER = Path(__file__).parent / "misread"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
-READABLE = {each["file"]: each["right"] for each in EXPECTED if "points" in each["right"]}
+READABLE = {each["file"]: each["right"] for each in EXPECTED if "first_point" in each["right"]}
+CURVES = {each["file"]: each["right"] for each in EXPECTED if "reader" in each["right"]}
 HEAD, *ROWS = w.plain().decode().splitlines()
 
 
@@ -39,6 +41,48 @@ def test_each_kind_is_read(name):
     assert codes(first.notices) & {"lead-in-rows", "ignored-table"} == {right.get("notice")} - {
         None
     }
+
+
+@pytest.mark.parametrize("name", CURVES)
+def test_each_kind_of_curve_is_read(name):
+    right = CURVES[name]
+    columns = {"current": "I.S", "voltage": "U.S [V]"} if "needs" in right else None
+    spectra, curves = read_measurements(FOLDER / name, columns=columns)
+    assert (len(spectra), len(curves)) == (0, right.get("n_curves", 1))
+    assert sum(map(len, curves)) == right["points"]
+    for key, value in right.get("first_row", {}).items():
+        role = key.removesuffix("_cm2")[:-2]
+        assert getattr(curves[0], role)[0] == pytest.approx(value)
+
+
+def test_each_sample_keeps_its_rows_and_loses_its_run_up():
+    spectra = io.read_all(FOLDER / "samples_with_run_ups.csv")
+    assert [(len(x), x.frequency[0], x.frequency[-1]) for x in spectra] == [(26, 1e4, 0.1)] * 5
+
+
+def test_a_row_of_units_under_headings_with_units_keeps_the_logged_gas(saved):
+    headings = f"{HEAD},RH_Cathode (%),Air stoichiometry,Temp\nHz,ohm,ohm,%,1,degC"
+    logged = io.read(saved(w.table(headings, FREQUENCY, RE, -IM, 60, 2, 80))).conditions
+    found = {name: each.value for name, each in logged.items()}
+    assert found == pytest.approx({"humidity": 0.6, "stoichiometry": 2, "temperature": 353.15})
+
+
+@pytest.mark.parametrize(("flow", "mark"), [("1,058", "."), ("1.058", ",")])
+def test_a_logged_number_has_the_decimal_mark_of_its_table(saved, flow, mark):
+    rows = [f"{row.replace('.', mark)};{flow}" for row in w.rows(FREQUENCY, RE, IM, between=";")]
+    spectrum = io.read(saved(w.text("f (Hz);Zre (ohm);Zim (ohm);Air flow (sccm)", rows)))
+    assert spectrum.conditions["air_flow"].value == pytest.approx(1058 / 22414 / 60, rel=1e-4)
+
+
+@pytest.mark.parametrize(("unit", "reading"), [("barg", 0.5), ("kPag", 50), ("psig", 7.2519)])
+def test_a_logged_gauge_pressure_gains_an_atmosphere(saved, unit, reading):
+    content = w.table(f"{HEAD},Back pressure ({unit})", FREQUENCY, RE, -IM, reading)
+    assert io.read(saved(content)).conditions["pressure"].value == pytest.approx(151325, rel=1e-5)
+
+
+def test_units_above_the_headings_of_a_spectrum_count(saved):
+    content = w.table("kHz,mohm,mohm\nFreq,Zre,Zim", FREQUENCY / 1e3, 1e3 * RE, 1e3 * IM)
+    assert_is_cell(io.read(saved(content)))
 
 
 def test_jumbled_frequencies_are_reported():

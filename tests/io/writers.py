@@ -91,17 +91,17 @@ MPR_COLUMNS = {
 }
 
 
-def mpr(ids=(32, 37, 38, 36, 35, 4, 77, 76, 131), *, old=False):
+def mpr(ids=(32, 37, 38, 36, 35, 4, 77, 76, 131), *, old=False, columns=MPR_COLUMNS, size=N):
     def module(name, body):
         sizes = (len(body), 3) if old else (0xFFFFFFFF, len(body), 0, 11)
         numbers = struct.pack(f"<{len(sizes)}I", *sizes)
         return b"MODULE" + name.ljust(10) + name.ljust(25) + numbers + b"01/02/24" + body
 
-    stored = {str(key): MPR_COLUMNS[key] for key in ids if MPR_COLUMNS[key]}
-    packed = np.zeros(N, [(key, kind) for key, (kind, _) in stored.items()])
+    stored = {str(key): columns[key] for key in ids if columns[key]}
+    packed = np.zeros(size, [(key, kind) for key, (kind, _) in stored.items()])
     for key, (_, values) in stored.items():
         packed[key] = values
-    counts = struct.pack(f"<I{'B' if old else 'H'}{len(ids)}H", N, len(ids), *ids)
+    counts = struct.pack(f"<I{'B' if old else 'H'}{len(ids)}H", size, len(ids), *ids)
     data = counts.ljust(406 if old else 1007, b"\0") + packed.tobytes()
     start = b"BIO-LOGIC MODULAR FILE\x1a".ljust(52)
     return start + module(b"VMP Set", bytes(40)) + module(b"VMP data", data)

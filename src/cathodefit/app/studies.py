@@ -88,6 +88,9 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         settings: dict[str, Any] = {key: x for key, x in merged.items() if x not in ({}, [])}
         reading = {key: settings.pop(key) for key in READING if key in settings}
         number, curve = reading.pop("sweep", None), settings.pop("polarization", None)
+        of_curve = (
+            {"columns": settings.pop("curve_columns")} if "curve_columns" in settings else None
+        )
         sweep = _sweep(workspace, workspace.add(*found[str(entry["file"])], reading), number)
         # The study may list it twice. And other conditions that were typed for it must stay.
         if sweep in sweeps or _would_lose(sweep, replace(sweep, settings=settings)):
@@ -96,7 +99,7 @@ def open_study(workspace: Workspace, written: Mapping[str, Any], find: Finder) -
         sweep.cell, sweep.settings, sweep.by_hand = cell, settings, options.get("keep_all", False)
         sweep.borrowed = frozenset()
         sweep.model = entry.get("model", "" if usual.loaded else UNLOADED_MODEL)
-        sweep.curve = workspace.add(*found[str(curve)]) if curve else None
+        sweep.curve = workspace.add(*found[str(curve)], of_curve) if curve else None
         sweep.study_options = {k: x for k, x in options.items() if k in _PASSED_ON and x != {}}
         sweeps.append(sweep)
     # The order matters: a comparison refers everything to its first cell.

@@ -25,6 +25,7 @@ LABELS = {key: field.label for key, field in FIELDS.items()} | {
 ROLES = {
     "frequency": "Frequency", "z_real": "Real part", "z_imag": "Imaginary part",
     "modulus": "Modulus", "phase": "Phase", "current": "DC current", "voltage": "DC voltage",
+    "current_density": "DC current density",
 }  # fmt: skip
 """The label of each column that can be named."""
 CHOICES = {
@@ -54,9 +55,12 @@ def as_control(option: Option) -> str:
         return f"{limit} at {value} Hz" if value else limit
     if key == "mask":
         return f"a click on each point ({value} Hz)" if value else "the mask of clicked points"
+    if key == "curve_sweep":
+        return f"the menu “{LABELS['polarization']}”"
     if key == "sample":
         return f"“{SAMPLING}” unticked"
     # Some entries of a table, such as the thickness under `set`, have a control of their own.
+    key = "columns" if key == "curve_columns" else key  # A curve's file has the same form.
     entries = {"columns": ROLES, "set": LABELS, "set_a": LABELS, "set_b": LABELS}.get(key, {})
     if name in entries:
         return f"“{entries[name]}” = {value}"

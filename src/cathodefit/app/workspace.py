@@ -13,7 +13,8 @@ from cathodefit import io
 from cathodefit.answers.kinds import Result
 from cathodefit.display import printable
 from cathodefit.errors import InputError, with_subject
-from cathodefit.io.polarization import read_polarization
+from cathodefit.io.reading import describe, read_curves
+from cathodefit.io.tables.roles import CURVE_ROLES
 from cathodefit.models.model import Model
 from cathodefit.models.registry import DEFAULT_MODEL, UNLOADED_MODEL, find_model
 from cathodefit.report.kinds import Saved
@@ -38,7 +39,7 @@ class DataFile:
     """An uploaded file: the `name` that the user knows, and the `path` of our copy.
 
     `reading` holds the options of `read_all`. If they give no spectrum, the file either `is_curve`,
-    a polarization curve, or has an `error`.
+    with a description of each of its polarization `curves`, or has an `error`.
     """
 
     name: str
@@ -46,7 +47,16 @@ class DataFile:
     checksum: str
     reading: dict[str, Any] = field(default_factory=dict)
     error: InputError | None = None
-    is_curve: bool = False
+    curves: tuple[str, ...] = ()
+
+    @property
+    def is_curve(self) -> bool:
+        return bool(self.curves)
+
+    @property
+    def curve_columns(self) -> dict[str, Any]:
+        """Those of the columns named by hand that a polarization curve has."""
+        return {x: name for x, name in self.reading.get("columns", {}).items() if x in CURVE_ROLES}
 
 
 @dataclass(eq=False)
@@ -182,14 +192,14 @@ class Workspace:
     def read(self, file: DataFile) -> None:
         """Read the file with its present options. Its sweeps keep their conditions."""
         spectra: tuple[Spectrum, ...] = ()
-        file.error, file.is_curve = None, False
+        file.error, file.curves = None, ()
         try:
             spectra = io.read_all(file.path, **file.reading)
         except InputError as error:
             file.error = with_subject(error, *(x for x in error.subject if x != str(file.path)))
             with suppress(InputError):
-                read_polarization(file.path)
-                file.error, file.is_curve = None, True
+                found = read_curves(file.path, columns=file.curve_columns, or_dc_values=False)
+                file.error, file.curves = None, tuple(map(describe, found))
         if not spectra and self.sweeps_of(file):
             return  # A slip in a column's name must not cost the conditions that were typed.
         earlier = {each.number: each for each in self.sweeps_of(file)}
@@ -224,7 +234,11 @@ class Workspace:
 
     def settings_of(self, sweep: Sweep) -> dict[str, Any]:
         """The settings to fit it with. On nitrogen, a load that was typed earlier is left out."""
-        stated = sweep.settings | ({"polarization": str(sweep.curve.path)} if sweep.curve else {})
+        stated = dict(sweep.settings)
+        if curve := sweep.curve:
+            stated |= {"polarization": str(curve.path), "curve_columns": curve.curve_columns}
+        else:
+            stated.pop("curve_sweep", None)
         model = self.model_of(sweep)
         usual = find_model(self.model)
         reaching = inherited(stated, model, [model, usual]) if sweep.on_nitrogen else stated

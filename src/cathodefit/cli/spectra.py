@@ -1,7 +1,7 @@
 """The commands for spectra that are not fitted: read, simulate and check."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +13,18 @@ import cathodefit
 from cathodefit.cli.options import DataFile, Figures, option, parse_assignments, with_options
 from cathodefit.cli.terminal import say
 from cathodefit.display import grouped
-from cathodefit.errors import naming
+from cathodefit.errors import InputError, naming
+from cathodefit.phrases import phrase
 from cathodefit.report.tables.escaping import json_text
 from cathodefit.study.options import READING, Settings
 
 if TYPE_CHECKING:
+    from cathodefit.curve import PolarizationCurve
     from cathodefit.quality.check import Quality
     from cathodefit.spectrum import Spectrum
 
 Spectra = Sequence["Spectrum"]
+Curves = Sequence["PolarizationCurve"]
 
 
 @with_options(Settings, READING)
@@ -32,14 +35,25 @@ def read(
     *,
     options: dict[str, Any],
 ) -> None:
-    """List the sweeps in a file, and what was decided in reading them."""
-    from cathodefit import io
+    """List the sweeps and polarization curves in a file, and what was decided in reading them."""
+    from cathodefit.io.reading import choose, read_measurements
 
-    sweep = options.get("sweep")
-    spectra = io.read_all(file, **options) if sweep is None else (io.read(file, **options),)
-    notes = list(_notes(spectra, sweep or 1))
-    lines, origin = [*_listing(file, spectra, sweep), *notes], f"Converted from {file.name}"
-    _deliver(spectra, lines, out, [origin, *notes], as_json=as_json)
+    sweep = options.pop("sweep", None)
+    spectra, curves = read_measurements(file, **options)
+    with naming(file):
+        if sweep is not None and spectra:
+            spectra, curves = (choose(spectra, sweep),), ()
+        elif sweep is not None:
+            curves = (choose(curves, sweep),)
+        if out and not spectra:
+            cause = phrase("The file holds no spectrum, and {out} writes only spectra.")
+            raise InputError(cause, phrase("For the points of a curve, give {json}."))
+    notes = list(_notes(spectra, sweep or 1, "sweep"))
+    lines = [*_listing(file, spectra, sweep), *notes] if spectra else []
+    lines += _curve_listing(file, curves, sweep) if curves else []
+    origin = f"Converted from {file.name}"
+    listed = {"curves": [_curve_record(each) for each in curves]}
+    _deliver(spectra, lines, out, [origin, *notes], as_json=as_json, beside=listed)
 
 
 def as_record(spectrum: "Spectrum") -> dict[str, object]:
@@ -59,6 +73,30 @@ def as_record(spectrum: "Spectrum") -> dict[str, object]:
     }
 
 
+def _curve_record(curve: "PolarizationCurve") -> dict[str, object]:
+    """Return one entry of "curves" in the JSON output. It has only the loads that the file has."""
+    columns = {name: getattr(curve, name) for name in ("voltage", "current", "current_density")}
+    return {
+        **{name: each.tolist() for name, each in columns.items() if each is not None},
+        "points": len(curve),
+        "notices": [{"code": n.code, "message": n.message} for n in curve.notices],
+    }
+
+
+def _curve_listing(file: Path, curves: Curves, sweep: int | None) -> Iterator[str]:
+    """Describe each curve in a line."""
+    from cathodefit.io.reading import describe
+    from cathodefit.io.tables.table import count
+
+    noun = "polarization curve"
+    yield f"{file}: {count(len(curves), noun) if sweep is None else f'{noun} {sweep}'}"
+    for number, curve in enumerate(curves, start=sweep or 1):
+        yield f"{number:4}: {describe(curve)}"
+    yield from _notes(curves, sweep or 1, "curve")
+    if len(curves) > 1:
+        yield str(phrase("For a fit, choose one of these curves with {curve_sweep:N}."))
+
+
 def _listing(file: Path, spectra: Spectra, sweep: int | None) -> Iterator[str]:
     """Describe each sweep in a line, and under it the conditions that the file logs."""
     from cathodefit.io.logged import written
@@ -75,13 +113,13 @@ def _listing(file: Path, spectra: Spectra, sweep: int | None) -> Iterator[str]:
             yield f"      {', '.join(logged)}"
 
 
-def _notes(spectra: Spectra, first: int) -> Iterator[str]:
-    """Yield each notice once, naming its sweeps unless it holds for all."""
+def _notes(found: Spectra | Curves, first: int, noun: str) -> Iterator[str]:
+    """Yield each notice once, naming its sweeps or curves unless it holds for all."""
     from cathodefit.io.tables.table import list_rows
 
-    sweeps = grouped((notice, n) for n, x in enumerate(spectra, first) for notice in x.notices)
+    sweeps = grouped((notice, first + n) for n in range(len(found)) for notice in found[n].notices)
     for notice, numbers in sweeps.items():
-        where = "" if len(numbers) == len(spectra) else f", {list_rows('sweep', numbers)}"
+        where = "" if len(numbers) == len(found) else f", {list_rows(noun, numbers)}"
         yield f"Note ({notice.code}{where}): {notice.message}"
 
 
@@ -114,14 +152,25 @@ def simulate(
 
 
 def _deliver(
-    spectra: Spectra, lines: list[str], out: Path | None, notes: list[str], *, as_json: bool
+    spectra: Spectra,
+    lines: list[str],
+    out: Path | None,
+    notes: list[str],
+    *,
+    as_json: bool,
+    beside: Mapping[str, object] | None = None,
 ) -> None:
-    """Write the spectra with their `notes` to the file `out`, and print the `lines` or JSON."""
+    """Write the spectra with their `notes` to the file `out`, and print the `lines` or JSON.
+
+    `beside` holds what the JSON has beside the spectra.
+    """
     before = _opening(out)
     if out is not None:
         cathodefit.write_csv(spectra, out, comments=notes)
         lines = [*lines, f"Wrote {out}"]
-    say(*([json_text({"spectra": [as_record(each) for each in spectra]})] if as_json else lines))
+    if as_json:
+        lines = [json_text({"spectra": [as_record(each) for each in spectra], **(beside or {})})]
+    say(*lines)
     if before and before != _opening(out):
         # With JSON the message goes to the error stream, so that the output can be parsed.
         origin = before[-1].lstrip("# ")

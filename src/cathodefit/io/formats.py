@@ -1,12 +1,15 @@
-"""The register of file formats. A format is a module with `recognises` and `tables`."""
+"""The register of file formats. A format is a module with `recognises` and `tables`.
+
+One whose polarization curves are no plain text table also has `curve_tables`.
+"""
 
 from typing import Protocol
 
 from cathodefit.errors import InputError
 from cathodefit.io import tidy
-from cathodefit.io.source import Source
+from cathodefit.io.source import NoCurveError, Source
 from cathodefit.io.tables.table import ColumnNames, Table
-from cathodefit.io.tables.text_tables import spectrum_tables
+from cathodefit.io.tables.text_tables import curve_tables, spectrum_tables
 from cathodefit.io.vendors import (
     autolab,
     biologic,
@@ -58,3 +61,18 @@ def tables_of(source: Source, names: ColumnNames) -> list[Table]:
             "Export the spectrum as text from the instrument's program.",
         )
     return spectrum_tables(source.lines, names)
+
+
+def curve_tables_of(source: Source, names: ColumnNames) -> list[Table]:
+    """Return the tables that may hold polarization curves, as `tables_of` does for spectra."""
+    maker = next((each for each in FORMATS if each.recognises(source)), None)
+    if own := getattr(maker, "curve_tables", None):
+        tables: list[Table] = own(source, names)
+    else:
+        tables = [] if source.is_binary else curve_tables(source.lines, names)
+    if not tables:
+        raise NoCurveError(
+            "Found no table of a voltage and a current.",
+            "Export the curve as text from the instrument's program.",
+        )
+    return tables

@@ -16,14 +16,11 @@ import numpy as np
 from cathodefit._types import Array, Floats
 from cathodefit.conditions import CATHODE, LOGGED_COLUMNS
 from cathodefit.errors import InputError, Notice
-from cathodefit.io.source import normalise
-from cathodefit.io.tables.headings import condition_of
+from cathodefit.io.tables.headings import condition_of, letters_of
 from cathodefit.io.tables.table import Table
 from cathodefit.phrases import Text, phrase
 from cathodefit.spectrum import Logged
 from cathodefit.unit_names import LOG, PASCALS, Scale, units_of
-
-_LONGEST = 60
 
 
 class Log:
@@ -78,20 +75,14 @@ def _not_used(heading: str, reason: Text, remedy: Text = "") -> Notice:
     return Notice("column-ignored", phrase("Did not use {!r}: {}", heading, reason), remedy)
 
 
-def _letters(heading: str) -> str:
-    """Without case, punctuation or a damaged degree sign, so that `T_cell/°C` is `tcellc`."""
-    text = normalise(heading).lower()
-    return re.sub(r"[\W_](?<!%)|[º°â]", "", text) if len(text) <= _LONGEST else ""
-
-
 def _names_cathode(heading: str) -> bool:
-    return re.search(CATHODE, _letters(heading)) is not None
+    return re.search(CATHODE, letters_of(heading)) is not None
 
 
 @lru_cache(maxsize=4096)
 def _meaning(heading: str) -> tuple[str, str]:
     """The condition that a heading names, and its unit. Both are empty if it names none."""
-    name, unit = condition_of(_letters(heading), LOG) or ("", "")
+    name, unit = condition_of(letters_of(heading), LOG) or ("", "")
     if name and LOGGED_COLUMNS[name].names_cathode and not _names_cathode(heading):
         return "", ""
     return name, unit

@@ -8,10 +8,9 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.tables.columns import Column, Layout
-from cathodefit.io.tables.fields import is_number
 from cathodefit.io.tables.roles import BASE_UNITS, IMPEDANCE_ROLES, SIGMAS, Given, own_scale
-from cathodefit.io.tables.suffixes import apply_suffixes
-from cathodefit.io.tables.table import Table, TextGrid
+from cathodefit.io.tables.suffixes import apply_suffixes, units_beside
+from cathodefit.io.tables.table import Table
 from cathodefit.phrases import Option, Text, phrase
 from cathodefit.unit_names import Scale
 
@@ -49,7 +48,7 @@ class ScaledColumns:
         self.numbers = dict(zip(self.layout, read, strict=True))
         for role, column in self.layout.items():
             if not column.meaning.scale and not self.numbers[role].suffixes:
-                self.numbers[role].suffixes.update(_units_beside(table, column))
+                self.numbers[role].suffixes.update(units_beside(table, column))
         self.layout, written = self._with_suffixes(given)
         if "current_density" in self.layout:
             written["current"] = written["current_density"]
@@ -200,16 +199,6 @@ class ScaledColumns:
         if role != "time":
             self.note("unit-assumed", column, f"Took {column} to be in {name}.")
         return scale or Scale()
-
-
-def _units_beside(table: Table, column: Column) -> dict[str, list[int]]:
-    """List the rows of each unit, if the next column holds this one's units, as in ``1.5,kHz``."""
-    units: dict[str, list[int]] = {}
-    if isinstance(table.grid, TextGrid):
-        for row, unit in enumerate(table.grid.fields([column.index + 1])[0]):
-            if unit.strip() and not is_number(unit):
-                units.setdefault(unit.strip(), []).append(row)
-    return units if any(own_scale(column.meaning.role, unit) for unit in units) else {}
 
 
 def _spell(scale: Scale, role: str = "z_real") -> str:

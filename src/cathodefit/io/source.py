@@ -33,10 +33,16 @@ _SIGN = re.compile(
 _QUOTED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t ]*')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _HEAD_LINES = 400
+_LONGEST_LINE = 1_000_000
+"""In characters. No table has such a row, and splitting one takes 25 times its size in memory."""
 
 
 class NoSpectrumError(InputError):
     """The content holds no impedance table, as opposed to a faulty one."""
+
+
+class NoCurveError(InputError):
+    """The content holds no polarization curve, as opposed to a faulty one."""
 
 
 class FileName(str):
@@ -68,9 +74,10 @@ class Source:
 
     @cached_property
     def lines(self) -> list[str]:
-        """All lines. The last is empty if the file ends with a line end."""
+        """All lines, cut to a length. The last is empty if the file ends with a line end."""
         require_few_rows(self.text.count("\n"))
-        return [_unquote(line) if line[:1] == '"' else line for line in self.text.split("\n")]
+        lines = (line[:_LONGEST_LINE] for line in self.text.split("\n"))
+        return [_unquote(line) if line[:1] == '"' else line for line in lines]
 
     @cached_property
     def head(self) -> str:

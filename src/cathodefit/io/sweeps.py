@@ -42,7 +42,7 @@ def run_up(earlier: Floats, later: Floats) -> int:
         return 0
     levels = np.log(both)
     steps = np.abs(np.diff(levels))
-    is_short = 2 * np.ptp(levels[: start + 1]) < np.ptp(levels)
+    is_short = np.ptp(levels[: start + 1]) < 0.7 * np.ptp(levels)
     # A run-up turns round in its stride, where a new sweep would jump to its start.
     turns_round = steps[earlier.size - 1] < 3 * np.median(steps)
     return int(start) if is_short and turns_round else 0

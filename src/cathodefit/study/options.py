@@ -66,11 +66,14 @@ _Quantities = Annotated[Sequence[Quantity] | Quantity, Converted(_split_at_comma
 _fit = partial(Flag, "Fit")
 _READING_PANEL = "Reading the file"
 _file = partial(Flag, _READING_PANEL)
+_curve = partial(Flag, "Reading the polarization curve")
 
 _COLUMNS = (
     "Name a column by its heading or number; repeat for more. Roles: frequency, z_real, z_imag, "
-    "modulus, phase, sigma, sigma_real, sigma_imag, current, voltage, time."
+    "modulus, phase, sigma, sigma_real, sigma_imag, current, current_density, voltage, time. "
+    "A unit may follow, as in current=2@mA."
 )
+_CURVE_COLUMNS = "As --column, for the roles voltage, current and current_density."
 
 
 class Settings(Conditions, total=False):
@@ -112,6 +115,11 @@ class Settings(Conditions, total=False):
     ]
     unit: Annotated[str, _file("UNIT", 'Of the impedances, such as ohm, mohm or "ohm cm2".')]
     phase_unit: Annotated[Literal["deg", "rad"], _file(None, "The unit of the file's phases.")]
+    curve_sweep: Annotated[Count, _curve("N", "The curve of a file with several, counted from 1.")]
+    curve_columns: Annotated[
+        Mapping[str, str | int],
+        _curve("ROLE=HEADING", _CURVE_COLUMNS, "--curve-column", "voltage=2@mV"),
+    ]
 
 
 class Entry(Settings, total=False):

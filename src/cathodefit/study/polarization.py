@@ -4,13 +4,17 @@ Any hysteresis between the curve's branches adds to the uncertainty of that volt
 """
 
 import os
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cathodefit._types import Floats
-from cathodefit.errors import InputError, Notice, revised
-from cathodefit.phrases import phrase
+from cathodefit._types import Array, Floats
+from cathodefit.curve import PolarizationCurve
+from cathodefit.errors import InputError, Notice, naming, revised
+from cathodefit.io.reading import choose, describe, read_curves
+from cathodefit.phrases import Option, Phrase, joined, phrase
 from cathodefit.study.typed_values import Uncertain
 
 _WINDOW = 0.03
@@ -26,7 +30,12 @@ class CellCurve(NamedTuple):
 
 
 def read_curve(
-    path: str | os.PathLike[str], area: float | None, cells: int, notices: list[Notice]
+    path: str | os.PathLike[str],
+    area: float | None,
+    cells: int,
+    notices: list[Notice],
+    J: float | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> CellCurve:
     """Read a polarization curve, and refer it to one cell and to its area.
 
@@ -38,11 +47,55 @@ def read_curve(
         The area in cm2 if it is known, and the number of cells in the stack.
     notices
         What the reader says of the file is added to these.
+    J
+        The spectrum's current density in A/cm2. If the file has several curves and none is chosen,
+        the first that covers it is taken, with a warning.
+    settings
+        Of these, `curve_columns` and `curve_sweep` count.
     """
-    from cathodefit.io.polarization import read_polarization
+    settings = settings or {}
+    try:
+        runs = read_curves(path, columns=settings.get("curve_columns"))
+        with naming(path):
+            runs = (choose(runs, settings["curve_sweep"]),) if "curve_sweep" in settings else runs
+    except InputError as error:
+        cause, remedy = _for_the_curve(error.cause), _for_the_curve(error.remedy)
+        raise InputError(cause, remedy, subject=error.subject, values=error.values) from error
+    curves = [_of_one_cell(run, area, cells) for run in runs]
+    covering = [n for n, each in enumerate(curves) if J is None or _near(each, J).any()]
+    taken = covering[:1] or range(len(runs))  # together they may still enclose it
+    said = list(dict.fromkeys(notice for n in taken for notice in runs[n].notices))
+    if len(runs) > 1:
+        which = f"curve {taken[0] + 1} ({describe(runs[taken[0]])})" if covering else "all as one"
+        finding = f"The file holds {len(runs)} polarization curves, and the fit took {which}."
+        remedy = phrase("Choose with {curve_sweep:N}; `cathodefit read` lists them.")
+        said.append(Notice("several-curves", finding, remedy, values={"curves": len(runs)}))
+    if any(np.median(runs[n].voltage) < 0 for n in taken):
+        finding = "The curve's voltages are negative, so their sign was changed."
+        said.append(Notice("polarity-inverted", finding, "Check that the leads were swapped."))
+    source = runs[0].source
+    notices += (revised(each, file=source, remedy=_for_the_curve(each.remedy)) for each in said)
+    return CellCurve(
+        source,
+        np.concatenate([curves[n].current_density for n in taken]),
+        np.concatenate([curves[n].voltage for n in taken]),
+    )
 
-    curve = read_polarization(path)
-    notices += (revised(each, file=curve.source) for each in curve.notices)
+
+def _for_the_curve(text: Phrase) -> Phrase:
+    """In a fit, the reader's `columns` and `sweep` are the spectrum's. The curve has its own."""
+    return joined(
+        (
+            replace(each, key=f"curve_{each.key}")
+            if isinstance(each, Option) and each.key in ("columns", "sweep")
+            else each
+            for each in text.parts
+        ),
+        "",
+    )
+
+
+def _of_one_cell(curve: PolarizationCurve, area: float | None, cells: int) -> CellCurve:
     if curve.current is not None and area:
         density = curve.current / area
     elif curve.current_density is not None:
@@ -51,7 +104,25 @@ def read_curve(
         cause = f"{curve.source} gives currents in A, but no area is known."
         raise InputError(cause, phrase("Give {area}."))
     density = density if np.median(density) >= 0 else -density
-    return CellCurve(curve.source, density, curve.voltage / cells)
+    voltage = curve.voltage if np.median(curve.voltage) > 0 else -curve.voltage
+    # With swapped leads the voltage still shrinks under load. An electrode's potential need not.
+    if np.median(curve.voltage) <= 0 and np.cov(density, voltage, bias=True)[0, 1] >= 0:
+        raise InputError(
+            f"The voltages of {curve.source} are not positive, and do not shrink under load.",
+            phrase("Name the column of the cell's voltage with {curve_columns:voltage=HEADING}."),
+        )
+    return CellCurve(curve.source, density, voltage / cells)
+
+
+def _near(curve: CellCurve, J: float) -> Array:
+    """Mark the rows at `J` in A/cm2, and those at the nearest load on each side of it."""
+    density = curve.current_density
+    offset = np.log(np.where(density > 0, density, np.nan) / J)
+    near: Array = np.abs(offset) <= _WINDOW
+    if (offset <= 0).any() and (offset >= 0).any():
+        below, above = offset[offset <= 0].max(), offset[offset >= 0].min()
+        near |= (offset >= below - _WINDOW) & (offset <= above + _WINDOW)
+    return near
 
 
 def voltage_at(curve: CellCurve, J: float) -> Uncertain:
@@ -59,20 +130,15 @@ def voltage_at(curve: CellCurve, J: float) -> Uncertain:
 
     It is a straight line in ln J through the nearby points, whose scatter includes any hysteresis.
     """
-    density = curve.current_density
-    loaded = density > 0
-    offset, voltage = np.log(density[loaded] / J), curve.voltage[loaded]
-    near = np.abs(offset) <= _WINDOW
-    if (offset <= 0).any() and (offset >= 0).any():
-        below, above = offset[offset <= 0].max(), offset[offset >= 0].min()
-        near |= (offset >= below - _WINDOW) & (offset <= above + _WINDOW)
+    density, near = curve.current_density, _near(curve, J)
     if not near.any():
         raise InputError(
             f"{curve.source} covers {density.min():.3g} to {density.max():.3g} A/cm2, but the "
             f"spectrum was taken at {J:.3g}.",
             phrase("Give a curve that covers it, or give {voltage}."),
         )
+    offset, voltage = np.log(density[near] / J), curve.voltage[near]
     # Points held at one current carry no slope; fitting one would extrapolate their noise.
-    degree = int(np.ptp(offset[near]) > _WINDOW / 3)
-    line = np.polyfit(offset[near], voltage[near], degree)
-    return Uncertain(float(line[-1]), float(np.std(voltage[near] - np.polyval(line, offset[near]))))
+    degree = int(np.ptp(offset) > _WINDOW / 3)
+    line = np.polyfit(offset, voltage, degree)
+    return Uncertain(float(line[-1]), float(np.std(voltage - np.polyval(line, offset))))

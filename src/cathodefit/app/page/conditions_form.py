@@ -10,7 +10,7 @@ from cathodefit.app.form_fields import FIELDS
 from cathodefit.app.page.parts import Update, box, button, named, said, watch
 from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.wording import LABELS, NITROGEN, SAMPLING, in_page_words
-from cathodefit.app.workspace import USUAL_MODEL, Sweep, Workspace
+from cathodefit.app.workspace import USUAL_MODEL, DataFile, Sweep, Workspace
 from cathodefit.display import listing
 from cathodefit.models.registry import DEFAULT_MODEL, UNLOADED_MODEL
 
@@ -118,22 +118,30 @@ def model_choice(workspace: Workspace, *, shown: bool = True) -> list[Update]:
 def _curve_choice(workspace: Workspace, sweep: Sweep) -> Update:
     """A polarization curve gives the voltage, so choosing one of the two clears the other."""
     curves = [each for each in workspace.files if each.is_curve or each is sweep.curve]
-    choices = [None, *curves]
+    choices: list[tuple[DataFile | None, int | None]] = [(None, None)]
+    names = ["none" if curves else "none: drop its file"]
+    for file in curves:
+        numbers = range(1, len(file.curves) + 1) if len(file.curves) > 1 else ()
+        choices += [(file, None), *((file, number) for number in numbers)]
+        names += [file.name, *(f"{file.name}, curve {number}" for number in numbers)]
+
+    def chosen() -> int | None:
+        wanted = (sweep.curve, sweep.settings.get("curve_sweep")), (sweep.curve, None)
+        return next((choices.index(each) for each in wanted if each in choices), None)
 
     def choose() -> None:
-        sweep.curve = choices[curve.value]
-        if sweep.curve:
-            others = sweep.settings.keys() - {"voltage", "overpotential"}
-            sweep.settings = {key: x for key, x in sweep.settings.items() if key in others}
+        sweep.curve, number = choices[curve.value]
+        cleared = {"curve_sweep", *(("voltage", "overpotential") if sweep.curve else ())}
+        kept = {key: x for key, x in sweep.settings.items() if key not in cleared}
+        sweep.settings = kept | ({"curve_sweep": number} if number else {})
 
     ui.label(LABELS["polarization"])
-    names = ["none" if curves else "none: drop its file", *(each.name for each in curves)]
-    curve = ui.select(dict(enumerate(names)), value=choices.index(sweep.curve), on_change=choose)
+    curve = ui.select(dict(enumerate(names)), value=chosen(), on_change=choose)
     named(curve.props("dense outlined options-dense").classes("condition"), LABELS["polarization"])
 
     def show() -> None:
-        if sweep.curve in choices:  # Or else the whole form is about to be drawn anew.
-            curve.set_value(choices.index(sweep.curve))
+        if chosen() is not None:  # Or else the whole form is about to be drawn anew.
+            curve.set_value(chosen())
 
     return watch(lambda: sweep.curve, show)
 

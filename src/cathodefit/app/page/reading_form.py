@@ -10,6 +10,7 @@ from cathodefit.app.wording import CHOICES, LABELS, ROLES
 from cathodefit.app.workspace import DataFile, Workspace
 from cathodefit.display import printable
 from cathodefit.io.source import Source
+from cathodefit.io.tables.roles import CURVE_ROLES
 
 _UNITS = ("ohm", "mohm", "uohm", "kohm", "ohm cm2", "mohm cm2")
 _AS_FILE = {"": "as the file says"}
@@ -23,9 +24,11 @@ def draw_reading(workspace: Workspace, file: DataFile) -> None:
         ui.label(file.name).classes("headline")
         if file.is_curve:
             ui.label("This is a polarization curve. Choose it among the conditions of a spectrum.")
+            for number, described in enumerate(file.curves, start=1):
+                ui.label(f"Curve {number}: {described}").classes("hint")
         else:
             said([file.error], "fault")
-            _form(workspace, file)
+        _form(workspace, file)
         with file.path.open("rb") as stream:
             start = Source(stream.read(_PREVIEW_BYTES))
         if start.data and not start.is_binary:
@@ -44,10 +47,11 @@ def _form(workspace: Workspace, file: DataFile) -> None:
         columns = {
             role: ui.input(label, value=str(named_before.get(role, ""))).props("dense outlined")
             for role, label in ROLES.items()
+            if role in CURVE_ROLES or not file.is_curve
         }
     choices = {}
     with box("line"):
-        for key, options in _MENUS.items():
+        for key, options in () if file.is_curve else _MENUS.items():
             value = file.reading.get(key, "")
             own = _AS_FILE | options | ({} if value in ("", *options) else {value: value})
             choices[key] = ui.select(own, label=LABELS[key], value=value).props("dense outlined")

@@ -9,7 +9,7 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, unknown_name
 from cathodefit.io.source import NoSpectrumError, normalise
 from cathodefit.io.tables.headings import Meaning, is_spreadsheet_error, meaning_as, meaning_of
-from cathodefit.io.tables.roles import CARTESIAN, IMPEDANCE_ROLES, POLAR, ROLES
+from cathodefit.io.tables.roles import CARTESIAN, IMPEDANCE_ROLES, LOADS, POLAR, ROLES
 from cathodefit.io.tables.table import ColumnNames, count
 from cathodefit.phrases import Option, joined, phrase
 from cathodefit.unit_names import Scale
@@ -39,7 +39,7 @@ class Column:
 
 
 Layout = dict[str, Column]
-"""The columns of one spectrum, by role."""
+"""The columns of one spectrum or curve, by role."""
 
 
 def check_names(names: ColumnNames) -> None:
@@ -55,16 +55,27 @@ def check_names(names: ColumnNames) -> None:
 
 def names_spectrum(headings: Sequence[str], names: ColumnNames) -> bool:
     """Tell whether these can be the headings of an impedance table."""
+    roles = _roles_among(headings, names)
+    return "frequency" in roles and (roles.issuperset(CARTESIAN) or roles.issuperset(POLAR))
+
+
+def names_curve(headings: Sequence[str], names: ColumnNames) -> bool:
+    """Tell whether these can be the headings of a polarization curve."""
+    roles = _roles_among(headings, names)
+    return "voltage" in roles and not roles.isdisjoint(LOADS)
+
+
+def _roles_among(headings: Sequence[str], names: ColumnNames) -> set[str]:
+    """The roles that these headings fill. None, unless two of them are known or were named."""
     roles = set(candidates(headings))
     evidence = len(roles)
     for role, name in names.items():
         if _matches(headings, name):
             evidence += 1
         elif not str(name).isdecimal():
-            return False
+            return set()
         roles.add(role)
-    has_impedance = roles.issuperset(CARTESIAN) or roles.issuperset(POLAR)
-    return evidence >= 2 and "frequency" in roles and has_impedance
+    return roles if evidence >= 2 else set()
 
 
 def candidates(headings: Sequence[str]) -> dict[str, list[Column]]:
@@ -81,14 +92,20 @@ def candidates(headings: Sequence[str]) -> dict[str, list[Column]]:
     return {role: sorted(columns, key=_preference) for role, columns in found.items()}
 
 
-def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
-    """Assign the columns. There are several layouts if spectra stand side by side."""
+def named_columns(headings: Sequence[str], names: ColumnNames) -> Layout:
+    """Find the columns that the user named."""
     by_hand = {role: _named(headings, role, name) for role, name in names.items()}
-    taken = {column.index for column in by_hand.values()}
-    if len(taken) < len(by_hand):
+    if len({column.index for column in by_hand.values()}) < len(by_hand):
         raise InputError(
             "One column is named for two roles.", phrase("Give each {columns} its own column.")
         )
+    return by_hand
+
+
+def layouts(headings: Sequence[str], names: ColumnNames) -> list[Layout]:
+    """Assign the columns. There are several layouts if spectra stand side by side."""
+    by_hand = named_columns(headings, names)
+    taken = {column.index for column in by_hand.values()}
     # For each role, the best column and its equals, which belong to spectra beside the first.
     found = {
         role: [column for column in free if column.meaning == free[0].meaning]
@@ -183,9 +200,10 @@ def _matches(headings: Sequence[str], name: str | int) -> list[int]:
         return exact
     wanted = normalise(name).lower()
     plain = [normalise(heading).lstrip("#% ").lower() for heading in headings]
-    return [index for index, heading in enumerate(plain) if heading == wanted] or [
-        index for index, heading in enumerate(plain) if heading.startswith(f"{wanted} (")
-    ]
+    for forms in ((), (f"{wanted} (",), (f"{wanted} [", f"{wanted}[", f"{wanted}/")):
+        if found := [n for n, x in enumerate(plain) if x == wanted or x.startswith(forms)]:
+            return found
+    return []
 
 
 def _named(headings: Sequence[str], role: str, name: str | int) -> Column:

@@ -8,7 +8,7 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoSpectrumError
 from cathodefit.io.tables.fields import looks_like_data
-from cathodefit.io.tables.roles import own_scale
+from cathodefit.io.tables.roles import LOADS, own_scale
 from cathodefit.io.tables.suffixes import roughly
 from cathodefit.io.tables.table import ColumnNames, Table, count
 from cathodefit.io.tables.text_tables import main_table
@@ -17,7 +17,8 @@ from cathodefit.phrases import phrase
 
 def assume_columns(table: Table, names: ColumnNames) -> tuple[Table, ColumnNames]:
     """Name three columns frequency, real part and imaginary part, and say so."""
-    if doubt := _doubt(table):
+    is_curve = "voltage" in names and not names.keys().isdisjoint(LOADS)
+    if doubt := "the columns named are those of a curve" if is_curve else _doubt(table):
         raise NoSpectrumError(
             f"The table has no headings, and {doubt}.",
             phrase(

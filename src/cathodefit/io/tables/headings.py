@@ -21,7 +21,15 @@ from typing import NamedTuple
 from cathodefit.conditions import CONDITIONS, HEADINGS, LOGGED_COLUMNS
 from cathodefit.io.source import normalise
 from cathodefit.io.tables.fields import is_number
-from cathodefit.io.tables.roles import ANGULAR, GRAMMAR, NEED_A_UNIT, RANKS, VAGUE, scale_of
+from cathodefit.io.tables.roles import (
+    ANGULAR,
+    GRAMMAR,
+    LAST_RESORT,
+    NEED_A_UNIT,
+    RANKS,
+    VAGUE,
+    scale_of,
+)
 from cathodefit.unit_names import (
     BATCH,
     LOG,
@@ -39,6 +47,7 @@ _LOGARITHM = re.compile(r"(?:log(?:10)?|lg)[\s_(]*", re.IGNORECASE)
 _BOUNDARY = re.compile(r"(?=[\s_,/(\[{°])|(?<=[a-z])(?=Hz$|Ohms?$)")
 """Where a unit may start in the heading of a spectrum or a curve."""
 _LONGEST = 100
+_LONGEST_LOGGED = 60
 _UNLISTED = 1000
 """The rank of a name that fits the grammar but is not listed."""
 
@@ -121,6 +130,12 @@ def condition_of(pieces: Sequence[str], place: Place) -> tuple[str, str] | None:
     return None
 
 
+def letters_of(heading: str) -> str:
+    """Without case, punctuation or a damaged degree sign, so that `T_cell/°C` is `tcellc`."""
+    text = normalise(heading).lower()
+    return re.sub(r"[\W_](?<!%)|[º°â]", "", text) if len(text) <= _LONGEST_LOGGED else ""
+
+
 def _is_named(name: str, nouns: str, qualifiers: str) -> bool:
     """Tell whether `name` is a noun with any qualifiers around it. Both are given as patterns."""
     around = f"(?:{qualifiers})*"
@@ -149,6 +164,7 @@ def meaning_of(heading: str) -> Meaning | None:
         for name, unit in _names_and_rests(text)
         for role, rank, minus in _roles_of(name)
         for scale, unknown in _unit_readings(role, name, unit)
+        if scale or rank < LAST_RESORT
     ]
     return min(readings, key=lambda reading: bool(reading.unknown_unit), default=None)
 

@@ -86,18 +86,23 @@ def take_apart(field: str) -> tuple[str, str]:
     return field, ""
 
 
-def parse_columns(columns: Sequence[Sequence[str]], lines: Sequence[int]) -> list[Numbers]:
+def parse_columns(
+    columns: Sequence[Sequence[str]], lines: Sequence[int], around: Iterable[str] = ()
+) -> list[Numbers]:
     """Read columns of fields as numbers. `lines` are the rows' line numbers, for messages.
 
     A column has the decimal mark that its own numbers show. If they show none, it has that of the
-    other columns.
+    other columns, or else that of the fields `around` them in the same table.
     """
     if plain := _parse_plain(columns):
         return plain
     parts = [[take_apart(field) for field in column] for column in columns]
     digits = [[text for text, _ in column] for column in parts]
     marks = [_marks_in(column) for column in digits]
-    shared = set().union(*marks) or _unproven_marks(parts, lines)
+    shared = set().union(*marks)
+    if not shared:
+        elsewhere = _marks_in(take_apart(field)[0] for field in around)
+        shared = elsewhere if len(elsewhere) == 1 else _unproven_marks(parts, lines)
     return [
         _numbers(column, _parse(texts, own or shared, lines))
         for column, texts, own in zip(parts, digits, marks, strict=True)

@@ -16,15 +16,19 @@ CARTESIAN = ("z_real", "z_imag")
 POLAR = ("modulus", "phase")
 SIGMAS = ("sigma", "sigma_real", "sigma_imag")
 DC_VALUES = ("current", "voltage", "time")
-ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *DC_VALUES)
+LOADS = ("current", "current_density")
+CURVE_ROLES = ("voltage", *LOADS)
+ROLES = ("frequency", *CARTESIAN, *POLAR, *SIGMAS, *DC_VALUES, "current_density")
 IMPEDANCE_ROLES = (*CARTESIAN, "modulus", *SIGMAS)
-BASE_UNITS = {"frequency": "Hz", "current": "A", "voltage": "V", "time": "s"}
+BASE_UNITS = {
+    "frequency": "Hz",
+    "current": "A",
+    "current_density": "A/cm2",
+    "voltage": "V",
+    "time": "s",
+}
 """The units of the roles whose unit the user can state after the column, as in ``1@kHz``."""
-_UNITS = (
-    BASE_UNITS
-    | dict.fromkeys(IMPEDANCE_ROLES, "ohm")
-    | {"phase": "rad", "current_density": "A/cm2"}
-)
+_UNITS = BASE_UNITS | dict.fromkeys(IMPEDANCE_ROLES, "ohm") | {"phase": "rad"}
 _BARE_PREFIXES = PREFIXES | {"K": 1e3, "M": 1e6, "meg": 1e6, "Meg": 1e6, "G": 1e9, "f": 1e-15}
 
 Given = Mapping[str, Scale]
@@ -75,8 +79,20 @@ VAGUE = frozenset({"r", "resistance", "rs", "x", "xs", "ph"})
 """Names that are also used for other things."""
 ANGULAR = frozenset({"angularfrequency", "omega", "ω"})
 """Names of a frequency that is in rad/s unless its heading has a unit."""
+_MEAN_CURRENT = "averagecurrent avgcurrent meancurrent currentavg iavg"
+_RARER_NAMES = {
+    "current": f"im we1current strom stromstarke courant load {_MEAN_CURRENT}",
+    "current_density": "stromdichte densitedecourant cellcurrentdensity measuredcurrentdensity "
+    f"averagecurrentdensity meancurrentdensity cd im load loadcurrent cellcurrent {_MEAN_CURRENT}",
+    "voltage": "eweece we1potential dcworkingelectrode workingelectrode spannung zellspannung "
+    "tension cellpotential",
+}
+LAST_RESORT = 2000
+"""The rank of the rarer names. They need a unit, and count if no column has a usual name."""
 RANKS = {
-    role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()
+    role: {name: rank for rank, name in enumerate(names.split())}
+    | dict.fromkeys(_RARER_NAMES.get(role, "").split(), LAST_RESORT)
+    for role, names in _NAMES.items()
 }
 # Any other name is one word for the quantity among words that add nothing, in any order.
 # A word that does add something, such as "fit", "error" or "AC" before "current", rules it out.
@@ -110,7 +126,8 @@ GRAMMAR = {
 @lru_cache(maxsize=4096)
 def scale_of(role: str, text: str) -> Scale | None:
     """Read `text` as a unit for `role`; None if it is not one."""
-    return sweep_unit(normalise(text), _UNITS[role]) if role in _UNITS else None
+    text = re.sub(r"(?<=V) vs\.? Ref\.?", "", normalise(text), flags=re.IGNORECASE)  # Gamry's volt
+    return sweep_unit(text, _UNITS[role]) if role in _UNITS else None
 
 
 def prefix_of(suffix: str) -> float:

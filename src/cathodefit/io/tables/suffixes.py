@@ -13,8 +13,10 @@ import numpy as np
 from cathodefit._types import Floats
 from cathodefit.errors import InputError
 from cathodefit.io.tables.columns import Column
+from cathodefit.io.tables.fields import is_number
 from cathodefit.io.tables.numbers import UNREADABLE, Numbers
 from cathodefit.io.tables.roles import own_scale, prefix_of
+from cathodefit.io.tables.table import Table, TextGrid
 from cathodefit.phrases import Text
 from cathodefit.unit_names import Scale
 
@@ -104,3 +106,13 @@ def _require_true_mega(column: Column, numbers: Numbers, values: Floats) -> None
                     "numbers beside it, so its M may stand for milli.",
                     "Export the file again without SI prefixes.",
                 )
+
+
+def units_beside(table: Table, column: Column) -> dict[str, list[int]]:
+    """List the rows of each unit, if the next column holds this one's units, as in ``1.5,kHz``."""
+    units: dict[str, list[int]] = {}
+    if isinstance(table.grid, TextGrid):
+        for row, unit in enumerate(table.grid.fields([column.index + 1])[0]):
+            if unit.strip() and not is_number(unit):
+                units.setdefault(unit.strip(), []).append(row)
+    return units if any(own_scale(column.meaning.role, unit) for unit in units) else {}

@@ -85,7 +85,9 @@ class TextGrid:
 
     def numbers(self, indices: Sequence[int]) -> list[Numbers]:
         """Return the columns at `indices` as numbers."""
-        return parse_columns(self.fields(indices), self.positions.tolist())
+        sample = self.rows[:: len(self.rows) // 20 + 1]
+        around = (field for row in sample for field in split(row, self.delimiter)[:_WIDE])
+        return parse_columns(self.fields(indices), self.positions.tolist(), around)
 
     def misshapen(self, among: Array) -> Array:
         """Mark the rows whose fields may be shifted or cut short, judged by those in `among`."""
@@ -100,7 +102,7 @@ class TextGrid:
 
 @dataclass(frozen=True)
 class Table:
-    """One table of a file, holding any number of sweeps.
+    """One table of a file, holding any number of sweeps or curves.
 
     Attributes
     ----------

@@ -1,6 +1,7 @@
 """The rows of a text table, told from the notes, footers and other tables around them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -31,7 +32,8 @@ _MISTYPED = re.compile(r"\W*+\w?[^\w\s,;|]*\d")
 
 def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delimiter: str) -> Table:
     """Make a table of the lines in `span`, which lie below `headings`."""
-    kept, ignored, stop = _sort_lines(lines, span, delimiter)
+    has_names = bool(headings and headings[0]) and meaning_of(headings[0]) is None
+    kept, ignored, stop = _sort_lines(lines, span, delimiter, has_names=has_names)
     rows = [lines[index] for index in kept]
     if delimiter == SPACES and any(len(split(row, SPACES)) > len(headings) for row in rows):
         joined = [join_units(row) for row in rows]
@@ -57,9 +59,12 @@ def text_table(lines: Sequence[str], span: range, headings: Sequence[str], delim
 
 
 def _sort_lines(
-    lines: Sequence[str], span: range, delimiter: str
+    lines: Sequence[str], span: range, delimiter: str, *, has_names: bool
 ) -> tuple[list[int], list[int], int]:
-    """Return the indices of the rows, of the other lines that are not blank, and of the end."""
+    """Return the indices of the rows, of the other lines that are not blank, and of the end.
+
+    With `has_names`, the first column is no quantity and may name each row's sample.
+    """
     rows: list[int] = []
     labelled: list[int] = []
     ignored: list[int] = []
@@ -83,7 +88,11 @@ def _sort_lines(
                 labelled.append(index)
     # Unless the first column holds names or dates, a label starts a footer: "Mean, 1.2, 3.4".
     if labelled and labelled[0] != rows[0]:
+        labels = {index: split(lines[index], delimiter)[0] for index in labelled}
+        uses = Counter(labels.values())
         while labelled and labelled[-1] == rows[-1] and not _MISTYPED.match(lines[rows[-1]]):
+            if has_names and uses[labels[rows[-1]]] > 2:  # a sample's name, on each of its rows
+                break
             ignored.append(rows.pop())
             labelled.pop()
     return rows, sorted(ignored), stop

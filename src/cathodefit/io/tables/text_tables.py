@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from cathodefit.io.source import NoSpectrumError
-from cathodefit.io.tables.columns import names_spectrum
+from cathodefit.io.tables.columns import names_curve, names_spectrum
 from cathodefit.io.tables.fields import (
     DELIMITERS,
     SPACES,
@@ -19,10 +19,11 @@ from cathodefit.io.tables.fields import (
     looks_like_data,
     split,
 )
-from cathodefit.io.tables.headings import is_name, meaning_of
+from cathodefit.io.tables.headings import condition_of, is_name, letters_of, meaning_of
 from cathodefit.io.tables.roles import scale_of
 from cathodefit.io.tables.table import ColumnNames, Sign, Table, TextGrid, left_out, list_rows
 from cathodefit.io.tables.text_rows import text_table
+from cathodefit.unit_names import LOG
 
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*+[-+(\u2010-\u2014\u2212]?[.,]?\d""")
 _WORD_WITH_UNIT = re.compile(
@@ -67,6 +68,19 @@ def spectrum_tables(
     return [replace(table, sign=sign) for table in tables]
 
 
+def curve_tables(
+    lines: Sequence[str], names: ColumnNames, span: range | None = None
+) -> list[Table]:
+    """Return the tables of a voltage and a load, or else the table with the most rows.
+
+    The arguments are those of `spectrum_tables`.
+    """
+    span = range(len(lines)) if span is None else span
+    tables = find_tables(lines, span, lambda headings: names_curve(headings, names))
+    tables = [x for x in tables if x.grid.positions.size] or tables or [main_table(lines, span)]
+    return [_check_above(tables[0], lines, span.start), *tables[1:]]
+
+
 def _check_above(table: Table, lines: Sequence[str], start: int) -> Table:
     """Warn of rows above a table that are shaped like its own. A lone one may be settings."""
     grid = table.grid
@@ -79,7 +93,7 @@ def _check_above(table: Table, lines: Sequence[str], start: int) -> Table:
         if len(split(lines[index], grid.delimiter)) == grid.widths[0] or index == top - 2
     ]
     if len(like) > 1 or (like and like[0] >= top - 2):
-        remedy = "Check that they are no part of the spectrum."
+        remedy = "Check that they are no part of the measurement."
         reason = "rows of numbers above the table."
         return table.noting(left_out(list_rows("line", like), reason, remedy))
     return table
@@ -156,7 +170,11 @@ def _is_delimited(lines: Sequence[str], index: int) -> bool:
     line = lines[index].strip()
     row = next(filter(_STARTS_WITH_NUMBER.match, lines[index + 1 : index + 4]), "").strip()
     shared = any(1 < line.count(each) == row.count(each) for each in DELIMITERS[:-1])
-    return shared or _OTHER_DELIMITERS.search(line) is not None
+    is_pair = any(
+        line.count(each) == row.count(each) == 1 and all(map(is_number, row.split(each)))
+        for each in DELIMITERS[:-1]
+    )
+    return shared or is_pair or _OTHER_DELIMITERS.search(line) is not None
 
 
 def _split_headings(line: str, delimiter: str) -> list[str]:
@@ -192,10 +210,10 @@ def _belong_together(first: str, second: str) -> bool:
 def _with_units(
     lines: Sequence[str], index: int, stop: int, headings: list[str]
 ) -> tuple[list[str], int]:
-    """Join a row of units to the headings above it. Also return where the rows start."""
+    """Join a row of units to the headings above or below it. Also return where the rows start."""
     below = next((i for i in range(index + 1, min(stop, index + 9)) if not is_blank(lines[i])), 0)
     if not below or _STARTS_WITH_NUMBER.match(lines[below]) or looks_like_data(lines[below]):
-        return headings, index + 1
+        return _with_units_above(lines[index - 1] if index else "", headings), index + 1
     for delimiter in DELIMITERS:
         units = [field.strip() for field in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
         if delimiter == SPACES and len(units) != len(headings):
@@ -204,6 +222,17 @@ def _with_units(
             units += [""] * len(headings)
             return list(map(_join_unit, headings, units)), below + 1
     return headings, index + 1
+
+
+def _with_units_above(line: str, headings: list[str]) -> list[str]:
+    """A title such as "Cell A" stands there too, so it takes two units and a field for each."""
+    for delimiter in DELIMITERS:
+        units = [field.strip() for field in split(line[:_LONGEST_HEADING_LINE], delimiter)]
+        if len(units) == len(headings) and _is_unit_row(units):
+            known = sum(any(scale_of(role, unit) for role in _UNIT_ROLES) for unit in units)
+            if known > 1:
+                return list(map(_join_unit, headings, units))
+    return headings
 
 
 def _is_unit_row(fields: Sequence[str]) -> bool:
@@ -220,7 +249,9 @@ def _join_unit(heading: str, unit: str) -> str:
     unit = unit.strip("()[]# ")
     meaning = meaning_of(heading)
     stated = meaning is not None and meaning.scale is not None and not meaning.scale.guessed
-    return f"{heading} ({unit})" if heading and unit and not stated else heading
+    if stated or not heading or not unit or condition_of(letters_of(heading), LOG):
+        return heading
+    return f"{heading} ({unit})"
 
 
 def _row_delimiter(lines: Sequence[str], body: range, of_headings: str) -> str:

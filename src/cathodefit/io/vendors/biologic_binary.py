@@ -50,18 +50,23 @@ def recognises(source: Source) -> bool:
 
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
-    try:
-        identifiers, row_count, rows = _data_module(memoryview(source.data))
-    except struct.error as error:
-        raise cut_off("EC-Lab") from error
+    identifiers, row_count, rows = _content(source)
     if 32 not in identifiers:
         raise not_impedance("EC-Lab file (no frequency column)")
-    if row_count == 0:
-        raise InputError("The EC-Lab file has no rows of data.", "Check that the measurement ran.")
-    require_few_rows(row_count)
-    if not rows or len(rows) % row_count:
-        raise cut_off("EC-Lab")
-    return [_table(identifiers, rows, row_count)]
+    return [_table(identifiers, rows, row_count, "impedance", ({32, 37, 38}, {32, 35, 36}))]
+
+
+def curve_tables(source: Source, names: ColumnNames) -> list[Table]:
+    identifiers, row_count, rows = _content(source)
+    pairs = [{voltage, current} for voltage in (6, 77) for current in (8, 76)]
+    return [_table(identifiers, rows, row_count, "voltage and the current", pairs)]
+
+
+def _content(source: Source) -> tuple[Sequence[int], int, memoryview]:
+    try:
+        return _data_module(memoryview(source.data))
+    except struct.error as error:
+        raise cut_off("EC-Lab") from error
 
 
 def _data_module(data: memoryview) -> tuple[Sequence[int], int, memoryview]:
@@ -86,13 +91,25 @@ def _data_module(data: memoryview) -> tuple[Sequence[int], int, memoryview]:
     raise cut_off("EC-Lab")
 
 
-def _table(identifiers: Sequence[int], rows: memoryview, row_count: int) -> Table:
+def _table(
+    identifiers: Sequence[int],
+    rows: memoryview,
+    row_count: int,
+    what: str,
+    needs: Iterable[set[int]],
+) -> Table:
+    """Unpack the rows. To give `what` is wanted, they must have one of the sets of ids `needs`."""
+    if row_count == 0:
+        raise InputError("The EC-Lab file has no rows of data.", "Check that the measurement ran.")
+    require_few_rows(row_count)
+    if not rows or len(rows) % row_count:
+        raise cut_off("EC-Lab")
     row_size = len(rows) // row_count
     offsets = _offsets(identifiers, row_size)
     unknown = ", ".join(str(key) for key in identifiers[:200] if key not in _TYPES)
-    if 32 not in offsets or not (offsets.keys() >= {37, 38} or offsets.keys() >= {35, 36}):
+    if not any(offsets.keys() >= ids for ids in needs):
         cause = f"among columns of unknown width (ids {unknown})" if unknown else "in this file"
-        raise InputError(f"Cannot locate the impedance {cause}.", _EXPORT)
+        raise InputError(f"Cannot locate the {what} {cause}.", _EXPORT)
     table = Table.of_arrays(
         {
             heading: np.ndarray(row_count, _TYPES[key], rows, offsets[key], (row_size,))

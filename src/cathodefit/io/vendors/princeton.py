@@ -2,8 +2,8 @@
 
 from cathodefit.errors import Notice
 from cathodefit.io.source import Source, not_impedance
+from cathodefit.io.tables import text_tables
 from cathodefit.io.tables.table import ColumnNames, Table
-from cathodefit.io.tables.text_tables import spectrum_tables
 
 _VERSASTUDIO = "Name=VersaStudio"
 _DEFINITION = "Definition="
@@ -17,14 +17,14 @@ def recognises(source: Source) -> bool:
 
 def tables(source: Source, names: ColumnNames) -> list[Table]:
     if not source.has(_VERSASTUDIO):
-        return spectrum_tables(source.lines, names, sign="signed")
+        return text_tables.spectrum_tables(source.lines, names, sign="signed")
     lines = [line.removeprefix(_DEFINITION) for line in source.lines]
     found: list[Table] = []
     start = source.find(rf"{_DEFINITION}.*Frequency")
     while start < len(lines):
         stop = source.find("<", start)
         around = range(start, source.find(rf"{_DEFINITION}|<\w+\d>|<Application>", stop))
-        found += spectrum_tables(lines, names, range(start, stop), "signed", around)
+        found += text_tables.spectrum_tables(lines, names, range(start, stop), "signed", around)
         start = source.find(rf"{_DEFINITION}.*Frequency", stop)
     if not found:
         raise not_impedance("VersaStudio file")
@@ -36,3 +36,12 @@ def tables(source: Source, names: ColumnNames) -> list[Table]:
         "Compare with an exported table before you rely on the high frequencies.",
     )
     return [table.with_units(units).noting(uncalibrated).with_area(area) for table in found]
+
+
+def curve_tables(source: Source, names: ColumnNames) -> list[Table]:
+    if not source.has(_VERSASTUDIO):
+        return text_tables.curve_tables(source.lines, names)
+    lines = [line.removeprefix(_DEFINITION) for line in source.lines]
+    starts = [n for n, line in enumerate(source.lines) if line.startswith(_DEFINITION)]
+    spans = (range(start, source.find("<", start)) for start in starts)
+    return [table for span in spans for table in text_tables.curve_tables(lines, names, span)]

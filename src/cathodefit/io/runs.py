@@ -1,0 +1,103 @@
+"""Where one polarization curve of a table ends and the next begins.
+
+A branch is a stretch over which the load climbs or falls through intermediate values, unlike the
+jump back to the start of the next run. One rising and one falling branch make one curve. A column
+that names each row's run or sample splits the table first.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cathodefit._types import Array, Floats
+
+_TURN = 0.15
+"""The load has turned once it has gone back by this fraction of its whole range."""
+_HELD = 0.2
+"""A load that moves by less than this fraction of its largest value is held, not swept."""
+_LOGGED_ROWS = 200
+"""A longer table is a log, in which a few stray rows in succession are no turn."""
+
+
+def is_swept(load: Floats) -> bool:
+    """Tell whether the load moves through a range, as opposed to being held."""
+    return bool(np.ptp(load) > _HELD * np.abs(load).max())
+
+
+def keeps_its_sign(load: Floats) -> bool:
+    """Tell a cell that delivers current from a voltammogram, whose current goes both ways."""
+    low, high = np.percentile(load, [10, 90])
+    return bool(min(-low, high) < 0.1 * max(-low, high))
+
+
+def split_runs(load: Floats, labels: list[Array]) -> list[Array]:
+    """Return the indices of each curve. `labels` are columns that may name each row's run."""
+    if not is_swept(load):
+        return [np.arange(load.size)]
+    groups = [np.arange(load.size)]
+    for column in labels:
+        groups = [rows[part] for rows in groups for part in _groups(load[rows], column[rows])]
+    runs = [run for rows in groups for run in np.split(rows, _starts(load[rows]))]
+    return sorted(runs, key=lambda rows: rows[0])
+
+
+def _groups(load: Floats, labels: Array) -> list[Array]:
+    """Group the rows by their label, unless it merely counts rows or load steps."""
+    order = np.argsort(labels, kind="stable")
+    groups = np.split(order, np.flatnonzero(labels[order][1:] != labels[order][:-1]) + 1)
+    least = _TURN * np.ptp(load)
+    in_curves = sum(rows.size for rows in groups if rows.size > 2 and np.ptp(load[rows]) > least)
+    return groups if in_curves > load.size / 2 else [np.arange(load.size)]
+
+
+def _starts(load: Floats) -> list[int]:
+    """The first row of each curve but the first."""
+    if load.size < 6 or not is_swept(load):
+        return []
+    load = _without_spikes(load)
+    legs = list(pairwise(_turns(load)))
+    passed = [_intermediate_rows(load[first : last + 1]) for first, last in legs]
+    # A log also catches a few rows on the way back, but far fewer than on a branch.
+    least = max(1, 0.15 * max(passed, default=0))
+    branches = [leg for leg, rows in zip(legs, passed, strict=True) if rows >= least]
+    if len(legs) > 2 * len(branches) and load.size < 4 * len(legs):
+        return []  # one curve whose loads were set in no order
+    starts, may_return = [], True
+    for (before, end), (first, last) in pairwise(branches):
+        if may_return and (load[end] > load[before]) != (load[last] > load[first]):
+            may_return = False
+            continue
+        jumps = np.abs(np.diff(load[end : first + 1]))
+        starts.append(end + 1 + (int(jumps.argmax()) if jumps.size else 0))
+        may_return = True
+    return starts
+
+
+def _without_spikes(load: Floats) -> Floats:
+    """Smooth over rows that leave their neighbours, as when the load drops out for a moment."""
+    width = 5 if load.size > _LOGGED_ROWS else 3
+    median = np.median(sliding_window_view(np.pad(load, width // 2, "edge"), width), axis=1)
+    return np.where(np.abs(load - median) > 3 * np.median(np.abs(np.diff(load))), median, load)
+
+
+def _turns(load: Floats) -> list[int]:
+    """The rows of the load's alternate lows and highs, from the first to the last."""
+    values, least = load.tolist(), _TURN * np.ptp(load)
+    turns: list[int] = []
+    low = high = direction = 0
+    for row, value in enumerate(values):
+        low, high = (row if value < values[low] else low), (row if value > values[high] else high)
+        if direction <= 0 and value - values[low] > least:
+            turns.append(low)
+            direction, high = 1, row
+        elif direction >= 0 and values[high] - value > least:
+            turns.append(high)
+            direction, low = -1, row
+    return [*turns, high if direction > 0 else low]
+
+
+def _intermediate_rows(leg: Floats) -> int:
+    """Count the rows whose load is well away from that at either end."""
+    way = (leg - leg[0]) / (leg[-1] - leg[0])
+    return int(np.count_nonzero((way > 0.05) & (way < 0.95)))
