@@ -268,7 +268,7 @@ class Conditions(Closed, total=False):
         gas_flag("FLOW", "Dry flow of the stack, for lam: 6slpm+-3%."),
         FormField("Air flow", "spectrum"),
         Heading(
-            "slpm nlpm slm sccm nccm Nl/min sl/min Nml/min mol/s",
+            "slpm nlpm slm sccm nccm Nl/min sl/min Nml/min mol/s l/min ml/min lpm ccm",
             "airflow",
             "air|cath(ode)?flow",
             "cath(ode)?|flow|rate|q",

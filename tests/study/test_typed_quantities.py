@@ -118,6 +118,8 @@ def test_an_ambiguous_bound_or_list_is_refused():
         assembled(bounds={"h": ("0.1", "2mm")})
     with pytest.raises(cf.InputError, match="1000 Hz, 2000 Hz, 5000 Hz, or 1 Hz, 2 Hz, 5000 Hz"):
         cf.simulate(frequencies="1,2,5kHz")
+    with pytest.raises(cf.InputError, match="decimals with a point"):
+        cf.plan(current_density="0,5A/cm2")
 
 
 @pytest.mark.parametrize(

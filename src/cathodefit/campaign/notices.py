@@ -9,6 +9,7 @@ from cathodefit.display import grouped
 from cathodefit.errors import Notice, whole_text
 from cathodefit.phrases import Phrase, joined, phrase
 from cathodefit.report.folder import SUMMARY, TRENDS
+from cathodefit.unit_names import VOLUME_FLOW
 
 _MOST_LISTED = 10
 
@@ -17,12 +18,15 @@ def columns(fields: Sequence[Field], labels: Sequence[str]) -> Iterator[Notice]:
     """Which columns were taken as settings, in which units, and which as labels."""
     settings = []
     for each in fields:
-        if not each.is_label:
+        if each.is_setting:
             unit = each.unit or ("" if each.name in NEED_UNITS else UNITS.get(each.name, ""))
             setting = f"{each.name} in {unit}" if unit else each.name
             setting += ", plus 1 atm" if each.gauge else ""
+            setting += ", at 0 degC and 1 atm" if VOLUME_FLOW.match(unit) else ""
             setting += f" (from {each.heading})" if each.heading != each.name else ""
             settings.append(setting)
+    counted = {each.name for each in fields if each.is_setting}
+    labels = [each for each in labels if each not in counted]
     yield Notice("settings", f"Settings: {'; '.join(settings) or 'none'}.")
     yield Notice("labels", f"Labels, which change no fit: {'; '.join(labels) or 'none'}.")
 
@@ -31,17 +35,15 @@ def unused(fields: Sequence[Field]) -> Iterator[Notice]:
     """A warning for each label that looks like a setting, with the option that makes it one."""
     for each in fields:
         if meant := each.resembles:
-            setting = meant.partition(" ")[0]
-            what = setting.replace("_", " ") if setting in UNITS else setting.removeprefix("set.")
-            finding = (
-                f"{each.heading} was not used in the fits: it only resembles a setting, so it is a "
-                "label."
-            )
-            remedy = phrase("To fit with it as the {}, give {}", what, rename(each.heading, meant))
-            if setting == "pressure" and "gauge" not in meant:
-                gauge = rename(each.heading, meant.replace(")", " gauge)"))
+            name = meant.name
+            what = name.replace("_", " ") if name in UNITS else name.removeprefix("set.")
+            finding = f"{each.heading} was not used in the fits: it is only a label."
+            option = rename(each.heading, meant.heading)
+            remedy = phrase("To fit with it as the {}, give {}", what, option)
+            if name == "pressure" and not meant.gauge:
+                gauge = rename(each.heading, meant._replace(gauge=True).heading)
                 remedy = phrase("{} for an absolute one, or {} to add 1 atm", remedy, gauge)
-            ending = ", with its unit." if "UNIT" in meant else "."
+            ending = ", with its unit." if meant.unit is None else "."
             yield Notice("unused-column", finding, phrase("{}{}", remedy, ending))
 
 

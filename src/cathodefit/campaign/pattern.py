@@ -17,7 +17,7 @@ from cathodefit.phrases import Option, phrase
 _PIECE = re.compile(r"(\{[^{}]*\}|\*+)")
 _NUMBER = r"(?<!\d)(?<!\d[.,p])\d+(?:[.,p]\d+)?(?![.,p]?\d)"
 """A whole number or decimal, never the part of one. `12p5` is 12.5."""
-_EXAMPLE = "'*_{current}A_{hours}h'"
+_EXAMPLE = '"*_{current}A_{hours}h"'
 
 
 class Pattern:
@@ -31,10 +31,10 @@ class Pattern:
             self._translate(each, after, renamed or {})
             for each, after in zip(parts, [*parts[1:], ""], strict=True)
         ]
-        names = [each.name for each in self.fields]
+        names = [each.heading if each.tentative else each.name for each in self.fields]
         if not names or len(set(names)) < len(names) or "polarization" in names:
             raise InputError(
-                phrase("Cannot use {}.", Option("pattern", repr(text))),
+                phrase("Cannot use {}.", Option("pattern", f'"{text}"')),
                 phrase(
                     "Name each field once, in braces, like {}. A polarization curve can come only "
                     "from {conditions}.",
@@ -53,7 +53,7 @@ class Pattern:
 
     def read(self, file: Path) -> dict[Field, str]:
         """The text of each field in the file's name."""
-        option = Option("pattern", self.text)
+        option = Option("pattern", f'"{self.text}"')
         for name in self._names(file):
             early, late = (each.fullmatch(name) for each in self._readings)
             if early and late and early.groups() != late.groups():
@@ -64,7 +64,7 @@ class Pattern:
                 )
             if early:
                 found = zip(self.fields, early.groups(), strict=True)
-                return {x: text if x.is_label else re.sub("[,p]", ".", text) for x, text in found}
+                return {x: re.sub("[,p]", ".", y) if x.is_setting else y for x, y in found}
         raise InputError(
             phrase("The name does not fit {}.", option),
             phrase(
@@ -91,7 +91,7 @@ class Pattern:
                 f"Write {meant} if that is meant, or choose another name.",
             )
         self.fields.append(found)
-        return f"({_NUMBER}|[^/]+?)" if found.is_label else f"({_NUMBER})"
+        return f"({_NUMBER})" if found.is_setting else f"({_NUMBER}|[^/]+?)"
 
     def _names(self, file: Path) -> list[str]:
         """As many parts of the path as the pattern has, without the extension and with it."""

@@ -7,14 +7,18 @@ from typing import Any
 from cathodefit.campaign.headings import FILE_TIME, NEED_UNITS, UNITS, Field, rename
 from cathodefit.constants import ATMOSPHERE
 from cathodefit.errors import InputError
+from cathodefit.models.registry import find_parameter
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.typed_values import to_uncertain
+from cathodefit.unit_names import GAUGE
 from cathodefit.units import PLUS_MINUS, to_number
 
 NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 """A setting's bare number. A decimal comma has been dealt with by the table or the pattern."""
 _UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:{PLUS_MINUS.pattern})\s*(.*)")
+_SAYS_WHICH = re.compile(rf"{GAUGE.pattern}|(bar|pa|psi|atm)[\W_]*a", re.IGNORECASE)
+"""A pressure that is marked as gauge or as absolute, which overrules its heading."""
 
 Labels = dict[str, float | str]
 
@@ -23,7 +27,7 @@ def interpret(stated: Mapping[Field, str]) -> tuple[dict[str, Any], Labels]:
     """The settings and the labels among some fields. An empty text states nothing."""
     settings: dict[str, Any] = {"set": {}}
     for each, text in stated.items():
-        if text and not each.is_label:
+        if text and each.is_setting:
             level = settings["set"] if each.name.startswith("set.") else settings
             level[each.name.removeprefix("set.")] = _quantity(each, text)
     return settings, labels_of(stated)
@@ -34,9 +38,20 @@ def labels_of(stated: Mapping[Field, str]) -> Labels:
     return {each.name: text for each, text in stated.items() if text and each.is_label}
 
 
+def is_readable(field: Field, text: str) -> bool:
+    """Tell whether `text` is a value of the setting that `field` stands for."""
+    name = field.name.removeprefix("set.")
+    unit = UNITS[name] if name in UNITS else find_parameter(name).unit
+    try:
+        to_uncertain(name, _quantity(field, text), unit)
+    except InputError:
+        return False
+    return True
+
+
 def _quantity(field: Field, text: str) -> float | str:
     """A setting's value as it would be typed. A bare number gets the unit of its heading."""
-    if field.gauge:
+    if field.gauge and not _SAYS_WHICH.search(text):
         given = f"{text} {field.unit}" if NUMBER.fullmatch(text) else text
         return f"{to_number(field.name, given, 'Pa') + ATMOSPHERE!r} Pa"
     if parts := _UNCERTAIN.fullmatch(text):

@@ -1,26 +1,28 @@
-"""Conditions from a CSV table, with a row for each file or sweep.
+"""Conditions from a table, with a row for each file or sweep.
 
-It may have commas, semicolons or tabs. `file` is a path from the table's folder, or the end of one
-file's path. A row with a `sweep` adds to the row for the whole file. A unit stands in the cell or
-the heading.
+`file` is a path from the table's folder, or the end of one file's path. A row with a `sweep` adds
+to the row for the whole file. A unit stands in the cell or the heading.
 """
 
-import csv
-import io
 import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from cathodefit.campaign.headings import Field, field, rename, without_rivals
-from cathodefit.campaign.row_settings import NUMBER
+from cathodefit.campaign.headings import FULL_WIDTH, Field, field, without_rivals
+from cathodefit.campaign.row_settings import NUMBER, is_readable
+from cathodefit.campaign.table_layout import Layout, lay_out, names_a_file
 from cathodefit.display import grouped
 from cathodefit.errors import InputError, Notice, naming
 from cathodefit.io.source import load
-from cathodefit.phrases import phrase
+from cathodefit.units import THOUSANDS
 
 _DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(\d+[^,.]*)$")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
+_GROUPED = re.compile(
+    r"^[1-9]\d{0,2}(?:(?:[ \xa0\u202f']\d{3})+(?!\d)|(?:([.,])\d{3})+(?=(?!\1)[.,]\d))"
+)
+"""The whole part of a number in which thousands are marked beyond doubt."""
+_GAP = re.compile(r"n/?a|#n/a|nan|-+|\?", re.IGNORECASE)
 _KEYS = ("file", "sweep")
 
 
@@ -38,17 +40,17 @@ class Table:
         self._by_name = grouped((file.name, Path(os.path.abspath(file))) for file in files)
         self._real = {os.path.realpath(file) for file in files}
         with naming(path):
-            text = load(path).text
-            self._delimiter = max("\t;,", key=text.lstrip().partition("\n")[0].count)
-            self.headings, *rows = _read_rows(text, self._delimiter)
-            self._columns = _columns(self.headings, rows, renamed or {})
-            self.fields = [each for each in self._columns if each.name not in _KEYS]
-            unused = [name for row in rows if (name := self._add(row))]
+            layout = lay_out(load(path), self._by_name, renamed or {})
+            self._delimiter, self.notices = layout.delimiter, layout.notices
+            self.headings = [text for each in layout.headings for text in each.spellings]
+            self._columns = self._read_headings(layout, renamed or {})
+            self.fields = [each for each in self._columns.values() if each.name not in _KEYS]
+            unused = [name for row in layout.rows if (name := self._add(row))]
             if not self._rows:
                 raise InputError("No row names one of the files to fit.", "Check the file column.")
         listed = ", ".join(unused[:5]) + (", ..." if len(unused) > 5 else "")
         message = f"{path} has rows for files that are not in this batch: {listed}"
-        self.notices = [Notice("unused-rows", message)] if unused else []
+        self.notices += [Notice("unused-rows", message)] if unused else []
 
     def read(self, file: Path, sweep: int | None) -> dict[Field, str]:
         """The text of each field for one sweep. Its own row adds to the one for its whole file."""
@@ -57,27 +59,49 @@ class Table:
             raise InputError(f"{self._path} has no row for this spectrum.", "Add one.")
         return {key: text for row in rows for key, text in (row or {}).items() if text}
 
+    def _read_headings(self, layout: Layout, renamed: Mapping[str, str]) -> dict[int, Field]:
+        """What each column means, by its place. One that is empty throughout is left out."""
+        columns = {}
+        ours = [row for row in layout.rows if names_a_file(row, self._by_name)]
+        for place, heading in enumerate(layout.headings):
+            cells = [self._with_point(row[place]) for row in ours if row[place:] and row[place]]
+            if key := layout.keys.get(place):
+                columns[place] = Field(key)
+            # A first column without a heading counts the rows.
+            elif heading.name or (cells and place):
+                found = _column(heading.text(renamed), heading.renaming(renamed), cells)
+                columns[place] = found
+                self.notices += heading.doubts(found)
+        return dict(zip(columns, without_rivals([*columns.values()]), strict=True))
+
+    def _with_point(self, text: str) -> str:
+        """A setting's text with a plain number. Between commas "1,500" may be 1500, and stays."""
+        text = _GROUPED.sub(lambda whole: re.sub(r"\D", "", whole[0]), text.translate(FULL_WIDTH))
+        doubtful = self._delimiter == "," and THOUSANDS.match(text)
+        return text if doubtful else _DECIMAL_COMMA.sub(r"\1.\2", text)
+
     def _add(self, cells: Sequence[str]) -> str:
         """Keep a row. If its file is not in the batch, return that file's name instead."""
-        if len(cells) > len(self._columns) and any(cells[len(self._columns) :]):
+        row = {each: cells[place] for place, each in self._columns.items() if cells[place:]}
+        name, sweep = (row.pop(Field(each), "") for each in _KEYS)
+        if (file := self._find(name)) is None:
+            return name or "(no name)"
+        if any(cells[max(self._columns) + 1 :]):
             raise InputError(
                 f"The row that starts with {cells[0]} has more cells than there are headings.",
                 "Write decimals with a point, or separate the cells with semicolons.",
             )
-        row = dict(zip(self._columns, cells, strict=False))
-        name, sweep = (row.pop(Field(each), "") for each in _KEYS)
+        sweep = re.sub("[.,]0$", "", sweep)  # as pandas writes a column with gaps
         if sweep and not re.fullmatch("[1-9][0-9]{0,8}", sweep):
             raise InputError(f"{name} has the sweep {sweep!r}.", "Count sweeps from 1.")
-        if (file := self._find(name)) is None:
-            return name or "(no name)"
         if (key := (file, int(sweep) if sweep else None)) in self._rows:
             raise InputError(f"{name} has two rows.", "Remove one, or add a sweep column.")
         for each, text in row.items():
             if each.name == "polarization" and text:
                 row[each] = os.path.abspath(self._path.parent / text.replace("\\", "/"))
-            # Where commas separate the cells, "1,500" may be 1500. Left as it is, it is refused.
-            elif not (each.is_label or (self._delimiter == "," and _THOUSANDS.match(text))):
-                row[each] = _DECIMAL_COMMA.sub(r"\1.\2", text)
+            elif each.is_setting:
+                is_gap = each.tentative and _GAP.fullmatch(text)
+                row[each] = "" if is_gap else self._with_point(text)
         self._rows[key] = row
         return ""
 
@@ -93,39 +117,17 @@ class Table:
         return os.path.realpath(found[0]) if found else None
 
 
-def _read_rows(text: str, delimiter: str) -> list[list[str]]:
-    try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
-    except csv.Error as error:
-        raise InputError(f"This is not a CSV table ({error}).", "Save it as CSV.") from error
-    cells = [[cell.strip() for cell in row] for row in rows]
-    return [row for row in cells if any(row)] or [[]]
-
-
-def _columns(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], renamed: Mapping[str, str]
-) -> list[Field]:
-    """What each heading means, up to the last one that is not empty."""
-    keys = [renamed.get(each, each).lower() for each in headings]
-    if "file" not in keys:
-        keys = [re.sub(r"^file[ _]?name$", "file", each) for each in keys]
-    if "file" not in keys:
-        raise InputError(
-            "The table has no column headed file.",
-            phrase(
-                "Name it with {}, or add one and save the table as CSV.", rename("HEADING", "file")
-            ),
-        )
-    columns = []
-    for place in range(max(n for n, each in enumerate(keys, 1) if each)):
-        if keys[place] in _KEYS:
-            columns.append(Field(keys[place]))
-            continue
-        found = field(headings[place], renamed)
-        if found.resembles:
-            # A unit in a cell can show what the column is, but says nothing about the other cells.
-            cells = (row[place] for row in rows if row[place:] and NUMBER.match(row[place]))
-            units = (re.sub(r"^[-+\d.,]*", "", cell) for cell in cells)
-            found = field(headings[place], renamed, next(filter(None, units), ""))._replace(unit="")
-        columns.append(found)
-    return without_rivals(columns)
+def _column(heading: str, renamed: Mapping[str, str], cells: Sequence[str]) -> Field:
+    """What a column means, given its heading and those of its `cells` that are not empty."""
+    found = field(heading, renamed)
+    if found.resembles:
+        # A unit in a cell can show what the column is, but says nothing about the other cells.
+        units = (re.sub(r"^[-+\d.,]*", "", cell).strip() for cell in cells if NUMBER.match(cell))
+        readings = [field(heading, renamed, unit) for unit in dict.fromkeys(units) if unit]
+        first = next(iter(readings), found)
+        if first.is_setting and (not first.tentative or all(x.is_setting for x in readings)):
+            found = first._replace(unit="", gauge=False)
+    values = [cell for cell in cells if not _GAP.fullmatch(cell)]
+    if found.tentative and not (values and all(is_readable(found, each) for each in values)):
+        return found.as_label()
+    return found

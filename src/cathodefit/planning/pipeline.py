@@ -210,6 +210,11 @@ def _currents(start: StartingPoint, given: Mapping[str, Any]) -> list[float]:
             raise InputError("The area is missing.", remedy)
         area = PARAMETERS["area"].check(area)
         found = [each / area for each in to_numbers("current", given["current"], "A")]
+    if 0 in found[:-1]:
+        raise InputError(
+            "One of the currents is 0, since a comma separates the values of a list.",
+            "Write decimals with a point, as in 0.5 for one value or 0.5,1 for two.",
+        )
     usual = max(planned.load for planned in start.in_hand or start.spectra) or start.spectra[0].load
     return [PARAMETERS["J"].check(each) for each in found or [usual]]
 
