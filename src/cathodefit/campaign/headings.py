@@ -304,7 +304,7 @@ def _resembled_parameter(text: str) -> Meant | None:
     start = _SET.match(text)
     rest = text[start.end() :] if start else text
     name, unit = _parameter(rest)
-    if name and (start or "_" in name):  # Alone, a letter such as H may stand for anything.
+    if name and (start or ("_" in name and "_" in rest)):  # Alone, H or LT may stand for anything.
         return Meant(f"set.{name}", unit)
     by_lower_case = {each.lower(): each for each in all_parameters()}
     close = get_close_matches(split(rest)[0].lower(), by_lower_case, n=1, cutoff=0.65)
