@@ -71,6 +71,20 @@ def traces(page, plot):
     return {x["name"]: x for x in page.locator(plot).evaluate("(plot) => plot.data")}
 
 
+def test_a_dropped_curve_is_named_by_hand_and_one_of_its_runs_is_chosen(page):
+    rows = [f"{i},{top - 0.02 * i:.2f}" for top in (0.9, 0.85) for i in (1, 3, 5, 8, 10)]
+    upload(page, {"runs.csv": "\n".join(["I.S [A],U.S [V]", *rows, ""]).encode()})
+    field(page, "DC current").fill("I.S")
+    field(page, "DC voltage").fill("U.S")
+    press(page, "Read the file")
+    expect(page.get_by_text("Curve 2: 5 points, 1 to 10 A")).to_be_visible()
+    upload(page, {"cell.DTA": gamry()})
+    field(page, "Polarization").click()
+    page.get_by_role("option", name="runs.csv, curve 2").click()
+    expect(page.get_by_role("option")).to_have_count(0)
+    expect(page.get_by_text("runs.csv, curve 2")).to_be_visible()
+
+
 def test_a_vendor_file_is_fitted_and_its_study_gives_the_same_numbers(page, tmp_path, one_figure):
     upload(page, {"cell.DTA": gamry()})
     expect(page.get_by_text("Kramers-Kronig test: valid")).to_be_visible()

@@ -76,6 +76,22 @@ def test_a_bad_study_is_refused_and_the_spectrum_beside_it_stays(workspace, stud
     assert [each.name for each in workspace.sweeps] == ["one"]
 
 
+def test_a_study_keeps_the_columns_and_the_run_of_its_curve(workspace, tmp_path):
+    of_curve = b'curve_sweep = 2\ncurve_columns = {current = "1@A", voltage = "2@V"}\n'
+    study = naming("one.csv") + b'polarization = "runs.csv"\n' + of_curve
+    runs = b"a,b\n" + b"1,0.8\n5,0.7\n10,0.6\n" * 2
+    assert (
+        take_files(workspace, [("study.toml", study), ("one.csv", ONE), ("runs.csv", runs)]) == []
+    )
+    (sweep,) = workspace.sweeps
+    assert len(sweep.curve.curves) == 2
+    (entry,), _ = study_of(workspace, [sweep], tmp_path / "run")
+    assert (entry["curve_sweep"], entry["curve_columns"]) == (
+        2,
+        {"current": "1@A", "voltage": "2@V"},
+    )
+
+
 def test_a_zip_entry_cannot_leave_the_folder(workspace, tmp_path):
     for entry in ("../../out.csv", "..\\..\\out.csv", str(tmp_path / "out.csv")):
         (refusal,) = take_files(workspace, [("data.zip", zipped({entry: ONE}))])

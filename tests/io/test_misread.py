@@ -81,7 +81,7 @@ def test_a_logged_gauge_pressure_gains_an_atmosphere(saved, unit, reading):
 
 
 def test_units_above_the_headings_of_a_spectrum_count(saved):
-    content = w.table("kHz,mohm,mohm\nFreq,Zre,Zim", FREQUENCY / 1e3, 1e3 * RE, 1e3 * IM)
+    content = w.table("kHz,mohm,mohm\n,,\nFreq,Zre,Zim", FREQUENCY / 1e3, 1e3 * RE, 1e3 * IM)
     assert_is_cell(io.read(saved(content)))
 
 

@@ -213,7 +213,8 @@ def _with_units(
     """Join a row of units to the headings above or below it. Also return where the rows start."""
     below = next((i for i in range(index + 1, min(stop, index + 9)) if not is_blank(lines[i])), 0)
     if not below or _STARTS_WITH_NUMBER.match(lines[below]) or looks_like_data(lines[below]):
-        return _with_units_above(lines[index - 1] if index else "", headings), index + 1
+        above = (line for line in reversed(lines[max(index - 8, 0) : index]) if not is_blank(line))
+        return _with_units_above(next(above, ""), headings), index + 1
     for delimiter in DELIMITERS:
         units = [field.strip() for field in split(lines[below][:_LONGEST_HEADING_LINE], delimiter)]
         if delimiter == SPACES and len(units) != len(headings):
