@@ -80,8 +80,8 @@ VENDORS = {
     "thales": lambda i, u: w.text("Number\tTime/s\tPotential/V\tCurrent/A", w.rows(1, 2, u, i)),
     "versastudio": lambda i, u: w.text(
         ["<Application>", "Name=VersaStudio", "</Application>", "<Segment1>"],
-        "Definition=Segment #, E(V), I(A), E Applied(V), Frequency(Hz), Z Real, Z Imag, 0",
-        w.rows(0, u, i, 0, 0, 0, 0, between=","),
+        "Definition=Segment #, E(V), I(A), E Applied(V), Frequency(Hz), Z Real, Z Imag, E2(V), 0",
+        w.rows(0, u, i, 0, 0, 0, 0, 0, between=","),
         "</Segment1>",
     ),
     "parstat": lambda i, u: w.text(

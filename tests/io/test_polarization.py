@@ -76,6 +76,12 @@ def test_what_would_be_a_guess_is_refused_and_naming_the_column_mends_it(saved, 
     assert (curve.current, curve.voltage) == (pytest.approx(J), pytest.approx(V))
 
 
+def test_a_density_that_is_named_as_the_current_stays_a_density(saved):
+    content = w.table("X.1 [mA/cm2],U (V)", 1e3 * J, V)
+    (curve,) = read_curves(saved(content), columns={"current": "X.1"})
+    assert (curve.current, curve.current_density) == (None, pytest.approx(J))
+
+
 UP = np.array([0.02, 0.1, 0.25, 0.45, 0.7, 1.0, 1.2])
 LOOP = np.r_[UP, UP[-2::-1]]
 LOGGED = np.repeat(UP, 40) + np.random.default_rng(0).normal(0, 0.002, 280)

@@ -74,7 +74,7 @@ def _holds_spectra(table: Table) -> bool:
 
 def _curves_of(table: Table, options: ReadOptions, source: str) -> list[PolarizationCurve]:
     """Return every curve of a table. `source` is the name of its file."""
-    layouts, notices = curve_layouts(table, options.columns)
+    layouts, notices = curve_layouts(table, options.columns, options.units)
     if not table.grid.positions.size:
         raise NoCurveError(
             "The table has headings but no rows of data.",

@@ -6,6 +6,7 @@ one that is named as the stack's is taken, such as `Ustack (V)`.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoCurveError
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings, named_columns
+from cathodefit.io.tables.headings import meaning_as
 from cathodefit.io.tables.roles import (
     BASE_UNITS,
     IMPEDANCE_ROLES,
@@ -32,9 +34,16 @@ NAME_THE_COLUMNS = phrase(
 )
 
 
-def curve_layouts(table: Table, names: ColumnNames) -> tuple[list[Layout], list[Notice]]:
+def curve_layouts(
+    table: Table, names: ColumnNames, given: Given
+) -> tuple[list[Layout], list[Notice]]:
     """Assign the columns. There are several layouts if curves stand side by side."""
     by_hand = named_columns(table.headings, names)
+    if "current" in by_hand and "current" not in given:
+        # People call either load the current. The heading's unit says which it is.
+        density = meaning_as("current_density", by_hand["current"].heading)
+        if density.scale:
+            by_hand.setdefault("current_density", replace(by_hand.pop("current"), meaning=density))
     taken = {column.index for column in by_hand.values()}
     found = {
         role: free

@@ -44,4 +44,6 @@ def curve_tables(source: Source, names: ColumnNames) -> list[Table]:
     lines = [line.removeprefix(_DEFINITION) for line in source.lines]
     starts = [n for n, line in enumerate(source.lines) if line.startswith(_DEFINITION)]
     spans = (range(start, source.find("<", start)) for start in starts)
-    return [table for span in spans for table in text_tables.curve_tables(lines, names, span)]
+    found = [table for span in spans for table in text_tables.curve_tables(lines, names, span)]
+    # E2 is the second electrometer, and would pass for the second cell of a stack.
+    return found if "voltage" in names else [table.renamed({"E2(V)": "E2"}) for table in found]
