@@ -92,6 +92,7 @@ RUNS = {
     "many rows at each step": [np.r_[LOGGED, LOGGED[::-1]]],
     "open circuit between the steps": [np.column_stack([UP, 0 * UP]).ravel()],
     "in no order": [UP[[3, 0, 5, 1, 6, 2, 4]]],
+    "logged in no order": [LOGGED.reshape(7, -1)[[0, 3, 6, 1, 5, 4, 2]].ravel()],
     "the load drops out": [np.where(np.arange(30) == 20, 0, np.linspace(0, 1.2, 30))],
     "eight runs": [UP] * 8,
     "three falling runs": [UP[::-1]] * 3,

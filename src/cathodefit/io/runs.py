@@ -12,6 +12,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cathodefit._types import Array, Floats
 
+Leg = tuple[int, int]
+"""The first and the last row of a stretch between two turns of the load."""
+
 _TURN = 0.15
 """The load has turned once it has gone back by this fraction of its whole range."""
 _HELD = 0.2
@@ -61,8 +64,8 @@ def _starts(load: Floats) -> list[int]:
     # A log also catches a few rows on the way back, but far fewer than on a branch.
     least = max(1, 0.15 * max(passed, default=0))
     branches = [leg for leg, rows in zip(legs, passed, strict=True) if rows >= least]
-    if len(legs) > 2 * len(branches) and load.size < 4 * len(legs):
-        return []  # one curve whose loads were set in no order
+    if _is_shuffled(load, legs, branches):
+        return []
     starts, may_return = [], True
     for (before, end), (first, last) in pairwise(branches):
         if may_return and (load[end] > load[before]) != (load[last] > load[first]):
@@ -72,6 +75,15 @@ def _starts(load: Floats) -> list[int]:
         starts.append(end + 1 + (int(jumps.argmax()) if jumps.size else 0))
         may_return = True
     return starts
+
+
+def _is_shuffled(load: Floats, legs: list[Leg], branches: list[Leg]) -> bool:
+    """Tell one curve in no order from several: it turns often, irregularly, and no load recurs."""
+    least = 0.02 * np.ptp(load)
+    steps = np.count_nonzero(np.abs(np.diff(load)) > least)
+    levels = np.count_nonzero(np.diff(np.sort(load)) > least)
+    is_regular = any({*legs[first::2]} <= {*branches} for first in (0, 1))
+    return bool(not is_regular and steps < 2.5 * len(legs) and levels > 0.6 * steps)
 
 
 def _without_spikes(load: Floats) -> Floats:

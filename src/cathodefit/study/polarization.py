@@ -67,12 +67,17 @@ def read_curve(
     said = list(dict.fromkeys(notice for n in taken for notice in runs[n].notices))
     if len(runs) > 1:
         which = f"curve {taken[0] + 1} ({describe(runs[taken[0]])})" if covering else "all as one"
-        finding = f"The file holds {len(runs)} polarization curves, and the fit took {which}."
+        finding = phrase(
+            "The file holds {} curves, and since none was chosen with {curve_sweep:N} the fit "
+            "took {}.",
+            len(runs),
+            which,
+        )
         remedy = phrase("Choose with {curve_sweep:N}; `cathodefit read` lists them.")
         said.append(Notice("several-curves", finding, remedy, values={"curves": len(runs)}))
     if any(np.median(runs[n].voltage) < 0 for n in taken):
-        finding = "The curve's voltages are negative, so their sign was changed."
-        said.append(Notice("polarity-inverted", finding, "Check that the leads were swapped."))
+        changed = "The curve's voltages are negative, so their sign was changed."
+        said.append(Notice("polarity-inverted", changed, "Check that the leads were swapped."))
     source = runs[0].source
     notices += (revised(each, file=source, remedy=_for_the_curve(each.remedy)) for each in said)
     return CellCurve(
