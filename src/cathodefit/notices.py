@@ -47,7 +47,7 @@ OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 _CAUSES_FIRST = (
     "like-a-stack", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
     "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged",
-    "model-dependent",
+    "like-oxygen", "pinned", "model-dependent",
 )  # fmt: skip
 """The order in which to mend them. A fault of the input spoils the fit too, so it comes first."""
 PARAMETER = "PARAMETER"
@@ -60,6 +60,8 @@ _VOLTAGES = (
     "loss_gdl", "loss_channel",
 )  # fmt: skip
 _VOLTAGE_RESTS_ON = (*_ACTIVITY, *_VOLTAGES)
+RESTS_ON_OXYGEN = ("D_b", "lam", "h", "D_ox", "R_film", *_VOLTAGE_RESTS_ON)
+"""What changes when another oxygen fraction is taken."""
 
 _NOTE = Kind("note", "none", "")
 _FULLER_MODEL = phrase("Use {model:resolved}")
@@ -146,6 +148,8 @@ _ROWS = {
     "model-dependent": Kind("warning", "some", "Quote the fuller model's value"),
     "not-converged": Kind("warning", "all", phrase("Raise {max_steps}")),
     "at-bound": Kind("warning", "none", phrase("Widen {bounds}")),
+    "pinned": Kind("warning", "some", phrase("Check {oxygen}, or give {set} or {bounds}")),
+    "like-oxygen": Kind("warning", RESTS_ON_OXYGEN, phrase("Give {oxygen}, even if 21%")),
     "best-outside-interval": Kind("warning", "some", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),
     "combination valley not-identified needs-potential": _NOTE,

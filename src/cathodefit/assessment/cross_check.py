@@ -63,7 +63,7 @@ def disputed(result: FitValues) -> list[str]:
     beyond = any(each.names is None and each.code in OF_THE_MODEL for each in their_doubts)
     for name in (name for name in varying_keys(result) if not result[name].from_prior):
         own, theirs = result[name], other.parameters.get(name) if other else None
-        if theirs and flagged(theirs, their_doubts, theirs.parameter).quotable:
+        if theirs and flagged(theirs, their_doubts, name, theirs.parameter).quotable:
             holds = _agree(own, theirs, 1.0 if lead > 1 else _AGREEMENT)
         else:
             holds = lead <= 1 and name not in biased and (not theirs or _allows(theirs, own))
@@ -99,7 +99,9 @@ def cross_check_doubts(result: FitValues, other: CrossCheck) -> list[Doubt]:
             beyond = other.rms_residual > max(_BEYOND_NOISE * noise, FLOOR)
             misfit = math.sqrt(other.rms_residual**2 - noise**2) if beyond else 0.0
             codes += [each.code for each in ambiguities_at(result, fitted, model, best, misfit)]
-    return ranked_doubts(codes, {})
+    # Which of its values rest on a bound was found when it was fitted.
+    pinned = [name for name, each in other.parameters.items() if each.doubt == "pinned"]
+    return ranked_doubts([*codes, "pinned"], {"pinned": pinned})
 
 
 def _their_values(result: FitValues, other: CrossCheck, fitted: FittedSpectrum) -> Point:

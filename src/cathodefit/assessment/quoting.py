@@ -30,7 +30,7 @@ from cathodefit.results.comparison_values import (
     parameters_behind,
 )
 from cathodefit.results.estimate import TOO_WIDE, Estimate, spread_of
-from cathodefit.results.fit_values import FitValues, model_of
+from cathodefit.results.fit_values import FitValues, model_of, parameter_of
 from cathodefit.results.records import FittedSpectrum
 
 Fit = TypeVar("Fit", bound=FitValues)
@@ -55,10 +55,18 @@ def _find_doubts(result: FitValues) -> list[Doubt]:
         "model-dependent": (names := disputed(result)) and [*names, _FROM_ALL_PARAMETERS],
         "second-optimum": moved_by_second_optimum(result) if "second-optimum" in codes else [],
         "atypical-cell": at_end_of_valley(result) if "atypical-cell" in codes else [],
+        "pinned": _resting_on_a_bound(result),
         "best-outside-interval": moved_by_weighting(result),
         APPARENT_THICKNESS: per_apparent_thickness(result),
     }
     return ranked_doubts([*codes, *(code for code in affected if affected[code])], affected)
+
+
+def _resting_on_a_bound(result: FitValues) -> list[str]:
+    """What the warning `pinned` names. With a main parameter go the losses computed from it."""
+    names = [name for each in result.warnings if each.code == "pinned" for name in each.parameters]
+    main = any(parameter_of(result, name).headline for name in names)
+    return [*names, _FROM_ALL_PARAMETERS] if main else names
 
 
 def codes_doubting_everything(result: FitValues) -> list[str]:
@@ -70,7 +78,10 @@ def with_flags(result: Fit) -> Fit:
     """The fit with `quotable` and `doubt` set on each of its estimates."""
     found = doubts(result)
     parameters = {k: flagged(x, found, *_names(result, k, x)) for k, x in result.parameters.items()}
-    combinations = {k: flagged(x, found, *x.factors) for k, x in result.combinations.items()}
+    combinations = {
+        key: flagged(each, found, *(x for k in each.factors for x in _names(result, k, result[k])))
+        for key, each in result.combinations.items()
+    }
     per_area = [each for each in found if not each.spares_per_area]
     spectra = tuple(_with_derived(result, each, per_area) for each in result.spectra)
     readings = tuple(

@@ -13,7 +13,7 @@ import cathodefit
 from cathodefit.cli.options import Figures, Out, Verbose, option, parse_assignments, with_options
 from cathodefit.cli.terminal import progress_bar, say
 from cathodefit.display import printable, wrapped
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.processes import importing
 from cathodefit.report.tables.escaping import json_text
 from cathodefit.study.options import Options, PlanOptions
@@ -170,7 +170,7 @@ def _run(
         for file in files:
             output.check_folder(out, file, figures or "png", command)
         with progress_bar("fitting") as progress:
-            saved = getattr(cathodefit, command)(*files, progress=progress, **options)
+            saved = getattr(cathodefit, command)(*files, progress=progress, warn=_warn, **options)
         ending: list[str] = []
         try:
             replaced, study = output.save_with(drawer, saved, out, figures or "png")
@@ -183,6 +183,11 @@ def _run(
                 typer.echo("\n".join([saved.details(), "", *ending]))
             else:
                 typer.echo(saved._short_answer(ending))
+
+
+def _warn(notice: Notice) -> None:
+    """Say at once what is in question, so that the user can stop. The answer is briefer."""
+    say(*wrapped(f"Warning: {notice.message}"), err=True)
 
 
 def _next_step_lines(result: "cathodefit.Result", study: Path, command: str) -> list[str]:

@@ -19,7 +19,7 @@ from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
 from cathodefit.display import grouped
 from cathodefit.fitting import pipeline
-from cathodefit.fitting.pipeline import Fitted
+from cathodefit.fitting.pipeline import Fitted, Warn
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
@@ -33,8 +33,9 @@ _NO_THICKNESS = "With this model, the test takes each cell's catalyst layer thic
 
 
 def compare(
-    *sources: Source | Entry, progress: Progress | None = None, **options: Unpack[Options]
-) -> Comparison:
+    *sources: Source | Entry, progress: Progress | None = None, warn: Warn | None = None,
+    **options: Unpack[Options],
+) -> Comparison:  # fmt: skip
     """Find what differs between cells, and whether it is the catalyst layer thickness alone.
 
     Parameters
@@ -45,6 +46,8 @@ def compare(
         whose spectra name their cells. Every ratio is a cell over the first.
     progress
         Called during sampling with the stage, the steps done and the steps expected.
+    warn
+        Called before the fit starts with each `Notice` that puts the inputs in question.
     **options
         Any option of `fit`, which then applies to all cells, and those below. A quantity is a
         number in the unit given here, or text with its own unit, such as ``"3um+-0.5um"``.
@@ -83,7 +86,7 @@ def compare(
     chosen["share"], common = setup.common_inputs(chosen, stated)
     experiments, freed = setup.free_more(model, stated, cells)
     with threadpool_limits(1):
-        fit, main, better = pipeline.fit_experiments(source, chosen, experiments, progress)
+        fit, main, better = pipeline.fit_experiments(source, chosen, experiments, progress, warn)
         if not model_applies(fit):
             claim = cannot_tell("A spectrum is not that of a cell under load.")
             claims = {cell.name: claim for cell in others}

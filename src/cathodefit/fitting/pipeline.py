@@ -1,6 +1,6 @@
 """The whole job: from files and options to a Result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -8,9 +8,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from cathodefit.answers.kinds import Result
+from cathodefit.assessment.pinned import check_pinned
 from cathodefit.assessment.verdicts import Verdicts
-from cathodefit.errors import InputError
+from cathodefit.errors import InputError, Notice
 from cathodefit.fitting import summary
+from cathodefit.fitting.warnings import input_warnings, on_assumed_air
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.inference.noise import noise_model
 from cathodefit.inference.optimize.one_spectrum import find_outliers
@@ -27,9 +29,17 @@ from cathodefit.study.provenance import record_provenance
 
 Fitted = tuple[Assembly, Verdicts]
 """A problem, and what its solution determines."""
+Warn = Callable[[Notice], None]
+"""Takes a warning about the inputs, before the fit starts."""
 
 
-def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
+def fit(
+    source: Source,
+    *,
+    progress: Progress | None = None,
+    warn: Warn | None = None,
+    **options: Unpack[Options],
+) -> Result:
     """Fit a cathode model to one spectrum, or to several together.
 
     Parameters
@@ -39,6 +49,9 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
         a file, a `Spectrum`, or a dictionary like a study's `[[spectra]]` table.
     progress
         Called during sampling with the stage, the steps done and the steps expected.
+    warn
+        Called before the fit starts with each `Notice` that puts the inputs in question. The result
+        has these among its warnings too.
     **options
         The keys of a study file, which are the command line's options. A quantity is a number in
         the unit given here, or text with a unit and an uncertainty, like ``"230um+-20um"``.
@@ -49,9 +62,11 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
             The active area of one cell in cm2, and the number of cells in the stack.
         current, current_density
             The load, in A or in A/cm2. By default the current that the file logs.
-        temperature, pressure, humidity, oxygen, air_flow
-            The cathode gas, like ``"80degC"``, ``"1.3bar"`` (absolute), ``"50%"``, ``"21%"`` and
-            ``"2slpm"``. The flow fixes the stoichiometry. By default they are as the file logs.
+        temperature, pressure, humidity, oxygen
+            The cathode gas, like ``"80degC"``, ``"1.3bar"`` (absolute) or ``"0.3barg"`` (gauge),
+            ``"50%"`` and ``"21%"``. By default they are as the file logs.
+        stoichiometry, air_flow
+            One of these gives lam: like ``2`` or ``"2+-0.1"``, or the stack's ``"2slpm"``.
         logged
             False ignores the gas, the flow and the voltage that the file logs.
         voltage, overpotential, polarization
@@ -96,14 +111,15 @@ def fit(source: Source, *, progress: Progress | None = None, **options: Unpack[O
     chosen, experiments = read_experiments(source, options)
     # The matrices are small: threads only slow them down, and make rounding vary.
     with threadpool_limits(1):
-        return fit_experiments(source, chosen, experiments, progress)[0]
+        return fit_experiments(source, chosen, experiments, progress, warn)[0]
 
 
 def fit_experiments(
-    source: Source, options: Options, experiments: Sequence[Experiment], progress: Progress | None
-) -> tuple[Result, Fitted, Fitted | None]:
+    source: Source, options: Options, experiments: Sequence[Experiment], progress: Progress | None,
+    warn: Warn | None = None,
+) -> tuple[Result, Fitted, Fitted | None]:  # fmt: skip
     """The result, and the fits behind it: that of the model, and of the better one if any."""
-    assembly, solution = run(options, prepare(experiments, options), progress)
+    assembly, solution = run(options, prepare(experiments, options), progress, warn)
     verdicts, better = Verdicts(solution), fit_better(options, assembly)
     other, provenance = (
         cross_check(options, better),
@@ -115,13 +131,17 @@ def fit_experiments(
 
 
 def run(
-    options: Options, experiments: Sequence[Experiment], progress: Progress | None = None
-) -> tuple[Assembly, Solution]:
+    options: Options, experiments: Sequence[Experiment], progress: Progress | None = None,
+    warn: Warn | None = None,
+) -> tuple[Assembly, Solution]:  # fmt: skip
     """Assemble the problem, solve it, and sample it unless the options say not to."""
     # Once it has seen a large array freed, Linux's allocator keeps the memory of smaller ones, and
     # does not fetch it afresh for each of a model's temporary arrays. That saves a tenth.
     np.empty(3_000_000)
     assembly = assemble(experiments, options.get("share", {}), options.get("measurements", ()))
+    if warn:
+        for notice in input_warnings(assembly):
+            warn(notice)
     if options.get("robust"):
         problem = assembly.problem
         assembly = assembly.without(
@@ -174,4 +194,7 @@ def cross_check(options: Options, better: Fitted | None) -> CrossCheck | None:
     assembly, verdicts = better
     rms = summary.rms_residual(assembly.problem, verdicts.solution.best)
     name = find_model(options.get("model")).better
-    return CrossCheck(name, rms, summary.estimates(assembly, verdicts))
+    estimates = summary.estimates(assembly, verdicts)
+    for notice in check_pinned(verdicts, on_assumed_air(assembly)):
+        estimates |= {key: replace(estimates[key], doubt=notice.code) for key in notice.parameters}
+    return CrossCheck(name, rms, estimates)

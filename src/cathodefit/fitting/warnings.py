@@ -3,11 +3,12 @@
 from cathodefit.assessment import result_warnings, validity
 from cathodefit.assessment.hidden_loop import check_hidden_loop
 from cathodefit.assessment.loads import ambiguities
+from cathodefit.assessment.pinned import check_like_oxygen, check_pinned
 from cathodefit.assessment.priors import check_typical
 from cathodefit.assessment.verdicts import Verdicts
 from cathodefit.errors import Notice
 from cathodefit.inference.solution import Solution
-from cathodefit.notices import FILE_FAULTS
+from cathodefit.notices import FILE_FAULTS, kind_of
 from cathodefit.results.fit_values import FitValues
 from cathodefit.study.assembly import Assembly, merge_notices
 from cathodefit.study.options import Options
@@ -49,8 +50,31 @@ def collect_warnings(
         *validity.check_stated(verdicts),
         *result_warnings.check_voltages(result),
         *check_typical(verdicts.solution),
+        *check_like_oxygen(verdicts, on_assumed_air(assembly)),
+        *check_pinned(verdicts, on_assumed_air(assembly)),
         *validity.check_solution(verdicts),
     )
+
+
+def on_assumed_air(assembly: Assembly) -> list[str]:
+    """The labels of the spectra whose oxygen neither the user nor the file states."""
+    return [
+        experiment.label
+        for experiment, point in zip(assembly.experiments, assembly.points, strict=True)
+        if "c_ref" not in experiment.settings["set"]
+        and any(x.code == "oxygen" and x.values["source"] == "default" for x in point.notices)
+    ]
+
+
+def input_warnings(assembly: Assembly) -> list[Notice]:
+    """The warnings that are known before the fit, and that will make values unquotable."""
+    labels = [each.label for each in assembly.experiments]
+    read = [
+        [each for each in experiment.spectrum.notices if each.code in FILE_FAULTS]
+        for experiment in assembly.experiments
+    ]
+    known = (*assembly.warnings, *merge_notices(labels, read))
+    return [each for each in known if kind_of(each.code).doubts != "none"]
 
 
 def reading_assumptions(assembly: Assembly) -> tuple[Notice, ...]:

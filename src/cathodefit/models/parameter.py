@@ -141,6 +141,9 @@ class Parameter:
         These judge what people type. Real cells lie in `usual`, by default the fitted range. A
         value above `most` is refused, and nobody knows one to better than the fraction `finest`.
         `example` shows how it is written.
+    common
+        Most cells lie in this range. A value outside it that is typed without a unit is questioned,
+        and shown in the unit `quoted_in`.
     surprise
         Makes the warning for a fitted value outside `usual`, from its name and value.
     start
@@ -198,6 +201,7 @@ class Parameter:
     quoted_in: str = ""
     in_lab: InLab | None = None
     usual: tuple[float, float] | None = None
+    common: tuple[float, float] | None = None
     most: float = math.inf
     finest: float = 1e-3
     example: str = ""
@@ -248,6 +252,9 @@ class Parameter:
     def is_usual(self, value: float) -> bool:
         low, high = self.usual_range
         return low <= value <= high or (self.may_vanish and value == self.floor)
+
+    def is_common(self, value: float) -> bool:
+        return self.common is None or self.common[0] <= value <= self.common[1]
 
     def is_conceivable(self, value: float) -> bool:
         low, high = self.usual_range

@@ -84,7 +84,8 @@ _TABLE = (
     Parameter(
         "b", "Tafel slope per e-fold", "V", 0.03, 0.005, 0.5, quoted_in="mV/dec",
         prior=Typical(0.035, 1.25), in_lab=InLab("mV/decade", lambda v: 1e3 * np.log(10) * v["b"]),
-        usual=(0.01, 0.1), most=2, example="70mV/dec", surprise=_unusual_tafel_slope,
+        usual=(0.01, 0.1), common=(0.015, 0.055), most=2, example="70mV/dec",
+        surprise=_unusual_tafel_slope,
         start=_start_b, shared="cell", material=True, headline=True, needs_currents=True,
         advice=Advice("The faradaic resistance is not told apart from the others",
                       SEVERAL_CURRENTS)),
@@ -97,7 +98,7 @@ _TABLE = (
                       phrase("narrow b with a spectrum at a lower current"))),
     Parameter(
         "h", "channel depth", "cm", 0.1, 0.01, 1.0, physical_range=True, quoted_in="mm",
-        prior=Typical(0.07, 1.7), on_oxygen=0.1,
+        prior=Typical(0.07, 1.7), on_oxygen=0.1, common=(0.015, 0.15),
         usual=(5e-3, 0.25), most=10, example="1mm", start=lambda c: c.between(0.01, 0.5),
         has_arc=True, shared="cell", material=True, hardware=True, measure="channel depth", ease=1),
     Parameter(
@@ -117,7 +118,7 @@ _TABLE = (
         start=lambda c: c.known["l_t"] / (c.arcs * c.between(0.03, 1.5)), omit_rank=1,
         prior=Typical(0.01, 3), in_lab=InLab("mohm cm2", lambda v: 1e3 * converted("R_sheet", v)),
         per_area=PerArea("l_t", -1, "proton conductance per area, sigma_p / l_t", "S/cm2"),
-        advice=_NO_PROTON_LINE),
+        common=(1e-4, 0.2), advice=_NO_PROTON_LINE),
     Parameter(
         "C_area", "double layer capacitance per electrode area", "F/cm2", None, 1e-4, 2.0,
         replaces="C_dl", quoted_in="mF/cm2", usual=(2e-4, 0.5), most=4, example="25mF/cm2",
@@ -152,11 +153,12 @@ _TABLE = (
     Parameter(
         "l_b", "GDL thickness", "cm", 0.023, 2e-3, 0.2, quoted_in="um", usual=(2e-3, 0.1), most=2,
         example="230um", start=_near("l_b"), shared="cell", material=True, hardware=True,
-        measure="GDL thickness", ease=8, consequence="D_b depends on it", on_oxygen=0.023),
+        measure="GDL thickness", ease=8, consequence="D_b depends on it", on_oxygen=0.023,
+        common=(5e-3, 0.06)),
     Parameter(
         "l_t", "catalyst layer thickness", "cm", 0.001, 5e-5, 0.03, quoted_in="um",
         usual=(2e-5, 0.03), most=0.5, example="10um", start=_near("l_t"), shared="cell",
-        measure="thickness", ease=9,
+        measure="thickness", ease=9, common=(1e-4, 3e-3),
         consequence="C_dl and i_star scale with 1/l_t, and sigma_p with l_t"),
     Parameter(
         "J", "mean current density", "A/cm2", 0.1, 1e-4, 10.0, usual=(1e-3, 4), most=20,

@@ -2,47 +2,54 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
-from cathodefit.conditions import OF_THE_POTENTIAL
 from cathodefit.display import listing
-from cathodefit.errors import InputError, Notice
+from cathodefit.errors import InputError, Notice, revised
 from cathodefit.inference.parameter_map import Variable
-from cathodefit.phrases import phrase
-from cathodefit.quality.relaxations import running_median
+from cathodefit.models.parameter import Parameter
+from cathodefit.phrases import Option, Text, joined, phrase
 from cathodefit.study.experiments import Experiment
 from cathodefit.study.fixed_and_free import FixedOrFree
-from cathodefit.study.logged import CELL_VOLTAGE, logged_cell_voltage
+from cathodefit.study.gas_checks import check_gas
+from cathodefit.study.logged import CELL_VOLTAGE
 from cathodefit.study.operating_point import OperatingPoint
+from cathodefit.study.scale_checks import check_scale
 from cathodefit.study.typed_values import quantities
+from cathodefit.units import PLUS_MINUS, Quantity, as_text, convert, split_unit
 
 _SAME_CURRENT = 0.05
 """A stated current may differ from the logged one by this fraction without a warning."""
-_MOST_VOLTAGE = 1.3
-"""In V. No hydrogen fuel cell gives as much."""
-_STEEPEST = 0.3, 0.3
-"""In V and ohm cm2: one cell's J Re Z stays below the first plus J times the second. On 16 measured
-spectra it reaches 60 % of that, while a measured stack of five, taken for one cell, exceeds it."""
-_FLATTEST = 0.01
-"""In V. Once the faradaic arc has closed, J Re Z is at least the Tafel slope b, far above this."""
-_ARCS_BELOW = 1e3
-"""In Hz. Above this the cables may dominate."""
-_CLOSED_BELOW, _CLOSED = 2.0, np.radians(30)
-"""The faradaic arc has closed if a sweep reaches this frequency in Hz, with at most this phase."""
+_MOST_STOICHIOMETRY = 100
+"""A stated stoichiometry above this is probably a percentage."""
+_MISTAKEN_FOR = {"cm": ("mm", "um", "m"), "V": ("V/dec", "mV/dec", "mV"), "S/cm": ("S/m", "mS/cm")}
+"""For a parameter's unit, those that people may have in mind when they type a bare number."""
 
 
 def check_inputs(
     experiment: Experiment, point: OperatingPoint, parameters: Mapping[str, FixedOrFree]
 ) -> Iterator[Notice]:
     """Warn of stated values that few cells have, and refuse those that none has."""
+    model, settings, J = experiment.model, experiment.settings, point.current_density
     for name, (value, sd) in _stated(point, parameters).items():
-        entry = experiment.model.table.get(name) or quantities()[name]
-        for notice in entry.doubts(value, sd):
-            if value > entry.most:
-                raise InputError(notice.finding, notice.remedy, values=notice.values)
-            yield notice
-    if experiment.model.loaded and experiment.model.whole:
-        yield from _check_scale(experiment, point)
+        entry = model.table.get(name) or quantities()[name]
+        yield from _check_value(entry, settings["set"].get(name), value, sd)
+    if point.gas:
+        yield from check_gas(point.gas, settings, J)
+    rising = point.spectrum[point.spectrum.frequency.argsort()]
+    if model.loaded and model.whole and not model.objection(rising, J):
+        yield from check_scale(experiment, point)
+    lam = point.inputs.get("lam")
+    if lam and "stoichiometry" in settings and lam.value > _MOST_STOICHIOMETRY:
+        yield Notice(
+            "unusual-input",
+            f"The stoichiometry is {lam.value:g}, which looks like a percentage.",
+            phrase(
+                "Give {}, or if it is right {}.",
+                Option("stoichiometry", f"{lam.value / 100:g}"),
+                Option("set", f"{lam.value:g}", "lam"),
+            ),
+            parameters=["lam"],
+            values={"value": lam.value},
+        )
     if experiment.overridden:
         yield Notice(
             "overridden",
@@ -75,37 +82,42 @@ def check_inputs(
             yield Notice("unusual-input", finding, remedy, values={"value": voltage, "sd": sd})
 
 
-def _check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notice]:
-    """Warn if J times the resistance is too large or too small for one cell.
+def _check_value(
+    entry: Parameter, typed: Quantity | None, value: float, sd: float | None
+) -> Iterator[Notice]:
+    """Judge one value. `typed` is what the user gave for it under `set`, if anything.
 
-    A model may fit a wrongly scaled spectrum just as well, so the fit itself would not show this.
+    A number without a unit is held to a narrower range. Whoever means it writes the unit.
     """
-    rising, J = point.spectrum[np.argsort(point.spectrum.frequency)], point.current_density
-    z = rising.impedance[rising.frequency < _ARCS_BELOW]
-    if len(z) < 5 or experiment.model.objection(rising, J):
-        return
-    slope = J * float(running_median(z.real, 5).max())  # Of the polarization curve, by ln J.
-    read, settings = experiment.spectrum, experiment.settings
-    logged = abs(read.voltage or 0) if settings.get("logged", True) else 0.0
-    # Whoever states the cells or a potential has thought of it, and may mean one cell of a stack.
-    settled = "cells" in settings or read.cells or settings.keys() & OF_THE_POTENTIAL
-    if read.unit == "ohm" and not settled and not logged_cell_voltage(experiment):
-        sign = f"The file logs {logged:.3g} V" if logged > _MOST_VOLTAGE else ""
-        if not sign and slope > _STEEPEST[0] + J * _STEEPEST[1]:
-            sign = f"The current times the resistance is {slope:.2g} V"
-        if sign:
-            finding = f"{sign}, which is too much for the one cell assumed."
-            remedy = phrase("Give {cells}, even if 1.")
-            yield Notice("like-a-stack", finding, remedy, values={"logged": logged, "slope": slope})
-    closed = rising.frequency[0] <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
-    if closed and 0 < slope < _FLATTEST:
+    numbers = [] if typed is None else PLUS_MINUS.split(as_text(typed))
+    bare = bool(numbers) and all(split_unit(entry.name, x)[1] in ("", "%") for x in numbers)
+    unusual = bare and not entry.is_common(value)
+    likely = _likely_unit(entry, value) if unusual else ""
+    for notice in (found := entry.doubts(value, sd)):
+        remedy = joined([notice.remedy, likely])
+        if value > entry.most:
+            raise InputError(notice.finding, remedy, values=notice.values)
+        yield revised(notice, remedy=remedy)
+    if unusual and not found:
+        quoted = convert(entry.name, value, entry.unit, entry.quoted_in)
+        as_typed = Option("set", f"{value:g}{entry.unit}", entry.name)
         yield Notice(
             "unusual-input",
-            f"The current times the resistance is {1e3 * slope:.2g} mV for each cell, less than "
-            "any Tafel slope, so the current in A, the cells or a unit is wrong.",
-            "Check them.",
-            values={"slope": slope},
+            f"{entry.name} = {value:g} has no unit and is taken as {quoted:.3g} {entry.quoted_in}, "
+            f"an unusual {entry.meaning}.",
+            joined([likely, phrase("If it is right, give {}.", as_typed)]),
+            parameters=[entry.name],
+            values={"value": value},
         )
+
+
+def _likely_unit(entry: Parameter, value: float) -> Text:
+    """Suggest the unit in which the number `value` is a common one, if there is such a unit."""
+    for unit in _MISTAKEN_FOR.get(entry.unit, ()):
+        if entry.is_common(convert(entry.name, value, unit, entry.unit)):
+            meant = Option("set", f"{value:g}{unit}", entry.name)
+            return phrase("If you meant {}, give {}.", unit, meant)
+    return ""
 
 
 def _stated(

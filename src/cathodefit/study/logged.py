@@ -85,7 +85,7 @@ def logged_stoichiometry(
         remedy = phrase("Check {oxygen} and {cells}.")
         notices.append(Notice("gas-differs", finding, remedy, values={"implied": implied}))
         return None
-    stated = "air_flow" in settings or _mentions(settings, "lam")
+    stated = settings.keys() & with_role("flow") or _mentions(settings, "lam")
     # A segment's current says nothing of the whole cell's stoichiometry.
     if stated or not model.takes("lam") or model.takes("z") or gas.oxygen >= PURE_OXYGEN:
         return None

@@ -1,8 +1,8 @@
 """The area, current, gas and potential of one spectrum: stated, taken from its file, or assumed.
 
-An air flow gives a prior of lam, whose uncertainty combines the flow's with the current's. That
-prior is treated as independent of the current. Each function here adds what it assumed to the list
-`notices`.
+A stoichiometry is lam itself. An air flow gives a prior of lam, whose uncertainty combines the
+flow's with the current's. That prior is treated as independent of the current. Each function here
+adds what it assumed to the list `notices`.
 """
 
 import math
@@ -32,7 +32,7 @@ from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import CellCurve, read_curve, voltage_at
 from cathodefit.study.typed_values import Uncertain, to_uncertain
-from cathodefit.units import to_number
+from cathodefit.units import PLUS_MINUS, as_text, to_number
 
 POTENTIAL_SD = 0.005
 """Default uncertainty of one cell's voltage or overpotential, in V."""
@@ -82,6 +82,8 @@ class OperatingPoint:
         The Nernst voltage of the gas in V, for a cell under load.
     curve
         The polarization curve, if one was given.
+    cells, gas
+        The number of cells in the stack, and the cathode gas of a cell under load.
     """
 
     spectrum: Spectrum
@@ -95,6 +97,8 @@ class OperatingPoint:
     switched_off: Point = field(default_factory=dict)
     reversible_voltage: float | None = None
     curve: CellCurve | None = None
+    cells: int = 1
+    gas: Gas | None = None
 
     @property
     def c_ref(self) -> float:
@@ -144,6 +148,8 @@ def operating_point(
     if "air_flow" in settings and area and not switched_off:
         load = [inputs["current"]] if "current" in inputs else [inputs["J"], area]
         inputs["lam"] = _stoichiometry(settings, gas.stoichiometry(1 / cells, J * area.value), load)
+    elif "stoichiometry" in settings and not switched_off:
+        inputs["lam"] = _stated_stoichiometry(settings)
     curve, voltage = None, None
     if "polarization" in settings:
         curve = read_curve(settings["polarization"], area.value if area else None, cells, notices)
@@ -154,7 +160,7 @@ def operating_point(
         notices.append(_reversible(gas, "V_cell rests on this"))
     return OperatingPoint(
         specific, J, nominal_area, inputs, potential, tuple(notices), current, voltage,
-        switched_off, gas.reversible_voltage, curve,
+        switched_off, gas.reversible_voltage, curve, cells, gas,
     )  # fmt: skip
 
 
@@ -293,6 +299,27 @@ def _stoichiometry(settings: Settings, per_flow: float, load: Sequence[Uncertain
     return Uncertain(lam, lam * spread or None)
 
 
+def _stated_stoichiometry(settings: Settings) -> Uncertain:
+    """lam as the test stand was set to it: fixed, or with an uncertainty a prior."""
+    typed = as_text(settings["stoichiometry"])
+    lam = to_uncertain("stoichiometry", typed, "")
+    # A percentage may be the excess of air or its utilisation, as well as the stoichiometry.
+    if "%" in PLUS_MINUS.split(typed)[0] or lam.value <= 1:
+        raise InputError(
+            f"A stoichiometry of {typed} is not a plain number above 1.",
+            phrase(
+                "Give the oxygen fed over the oxygen used: {stoichiometry:2} is twice what the "
+                "current needs, or a utilisation of 50 %."
+            ),
+        )
+    if not lam.sd and "lam" in settings["bounds"]:
+        raise InputError(
+            "The stoichiometry fixes lam, so it cannot be bounded too.",
+            "Leave the bound out, or give the stoichiometry an uncertainty, like 2+-0.1.",
+        )
+    return lam
+
+
 def _potential(
     settings: Settings, gas: Gas, cells: int, J: float, curve: CellCurve | None,
     notices: list[Notice],
@@ -324,10 +351,21 @@ def _potential(
         raise InputError(
             f"{voltage:.4g} V for each cell is not between 0 and the reversible "
             f"{gas.reversible_voltage:.3f} V.",
-            phrase("Give the whole stack's voltage, and {cells}."),
+            phrase(
+                "Give the whole stack's voltage, and {cells}.{}", _likely_cells(voltage * cells)
+            ),
         )
     notices.append(_reversible(gas, phrase("{overpotential} bypasses this")))
     return Potential(gas.reversible_voltage - voltage, sd, includes_ohmic=True)
+
+
+def _likely_cells(voltage: float) -> str:
+    """What a stack's `voltage` in V says of its size, at 0.6 to 0.85 V for each cell."""
+    fewest, most = math.ceil(voltage / 0.85), math.floor(voltage / 0.6)
+    if not 1 < fewest <= most:
+        return ""
+    count = f"{fewest} to {most}" if fewest < most else str(most)
+    return f" {voltage:.4g} V would suit {count} cells; millivolts are written like 750mV."
 
 
 def _reversible(gas: Gas, remark: Text) -> Notice:

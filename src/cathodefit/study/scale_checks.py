@@ -1,0 +1,233 @@
+"""Whether a spectrum, referred to the stated area, cells and load, is that of one fuel cell.
+
+A model may fit a wrongly scaled spectrum just as well, so the fit itself would not show this. Each
+slip leaves its own mark. Too few cells raise both the high-frequency resistance and J times the
+width of the arcs. A wrong area changes only the first, and a wrong current only the second.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cathodefit.errors import Notice
+from cathodefit.phrases import Phrase, phrase
+from cathodefit.quality.relaxations import running_median
+from cathodefit.spectrum import Spectrum
+from cathodefit.study.experiments import Experiment
+from cathodefit.study.logged import CELL_VOLTAGE, logged_cell_voltage
+from cathodefit.study.operating_point import OperatingPoint
+
+_ARCS_BELOW, _CABLES_ABOVE = 1e3, 1e4
+"""In Hz. The arcs are widest below the first, and the ohmic resistance shows between the two."""
+_CLOSED_BELOW, _CLOSED = 2.0, np.radians(30)
+"""The faradaic arc has closed if a sweep reaches this frequency in Hz, with at most this phase."""
+_TAFEL, _LEAST_TAFEL = 0.03, 0.018
+"""In V for each e-fold: a usual Tafel slope b, and less than any. J Re Z is at least b."""
+_CROSSOVER = 0.005
+"""In A/cm2. Hydrogen crossover and shorts load a cathode by up to this much beyond its current."""
+_MOST_VOLTAGE, _USUAL_VOLTAGE = 1.3, 0.7
+"""In V, for one cell. No hydrogen fuel cell gives as much as the first."""
+_OHMIC = 0.012, 0.08, 2.0
+"""In ohm cm2: less than the thinnest membrane has, a usual value, and more than a dry one has."""
+_LIKE_TWO, _LIKE_FOUR = (0.25, 0.12), (0.4, 0.25)
+"""The ohmic resistance in ohm cm2 and J times the arcs in V, as of two and of four usual cells.
+A dry cell may exceed the first of a pair and a starved one the second, but few exceed both."""
+_CAPACITANCE = 1.5e-3, 0.1
+"""In F/cm2. Outside this range, an unusual ohmic resistance is a sign of a wrong area."""
+
+
+class Shape(NamedTuple):
+    """What a spectrum shows with no model, for one cell at the current density `J` in A/cm2.
+
+    Attributes
+    ----------
+    ohmic
+        The high-frequency resistance in ohm cm2; NaN if the sweep stops below 1 kHz.
+    slope
+        J times the largest Re Z, in V: the slope of the polarization curve against ln J.
+    capacitance
+        That of the first arc in F/cm2, to within a factor of about three; NaN if it is not seen.
+    closed
+        Whether the sweep goes low enough for the faradaic arc to close.
+    """
+
+    J: float
+    ohmic: float
+    slope: float
+    capacitance: float
+    closed: bool
+
+    @property
+    def arcs(self) -> float:
+        """J times the width of the arcs, in V. It does not depend on the area."""
+        return self.slope - self.J * self.ohmic
+
+    @property
+    def steepness(self) -> float:
+        """The slope over 0.3 V + J x 0.3 ohm cm2. Measured cells reach 0.7."""
+        return self.slope / (0.3 + 0.3 * self.J)
+
+    def exceeds(self, limits: tuple[float, float]) -> bool:
+        return self.ohmic > limits[0] and self.arcs > limits[1]
+
+    def over_usual(self) -> tuple[float, float]:
+        """The ohmic resistance and the arcs, each over that of a usual cell on air."""
+        return self.ohmic / _OHMIC[1], self.arcs / (0.04 + 0.15 * min(self.J, 2))
+
+
+def shape_of(spectrum: Spectrum, J: float) -> Shape | None:
+    """Measure a spectrum in ohm cm2. None if it has too few points among its arcs."""
+    rising = spectrum[np.argsort(spectrum.frequency)]
+    rising = rising[rising.frequency <= _CABLES_ABOVE]
+    f, z = rising.frequency, rising.impedance
+    if np.count_nonzero(f < _ARCS_BELOW) < 5:
+        return None
+    real = running_median(z.real, 5)
+    widest = float(real[f < _ARCS_BELOW].max())
+    ohmic = float(real[f >= _ARCS_BELOW].min()) if f[-1] >= _ARCS_BELOW else math.nan
+    # Above the top of the faradaic arc, the double layer carries most of the current.
+    size = running_median(np.abs(z - ohmic), 5)
+    above = np.flatnonzero((size < min(_TAFEL / J, widest - ohmic) / 2) & (size > 0))
+    capacitance = 1 / (2 * np.pi * f[above[0]] * size[above[0]]) if above.size else math.nan
+    closed = f[0] <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
+    return Shape(J, ohmic, J * widest, float(capacitance), bool(closed))
+
+
+def check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notice]:
+    """Warn if the area, the cells, the load and the voltage do not go with the spectrum."""
+    shape = shape_of(point.spectrum, point.current_density)
+    if shape is None:
+        return
+    if stack := _like_a_stack(experiment, shape):
+        yield stack
+    elif sign := _out_of_scale(shape, ohmic_stated="R_ohm" in experiment.settings["set"]):
+        figures = {"ohmic": shape.ohmic, "slope": shape.slope, "capacitance": shape.capacitance}
+        yield Notice(
+            "unusual-input",
+            f"{sign}.",
+            _what_would_mend(shape, in_ohm=experiment.spectrum.unit == "ohm"),
+            detail=_understood(point, shape),
+            values=figures,
+        )
+    yield from _check_voltage(experiment, point, shape)
+
+
+def _like_a_stack(experiment: Experiment, shape: Shape) -> Notice | None:
+    """Ask for the number of cells, if nothing gives it and one is unlikely."""
+    read, settings = experiment.spectrum, experiment.settings
+    # A stated voltage settles nothing: it may be the mean of a stack's cells.
+    if read.unit != "ohm" or "cells" in settings or read.cells or logged_cell_voltage(experiment):
+        return None
+    logged = _logged_voltage(experiment)
+    if logged > _MOST_VOLTAGE:
+        sign, cells = f"The file logs {logged:.3g} V", logged / _USUAL_VOLTAGE
+    elif shape.steepness > 1 or shape.exceeds(_LIKE_TWO):
+        sign = f"The current times the resistance is {shape.slope:.2g} V"
+        ohmic, arcs = shape.over_usual()
+        cells = math.sqrt(ohmic * arcs) if ohmic > 2 and arcs > 1 else 0
+    else:
+        return None
+    return Notice(
+        "like-a-stack",
+        f"{sign}, which is too much for the one cell assumed.",
+        phrase("Give {cells}, even if 1. A voltage is that of the whole stack."),
+        detail=f"That suggests roughly {cells:.0f} cells."
+        if cells >= 1.5
+        else "The current may be wrong instead, or the cell close to its limiting current.",
+        values={"logged": logged, "slope": shape.slope, "cells": round(cells) or math.nan},
+    )
+
+
+def _out_of_scale(shape: Shape, *, ohmic_stated: bool) -> str:
+    """What no single cell shows, whatever was stated. Whoever sets R_ohm has seen its size."""
+    slope = f"The current times the resistance is {shape.slope:.2g} V for each cell"
+    if shape.closed and 0 < shape.slope < _LEAST_TAFEL * shape.J / (shape.J + _CROSSOVER):
+        return (
+            f"The current times the resistance is {1e3 * shape.slope:.2g} mV for each cell, less "
+            "than any Tafel slope"
+        )
+    if shape.steepness > 2:
+        return f"{slope}, more than a working cell shows"
+    if ohmic_stated:
+        return ""
+    ohmic = f"high-frequency resistance is {shape.ohmic:.2g} ohm cm2"
+    if shape.exceeds(_LIKE_FOUR):
+        return f"{slope} and the {ohmic}, both too much for one cell"
+    if shape.ohmic > _OHMIC[2] or shape.ohmic * shape.J > 0.6:
+        return f"The {ohmic}, too much for one cell at {shape.J:.3g} A/cm2"
+    too_large = shape.ohmic > _LIKE_FOUR[0] and shape.capacitance < _CAPACITANCE[0]
+    if too_large or (0 < shape.ohmic < _OHMIC[0] and shape.capacitance > _CAPACITANCE[1]):
+        return (
+            f"The {ohmic} and the capacitance about {1e3 * shape.capacitance:.3g} mF/cm2, as if "
+            f"the area were too {'large' if too_large else 'small'}"
+        )
+    return ""
+
+
+def _understood(point: OperatingPoint, shape: Shape) -> str:
+    area = point.inputs.get("area")
+    load = f"{point.current:.4g} A on {area.value:g} cm2, or " if area and point.current else ""
+    cells = f", through {point.cells} cell{'s' * (point.cells > 1)}" if point.nominal_area else ""
+    return f"The fit takes {load}{shape.J:.3g} A/cm2{cells}."
+
+
+def _what_would_mend(shape: Shape, *, in_ohm: bool) -> Phrase:
+    """Name the input whose mark the spectrum bears."""
+    ohmic, arcs = shape.over_usual()
+    if not in_ohm:
+        return phrase(
+            "Check the load ({current} is in A, {current_density} in A/cm2), and that the data "
+            "are in ohm cm2 of one cell ({unit})."
+        )
+    if not (ohmic > 0 and arcs > 0):
+        return phrase("Check {cells}, {area} and {current}.")
+    # The logarithm of the factor by which each input would be too large, and what it leaves.
+    x, y = math.log(ohmic), math.log(arcs)
+    _, excess, first, others = min(
+        (abs(x - y) / 2, -(x + y) / 2, phrase("{cells}"), phrase("the unit of the impedance")),
+        (abs(y), x, phrase("{area} (cm2)"), phrase("{cells} and {current}")),
+        (abs(x), y, phrase("{current} (A) or {current_density} (A/cm2)"), phrase("{cells}")),
+        key=lambda each: each[0],
+    )
+    factor, way = float(f"{math.exp(abs(excess)):.1g}"), "large" if excess > 0 else "small"
+    return phrase(
+        "Check {}, which looks roughly {:g} times too {}, and then {}. If all is right, state the "
+        "resistance with {set:R_ohm=VALUE+-SD}." if shape.ohmic > _LIKE_FOUR[0] else
+        "Check {}, which looks roughly {:g} times too {}, and then {}.",
+        first, factor, way, others,
+    )  # fmt: skip
+
+
+def _check_voltage(experiment: Experiment, point: OperatingPoint, shape: Shape) -> Iterator[Notice]:
+    """Set the stated and the logged voltage against the number of cells and the load."""
+    logged, cells = _logged_voltage(experiment), point.cells
+    of_one = CELL_VOLTAGE[0] <= logged <= CELL_VOLTAGE[1] and not point.potential
+    if cells > 1 and point.nominal_area and (of_one or logged > _MOST_VOLTAGE * cells):
+        yield Notice(
+            "unusual-input",
+            f"The file logs {logged:.3g} V, which is not the voltage of {cells} cells.",
+            phrase("Check {cells}. If the file's voltage is wrong, give {logged:false}."),
+            detail=f"It suggests roughly {max(logged / _USUAL_VOLTAGE, 1):.0f}.",
+            values={"logged": logged},
+        )
+    if not (point.cell_voltage and point.potential):
+        return
+    voltage, sd = point.cell_voltage, point.potential.sd
+    # The best cathodes give about 0.9 V at 0.2 A/cm2, once the ohmic loss is added back.
+    ohmic_loss = shape.J * shape.ohmic if shape.ohmic > 0 else 0.0
+    highest = min(0.95 - _TAFEL * math.log(shape.J / 0.2) - ohmic_loss, CELL_VOLTAGE[1])
+    if CELL_VOLTAGE[0] <= voltage <= CELL_VOLTAGE[1] and sd <= voltage and voltage > highest:
+        yield Notice(
+            "unusual-input",
+            f"The voltage is {voltage:.3g} V for each cell, but at {shape.J:.3g} A/cm2 and with "
+            f"this resistance no cell gives over {highest:.2g} V.",
+            phrase("Check {cells}, and give as {voltage} that under load, with no iR correction."),
+            values={"value": voltage, "highest": highest},
+        )
+
+
+def _logged_voltage(experiment: Experiment) -> float:
+    """The voltage in V that the file logs; zero if it logs none, or the user disowns it."""
+    return abs(experiment.spectrum.voltage or 0) if experiment.settings.get("logged", True) else 0.0
