@@ -46,8 +46,8 @@ OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 """These warnings are about the model and not the data, so another model need not share them."""
 _CAUSES_FIRST = (
     "like-a-stack", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
-    "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "poor-fit", "not-converged",
-    "like-oxygen", "pinned", "model-dependent",
+    "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "fast-diffusion", "poor-fit",
+    "not-converged", "like-oxygen", "pinned", "model-dependent",
 )  # fmt: skip
 """The order in which to mend them. A fault of the input spoils the fit too, so it comes first."""
 PARAMETER = "PARAMETER"
@@ -149,6 +149,7 @@ _ROWS = {
     "not-converged": Kind("warning", "all", phrase("Raise {max_steps}")),
     "at-bound": Kind("warning", "none", phrase("Widen {bounds}")),
     "pinned": Kind("warning", "some", phrase("Check {oxygen}, or give {set} or {bounds}")),
+    "fast-diffusion": Kind("warning", "all", phrase("Check {oxygen}, {area} and the current")),
     "like-oxygen": Kind("warning", RESTS_ON_OXYGEN, phrase("Give {oxygen}, even if 21%")),
     "best-outside-interval": Kind("warning", "some", "Quote the wider range"),
     "outliers-set-aside": Kind("warning", "none", "Check those points"),

@@ -16,6 +16,7 @@ from cathodefit.models.parameters import PARAMETERS
 from cathodefit.models.registry import CUSTOM
 from cathodefit.notices import RESTS_ON_OXYGEN
 from cathodefit.phrases import phrase
+from cathodefit.results.estimate import Estimate
 
 _LEAST_SHIFT = 0.05
 """A value trades against another if one e-fold of that moves it by this share, and by one sigma."""
@@ -115,24 +116,38 @@ def _of_the_gas(verdicts: Verdicts, spectrum: SpectrumMeasurement, assumed: bool
 
 
 def check_like_oxygen(verdicts: Verdicts, on_assumed_air: Collection[str]) -> Iterator[Notice]:
-    """Ask for the gas, where air was assumed and a spectrum lacks the losses that air causes."""
-    for spectrum in verdicts.solution.problem.spectra:
-        free = spectrum.sources.free if spectrum.label in on_assumed_air else {}
-        lam, D_b = (verdicts.estimate(free[x]) if x in free else None for x in ("lam", "D_b"))
-        if D_b and (D_b.profile_low or 0) > _FREE_DIFFUSION:
-            sign = "The GDL causes less loss than any does on air"
-        elif (
-            lam
-            and (lam.profile_low or 0) > _NO_CHANNEL[0]
-            and (lam.value or 0) > _NO_CHANNEL[1]
-            and not (lam.prior and lam.prior.sd)
-        ):
-            sign = "The channel causes next to no loss"
-        else:
-            continue
+    """Warn where a fit lacks the losses that air causes in the GDL or in the channel."""
+    problem = verdicts.solution.problem
+    fast = [
+        each.name
+        for each in problem.variables
+        if each.parameter.name == "D_b" and each.high == PARAMETERS["D_b"].high
+        and _above(verdicts.variables[each.name], _FREE_DIFFUSION, _FREE_DIFFUSION)
+    ]  # fmt: skip
+    if fast:
+        yield Notice(
+            "fast-diffusion",
+            phrase(
+                "The fit puts {} above free diffusion in air, as when {oxygen}, {area} or the "
+                "current is wrong.",
+                listing(fast),
+            ),
+            phrase("Check those, and l_b. For a gas such as helium, give {bounds:D_b=0.001:2}."),
+            parameters=fast,
+        )
+    columns = (x.sources.free.get("lam") for x in problem.spectra if x.label in on_assumed_air)
+    fitted = [k for k in columns if k is not None and problem.variables[k].sd is None]
+    if any(_above(verdicts.estimate(column), *_NO_CHANNEL) for column in fitted):
         yield Notice(
             "like-oxygen",
-            phrase("{}, as on oxygen, but air was assumed ({oxygen}).", sign),
+            phrase(
+                "The channel causes next to no loss, as on oxygen, but air was assumed ({oxygen})."
+            ),
             phrase("Give {oxygen:100%}, or {oxygen:21%} if it was air at a high flow."),
         )
-        return
+
+
+def _above(estimate: Estimate, limit: float, value: float) -> bool:
+    """Does it exceed `value`, and is it either identified or surely above `limit`?"""
+    sure = estimate.verdict == "identified" or (estimate.profile_low or 0) > limit
+    return sure and (estimate.value or 0) > value

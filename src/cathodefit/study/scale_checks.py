@@ -29,13 +29,17 @@ _CROSSOVER = 0.005
 """In A/cm2. Hydrogen crossover and shorts load a cathode by up to this much beyond its current."""
 _MOST_VOLTAGE, _USUAL_VOLTAGE = 1.3, 0.7
 """In V, for one cell. No hydrogen fuel cell gives as much as the first."""
-_OHMIC = 0.012, 0.08, 2.0
+_OHMIC = 0.012, 0.08, 1.0
 """In ohm cm2: less than the thinnest membrane has, a usual value, and more than a dry one has."""
 _LIKE_TWO, _LIKE_FOUR = (0.25, 0.12), (0.4, 0.25)
 """The ohmic resistance in ohm cm2 and J times the arcs in V, as of two and of four usual cells.
 A dry cell may exceed the first of a pair and a starved one the second, but few exceed both."""
-_CAPACITANCE = 1.5e-3, 0.1
-"""In F/cm2. Outside this range, an unusual ohmic resistance is a sign of a wrong area."""
+_LEAST_CAPACITANCE = 1.5e-3
+"""In F/cm2. With less, a high ohmic resistance is a sign of a wrong area, and not of a dry cell."""
+_LOW_LOAD = 0.2
+"""In A/cm2. At a higher load, the protons reach too little of the layer to show its capacitance."""
+_MOST_OHMIC_LOSS = 0.6
+"""In V."""
 
 
 class Shape(NamedTuple):
@@ -90,7 +94,8 @@ def shape_of(spectrum: Spectrum, J: float) -> Shape | None:
     # Above the top of the faradaic arc, the double layer carries most of the current.
     size = running_median(np.abs(z - ohmic), 5)
     above = np.flatnonzero((size < min(_TAFEL / J, widest - ohmic) / 2) & (size > 0))
-    capacitance = 1 / (2 * np.pi * f[above[0]] * size[above[0]]) if above.size else math.nan
+    seen = above.size and J < _LOW_LOAD
+    capacitance = 1 / (2 * np.pi * f[above[0]] * size[above[0]]) if seen else math.nan
     closed = f[0] <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
     return Shape(J, ohmic, J * widest, float(capacitance), bool(closed))
 
@@ -100,21 +105,20 @@ def check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notic
     shape = shape_of(point.spectrum, point.current_density)
     if shape is None:
         return
-    if stack := _like_a_stack(experiment, shape):
+    in_ohm = experiment.spectrum.unit == "ohm"
+    figures = {"ohmic": shape.ohmic, "slope": shape.slope, "capacitance": shape.capacitance}
+    detail, remedy = _understood(point, shape), _what_would_mend(shape, in_ohm=in_ohm)
+    if stack := _like_a_stack(experiment, shape, remedy):
         yield stack
-    elif sign := _out_of_scale(shape, ohmic_stated="R_ohm" in experiment.settings["set"]):
-        figures = {"ohmic": shape.ohmic, "slope": shape.slope, "capacitance": shape.capacitance}
-        yield Notice(
-            "unusual-input",
-            f"{sign}.",
-            _what_would_mend(shape, in_ohm=experiment.spectrum.unit == "ohm"),
-            detail=_understood(point, shape),
-            values=figures,
-        )
+    elif sign := _unusual_slope(shape):
+        yield Notice("unusual-input", f"{sign}.", remedy, detail=detail, values=figures)
+    elif "R_ohm" not in experiment.settings["set"] and (sign := _unusual_ohmic(shape, in_ohm)):
+        remedy = phrase("{} If all is right, say so with {set:R_ohm=VALUE+-SD}.", remedy)
+        yield Notice("unusual-input", f"{sign}.", remedy, detail=detail, values=figures)
     yield from _check_voltage(experiment, point, shape)
 
 
-def _like_a_stack(experiment: Experiment, shape: Shape) -> Notice | None:
+def _like_a_stack(experiment: Experiment, shape: Shape, otherwise: Phrase) -> Notice | None:
     """Ask for the number of cells, if nothing gives it and one is unlikely."""
     read, settings = experiment.spectrum, experiment.settings
     # A stated voltage settles nothing: it may be the mean of a stack's cells.
@@ -126,43 +130,45 @@ def _like_a_stack(experiment: Experiment, shape: Shape) -> Notice | None:
     elif shape.steepness > 1 or shape.exceeds(_LIKE_TWO):
         sign = f"The current times the resistance is {shape.slope:.2g} V"
         ohmic, arcs = shape.over_usual()
-        cells = math.sqrt(ohmic * arcs) if ohmic > 2 and arcs > 1 else 0
+        cells = math.sqrt(ohmic * arcs) if min(ohmic, arcs) > max(ohmic, arcs, 4) / 4 else 0
     else:
         return None
     return Notice(
         "like-a-stack",
         f"{sign}, which is too much for the one cell assumed.",
-        phrase("Give {cells}, even if 1. A voltage is that of the whole stack."),
-        detail=f"That suggests roughly {cells:.0f} cells."
-        if cells >= 1.5
-        else "The current may be wrong instead, or the cell close to its limiting current.",
+        phrase(
+            "Give {cells}, even if 1. {}",
+            "A voltage is that of the whole stack." if cells >= 1.5 else otherwise,
+        ),
+        detail=f"That suggests roughly {cells:.0f} cells." if cells >= 1.5 else "",
         values={"logged": logged, "slope": shape.slope, "cells": round(cells) or math.nan},
     )
 
 
-def _out_of_scale(shape: Shape, *, ohmic_stated: bool) -> str:
-    """What no single cell shows, whatever was stated. Whoever sets R_ohm has seen its size."""
-    slope = f"The current times the resistance is {shape.slope:.2g} V for each cell"
+def _unusual_slope(shape: Shape) -> str:
+    """A finding if J times the resistance is not that of a working cell, and else nothing."""
+    start = "The current times the resistance is"
     if shape.closed and 0 < shape.slope < _LEAST_TAFEL * shape.J / (shape.J + _CROSSOVER):
-        return (
-            f"The current times the resistance is {1e3 * shape.slope:.2g} mV for each cell, less "
-            "than any Tafel slope"
-        )
+        return f"{start} {1e3 * shape.slope:.2g} mV for each cell, less than any Tafel slope"
     if shape.steepness > 2:
-        return f"{slope}, more than a working cell shows"
-    if ohmic_stated:
-        return ""
-    ohmic = f"high-frequency resistance is {shape.ohmic:.2g} ohm cm2"
+        return f"{start} {shape.slope:.3g} V for each cell, more than a working cell shows"
+    return ""
+
+
+def _unusual_ohmic(shape: Shape, in_ohm: bool) -> str:
+    """A finding if the high-frequency resistance is not that of one cell, and else nothing."""
+    ohmic = f"high-frequency resistance is {shape.ohmic:.3g} ohm cm2"
     if shape.exceeds(_LIKE_FOUR):
-        return f"{slope} and the {ohmic}, both too much for one cell"
-    if shape.ohmic > _OHMIC[2] or shape.ohmic * shape.J > 0.6:
+        return f"The {ohmic} and J times the arcs {shape.arcs:.2g} V, both too much for one cell"
+    if shape.ohmic > _OHMIC[2] or shape.ohmic * shape.J > _MOST_OHMIC_LOSS:
         return f"The {ohmic}, too much for one cell at {shape.J:.3g} A/cm2"
-    too_large = shape.ohmic > _LIKE_FOUR[0] and shape.capacitance < _CAPACITANCE[0]
-    if too_large or (0 < shape.ohmic < _OHMIC[0] and shape.capacitance > _CAPACITANCE[1]):
-        return (
-            f"The {ohmic} and the capacitance about {1e3 * shape.capacitance:.3g} mF/cm2, as if "
-            f"the area were too {'large' if too_large else 'small'}"
-        )
+    if not in_ohm:  # The area plays no part, and the ohmic resistance may have been subtracted.
+        return ""
+    if 0 < shape.ohmic < _OHMIC[0]:
+        return f"The {ohmic}, less than any membrane has"
+    if shape.ohmic > _LIKE_TWO[0] and shape.capacitance < _LEAST_CAPACITANCE:
+        capacitance = f"about {1e3 * shape.capacitance:.1g} mF/cm2"
+        return f"The {ohmic} and the capacitance {capacitance}, as if the area were too large"
     return ""
 
 
@@ -174,7 +180,7 @@ def _understood(point: OperatingPoint, shape: Shape) -> str:
 
 
 def _what_would_mend(shape: Shape, *, in_ohm: bool) -> Phrase:
-    """Name the input whose mark the spectrum bears."""
+    """Name the input whose mark the spectrum bears, and say by how much it seems to be off."""
     ohmic, arcs = shape.over_usual()
     if not in_ohm:
         return phrase(
@@ -183,21 +189,16 @@ def _what_would_mend(shape: Shape, *, in_ohm: bool) -> Phrase:
         )
     if not (ohmic > 0 and arcs > 0):
         return phrase("Check {cells}, {area} and {current}.")
-    # The logarithm of the factor by which each input would be too large, and what it leaves.
     x, y = math.log(ohmic), math.log(arcs)
-    _, excess, first, others = min(
-        (abs(x - y) / 2, -(x + y) / 2, phrase("{cells}"), phrase("the unit of the impedance")),
-        (abs(y), x, phrase("{area} (cm2)"), phrase("{cells} and {current}")),
-        (abs(x), y, phrase("{current} (A) or {current_density} (A/cm2)"), phrase("{cells}")),
+    # For each input: what it leaves unexplained, and by how much it is too large, both in ln.
+    _, excess, likeliest = min(
+        (abs(x - y) / math.sqrt(2), -(x + y) / 2, phrase("{cells} (or the unit of Z)")),
+        (abs(y), x, phrase("{area} (in cm2, of one cell)")),
+        (abs(x), y, phrase("the load ({current} in A, or {current_density} in A/cm2)")),
         key=lambda each: each[0],
     )
     factor, way = float(f"{math.exp(abs(excess)):.1g}"), "large" if excess > 0 else "small"
-    return phrase(
-        "Check {}, which looks roughly {:g} times too {}, and then {}. If all is right, state the "
-        "resistance with {set:R_ohm=VALUE+-SD}." if shape.ohmic > _LIKE_FOUR[0] else
-        "Check {}, which looks roughly {:g} times too {}, and then {}.",
-        first, factor, way, others,
-    )  # fmt: skip
+    return phrase("Check {}, which looks roughly {:g} times too {}.", likeliest, factor, way)
 
 
 def _check_voltage(experiment: Experiment, point: OperatingPoint, shape: Shape) -> Iterator[Notice]:
