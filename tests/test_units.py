@@ -38,7 +38,9 @@ def test_reads_uncertainties(text):
     assert (stated.value, stated.sd) == pytest.approx((0.023, 0.0023))
 
 
-@pytest.mark.parametrize("text", ["3kg", "1,500", "1,5,2", "nan", "", "um", "1e999", "2 cm**99999", "1+--1"])
+@pytest.mark.parametrize(
+    "text", ["3kg", "1,500", "1,5,2", "nan", "", "um", "1e999", "2 cm**99999", "1+--1"]
+)
 def test_refuses_and_names_the_quantity(text):
     with pytest.raises(InputError, match="l_b"):
         to_uncertain("l_b", text, "cm")

@@ -48,14 +48,19 @@ def _limits(spectrum: SpectrumMeasurement, x: Array) -> Iterator[Notice]:
 
 
 def check_plausible(verdicts: Verdicts) -> Iterator[Notice]:
-    """Warn of a fitted value whose whole interval lies outside what real cells have."""
-    for variable in verdicts.solution.problem.variables:
+    """Warn of a fitted value whose whole interval lies outside what real cells have.
+
+    Of two separate optima the better one counts: the other may only mimic a wrongly scaled input.
+    """
+    for column, variable in enumerate(verdicts.solution.problem.variables):
         estimate, entry = verdicts.variables[variable.name], variable.parameter
         lowest, highest = entry.usual_range
         outside = (estimate.profile_low or 0) > highest or (
             estimate.profile_high or highest
         ) < lowest
-        if entry.surprise and outside and estimate.value and not estimate.from_prior:
+        if not (entry.surprise and estimate.value) or estimate.from_prior:
+            continue
+        if outside or (not entry.is_usual(estimate.value) and verdicts.two_values(column)):
             yield entry.surprise(variable.name, estimate.value)
 
 

@@ -8,14 +8,15 @@ from cathodefit.errors import Notice
 from cathodefit.gas import Gas
 from cathodefit.phrases import Option, Text, phrase
 from cathodefit.study.options import Settings
+from cathodefit.unit_names import GAUGE
 
 _LOWEST_ROOM = 95e3
 """In Pa. A room has more up to about 500 m. A lower pressure must say that it is absolute, since
 labs at altitude have 80 to 95 kPa, and so have many back pressures."""
 _LEAST_DRY = 20e3
 """In Pa. With less dry gas beside the vapour, the pressure is probably a back pressure too."""
-_SAYS_WHICH = re.compile(r"(bar|pa|psi|atm)[\W_]*(a|abs|absolute|g|gauge)\W*$", re.IGNORECASE)
-"""A unit that says whether a pressure is absolute."""
+_ABSOLUTE = re.compile(r"(bar|pa|psi|atm)[\W_]*(a|abs|absolute)\W*$", re.IGNORECASE)
+"""A unit that says that a pressure is absolute."""
 _SENSOR_ERROR = 0.05
 """A logged humidity may exceed saturation by this much."""
 _TEMPERATURES = ZERO_CELSIUS, ZERO_CELSIUS + 200
@@ -35,11 +36,8 @@ def check_gas(gas: Gas, settings: Settings, J: float | None) -> Iterator[Notice]
 def _faults(gas: Gas, settings: Settings, J: float | None) -> Iterator[tuple[str, str, Text]]:
     """Each condition that is in question, with the finding and the remedy."""
     low, thin = gas.pressure < _LOWEST_ROOM, gas.dry_pressure < _LEAST_DRY
-    if (
-        "pressure" in settings
-        and (low or thin)
-        and not _SAYS_WHICH.search(str(settings["pressure"]))
-    ):
+    pressure = str(settings.get("pressure", ""))  # A file has to say which it logs.
+    if pressure and (low or thin) and not (_ABSOLUTE.search(pressure) or GAUGE.search(pressure)):
         bar = gas.pressure / 1e5
         fault = "is below the atmosphere's" if low else "leaves little but water vapour"
         remedy = phrase(

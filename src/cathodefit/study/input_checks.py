@@ -1,5 +1,6 @@
 """Signs that an input has the wrong unit, or belongs to another cell or to a whole stack."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from cathodefit.display import listing
@@ -14,12 +15,14 @@ from cathodefit.study.logged import CELL_VOLTAGE
 from cathodefit.study.operating_point import OperatingPoint
 from cathodefit.study.scale_checks import check_scale
 from cathodefit.study.typed_values import quantities
-from cathodefit.units import PLUS_MINUS, Quantity, as_text, convert, split_unit
+from cathodefit.units import Quantity, as_text, convert
 
 _SAME_CURRENT = 0.05
 """A stated current may differ from the logged one by this fraction without a warning."""
 _MOST_STOICHIOMETRY = 100
 """A stated stoichiometry above this is probably a percentage."""
+_UNIT = re.compile(r"[^\W\deE]")
+"""A letter that is no part of a number."""
 _MISTAKEN_FOR = {"cm": ("mm", "um", "m"), "V": ("V/dec", "mV/dec", "mV"), "S/cm": ("S/m", "mS/cm")}
 """For a parameter's unit, those that people may have in mind when they type a bare number."""
 
@@ -89,8 +92,7 @@ def _check_value(
 
     A number without a unit is held to a narrower range. Whoever means it writes the unit.
     """
-    numbers = [] if typed is None else PLUS_MINUS.split(as_text(typed))
-    bare = bool(numbers) and all(split_unit(entry.name, x)[1] in ("", "%") for x in numbers)
+    bare = typed is not None and not _UNIT.search(as_text(typed))
     unusual = bare and not entry.is_common(value)
     likely = _likely_unit(entry, value) if unusual else ""
     for notice in (found := entry.doubts(value, sd)):

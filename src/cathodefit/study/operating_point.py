@@ -31,7 +31,7 @@ from cathodefit.spectrum import Spectrum
 from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import CellCurve, read_curve, voltage_at
-from cathodefit.study.typed_values import Uncertain, to_uncertain
+from cathodefit.study.typed_values import Uncertain, read_as, to_uncertain
 from cathodefit.units import PLUS_MINUS, as_text, to_number
 
 POTENTIAL_SD = 0.005
@@ -120,7 +120,7 @@ def operating_point(
     logged_voltage
         The stack's voltage in V as the file logs it, if the fit is to use that.
     """
-    notices: list[Notice] = []
+    notices = read_as(settings)
     if logged_voltage:
         settings = {**settings, "voltage": logged_voltage}
         notices.append(_assumed("voltage", f"{logged_voltage:.4g} V", "file"))
@@ -383,8 +383,6 @@ def _sd(name: str, stated: Uncertain, cells: int, notices: list[Notice]) -> floa
     if stated.sd == 0:
         cause = f"The {name} has an uncertainty of zero."
         raise InputError(cause, "Give a positive one, like +-1mV.")
-    if stated.note:
-        notices.append(Notice("read-as", stated.note))
     if stated.sd:
         return stated.sd / cells
     millivolts, option = 1e3 * POTENTIAL_SD, Option(name, "VALUE+-SD")

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cathodefit.conditions import OF_THE_POTENTIAL
 from cathodefit.errors import Notice
-from cathodefit.phrases import Phrase, phrase
+from cathodefit.phrases import Option, Phrase, joined, phrase
 from cathodefit.quality.relaxations import running_median
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.experiments import Experiment
@@ -34,12 +35,14 @@ _OHMIC = 0.012, 0.08, 1.0
 _LIKE_TWO, _LIKE_FOUR = (0.25, 0.12), (0.4, 0.25)
 """The ohmic resistance in ohm cm2 and J times the arcs in V, as of two and of four usual cells.
 A dry cell may exceed the first of a pair and a starved one the second, but few exceed both."""
-_LEAST_CAPACITANCE = 1.5e-3
-"""In F/cm2. With less, a high ohmic resistance is a sign of a wrong area, and not of a dry cell."""
+_TOO_LARGE, _TOO_SMALL = (0.25, 1.5e-3), (0.03, 0.08)
+"""The ohmic resistance in ohm cm2 and the capacitance in F/cm2, which a wrong area moves apart."""
 _LOW_LOAD = 0.2
 """In A/cm2. At a higher load, the protons reach too little of the layer to show its capacitance."""
 _MOST_OHMIC_LOSS = 0.6
-"""In V."""
+"""In V. It would leave a cell next to no voltage."""
+_USUAL_ARCS, _WIDEST_ARCS = 0.08, 0.9
+"""J times the arcs in V: at a moderate load, and more than at 95 % of the limiting current."""
 
 
 class Shape(NamedTuple):
@@ -52,7 +55,7 @@ class Shape(NamedTuple):
     slope
         J times the largest Re Z, in V: the slope of the polarization curve against ln J.
     capacitance
-        That of the first arc in F/cm2, to within a factor of about three; NaN if it is not seen.
+        That of the first arc in F/cm2, too low at a high load; NaN if it is not seen.
     closed
         Whether the sweep goes low enough for the faradaic arc to close.
     """
@@ -76,10 +79,6 @@ class Shape(NamedTuple):
     def exceeds(self, limits: tuple[float, float]) -> bool:
         return self.ohmic > limits[0] and self.arcs > limits[1]
 
-    def over_usual(self) -> tuple[float, float]:
-        """The ohmic resistance and the arcs, each over that of a usual cell on air."""
-        return self.ohmic / _OHMIC[1], self.arcs / (0.04 + 0.15 * min(self.J, 2))
-
 
 def shape_of(spectrum: Spectrum, J: float) -> Shape | None:
     """Measure a spectrum in ohm cm2. None if it has too few points among its arcs."""
@@ -94,8 +93,7 @@ def shape_of(spectrum: Spectrum, J: float) -> Shape | None:
     # Above the top of the faradaic arc, the double layer carries most of the current.
     size = running_median(np.abs(z - ohmic), 5)
     above = np.flatnonzero((size < min(_TAFEL / J, widest - ohmic) / 2) & (size > 0))
-    seen = above.size and J < _LOW_LOAD
-    capacitance = 1 / (2 * np.pi * f[above[0]] * size[above[0]]) if seen else math.nan
+    capacitance = 1 / (2 * np.pi * f[above[0]] * size[above[0]]) if above.size else math.nan
     closed = f[0] <= _CLOSED_BELOW and abs(np.median(np.angle(z[:3]))) < _CLOSED
     return Shape(J, ohmic, J * widest, float(capacitance), bool(closed))
 
@@ -110,11 +108,15 @@ def check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notic
     detail, remedy = _understood(point, shape), _what_would_mend(shape, in_ohm=in_ohm)
     if stack := _like_a_stack(experiment, shape, remedy):
         yield stack
-    elif sign := _unusual_slope(shape):
-        yield Notice("unusual-input", f"{sign}.", remedy, detail=detail, values=figures)
-    elif "R_ohm" not in experiment.settings["set"] and (sign := _unusual_ohmic(shape, in_ohm)):
-        remedy = phrase("{} If all is right, say so with {set:R_ohm=VALUE+-SD}.", remedy)
-        yield Notice("unusual-input", f"{sign}.", remedy, detail=detail, values=figures)
+        return
+    # Whoever states such a parameter has seen its size, and the fit sets it against the data.
+    for name, sign in (("b", _unusual_slope(shape)), ("R_ohm", _unusual_ohmic(shape, in_ohm))):
+        if sign and name not in experiment.settings["set"]:
+            state = phrase("If all is right, give {}.", Option("set", "VALUE+-SD", name))
+            yield Notice(
+                "unusual-input", f"{sign}.", joined([remedy, state]), detail=detail, values=figures
+            )
+            return
     yield from _check_voltage(experiment, point, shape)
 
 
@@ -129,7 +131,8 @@ def _like_a_stack(experiment: Experiment, shape: Shape, otherwise: Phrase) -> No
         sign, cells = f"The file logs {logged:.3g} V", logged / _USUAL_VOLTAGE
     elif shape.steepness > 1 or shape.exceeds(_LIKE_TWO):
         sign = f"The current times the resistance is {shape.slope:.2g} V"
-        ohmic, arcs = shape.over_usual()
+        # Each over that of a usual cell on air. They give a number of cells if they agree.
+        ohmic, arcs = shape.ohmic / _OHMIC[1], shape.arcs / (0.04 + 0.15 * shape.J)
         cells = math.sqrt(ohmic * arcs) if min(ohmic, arcs) > max(ohmic, arcs, 4) / 4 else 0
     else:
         return None
@@ -150,7 +153,7 @@ def _unusual_slope(shape: Shape) -> str:
     start = "The current times the resistance is"
     if shape.closed and 0 < shape.slope < _LEAST_TAFEL * shape.J / (shape.J + _CROSSOVER):
         return f"{start} {1e3 * shape.slope:.2g} mV for each cell, less than any Tafel slope"
-    if shape.steepness > 2:
+    if shape.steepness > 2 or shape.arcs > _WIDEST_ARCS:
         return f"{start} {shape.slope:.3g} V for each cell, more than a working cell shows"
     return ""
 
@@ -166,9 +169,11 @@ def _unusual_ohmic(shape: Shape, in_ohm: bool) -> str:
         return ""
     if 0 < shape.ohmic < _OHMIC[0]:
         return f"The {ohmic}, less than any membrane has"
-    if shape.ohmic > _LIKE_TWO[0] and shape.capacitance < _LEAST_CAPACITANCE:
-        capacitance = f"about {1e3 * shape.capacitance:.1g} mF/cm2"
-        return f"The {ohmic} and the capacitance {capacitance}, as if the area were too large"
+    large = shape.ohmic > _TOO_LARGE[0] and shape.capacitance < _TOO_LARGE[1]
+    small = 0 < shape.ohmic < _TOO_SMALL[0] and shape.capacitance > _TOO_SMALL[1]
+    if small or (large and shape.J < _LOW_LOAD):
+        capacitance = f"about {float(f'{1e3 * shape.capacitance:.1g}'):g} mF/cm2"
+        return f"The {ohmic} and the capacitance {capacitance}, as with a wrong area"
     return ""
 
 
@@ -181,7 +186,7 @@ def _understood(point: OperatingPoint, shape: Shape) -> str:
 
 def _what_would_mend(shape: Shape, *, in_ohm: bool) -> Phrase:
     """Name the input whose mark the spectrum bears, and say by how much it seems to be off."""
-    ohmic, arcs = shape.over_usual()
+    ohmic, arcs = shape.ohmic / _OHMIC[1], shape.arcs / _USUAL_ARCS
     if not in_ohm:
         return phrase(
             "Check the load ({current} is in A, {current_density} in A/cm2), and that the data "
@@ -204,7 +209,8 @@ def _what_would_mend(shape: Shape, *, in_ohm: bool) -> Phrase:
 def _check_voltage(experiment: Experiment, point: OperatingPoint, shape: Shape) -> Iterator[Notice]:
     """Set the stated and the logged voltage against the number of cells and the load."""
     logged, cells = _logged_voltage(experiment), point.cells
-    of_one = CELL_VOLTAGE[0] <= logged <= CELL_VOLTAGE[1] and not point.potential
+    stated = experiment.settings.keys() & OF_THE_POTENTIAL
+    of_one = CELL_VOLTAGE[0] <= logged <= CELL_VOLTAGE[1] and not stated
     if cells > 1 and point.nominal_area and (of_one or logged > _MOST_VOLTAGE * cells):
         yield Notice(
             "unusual-input",
