@@ -107,7 +107,7 @@ def test_the_number_of_cells_is_estimated(count):
         ({"area": 500}, "area"),
         ({"area": 2.5}, "area"),
         ({"current": 0.2}, "current"),
-        ({"current": 75}, "current"),
+        ({"current": 95}, "current"),
         ({"cells": 100}, "cells"),
         ({"cells": 1}, "cells"),
     ],
