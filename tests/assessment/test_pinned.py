@@ -29,7 +29,8 @@ def test_what_trades_against_a_pinned_parameter_is_in_doubt(sample):
 
 
 def test_the_cross_check_is_not_offered_in_its_place():
-    theirs = quick_fit(simulated(**DEEP), cross_check=True, **KNOWN_GAS).cross_check.parameters
+    spectrum = simulated("extended", **DEEP | {"h": 1.05})  # With more, it shows as misfit.
+    theirs = quick_fit(spectrum, cross_check=True, **KNOWN_GAS).cross_check.parameters
     assert (theirs["D_b"].quotable, theirs["D_b"].doubt) == (False, "pinned")
 
 
