@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from string import Formatter
 
-_FLAGS = {"bounds": "bound", "columns": "column"}
+_FLAGS = {"bounds": "bound", "columns": "column", "curve_columns": "curve-column"}
 """The flags that are not simply their key with dashes."""
 
 

@@ -75,3 +75,12 @@ def from_windows(tmp_path, write, quick):
 def test_a_worker_takes_the_names_of_windows(from_windows):
     ((_, _, files),) = workers.run_tasks(work, [("tag", from_windows)], None, "simulated")
     assert b"curve gives 0.86 V" in files["result.json"]
+
+
+@pytest.mark.usefixtures("one_figure")
+def test_a_workers_report_points_to_the_files_on_windows(from_windows):
+    task = from_windows._replace(report=True)
+    ((_, _, files),) = workers.run_tasks(work, [("tag", task)], None, "simulated")
+    assert b'file = "../../../in/a.csv"' in files["study.toml"]
+    assert b'polarization = "D:/deep/deep' in files["study.toml"]
+    assert b"From a.csv." in files["report.html"]

@@ -176,8 +176,8 @@ def test_the_next_step_is_spelled_for_windows(monkeypatch):
     assert str(step).endswith('--target "D_b[20 A]".')
 
 
-def test_no_example_has_single_quotes_which_cmd_does_not_know():
+def test_no_example_has_single_quotes_or_a_continued_line_which_cmd_does_not_know():
     texts = [x.help or "" for command in COMMANDS.values() for x in (command, *command.params)]
     for page in (ROOT / "README.md", ROOT / "data/README.md", *ROOT.glob("docs/*.md")):
         texts += re.findall(r"^```sh\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-    assert not [each for each in texts if re.search(r"(?<!\w)'", each)]
+    assert not [each for each in texts if re.search(r"(?<!\w)'|\\\n", each)]

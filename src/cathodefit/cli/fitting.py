@@ -51,7 +51,7 @@ def compare(
     pt_loading: Annotated[tuple[str, str] | None, _pair("Of the cathodes, in mg/cm2.")] = None,
     set_a: Annotated[
         list[str] | None,
-        _for_one("As --set, for A alone; also area, current, voltage and polarization."),
+        _for_one("As --set, for A alone; also area, current, voltage, polarization, curve_sweep."),
     ] = None,
     set_b: Annotated[list[str] | None, _for_one("The same for B.")] = None,
     *,
@@ -80,7 +80,8 @@ def _cell_settings(
         if "l_t" in stated:
             raise InputError(f"--thickness and {flag} both give l_t.", "Give it once.")
         stated["l_t"] = thickness
-    keys = {"pt_loading": loading, "polarization": stated.pop("polarization", None), "set": stated}
+    of_the_curve = {key: stated.pop(key, None) for key in ("polarization", "curve_sweep")}
+    keys = {"pt_loading": loading, **of_the_curve, "set": stated}
     return {key: each for key, each in keys.items() if each not in (None, {})}
 
 
@@ -117,7 +118,7 @@ def batch(
         from cathodefit.campaign import pipeline
         from cathodefit.report.folder import SUMMARY, TRENDS
 
-    headings = parse_assignments("--heading", heading, "'Oven=temperature (degC)'")
+    headings = parse_assignments("--heading", heading, '"Oven=temperature (degC)"')
     with progress_bar("starting") as progress:
         outcome = pipeline.batch(
             files, out, pattern=pattern, conditions=conditions, against=against or (), group=group,

@@ -169,6 +169,6 @@ def _same_data(pair: Pair) -> bool:
 
 
 def _same_potential(pair: Pair) -> bool:
-    keys = "voltage", "overpotential", "polarization"
+    keys = "voltage", "overpotential", "polarization", "curve_sweep", "curve_columns"
     a, b = ([spectrum.settings.get(key) for key in keys] for spectrum in pair)
     return any(a) and a == b

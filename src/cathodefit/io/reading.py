@@ -218,7 +218,7 @@ def _checked_options(
     if unit is not None and (scale is None or scale.guessed):
         raise InputError(
             f"Unknown or ambiguous impedance unit {unit!r}.",
-            phrase("Give {unit} as ohm, mohm, uohm, kohm, 'ohm cm2' or 'mohm cm2'."),
+            phrase('Give {unit} as ohm, mohm, uohm, kohm, "ohm cm2" or "mohm cm2".'),
         )
     plain, given = dict(names), {"z_real": scale, "phase": scale_of("phase", phase_unit or "")}
     for role in names.keys() & BASE_UNITS.keys():

@@ -220,7 +220,7 @@ def _remedy(column: Column) -> Text:
     """How the user can state the unit of this column."""
     role = column.meaning.role
     if role in IMPEDANCE_ROLES:
-        return phrase("Give the unit with {unit}, such as {unit:ohm} or {unit:'mohm cm2'}.")
+        return phrase('Give the unit with {unit}, such as {unit:ohm} or {unit:"mohm cm2"}.')
     if role == "phase":
         return phrase("Give {phase_unit:deg} or {phase_unit:rad}.")
     if role in BASE_UNITS:

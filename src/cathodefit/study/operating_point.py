@@ -152,7 +152,8 @@ def operating_point(
         inputs["lam"] = _stated_stoichiometry(settings)
     curve, voltage = None, None
     if "polarization" in settings:
-        curve = read_curve(settings["polarization"], area.value if area else None, cells, notices)
+        known_area = area.value if area else None
+        curve = read_curve(settings["polarization"], known_area, cells, notices, J, settings)
     potential = _potential(settings, gas, cells, J, curve, notices)
     if potential and potential.includes_ohmic:
         voltage = gas.reversible_voltage - potential.loss

@@ -1,10 +1,12 @@
 """The study file that repeats a fit."""
 
+import ntpath
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +75,10 @@ def _entry_text(entry: Mapping[str, Any]) -> str:
 
 def _relative(file: str, folder: Path) -> str:
     """The path from `folder`, unless that crosses drives or a link makes `..` lead elsewhere."""
+    if os.name != "nt" and PureWindowsPath(file).drive:  # A worker, for a batch run on Windows.
+        with suppress(ValueError):
+            file = ntpath.relpath(file, folder)
+        return PureWindowsPath(file).as_posix()
     try:
         path = Path(os.path.relpath(file, folder))
     except ValueError:

@@ -1,7 +1,7 @@
 """What the templates of report.html are filled with: for every result, a fit, and a comparison."""
 
 from collections.abc import Iterator
-from pathlib import PurePath
+from pathlib import PureWindowsPath
 from typing import Any
 
 from cathodefit.answers.kinds import Comparison, Result
@@ -51,7 +51,9 @@ def common_context(result: Result) -> dict[str, Any]:
         "conditions": condition_rows(result),
         "methods": methods(result),
         "diagnostics": diagnostics,
-        "inputs": [(PurePath(path).name, sha) for path, sha in result.provenance.checksums.items()],
+        "inputs": [
+            (PureWindowsPath(path).name, sha) for path, sha in result.provenance.checksums.items()
+        ],
         "loaded": by_current(result.spectra),
         "losses": [x for x in derived if x.loss] + [x for x in derived if x == TOTAL_LOSS],
         "uses": {True: FITTED, False: UNSEEN},
@@ -132,7 +134,7 @@ def _origin(result: Result) -> str:
     if others or "file" not in entry:
         return ""
     sweep = f", sweep {entry['sweep']}" if "sweep" in entry else ""
-    return f"From {PurePath(entry['file']).name}{sweep}. "
+    return f"From {PureWindowsPath(entry['file']).name}{sweep}. "
 
 
 def _peak_notes(result: Result, assignments: list[Assignment]) -> list[str]:
