@@ -128,7 +128,7 @@ def test_a_current_density_may_be_pasted_from_a_paper(workspace, tmp_path, text)
     [
         ("cells", "2.5", "whole number"),
         ("area", "25 kg", "cannot be given in 'kg'"),
-        ("pressure", "0.5barg", "gauge pressure"),
+        ("pressure", "0.5", "needs its unit"),
         ("air_flow", "2", "needs its unit"),
         ("temperature", "800degC", "outside 230 to 500 K"),
         ("l_t", "10", "no fuel cell has"),

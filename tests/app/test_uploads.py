@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, quick_fit
 
 import cathodefit as cf
-from cathodefit.answers.storage import encode
+from cathodefit.answers.storage import INCOMPLETE, encode
 from cathodefit.app.studies import EXAMPLES, open_example, study_of
 from cathodefit.app.uploads import take_files
 from cathodefit.app.workspace import safe_name
@@ -153,3 +153,8 @@ def test_a_damaged_result_is_refused(workspace, record, damage):
 )
 def test_a_name_becomes_a_plain_file_on_every_system(name, on_disk):
     assert safe_name(name) == on_disk
+
+
+def test_a_folder_that_was_not_written_to_its_end_says_so(workspace):
+    (said,) = take_files(workspace, [(INCOMPLETE, b""), ("result.json", b"{}")])
+    assert "incomplete" in said

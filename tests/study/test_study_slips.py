@@ -197,3 +197,13 @@ def test_a_stoichiometry_and_other_ways_to_give_lam_replace_each_other():
         assert merge([{"stoichiometry": 2}, other]) == merge([other])
         with pytest.raises(cf.InputError, match="Give only one"):
             merge([other | {"stoichiometry": 2}])
+
+
+@pytest.mark.parametrize("stated", [{"current": "10,20"}, {"set": {"l_t": "12,5um"}}])
+def test_a_comma_beside_two_spectra_may_be_two_values(stated):
+    with pytest.raises(cf.InputError, match="decimal comma, or two"):
+        cf.compare(LOW, HIGH, area=100, **stated)
+    assert "read-as" in codes(
+        assemble(read_experiments(LOW, {"area": 100, **stated})[1], {}).assumptions
+    )
+    assert warnings([LOW, HIGH], current_density="0,15") == ()

@@ -148,7 +148,7 @@ def known_parameters(sweep: Sweep) -> str:
 
 def state_known_parameters(sweep: Sweep, text: str) -> None:
     """Keep what was typed as `NAME=VALUE, ...`. `review` finds any wrong names or values."""
-    pairs = (each.partition("=") for each in re.split("[,;]", text) if each.strip())
+    pairs = (each.partition("=") for each in re.split(r";|,(?!\d)", text) if each.strip())
     layers = {name: x for name, x in sweep.settings.get("set", {}).items() if name in _THICKNESSES}
     typed = {name.strip(): value.strip() for name, _, value in pairs}
     typed = {name: value for name, value in typed.items() if value or name not in _THICKNESSES}

@@ -5,7 +5,7 @@ import posixpath
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from cathodefit.answers.storage import RESULT, SAMPLES
+from cathodefit.answers.storage import INCOMPLETE, RESULT, SAMPLES, incomplete
 from cathodefit.app.archives import leads_outside, unpack
 from cathodefit.app.saved_results import open_result
 from cathodefit.app.studies import open_study
@@ -40,6 +40,9 @@ def _take_together(
     workspace: Workspace, uploads: Sequence[Upload], refused: list[InputError]
 ) -> None:
     by_path = dict(uploads)
+    if any(base_name(path) == INCOMPLETE for path in by_path):
+        refused.append(incomplete())
+        return
     if records := [path for path in by_path if _is_result(path, by_path[path])]:
         # The files beside a result are its tables and figures, and no spectra to load.
         with _refusing(records[0], refused):

@@ -64,7 +64,10 @@ def _expand(source: str, out: Path) -> Iterator[Path]:
     else:
         base = Path(*takewhile(lambda part: not _WILD.search(part), path.parts))
         aimed_inside = _real(base).is_relative_to(out)
-        for match in map(Path, glob.iglob(source, recursive=True)):
+        # Brackets are first taken as part of a name, and cell[1].csv never stands for cell1.csv.
+        matches = glob.glob(source.replace("[", "[[]"), recursive=True)
+        pattern = re.sub(r"\[(?=[^*?\[]\])", "[[]", source)
+        for match in map(Path, matches or glob.glob(pattern, recursive=True)):
             if _real(match).is_relative_to(out) and not aimed_inside:
                 continue
             yield from _walk(match, out) if os.path.isdir(match) else filter(_is_data, [match])

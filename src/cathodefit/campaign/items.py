@@ -23,7 +23,7 @@ from cathodefit.models.registry import find_model
 from cathodefit.phrases import phrase
 from cathodefit.report.folder import FITS
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.experiments import Experiment, list_spectra
+from cathodefit.study.experiments import Experiment, list_spectra, study_warnings
 from cathodefit.study.inheritance import merge
 from cathodefit.study.options import READING, Options, Settings, validate
 from cathodefit.study.provenance import record_provenance
@@ -60,7 +60,13 @@ class Campaign:
 
     @property
     def fields(self) -> list[Field]:
-        return [each for by in (self.pattern, self.table) if by for each in by.fields]
+        return [self._usable(each) for by in (self.pattern, self.table) if by for each in by.fields]
+
+    def _usable(self, field: Field) -> Field:
+        """A loosely spelt `set.NAME` stays a label if the model has no such parameter."""
+        name, model = field.name.removeprefix("set."), find_model(self.options.get("model"))
+        is_idle = field.tentative and name != field.name and not model.takes(name)
+        return field.as_label() if is_idle else field
 
     @property
     def labels(self) -> list[str]:
@@ -111,9 +117,11 @@ class Campaign:
 
     def _stated(self, given: Input, sweep: int | None) -> Iterator[dict[Field, str]]:
         if self.pattern:
-            yield self.pattern.read(given.file)
+            row = self.pattern.read(given.file)
+            yield {self._usable(each): text for each, text in row.items()}
         if self.table:
-            yield self.table.read(given.file, sweep)
+            row = self.table.read(given.file, sweep)
+            yield {self._usable(each): text for each, text in row.items()}
 
     def _labels(self, given: Input, sweep: int | None) -> Labels:
         """The labels that can be read without an error, so that a failed row has them too."""
@@ -150,9 +158,8 @@ def prepare(
     This raises for what makes the input as a whole unusable. A fault of one spectrum shows only
     in `Campaign.items`, as a failed row.
     """
-    notices: list[Notice] = []
     if len(sources) == 1 and Path(sources[0]).suffix.lower() == ".toml":
-        options, inputs = _study(sources[0], given)
+        options, inputs, notices = _study(sources[0], given)
     elif any(Path(each).suffix.lower() == ".toml" for each in sources):
         raise InputError("A study file must be the only input.", "Give it alone, or leave it out.")
     else:
@@ -205,11 +212,11 @@ def _refuse_cell_voltage(fields: Sequence[Field]) -> None:
             )
 
 
-def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input]]:
+def _study(file: str, given: Mapping[str, Any]) -> tuple[Options, list[Input], list[Notice]]:
     options, listed = list_spectra(file, given)
     inputs = []
     for label, cell, entry, settings, _ in listed:
         if "file" not in entry:
             raise InputError(f"{label} has no file.", "Give it the key file.", subject=[file])
         inputs.append(Input(Path(entry["file"]), settings, label, cell, entry.get("model", "")))
-    return options, inputs
+    return options, inputs, list(study_warnings(file, given, options, listed))

@@ -25,6 +25,7 @@ Single = Spectrum | str | os.PathLike[str]
 Source = Single | Sequence[Single | Entry]
 """A spectrum, a file, a study file, or a list of spectra to fit together."""
 
+_TWO_NUMBERS = re.compile(r"([1-9]\d*),([1-9]\d*)")
 _SAVED = re.compile(rb"# (Run|Repeat the fit with) `cathodefit \w+` on this file")
 """The first line of a study that was saved with a result."""
 _SAVED_WITH_ALL_POINTS = re.compile(rb"# Repeat the fit with `cathodefit \w+` on this file")
@@ -152,6 +153,7 @@ def list_spectra(
         raise InputError(
             "The study lists no spectra.", 'Add a [[spectra]] table with file = "...".'
         )
+    _refuse_two_values(options, entries)
     usual = overrides.get("model", study.get("model"))
     if "model" in overrides:
         entries = [_following(find_model(usual, to_fit=True), each, study) for each in entries]
@@ -196,6 +198,20 @@ def _study_file(source: Source) -> Path | None:
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
         return Path(source)
     return None
+
+
+def _refuse_two_values(options: Options, entries: Sequence[Entry]) -> None:
+    """For two spectra or two cells, `10,20` may be a value for each as well as a decimal comma."""
+    if 2 not in (len(entries), len({each.get("cell") for each in entries})):
+        return
+    stated: dict[str, Any] = {**options, **options.get("set", {})}
+    for key in stated.keys() & {*CONDITIONS, *options.get("set", {})} - {"polarization"}:
+        if found := _TWO_NUMBERS.match(str(stated[key])):
+            raise InputError(
+                f"{key} = {stated[key]} may be one value with a decimal comma, or two.",
+                f"For one value write {found[1]}.{found[2]}. State two values for each spectrum "
+                "or cell on its own, as in a study file.",
+            )
 
 
 def _following(wanted: Model, entry: Entry, study: Study) -> Entry:

@@ -1,0 +1,45 @@
+"""Names and headings that a batch could silently take for something else."""
+
+import pytest
+from support import codes, simulated
+
+import cathodefit as cf
+from cathodefit.campaign.finding import find_files
+
+QUICK = {"sample": False, "cross_check": False, "jobs": 1}
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("run[1]/*.csv", ["run[1]/a.csv"]),
+        ("run[12]/*.csv", ["run1/a.csv", "run2/a.csv"]),
+        ("run[2]/*.csv", None),
+    ],
+)
+def test_brackets_in_a_name_are_not_a_pattern_for_another_name(source, expected, tmp_path):
+    for folder in ("run[1]", "run1", "run2"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.csv").touch()
+    arguments = [str(tmp_path / source)], tmp_path / "out", []
+    if expected:
+        assert find_files(*arguments)[0] == [tmp_path / each for each in expected]
+    else:
+        with pytest.raises(cf.InputError, match="no file to fit"):
+            find_files(*arguments)
+
+
+def test_a_loose_heading_for_a_parameter_that_the_model_lacks_stays_a_label(tmp_path):
+    cf.write_csv(simulated(points=25), tmp_path / "a.csv")
+    (table := tmp_path / "table.csv").write_text("file,Set D_ox\na.csv,0.001\n")
+    outcome = cf.batch(tmp_path / "a.csv", tmp_path / "out", conditions=table, **QUICK)
+    assert list(outcome.summary()["status"]) == ["ok"]
+    assert "unused-column" in codes(outcome.warnings)
+
+
+def test_a_batch_of_a_study_warns_of_its_unused_cell(tmp_path):
+    cf.write_csv(simulated(points=25), tmp_path / "a.csv")
+    (study := tmp_path / "s.toml").write_text(
+        '[cell.a]\n[cell.b]\n[[spectra]]\nfile = "a.csv"\ncell = "a"'
+    )
+    assert "unused-cell" in codes(cf.batch(study, tmp_path / "out", **QUICK).warnings)
