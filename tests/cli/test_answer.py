@@ -117,7 +117,7 @@ def unchanged(z, f, s):
 
 
 CASES = {
-    "near-limiting-current": (spoilt(unchanged, J=0.4, sigma_p=1), known(sigma_p=1)),
+    "near-limiting-current": (spoilt(unchanged, J=0.4, sigma_p=1), known(sigma_p="1S/cm")),
     "high-proton-resistance": (spoilt(unchanged, sigma_p=0.008), known(sigma_p=0.008)),
     "model-dependent": (spoilt(unchanged), known("D_b")),
     "inductive-loop": (

@@ -132,7 +132,7 @@ def test_a_logged_voltage_that_is_not_that_of_the_stated_cells(logged, cells):
         ({"humidity": "150%"}, ["100%"]),
         ({"humidity": "0.5%"}, ["50%", "0%"]),
         ({"set": {"l_t": 0.01}}, ["0.01mm", "0.01cm"]),
-        ({"set": {"l_t": "0.01+-0.001"}}, ["0.01mm", "0.01cm"]),
+        ({"set": {"l_t": "0.01+-0.001"}}, ["0.01mm+-0.001mm", "0.01cm+-0.001cm"]),
         ({"set": {"h": "0.2"}}, ["0.2mm", "0.2cm"]),
         ({"set": {"b": 0.07}}, ["0.07V/dec", "0.07V"]),
         ({"set": {"l_b": 0.23}}, ["0.23mm"]),
@@ -165,6 +165,15 @@ def test_the_command_line_warns_before_it_fits(command, tmp_path, monkeypatch):
     ran = CliRunner().invoke(app, [command, *map(str, files), *flags])
     assert ran.stderr.count("Warning: The humidity is 150 %") == 1
     assert "The fit began" in f"{ran.exception} {ran.stderr}"
+
+
+def test_the_warning_on_a_file_of_several_curves_comes_first_and_takes_the_flag(tmp_path):
+    rows = [f"{J / 20},{start - J / 100}" for start in (0.88, 0.86) for J in range(1, 12)]
+    (curves := tmp_path / "runs.csv").write_text("\n".join(["I (A),U (V)", *rows, ""]))
+    early = []
+    result = quick_fit(simulated(), polarization=curves, warn=early.append)
+    assert codes(early) == {"several-curves"}
+    assert (result["i_star"].doubt, result["C_dl"].quotable) == ("several-curves", True)
 
 
 def test_a_stoichiometry_is_lam_and_needs_no_area():

@@ -94,7 +94,7 @@ def _check_value(
     """
     bare = typed is not None and not _UNIT.search(as_text(typed))
     unusual = bare and not entry.is_common(value)
-    likely = _likely_unit(entry, value) if unusual else ""
+    likely = _likely_unit(entry, value, sd) if unusual else ""
     for notice in (found := entry.doubts(value, sd)):
         remedy = joined([notice.remedy, likely])
         if value > entry.most:
@@ -102,10 +102,10 @@ def _check_value(
         yield revised(notice, remedy=remedy)
     if unusual and not found:
         quoted = convert(entry.name, value, entry.unit, entry.quoted_in)
-        as_typed = Option("set", f"{value:g}{entry.unit}", entry.name)
+        as_typed = _with_unit(entry, value, sd, entry.unit)
         yield Notice(
             "unusual-input",
-            f"{entry.name} = {value:g} has no unit and is taken as {quoted:.3g} {entry.quoted_in}, "
+            f"{entry.name} = {value:g} has no unit and is taken as {quoted:.4g} {entry.quoted_in}, "
             f"an unusual {entry.meaning}.",
             joined([likely, phrase("If it is right, give {}.", as_typed)]),
             parameters=[entry.name],
@@ -113,13 +113,16 @@ def _check_value(
         )
 
 
-def _likely_unit(entry: Parameter, value: float) -> Text:
+def _likely_unit(entry: Parameter, value: float, sd: float | None) -> Text:
     """Suggest the unit in which the number `value` is a common one, if there is such a unit."""
     for unit in _MISTAKEN_FOR.get(entry.unit, ()):
         if entry.is_common(convert(entry.name, value, unit, entry.unit)):
-            meant = Option("set", f"{value:g}{unit}", entry.name)
-            return phrase("If you meant {}, give {}.", unit, meant)
+            return phrase("If you meant {}, give {}.", unit, _with_unit(entry, value, sd, unit))
     return ""
+
+
+def _with_unit(entry: Parameter, value: float, sd: float | None, unit: str) -> Option:
+    return Option("set", "+-".join(f"{each:g}{unit}" for each in (value, sd) if each), entry.name)
 
 
 def _stated(
