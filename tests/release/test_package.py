@@ -22,7 +22,7 @@ NAMED = [
     ("units.py", "b", "only a Tafel slope may be given per decade"),
     (
         "notices.py",
-        "b i_star D_b lam h C_dl sigma_p D_ox",
+        "b i_star D_b lam h C_dl sigma_p D_ox R_film",
         "a warning names the quantities that it casts doubt on",
     ),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
@@ -33,6 +33,8 @@ NAMED = [
     ("assessment/doubts.py", "eps_t", "a fitted thickness is known only if this is"),
     ("assessment/result_warnings.py", "lam", "its arc can lie below the band"),
     ("assessment/hidden_loop.py", "lam", "a loop takes from its arc"),
+    ("study/scale_checks.py", "b R_ohm", "stating one settles a question of the spectrum's scale"),
+    ("assessment/pinned.py", "D_b lam", "their losses are missing on oxygen"),
     ("assessment/advice.py", "J", "a study with several currents is not told to measure them"),
     ("comparison/pairing.py", "c_ref z l_b", "cells are compared at one gas, place and GDL"),
     ("comparison/ratios.py", "J", "a ratio states the load at which it holds"),
