@@ -43,3 +43,18 @@ def test_a_batch_of_a_study_warns_of_its_unused_cell(tmp_path):
         '[cell.a]\n[cell.b]\n[[spectra]]\nfile = "a.csv"\ncell = "a"'
     )
     assert "unused-cell" in codes(cf.batch(study, tmp_path / "out", **QUICK).warnings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "questioned"),
+    [("Absolute pressure (kPa)", False), ("P (kPaa)", False), ("Pressure (kPa)", True)],
+)
+def test_a_low_pressure_is_believed_if_its_heading_says_absolute(heading, questioned, tmp_path):
+    cf.write_csv(simulated(points=25), tmp_path / "a.csv")
+    (table := tmp_path / "table.csv").write_text(f"file,{heading}\na.csv,83\n")
+    (row,) = (
+        cf.batch(tmp_path / "a.csv", tmp_path / "out", conditions=table, **QUICK)
+        .summary()
+        .itertuples()
+    )
+    assert (row.pressure, "unusual-input" in row.warnings) == (83e3, questioned)

@@ -80,3 +80,9 @@ def test_doubts_are_found_once_for_each_result(result):
 def test_loads_are_the_same_within_two_per_cent():
     assert same_load(1.0, 1.019, 1.01)
     assert not same_load(1.021, 1.0)
+
+
+def test_the_next_step_after_an_unusual_input_names_the_input():
+    printed = " ".join(str(quick_fit(simulated(points=25), pressure="50kPa")).split())
+    assert "Next: for a back pressure give --pressure 0.5barg" in printed
+    assert printed.endswith("--pressure 0.5bara.")

@@ -17,6 +17,7 @@ from cathodefit.units import PLUS_MINUS, to_number
 NUMBER = re.compile(r"[-+]?(?:\d{1,30}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 """A setting's bare number. A decimal comma has been dealt with by the table or the pattern."""
 _UNCERTAIN = re.compile(rf"({NUMBER.pattern})\s*(?:{PLUS_MINUS.pattern})\s*(.*)")
+_ABSOLUTE_HEADING = re.compile(r"abs|(bar|pa|psi|atm)[\W_]*a\b", re.IGNORECASE)
 _SAYS_WHICH = re.compile(rf"{GAUGE.pattern}|(bar|pa|psi|atm)[\W_]*a", re.IGNORECASE)
 """A pressure that is marked as gauge or as absolute, which overrules its heading."""
 
@@ -64,7 +65,11 @@ def _quantity(field: Field, text: str) -> float | str:
         raise InputError(
             f"{field.heading} = {text} needs its unit.", phrase("Give it like {}.", meant)
         )
-    return f"{text} {field.unit}" if field.unit else float(text)
+    typed = f"{text} {field.unit}"
+    # A fit questions a pressure below the atmosphere's, unless it is marked as absolute.
+    if field.name == "pressure" and field.inferred and _ABSOLUTE_HEADING.search(field.heading):
+        return f"{typed} abs" if to_number(field.name, typed, "Pa") < ATMOSPHERE else typed
+    return typed if field.unit else float(text)
 
 
 def condition_columns(settings: Mapping[str, Any], spectrum: Spectrum | None) -> Labels:

@@ -33,18 +33,21 @@ class NextStep(NamedTuple):
         Those to fit again with; or, if the step `plans`, those to give to `plan`.
     codes
         The warnings that it is meant to remove.
+    whole_sentence
+        The `aim` ends with its own full stop.
     """
 
     aim: Text
     options: tuple[Option, ...]
     codes: tuple[str, ...] = ()
     plans: bool = False
+    whole_sentence: bool = False
 
     @property
     def text(self) -> Phrase:
         """The step as a sentence that follows "Next:"."""
         if not self.options:
-            return phrase("{}.", self.aim)
+            return joined([self.aim]) if self.whole_sentence else phrase("{}.", self.aim)
         how = "run plan on this result with" if self.plans else "fit again with"
         return phrase("to {}, {} {}.", self.aim, how, joined(self.options))
 
@@ -68,6 +71,10 @@ def next_step(result: FitValues) -> NextStep | None:
         if step := _fit_again(result, cause.codes):
             return step
         if (code := cause.codes[0]) in doubting_all:  # Until that is mended, nothing else helps.
+            # The table's remedy for an unusual input is only "Check the value".
+            for each in (x for x in result.warnings if x.code == code == "unusual-input"):
+                if each.values and each.remedy:
+                    return NextStep(lower_first(each.remedy), (), (code,), whole_sentence=True)
             remedy = kind_of(code).remedy if code not in WRONG_MODEL else ""
             return NextStep(lower_first(remedy), (), (code,)) if remedy else None
     return None if doubting_all else _plan(result)
