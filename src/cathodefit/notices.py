@@ -79,6 +79,7 @@ _ROWS = {
     "repeated-frequencies": Kind("warning", "none", "Number the sweeps", ("file",)),
     "unsteady-current": Kind("warning", "all", "Measure at a steady load", ("file",)),
     "several-curves": Kind("warning", _VOLTAGE_RESTS_ON, "Choose one run", ("file",)),
+    "unusual-curve": Kind("warning", _VOLTAGE_RESTS_ON, "Check the curve", ("file",)),
     "uncalibrated": Kind("warning", "none", "Export from VersaStudio", ("file",)),
     # A unit was guessed, or the spectrum's shape showed whether the column holds Im Z or -Im Z.
     "unit-assumed sign-signed sign-negated": _NOTE,
