@@ -58,3 +58,53 @@ def test_a_low_pressure_is_believed_if_its_heading_says_absolute(heading, questi
         .itertuples()
     )
     assert (row.pressure, "unusual-input" in row.warnings) == (83e3, questioned)
+
+
+@pytest.fixture
+def two_files(tmp_path):
+    for seed, name in enumerate("ab"):
+        cf.write_csv(simulated(points=25, seed=seed), tmp_path / f"{name}.csv")
+
+    def run(table, **options):
+        (tmp_path / "table.txt").write_text(table)
+        conditions = tmp_path / "table.txt"
+        return cf.batch(
+            tmp_path / "?.csv", tmp_path / "out", conditions=conditions, **QUICK, **options
+        )
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("column", "option"),
+    [("pressure (bar)", {"pressure": "1atm"}), ("set.l_t (um)", {"set": {"l_t": "10um"}})],
+)
+def test_an_empty_cell_that_leaves_a_default_takes_the_flags_of_its_row(two_files, column, option):
+    table = f"file,{column}\na.csv,2\nb.csv,\n"
+    assert list(two_files(table).summary()["C_dl_quotable"]) == [True, False]
+    assert two_files(table).reused == 2
+    assert list(two_files(f"file,{column},x\na.csv,,1\nb.csv,,1").summary()["C_dl_quotable"])[1]
+    assert list(two_files(table, **option).summary()["C_dl_quotable"]) == [True, True]
+
+
+def test_a_result_from_before_a_check_existed_is_fitted_again(two_files, monkeypatch):
+    table = "file,humidity (%)\na.csv,0.5\nb.csv,5\n"
+    with monkeypatch.context() as earlier:
+        earlier.setattr("cathodefit.study.assembly.check_inputs", lambda *_: ())
+        assert all(two_files(table).summary()["C_dl_quotable"])
+    again = two_files(table)
+    assert (again.fitted, list(again.summary()["C_dl_quotable"])) == (1, [False, True])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "file,Temperature,Cathode,\n,(degC),pressure (bar),humidity (%)\n{},80,1.5,50",
+        "file,Anode,,Cathode,\n,pressure (bar),RH (%),pressure (bar),RH (%)\n{},2,100,1.5,50",
+        "file,curve_sweep,pressure (bar),humidity (%)\n{},1,1.5,50",
+    ],
+)
+def test_names_under_a_merged_cell_and_a_label_named_like_a_key(two_files, table):
+    head, row = table.rsplit("\n", 1)
+    summary = two_files("\n".join([head, row.format("a.csv"), row.format("b.csv")])).summary()
+    assert (list(summary["pressure"]), list(summary["humidity"])) == ([1.5e5] * 2, [0.5] * 2)

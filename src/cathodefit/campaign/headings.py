@@ -43,8 +43,9 @@ FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SETTINGS = (*UNITS, "polarization")
 _ON_REQUEST = "stoichiometry"
 """A column of this name is a label. It counts in the fits too if the user renames it to this."""
-_NO_LABELS = {*Settings.__annotations__, FILE_TIME} - {"instrument", _ON_REQUEST}
-"""A batch fits each spectrum alone, so the name of its instrument is only a label there."""
+_NO_LABELS = {*Settings.__annotations__, FILE_TIME}
+_NO_LABELS -= {"instrument", "curve_sweep", "curve_columns", _ON_REQUEST}
+"""The keys of a study that a column cannot state, less those that tables have held as labels."""
 _RIVALS = {name: group[0] for group in ALTERNATIVES for name in group}
 """For settings that state the same thing, so that only one can be used: the first of them."""
 _OF_CONDITIONS = {each.parameter for each in CONDITIONS.values()} - {""}

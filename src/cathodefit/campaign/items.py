@@ -145,7 +145,8 @@ class Campaign:
         experiment = Experiment(label, "", spectrum, settings, model, file)
         provenance = record_provenance([], self.options, [experiment], known)
         folder = Path(os.path.abspath(self.out), FITS, f"{self.homes[origin]}-{sweep}")
-        return Task(spectrum, provenance, curve, folder, self.reports)
+        in_table = self.table.filled if self.table else frozenset()
+        return Task(spectrum, provenance, curve, folder, self.reports, in_table)
 
 
 def prepare(

@@ -1,7 +1,8 @@
 """One spectrum's folder.
 
 A spectrum is skipped if its result is whole and has the same bytes, settings and cathodefit
-version, wherever its files now are. Failed ones are tried again, and asking for reports fits again.
+version, wherever its files now are, and has the warnings that its inputs call for.
+Failed ones are tried again, and asking for reports fits again.
 The folders of spectra that have left the batch stay.
 """
 
@@ -15,12 +16,13 @@ from typing import Any
 from cathodefit.answers import storage
 from cathodefit.answers.kinds import Result
 from cathodefit.campaign.summary import Row
-from cathodefit.campaign.work import Task
+from cathodefit.campaign.work import Task, blank_cells, experiment_of
 from cathodefit.errors import InputError
 from cathodefit.files import writing
 from cathodefit.report.folder import FITS, Folder
 from cathodefit.report.output import FIGURE_FORMATS, REPORT, drawn_files
 from cathodefit.results.records import Provenance
+from cathodefit.study.assembly import assemble
 from cathodefit.study.reproduction import STUDY, reproduction
 
 _FILES = ("file", "polarization")
@@ -38,7 +40,7 @@ def finished(task: Task) -> Result | None:
         result = None
         with suppress(InputError):
             result = _load(task)
-        if result and _key(result.provenance) == _key(task.provenance):
+        if result and _key(result.provenance) == _key(task.provenance) and _is_warned(result, task):
             with writing(folder.path):
                 _follow_inputs(folder, result, task.provenance)
             return result
@@ -70,6 +72,20 @@ def _load(task: Task) -> Result:
     result = storage.load(task.folder)
     assert isinstance(result, Result)
     return result
+
+
+def _is_warned(result: Result, task: Task) -> bool:
+    """Does a stored result have the warnings that its inputs get today?
+
+    An earlier release checked less, and the table's other rows may have changed.
+    """
+    stored = {each.code for each in result.warnings}
+    if ("partly-stated" in stored) != any(blank_cells(task, result)):
+        return False
+    try:
+        return {each.code for each in assemble([experiment_of(task)], {}).warnings} <= stored
+    except InputError:  # A new fit will give the reason.
+        return False
 
 
 def _key(provenance: Provenance) -> str:

@@ -7,6 +7,7 @@ to the row for the whole file. A unit stands in the cell or the heading.
 import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from cathodefit.campaign.headings import FULL_WIDTH, Field, field, without_rivals
@@ -58,6 +59,12 @@ class Table:
         if rows == [None, None]:
             raise InputError(f"{self._path} has no row for this spectrum.", "Add one.")
         return {key: text for row in rows for key, text in (row or {}).items() if text}
+
+    @cached_property
+    def filled(self) -> frozenset[str]:
+        """The conditions and the parameters that some row states, by their plain names."""
+        stated = (each for row in self._rows.values() for each, text in row.items() if text)
+        return frozenset(each.name.removeprefix("set.") for each in stated if each.is_setting)
 
     def _read_headings(self, layout: Layout, renamed: Mapping[str, str]) -> dict[int, Field]:
         """What each column means, by its place. One that is empty throughout is left out."""

@@ -115,10 +115,16 @@ def _around(
     at = next(place for place, key in keys.items() if key == "file")
     texts, units = list(header), [""] * len(header)
     if below and _is_header_row(below[0], at):
-        units = _padded(below.pop(0), len(header))
+        lower = below.pop(0)
+        units = _padded(lower, width := max(len(header), len(lower)))
+        texts, group = _padded(header, width), ""
+        for place, cell in enumerate(units):
+            group = texts[place] or group  # A merged cell is saved in the first of its columns.
+            if all(split(cell)) and place != at:  # It is a name with its unit, under its group's.
+                texts[place], units[place] = f"{group} {cell}", ""
     if above and _is_header_row(above[-1], at):
         group = ""
-        for place, upper in enumerate(_padded(above.pop(), len(header))):
+        for place, upper in enumerate(_padded(above.pop(), len(texts))):
             group = upper or group  # A merged cell is saved in the first of its columns.
             if _ELSEWHERE.fullmatch(group) and texts[place]:
                 texts[place] = f"{group} {texts[place]}"

@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -10,10 +10,14 @@ from typing import Any, NamedTuple
 from cathodefit._version import __version__
 from cathodefit.answers import storage
 from cathodefit.answers.kinds import Result
+from cathodefit.assessment.quoting import with_flags
+from cathodefit.conditions import CONDITIONS
 from cathodefit.errors import InputError, Notice, with_subject
 from cathodefit.notices import WRONG_MODEL
+from cathodefit.phrases import Option, phrase
 from cathodefit.results.records import Provenance
 from cathodefit.spectrum import Spectrum
+from cathodefit.study.experiments import Experiment, read_experiments
 from cathodefit.study.options import READING
 
 Answer = Mapping[str, bytes] | InputError | Notice
@@ -33,6 +37,8 @@ class Task(NamedTuple):
         The content of the polarization curve's file, if there is one.
     folder, report
         Where the main process will write the result, and whether with a full report.
+    in_table
+        The conditions and parameters that the table of conditions states for any of its rows.
     """
 
     spectrum: Spectrum
@@ -40,6 +46,7 @@ class Task(NamedTuple):
     polarization: bytes | None
     folder: Path
     report: bool
+    in_table: frozenset[str] = frozenset()
 
 
 def work(task: Task) -> Answer:
@@ -66,6 +73,8 @@ def _answer(task: Task) -> Answer:
     for notice in result.warnings:
         if notice.code in WRONG_MODEL:
             return notice
+    if blanks := list(blank_cells(task, result)):
+        result = with_flags(replace(result, warnings=(*blanks, *result.warnings)))
     if not task.report:
         return storage.encode(result)
     from cathodefit.report.figures.gallery import draw_all
@@ -74,13 +83,45 @@ def _answer(task: Task) -> Answer:
     return output_files(result, task.folder, ["png"], lambda: draw_all(result, ["png"]))
 
 
+def blank_cells(task: Task, result: Result) -> Iterator[Notice]:
+    """Warn of each default that the fit took, although the table has a value for other rows."""
+    for each in result.assumptions:
+        if each.values.get("source") == "default" and each.code in task.in_table:
+            yield Notice(
+                "partly-stated",
+                f"The table gives {each.code} for other spectra, but for this one it is assumed "
+                f"to be {each.values['value']}.",
+                phrase(
+                    "Fill the cell in, or give the value for empty cells with {}.", _option(each)
+                ),
+                values={"condition": each.code},
+            )
+
+
+def _option(default: Notice) -> Option:
+    """The option that states what was assumed."""
+    return (
+        Option(default.code) if default.code in CONDITIONS else Option("set", "VALUE", default.code)
+    )
+
+
+def experiment_of(task: Task) -> Experiment:
+    """The task's spectrum with its settings, in the process that can read the user's files."""
+    entry, options = _entry_and_options(task)
+    return read_experiments([entry], options)[1][0]
+
+
+def _entry_and_options(task: Task) -> tuple[Any, dict[str, Any]]:
+    study = task.provenance.study
+    options = {key: each for key, each in study.items() if key not in ("format", "spectra")}
+    entry = {k: x for k, x in study["spectra"][0].items() if k not in ("file", *READING)}
+    return entry | {"spectrum": task.spectrum}, options
+
+
 def _fit(task: Task) -> Result:
     from cathodefit.fitting.pipeline import fit
 
-    study = task.provenance.study
-    options = {key: each for key, each in study.items() if key not in ("format", "spectra")}
-    entry: Any = {k: x for k, x in study["spectra"][0].items() if k not in ("file", *READING)}
-    entry["spectrum"] = task.spectrum
+    entry, options = _entry_and_options(task)
     if task.polarization is None:
         result = fit([entry], **options)
     else:
