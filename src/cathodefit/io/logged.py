@@ -37,7 +37,9 @@ class Log:
         unsaid = [heading for heading in table.headings if _meaning(heading)[1] in PASCALS]
         if unsaid and "pressure" not in self._columns:
             reason = "it does not say whether it is absolute."
-            self._notices.append(_not_used(unsaid[0], reason, phrase("Give {pressure}.")))
+            self._notices.append(
+                _not_used("pressure", unsaid[0], reason, phrase("Give {pressure}."))
+            )
 
     def of_sweep(self, rows: Array) -> tuple[dict[str, Logged], list[Notice]]:
         """Each condition's median over the `rows`, and a notice for each column not used."""
@@ -49,7 +51,9 @@ class Log:
             if values.size and low <= (median := float(np.median(values))) <= high:
                 found[name] = Logged(median, heading)
             elif values.size and median > 0:
-                notices.append(_not_used(heading, "no cell has its values.", "Check its unit."))
+                notices.append(
+                    _not_used(name, heading, "no cell has its values.", "Check its unit.")
+                )
         return found, notices
 
     def _read(self, table: Table, name: str, index: int, scale: Scale) -> None:
@@ -57,10 +61,10 @@ class Log:
         try:
             (numbers,) = table.grid.numbers([index])
         except InputError as error:
-            self._notices.append(_not_used(heading, error.cause, error.remedy))
+            self._notices.append(_not_used(name, heading, error.cause, error.remedy))
             return
         if numbers.suffixes:
-            self._notices.append(_not_used(heading, "its numbers carry units of their own."))
+            self._notices.append(_not_used(name, heading, "its numbers carry units of their own."))
         # An input without a sensor logs nothing but zeros, which must not pass for 0 degC.
         elif name != "temperature" or np.nan_to_num(numbers.values).any():
             self._columns[name] = heading, numbers.values * scale.factor + scale.offset
@@ -71,8 +75,9 @@ def written(name: str, value: float) -> str:
     return f"{name.replace('air_', '')} {LOGGED_COLUMNS[name].written(value)}"
 
 
-def _not_used(heading: str, reason: Text, remedy: Text = "") -> Notice:
-    return Notice("column-ignored", phrase("Did not use {!r}: {}", heading, reason), remedy)
+def _not_used(name: str, heading: str, reason: Text, remedy: Text = "") -> Notice:
+    finding = phrase("Did not use {!r}: {}", heading, reason)
+    return Notice("column-ignored", finding, remedy, values={"condition": name})
 
 
 def _names_cathode(heading: str) -> bool:
