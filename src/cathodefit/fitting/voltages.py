@@ -15,7 +15,7 @@ from cathodefit.results.records import MeasuredCurve, Voltage
 from cathodefit.study.assembly import Assembly
 from cathodefit.study.logged import logged_cell_voltage
 from cathodefit.study.operating_point import POTENTIAL_SD
-from cathodefit.study.polarization import voltage_at
+from cathodefit.study.polarization import MOST_OFF, interpolation_error, voltage_at
 
 _MOST_ROWS = 2000
 """Of a stored polarization curve. A longer one is thinned evenly."""
@@ -51,8 +51,10 @@ def _unseen(assembly: Assembly, index: int) -> tuple[float, float] | None:
     pairs = zip(assembly.experiments, assembly.points, strict=True)
     of_the_cell = [(x.settings, other) for x, other in pairs if x.cell == experiment.cell]
     for _, other in of_the_cell:
-        # A curve says nothing of a spectrum in another gas, or beyond its own ends.
+        # A curve says nothing of a spectrum in another gas, beyond its ends, or in a wide gap.
         if other.curve and math.isclose(other.c_ref, point.c_ref, rel_tol=0.01):
+            if interpolation_error(other.curve, point.current_density) > MOST_OFF:
+                continue
             with suppress(InputError):
                 read = voltage_at(other.curve, point.current_density)
                 return read.value, math.hypot(POTENTIAL_SD, read.sd or 0)

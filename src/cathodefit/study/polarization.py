@@ -14,11 +14,18 @@ from cathodefit._types import Array, Floats
 from cathodefit.curve import PolarizationCurve
 from cathodefit.errors import InputError, Notice, naming, revised
 from cathodefit.io.reading import choose, describe, read_curves
+from cathodefit.io.runs import is_swept
 from cathodefit.phrases import Option, Phrase, joined, phrase
 from cathodefit.study.typed_values import Uncertain
 
 _WINDOW = 0.03
 """Points within this fraction of the wanted current count as measured at it."""
+MOST_OFF = 0.010
+"""In V: what interpolation may cost, which is twice the SD that a fit gives one cell's voltage."""
+_TAFEL = 0.030
+"""In V for each factor of e, or 70 mV a decade: about the least that a cathode has."""
+_CROSSOVER = 0.002
+"""In A/cm2: a usual hydrogen crossover, below which a curve flattens out."""
 
 
 class CellCurve(NamedTuple):
@@ -79,12 +86,69 @@ def read_curve(
         changed = "The curve's voltages are negative, so their sign was changed."
         said.append(Notice("polarity-inverted", changed, "Check that the leads were swapped."))
     source = runs[0].source
-    notices += (revised(each, file=source, remedy=_for_the_curve(each.remedy)) for each in said)
-    return CellCurve(
+    curve = CellCurve(
         source,
         np.concatenate([curves[n].current_density for n in taken]),
         np.concatenate([curves[n].voltage for n in taken]),
     )
+    said += _rises(curves[taken[0]]) or _other_area(runs[taken[0]], area) or _gap(curve, J)
+    notices += (revised(each, file=source, remedy=_for_the_curve(each.remedy)) for each in said)
+    return curve
+
+
+def _rises(curve: CellCurve) -> list[Notice]:
+    """Warn of a voltage that is higher in the upper half of the load's range than in the lower."""
+    loaded = curve.current_density > 0
+    density, voltage = curve.current_density[loaded], curve.voltage[loaded]
+    if not density.size or not is_swept(density):
+        return []
+    upper = density > (density.min() + density.max()) / 2
+    low, high = np.median(voltage[~upper]), np.median(voltage[upper])
+    if high <= low:
+        return []
+    finding = (
+        f"The curve's voltage rises with the load, from about {low:.3g} to {high:.3g} V for each "
+        "cell, but a fuel cell's falls."
+    )
+    remedy = phrase(
+        "If that column is a loss or a power, name the cell's voltage with "
+        "{curve_columns:voltage=HEADING}, or give {voltage} instead of the curve."
+    )
+    return [Notice("unusual-curve", finding, remedy)]
+
+
+def _other_area(curve: PolarizationCurve, area: float | None) -> list[Notice]:
+    """Warn if the curve's current and current density imply another `area`, in cm2."""
+    if not area or curve.current is None or curve.current_density is None:
+        return []
+    current, density = np.abs(curve.current), np.abs(curve.current_density)
+    large = density > density.max() / 2  # where rounding and offsets matter least
+    implied = float(np.median(current[large] / density[large])) if large.any() else area
+    if abs(implied / area - 1) <= _WINDOW:
+        return []
+    finding = (
+        f"The curve's current and current density imply an area of {implied:.3g} cm2, but its "
+        f"current was divided by {area:.4g} cm2."
+    )
+    remedy = phrase(
+        "Check {area}. If it is right, name the column to believe with "
+        "{curve_columns:current=HEADING} or {curve_columns:current_density=HEADING}."
+    )
+    return [Notice("unusual-curve", finding, remedy, values={"area": implied})]
+
+
+def _gap(curve: CellCurve, J: float | None) -> list[Notice]:
+    """Warn if the curve has no points near enough to `J`, in A/cm2."""
+    if J is None or (error := interpolation_error(curve, J)) <= MOST_OFF:
+        return []
+    density = curve.current_density
+    finding = (
+        f"The curve has no point between {density[density < J].max():.3g} and "
+        f"{density[density > J].min():.3g} A/cm2, so its voltage at {J:.3g} could be off by "
+        f"{1e3 * error:.0f} mV for each cell."
+    )
+    remedy = phrase("Give a curve with points near that load, or give {voltage} instead.")
+    return [Notice("unusual-curve", finding, remedy, values={"error": error})]
 
 
 def _for_the_curve(text: Phrase) -> Phrase:
@@ -128,6 +192,25 @@ def _near(curve: CellCurve, J: float) -> Array:
         below, above = offset[offset <= 0].max(), offset[offset >= 0].min()
         near |= (offset >= below - _WINDOW) & (offset <= above + _WINDOW)
     return near
+
+
+def interpolation_error(curve: CellCurve, J: float) -> float:
+    """How far `voltage_at` could be off, in V, for want of points near `J` in A/cm2.
+
+    Its line in ln J is exact for a Tafel slope. It is compared with a curve through the same two
+    loads that flattens at the crossover, and owes all its fall beyond the least Tafel slope to a
+    resistance.
+    """
+    near = _near(curve, J)
+    density, voltage = curve.current_density[near], curve.voltage[near]
+    below, above = density < J, density > J
+    if not (below.any() and above.any()) or (density == J).any():
+        return 0.0
+    loads = np.array([density[below].max(), J, density[above].min()])
+    kinetic = _TAFEL * np.log(loads + _CROSSOVER)
+    ohmic_fall = voltage[below].mean() - voltage[above].mean() - np.ptp(kinetic)
+    loss = kinetic + max(ohmic_fall, 0) * loads / np.ptp(loads)
+    return float(np.interp(np.log(J), np.log(loads[::2]), loss[::2]) - loss[1])
 
 
 def voltage_at(curve: CellCurve, J: float) -> Uncertain:
