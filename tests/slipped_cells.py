@@ -5,6 +5,7 @@ find those. `PLAUSIBLE` says which they are, from the true values and the physic
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ PLAUSIBLE = {
     "C_area": (1e-3, 0.3),  # F/cm2: from a sputtered film to a thick layer without platinum
     "J": (1e-3, 4.0),  # A/cm2: from the crossover current to the record
     "voltage": (0.3, 1.0),  # V for each cell, which reaches 1 V only at open circuit
+    "kinetics": (0.55, 1.3),  # V at 0.1 A/cm2 with no other loss: far below a cathode without Pt
     "bar": (0.95, 6.0),  # absolute: the cathode vents into a room near sea level
     "humidity": (0.0, 1.0),
     "celsius": (0.0, 200.0),  # from ice to phosphoric acid
@@ -31,6 +33,7 @@ PLAUSIBLE = {
     "lam": (1.0, 100.0),  # up to a differential cell
 }
 JUDGED = ("D_b", "C_dl", "lam", "b", "R_ohm", "sigma_p", "D_ox", "h")
+_REVERSIBLE = 1.18
 FREQUENCIES = np.geomspace(1e4, 0.1, 41)
 
 
@@ -62,6 +65,8 @@ def random_cell(seed, model="extended"):
         "set": {name: f"{1e4 * true[name]:g}um" for name in ("l_t", "l_b")},
     }  # fmt: skip
     true |= {"voltage": voltage, "bar": bar, "humidity": humidity, "celsius": celsius}
+    true["slope"] = J * z.real.max()
+    true["kinetics"] = voltage + true["b"] * math.log(J / 0.1)
     true |= {"oxygen": 0.21, "C_area": true["C_dl"] * true["l_t"]}
     return Cell(true, cf.Spectrum(FREQUENCIES, z * cells / area), options, model)
 
@@ -123,6 +128,19 @@ def _partly_stated(cell):
     return _listed(cell, cell.source, last).typed(pressure=None)
 
 
+def _swapped(cell, key, value):
+    """The voltage in place of the loss or the reverse, which describes other kinetics."""
+    v = cell.values
+    kinetics = v["kinetics"] + _REVERSIBLE - 2 * v["voltage"]
+    # What the cell loses besides: at most J times its resistance, less the Tafel slope.
+    return cell.typed({"kinetics": kinetics + v["slope"] - v["b"]}, **{"voltage": None, key: value})
+
+
+def _logged(cell, key, value):
+    spectrum = replace(cell.source, conditions={key: cf.spectrum.Logged(value, key)})
+    return cell._replace(source=spectrum).typed(**{key: None})
+
+
 def _one(cell):
     return 1 / cell.options["cells"]
 
@@ -132,6 +150,9 @@ SLIPS = {
     "no cells, no voltage": lambda c: c.scaled(cells=_one(c), voltage=None),
     "no cells, mean voltage": lambda c: c.scaled(cells=_one(c), voltage=c.values["voltage"]),
     "cells, mean voltage": lambda c: c.scaled(voltage=c.values["voltage"]),
+    "voltage as overpotential": lambda c: _swapped(c, "overpotential", c.values["voltage"]),
+    "overpotential as voltage":
+        lambda c: _swapped(c, "voltage", (_REVERSIBLE - c.values["voltage"]) * c.options["cells"]),
     "half the cells": lambda c: c.scaled(cells=math.ceil(c.options["cells"] / 2) * _one(c)),
     "a fifth of the cells, no voltage":
         lambda c: c.scaled(cells=math.ceil(c.options["cells"] / 5) * _one(c), voltage=None),
@@ -157,6 +178,10 @@ SLIPS = {
     "degC as kelvin":
         lambda c: c.typed({"celsius": (t := c.values["celsius"]) - 273}, temperature=f"{t}K"),
     "oxygen as a fraction": lambda c: c.typed({"oxygen": 0.0021}, oxygen="0.21%"),
+    "logged back pressure as absolute":
+        lambda c: _logged(c, "pressure", 5e4).typed({"bar": 0.5}),
+    "logged humidity as a fraction":
+        lambda c: _logged(c, "humidity", x := c.values["humidity"] / 100).typed({"humidity": x}),
     "oxygen as air": _on_oxygen,
     "l_t in mm": lambda c: c.bare("l_t", 10),
     "l_t in um": lambda c: c.bare("l_t", 1e4),
@@ -196,4 +221,6 @@ def outcome(cell, slipped):
         if each.quotable and each.parameter in JUDGED
         and not each.interval[0] / 1.1 <= cell.values[each.parameter] <= each.interval[1] * 1.1
     ]  # fmt: skip
+    if slipped.values["kinetics"] != cell.values["kinetics"] and result["i_star"].quotable:
+        wrong.append("i_star")
     return f"wrong: {', '.join(wrong)}" if wrong else "harmless"

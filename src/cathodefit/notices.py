@@ -47,7 +47,7 @@ OF_THE_MODEL = (*OUTSIDE_THE_MODEL[1:-1], "poor-fit", "unusual-tafel-slope")
 _CAUSES_FIRST = (
     "like-a-stack", "unusual-input", "current-differs", "sign-uncertain", "drift", "unusable-end",
     "kk-violation", *OUTSIDE_THE_MODEL, "unusual-tafel-slope", "fast-diffusion", "poor-fit",
-    "not-converged", "like-oxygen", "pinned", "model-dependent",
+    "not-converged", "gas-not-used", "like-oxygen", "pinned", "model-dependent",
 )  # fmt: skip
 """The order in which to mend them. A fault of the input spoils the fit too, so it comes first."""
 PARAMETER = "PARAMETER"
@@ -111,6 +111,7 @@ _ROWS = {
     "unused-cell": Kind("warning", "all", "Give the spectra their cell"),
     "data-changed": Kind("warning", "none", "Restore the file to repeat the fit"),
     "gas-differs": Kind("warning", "all", phrase("Check {oxygen} and {cells}")),
+    "gas-not-used": Kind("warning", RESTS_ON_OXYGEN, "State that condition"),
     "oxygen-inferred": Kind("warning", "none", phrase("Confirm it with {oxygen}")),
     "nothing-shared": Kind("warning", "none", "Give the spectra one cell"),
     "past-limiting-current": Kind("warning", "all", "Lower the current"),

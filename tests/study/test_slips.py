@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 from slipped_cells import SLIPS, before_the_fit, outcome, random_cell
-from support import PHM, SHARED, codes, message, needs_shared, quick_fit, simulated
+from support import PHM, ROOT, SHARED, codes, message, needs_shared, quick_fit, simulated
 from typer.testing import CliRunner
 
 import cathodefit as cf
 from cathodefit.cli import app
+from cathodefit.errors import Notice
 from cathodefit.fitting import pipeline
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import read_experiments
@@ -131,19 +132,110 @@ def test_a_logged_voltage_that_is_not_that_of_the_stated_cells(logged, cells):
         ({"pressure": "83kPa"}, ["0.83barg", "0.83bara"]),
         ({"humidity": "150%"}, ["100%"]),
         ({"humidity": "0.5%"}, ["50%", "0%"]),
-        ({"set": {"l_t": 0.01}}, ["0.01mm", "0.01cm"]),
-        ({"set": {"l_t": "0.01+-0.001"}}, ["0.01mm+-0.001mm", "0.01cm+-0.001cm"]),
-        ({"set": {"h": "0.2"}}, ["0.2mm", "0.2cm"]),
-        ({"set": {"b": 0.07}}, ["0.07V/dec", "0.07V"]),
-        ({"set": {"l_b": 0.23}}, ["0.23mm"]),
     ],
 )
 def test_each_offered_remedy_ends_the_question(slip, offered):
     (notice,) = before_the_fit(simulated(), **slip)
     assert [each.value for each in notice.remedy.options] == offered
     for each in notice.remedy.options:
-        value = {each.name: each.value} if each.name else each.value
-        assert before_the_fit(simulated(), **{each.key: value}) == []
+        assert before_the_fit(simulated(), **{each.key: each.value}) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "bare", "offered"),
+    [
+        ("l_t", 0.01, ["0.01mm", "0.01cm"]),
+        ("l_t", "0.01+-0.001", ["0.01mm+-0.001mm", "0.01cm+-0.001cm"]),
+        ("h", "0.2", ["0.2mm", "0.2cm"]),
+        ("b", 0.07, ["0.07V/dec", "0.07V"]),
+        ("l_b", 0.23, ["0.23mm"]),
+    ],
+)
+def test_a_unit_is_offered_in_words_that_hold_wherever_the_number_was_typed(name, bare, offered):
+    (notice,) = before_the_fit(simulated(), set={name: bare})
+    assert notice.remedy.options == ()
+    for each in offered:
+        assert f"write {each}" in notice.message
+        assert before_the_fit(simulated(), set={name: each}) == []
+
+
+def test_a_typed_unit_is_not_called_a_bare_number():
+    assert "bare" not in message(before_the_fit(simulated(), set={"l_t": "10nm"}), "unusual-input")
+    with pytest.raises(cf.InputError) as refusal:
+        assembled(set={"l_t": "10mm"})
+    assert "bare" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("key", "other", "value"),
+    [("overpotential", "voltage", 0.85), ("voltage", "overpotential", 0.33)],
+)
+def test_a_swap_of_voltage_and_overpotential_is_told_the_other_option(key, other, value):
+    (notice,) = before_the_fit(simulated(), **{key: value})
+    assert notice.remedy.options[0].key == other
+    assert before_the_fit(simulated(), **{other: value}) == []
+
+
+def test_a_poor_cathode_without_platinum_is_not_questioned():
+    assert before_the_fit(simulated(), voltage=0.55) == []
+
+
+@needs_shared
+def test_no_measured_curve_is_set_against_its_spectra():
+    pairs = [
+        (file, options | {"polarization": curve})
+        for file, options in measured()
+        for curve in file.parent.glob(f"ENAS_LOAD_{file.name[9:15]}_*")
+    ]
+    assert len(pairs) > 20
+    assert [x for file, o in pairs for x in before_the_fit(file, **o) if "loss" in x.values] == []
+
+
+@pytest.mark.parametrize(
+    ("cells", "stated", "expected"),
+    [
+        (1, {"area": 25}, set()),
+        (10, {"area": 25, "cells": 10}, set()),
+        (1, {"area": 2.5}, {"unusual-input"}),
+        (1, {"area": 25, "cells": 10}, {"unusual-input"}),
+        (1, {"area": 250, "cells": 1}, {"unusual-input"}),
+        (5, {"area": 25}, {"like-a-stack"}),
+        (10, {"area": 25}, {"like-a-stack"}),
+        (10, {"area": 25, "set": {"R_ohm": "0.6+-0.1"}}, set()),
+    ],
+)
+def test_the_scale_of_a_spectrum_on_nitrogen(cells, stated, expected):
+    one = cf.read(ROOT / "data/simulated_high_pt_nitrogen.csv")
+    stack = cf.Spectrum(one.frequency, one.impedance * cells)
+    assert codes(before_the_fit(stack, model="blocking", **stated)) == expected
+
+
+@needs_shared
+def test_the_measured_spectrum_on_nitrogen_is_not_questioned():
+    file = SHARED / "spectra/odd/h2_n2_no_load.txt"
+    assert before_the_fit(file, model="blocking", area=50) == []
+
+
+def test_a_logged_pressure_is_believed_at_altitude():
+    high = replace(simulated(), conditions={"pressure": cf.spectrum.Logged(8e4, "p (Pa abs)")})
+    assert before_the_fit(high) == []
+
+
+def test_a_default_in_place_of_a_logged_condition_takes_the_flag_until_it_is_stated():
+    ignored = Notice("column-ignored", "Not used.", values={"condition": "pressure"})
+    spectrum = replace(simulated(), notices=(ignored,))
+    result = quick_fit(spectrum)
+    assert (result["D_b"].doubt, result["C_dl"].quotable) == ("gas-not-used", True)
+    assert "pressure could not be used" in " ".join(str(result).split())
+    for stated in ({"pressure": "1atm"}, {"logged": False}):
+        assert assembled(spectrum, **stated).warnings == ()
+
+
+def test_the_thickness_claim_is_not_judged_on_inputs_that_are_in_question():
+    second = {"spectrum": simulated(seed=1), "pressure": "2bar"}
+    claim = cf.compare(simulated(), second, sample=False, cross_check=False).claims["B"]
+    assert (claim.verdict, claim.breaking) == ("cannot_tell", ())
+    assert "pressure" in claim.message
 
 
 def test_a_gauge_pressure_is_repeated_as_it_was_understood():

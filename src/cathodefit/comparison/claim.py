@@ -14,7 +14,7 @@ levels, and neither uses the posterior's draws.
 - The data cannot tell if the test lacks that power; or the free fit is poor (rms above 3 %); or a
   fuller model fits clearly better, or fits as well and passes the test; or the residuals are misfit
   and the claim does not double their rms; or only the kinetics break it while J R_p / b exceeds
-  0.5.
+  0.5. Nor can they if a warning about the inputs doubts everything: the test is then not made.
 """
 
 from collections.abc import Mapping, Sequence

@@ -18,12 +18,15 @@ from cathodefit.comparison.losses import extra_loss
 from cathodefit.comparison.pairing import pair_up, pair_warnings
 from cathodefit.comparison.ratios import PairRatios
 from cathodefit.display import grouped
+from cathodefit.errors import Notice
 from cathodefit.fitting import pipeline
 from cathodefit.fitting.pipeline import Fitted, Warn
+from cathodefit.fitting.warnings import input_warnings
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.parameter import THICKNESS
 from cathodefit.models.registry import find_model
-from cathodefit.phrases import Option, phrase
+from cathodefit.notices import kind_of
+from cathodefit.phrases import Option, joined, phrase
 from cathodefit.results.comparison_values import Cell, Claim, Ratio, parameters_behind
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import Source
@@ -96,15 +99,19 @@ def compare(
         ratios = _ratios(chosen, main, cells)
         beside = _ratios(chosen, better, cells) if better else {}
         ratios = {k: cross_checked(v, model.better, beside.get(k), lead) for k, v in ratios.items()}
+        paired = [pair_up(main[0], first, cell) for cell in others]
+        warnings = [notice for pairs in paired for notice in pair_warnings(main[0], pairs)]
+        questioned = _questioned([*input_warnings(main[0]), *warnings])
         for cell in others:
+            if questioned:
+                claims[cell.name] = questioned
+                continue
             claim = _left_to(model.better) if lead > 1 else _claim(chosen, main, first, cell)
             if better and lead > -1 and claim.verdict == "rejected":
                 claim = confirmed(claim, model.better, _claim(chosen, better, first, cell))
             claims[cell.name] = claim
-        paired = [pair_up(main[0], first, cell) for cell in others]
         alike = (pair for pairs in paired for pair in pairs if pair.alike and model.losses)
         losses = tuple(extra_loss(main, fit, pair) for pair in alike)
-    warnings = [notice for pairs in paired for notice in pair_warnings(main[0], pairs)]
     assumed = (*setup.cell_assumptions(cells, paired, sampled=bool(fit.sampling)), *common, *freed)
     # The fit's default thickness plays no part in ratios per area.
     assumed += tuple(each for each in fit.assumptions if each.code != THICKNESS)
@@ -133,6 +140,14 @@ def _ratios(options: Options, fitted: Fitted, cells: Sequence[Cell]) -> dict[str
         if made_of and all(model.table[each].material for each in made_of):
             found.update(zip(names, beyond_load([found[name] for name in names]), strict=True))
     return found
+
+
+def _questioned(of_the_inputs: Sequence[Notice]) -> Claim | None:
+    """The verdict on the claim if one of these warnings doubts everything, and so the test too."""
+    for each in (x for x in of_the_inputs if kind_of(x.code).doubts == "all"):
+        reason = joined([", ".join(each.spectra), each.finding], ": ")
+        return cannot_tell(phrase("The inputs are in question. {}", reason))
+    return None
 
 
 def _left_to(better: str) -> Claim:

@@ -271,7 +271,7 @@ class Parameter:
             return []
         named = self.name in self.meaning.split()
         label = self.meaning if named else f"{self.meaning} {self.name}"
-        remedy = f"A bare number is in {self.unit}: check the unit" if self.unit else "Check it"
+        remedy = "Check the number and its unit" if self.unit else "Check it"
         remedy += f", and write it as in {self.example}" if self.example else ""
         finding = f"The {label} is {self.written(value, sd)}, which {fault}."
         about = [self.name]

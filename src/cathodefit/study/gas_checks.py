@@ -13,6 +13,8 @@ from cathodefit.unit_names import GAUGE
 _LOWEST_ROOM = 95e3
 """In Pa. A room has more up to about 500 m. A lower pressure must say that it is absolute, since
 labs at altitude have 80 to 95 kPa, and so have many back pressures."""
+_HIGHEST_LAB = 60e3
+"""In Pa, at 4200 m. A file's lower pressure is questioned even if it says that it is absolute."""
 _LEAST_DRY = 20e3
 """In Pa. With less dry gas beside the vapour, the pressure is probably a back pressure too."""
 _ABSOLUTE = re.compile(r"(bar|pa|psi|atm)[\W_]*(a|abs|absolute)\W*$", re.IGNORECASE)
@@ -37,7 +39,8 @@ def _faults(gas: Gas, settings: Settings, J: float | None) -> Iterator[tuple[str
     """Each condition that is in question, with the finding and the remedy."""
     low, thin = gas.pressure < _LOWEST_ROOM, gas.dry_pressure < _LEAST_DRY
     pressure = str(settings.get("pressure", ""))  # A file has to say which it logs.
-    if pressure and (low or thin) and not (_ABSOLUTE.search(pressure) or GAUGE.search(pressure)):
+    unsaid = pressure and not (_ABSOLUTE.search(pressure) or GAUGE.search(pressure))
+    if (unsaid and (low or thin)) or (not pressure and gas.pressure < _HIGHEST_LAB):
         bar = gas.pressure / 1e5
         fault = "is below the atmosphere's" if low else "leaves little but water vapour"
         remedy = phrase(
@@ -52,7 +55,7 @@ def _faults(gas: Gas, settings: Settings, J: float | None) -> Iterator[tuple[str
     if gas.humidity > 1 + (0 if typed else _SENSOR_ERROR):
         remedy = phrase("Check it. The excess condenses, so for such a gas give {humidity:100%}.")
         yield "humidity", f"{humidity}, but a gas holds at most 100 %.", remedy
-    elif typed and 0 < gas.humidity <= 0.01:
+    elif 0 < gas.humidity <= 0.01:
         meant = Option("humidity", f"{1e4 * gas.humidity:.4g}%")
         remedy = phrase("Give {} if you meant that, or for a dry gas {humidity:0%}.", meant)
         yield "humidity", f"{humidity}, which looks like a fraction.", remedy

@@ -7,13 +7,13 @@ from cathodefit.display import listing
 from cathodefit.errors import InputError, Notice, revised
 from cathodefit.inference.parameter_map import Variable
 from cathodefit.models.parameter import Parameter
-from cathodefit.phrases import Option, Text, joined, phrase
+from cathodefit.phrases import Option, joined, phrase
 from cathodefit.study.experiments import Experiment
 from cathodefit.study.fixed_and_free import FixedOrFree
 from cathodefit.study.gas_checks import check_gas
 from cathodefit.study.logged import CELL_VOLTAGE
 from cathodefit.study.operating_point import OperatingPoint
-from cathodefit.study.scale_checks import check_scale
+from cathodefit.study.scale_checks import check_blocking_scale, check_scale
 from cathodefit.study.typed_values import quantities
 from cathodefit.units import Quantity, as_text, convert
 
@@ -38,8 +38,8 @@ def check_inputs(
     if point.gas:
         yield from check_gas(point.gas, settings, J)
     rising = point.spectrum[point.spectrum.frequency.argsort()]
-    if model.loaded and model.whole and not model.objection(rising, J):
-        yield from check_scale(experiment, point)
+    if model.whole and not model.objection(rising, J):
+        yield from (check_scale if model.loaded else check_blocking_scale)(experiment, point)
     lam = point.inputs.get("lam")
     if lam and "stoichiometry" in settings and lam.value > _MOST_STOICHIOMETRY:
         yield Notice(
@@ -96,33 +96,35 @@ def _check_value(
     unusual = bare and not entry.is_common(value)
     likely = _likely_unit(entry, value, sd) if unusual else ""
     for notice in (found := entry.doubts(value, sd)):
-        remedy = joined([notice.remedy, likely])
+        taken_in = f"A bare number is in {entry.unit}." if bare and entry.unit else ""
+        remedy = joined([taken_in, notice.remedy, likely])
         if value > entry.most:
             raise InputError(notice.finding, remedy, values=notice.values)
         yield revised(notice, remedy=remedy)
     if unusual and not found:
         quoted = convert(entry.name, value, entry.unit, entry.quoted_in)
-        as_typed = _with_unit(entry, value, sd, entry.unit)
+        as_typed = _with_unit(value, sd, entry.unit)
         yield Notice(
             "unusual-input",
             f"{entry.name} = {value:g} has no unit and is taken as {quoted:.4g} {entry.quoted_in}, "
             f"an unusual {entry.meaning}.",
-            joined([likely, phrase("If it is right, give {}.", as_typed)]),
+            joined([likely, f"If it is right, write {as_typed}."]),
             parameters=[entry.name],
             values={"value": value},
         )
 
 
-def _likely_unit(entry: Parameter, value: float, sd: float | None) -> Text:
+def _likely_unit(entry: Parameter, value: float, sd: float | None) -> str:
     """Suggest the unit in which the number `value` is a common one, if there is such a unit."""
     for unit in _MISTAKEN_FOR.get(entry.unit, ()):
         if entry.is_common(convert(entry.name, value, unit, entry.unit)):
-            return phrase("If you meant {}, give {}.", unit, _with_unit(entry, value, sd, unit))
+            return f"If you meant {unit}, write {_with_unit(value, sd, unit)} in its place."
     return ""
 
 
-def _with_unit(entry: Parameter, value: float, sd: float | None, unit: str) -> Option:
-    return Option("set", "+-".join(f"{each:g}{unit}" for each in (value, sd) if each), entry.name)
+def _with_unit(value: float, sd: float | None, unit: str) -> str:
+    """The value alone, since it may have come from one of several options, or from a table."""
+    return "+-".join(f"{each:g}{unit}" for each in (value, sd) if each)
 
 
 def _stated(

@@ -68,6 +68,26 @@ def with_logged_gas(
     return cast(Settings, found)
 
 
+def unused_gas(spectrum: Spectrum, settings: Settings, assumed: Sequence[Notice]) -> list[Notice]:
+    """Warn where a default, among what was `assumed`, stands in for a column that was not used."""
+    ignored = [x.values.get("condition") for x in spectrum.notices if x.code == "column-ignored"]
+    return [
+        Notice(
+            "gas-not-used",
+            phrase(
+                "The file's {} could not be used, and {} is assumed in its place ({}).",
+                each.code,
+                each.values["value"],
+                Option(each.code),
+            ),
+            phrase("Give {}, even if that value is right.", Option(each.code)),
+            values={"condition": each.code},
+        )
+        for each in (assumed if settings.get("logged", True) else ())
+        if each.code in ignored and each.values.get("source") == "default"
+    ]
+
+
 def logged_stoichiometry(
     model: Model, spectrum: Spectrum, settings: Settings, gas: Gas, cells: int,
     current: float | None, notices: list[Notice],

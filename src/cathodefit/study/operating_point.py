@@ -28,7 +28,7 @@ from cathodefit.models.records import Potential
 from cathodefit.models.values import Point
 from cathodefit.phrases import Option, Text, joined, phrase
 from cathodefit.spectrum import Spectrum
-from cathodefit.study.logged import logged_stoichiometry, with_logged_gas
+from cathodefit.study.logged import logged_stoichiometry, unused_gas, with_logged_gas
 from cathodefit.study.options import Settings
 from cathodefit.study.polarization import CellCurve, read_curve, voltage_at
 from cathodefit.study.typed_values import Uncertain, read_as, to_uncertain
@@ -141,6 +141,7 @@ def operating_point(
     inputs, J = _load(spectrum, settings, area, notices)
     current = J * area.value if area else None
     gas = _gas(with_logged_gas(spectrum, settings, cells, notices), notices)
+    notices += unused_gas(spectrum, settings, notices)
     switched_off = _switched_off(model, notices) if gas.oxygen >= PURE_OXYGEN else {}
     if prior := logged_stoichiometry(model, spectrum, settings, gas, cells, current, notices):
         inputs["lam"] = prior

@@ -13,7 +13,7 @@ import numpy as np
 
 from cathodefit.conditions import OF_THE_POTENTIAL
 from cathodefit.errors import Notice
-from cathodefit.phrases import Option, Phrase, joined, phrase
+from cathodefit.phrases import Option, Phrase, phrase
 from cathodefit.quality.relaxations import running_median
 from cathodefit.spectrum import Spectrum
 from cathodefit.study.experiments import Experiment
@@ -43,6 +43,11 @@ _MOST_OHMIC_LOSS = 0.6
 """In V. It would leave a cell next to no voltage."""
 _USUAL_ARCS, _WIDEST_ARCS = 0.08, 0.9
 """J times the arcs in V: at a moderate load, and more than at 95 % of the limiting current."""
+_POOREST_CATHODE = 0.6
+"""In V at 0.1 A/cm2, with no loss but the kinetic one. Those without platinum give about 0.75."""
+_BLOCKING_STACK, _BLOCKING_TOO_LARGE = (0.25, 6e-3), (0.25, 3e-3)
+"""As `_TOO_LARGE`, on nitrogen, where the whole capacitance shows. A dry cell may have that
+resistance and a thin layer that capacitance, but few have both."""
 
 
 class Shape(NamedTuple):
@@ -112,12 +117,48 @@ def check_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notic
     # Whoever states such a parameter has seen its size, and the fit sets it against the data.
     for name, sign in (("b", _unusual_slope(shape)), ("R_ohm", _unusual_ohmic(shape, in_ohm))):
         if sign and name not in experiment.settings["set"]:
-            state = phrase("If all is right, give {}.", Option("set", "VALUE+-SD", name))
-            yield Notice(
-                "unusual-input", f"{sign}.", joined([remedy, state]), detail=detail, values=figures
-            )
+            mend = _or_state(remedy, name)
+            yield Notice("unusual-input", f"{sign}.", mend, detail=detail, values=figures)
             return
     yield from _check_voltage(experiment, point, shape)
+    yield from _check_loss(point, shape)
+
+
+def check_blocking_scale(experiment: Experiment, point: OperatingPoint) -> Iterator[Notice]:
+    """Warn if the area and the cells do not go with a spectrum on nitrogen.
+
+    Either slip multiplies the resistance and divides the capacitance, so they look alike.
+    """
+    settings, rising = experiment.settings, point.spectrum[np.argsort(point.spectrum.frequency)]
+    f, z = rising.frequency, rising.impedance
+    high = z.real[(f >= _ARCS_BELOW) & (f <= _CABLES_ABOVE)]
+    known = "R_ohm" in settings["set"] or not experiment.model.takes("R_ohm")
+    if known or not (point.nominal_area and high.size) or np.median(np.angle(z[:3])) > -np.pi / 4:
+        return
+    ohmic = float(np.median(high))  # The leads may pull the highest points down.
+    capacitance = float(np.median((1 / (z[:3] - ohmic)).imag / (2 * np.pi * f[:3])))
+    figures = {"ohmic": ohmic, "capacitance": capacitance}
+    found = (
+        f"The high-frequency resistance is {ohmic:.2g} ohm cm2 and the capacitance about "
+        f"{float(f'{1e3 * capacitance:.2g}'):g} mF/cm2"
+    )
+
+    def beyond(limits: tuple[float, float]) -> bool:
+        return ohmic > _OHMIC[2] or (ohmic > limits[0] and capacitance < limits[1])
+
+    if beyond(_BLOCKING_STACK) and not ("cells" in settings or experiment.spectrum.cells):
+        remedy = phrase("Give {cells}, even if 1, and check {area}.")
+        yield Notice("like-a-stack", f"{found}, as of several cells.", remedy, values=figures)
+        return
+    small = 0 < ohmic < _OHMIC[0] or (0 < ohmic < _TOO_SMALL[0] and capacitance > _TOO_SMALL[1])
+    if small or beyond(_BLOCKING_TOO_LARGE):
+        way = "small an area or too many" if small else "large an area or too few"
+        remedy = _or_state(phrase("Check {area} (in cm2, of one cell) and {cells}."), "R_ohm")
+        yield Notice("unusual-input", f"{found}, as with too {way} cells.", remedy, values=figures)
+
+
+def _or_state(remedy: Phrase, name: str) -> Phrase:
+    return phrase("{} If all is right, give {}.", remedy, Option("set", "VALUE+-SD", name))
 
 
 def _like_a_stack(experiment: Experiment, shape: Shape, otherwise: Phrase) -> Notice | None:
@@ -233,6 +274,32 @@ def _check_voltage(experiment: Experiment, point: OperatingPoint, shape: Shape) 
             phrase("Check {cells}, and give as {voltage} that under load, with no iR correction."),
             values={"value": voltage, "highest": highest},
         )
+
+
+def _check_loss(point: OperatingPoint, shape: Shape) -> Iterator[Notice]:
+    """Warn of a voltage loss that the poorest kinetics and this spectrum cannot account for."""
+    if not (point.potential and point.reversible_voltage):
+        return
+    # The other losses grow at least in proportion to J, so their sum is at most the slope.
+    others = shape.slope if shape.closed else shape.slope + 2 * _USUAL_ARCS
+    lowest = _POOREST_CATHODE - _TAFEL * math.log((shape.J + _CROSSOVER) / 0.1) - others
+    loss, most = point.potential.loss, point.reversible_voltage - lowest
+    voltage = point.cell_voltage
+    if loss <= most or (voltage and voltage < CELL_VOLTAGE[0]):  # That has a warning of its own.
+        return
+    load = f"at {shape.J:.3g} A/cm2 a cell with this spectrum"
+    if voltage:
+        finding = (
+            f"The voltage is {voltage:.3g} V for each cell, but {load} gives over {lowest:.2g} V."
+        )
+        remedy = phrase(
+            "If that is the cathode's loss, give it as {overpotential}. Otherwise check {cells}, "
+            "and give the whole stack's {voltage}."
+        )
+    else:
+        finding = f"The overpotential is {loss:.3g} V, but {load} loses less than {most:.2g} V."
+        remedy = phrase("If that is the cell's voltage, give it as {voltage}.")
+    yield Notice("unusual-input", finding, remedy, values={"loss": loss, "most": most})
 
 
 def _logged_voltage(experiment: Experiment) -> float:
