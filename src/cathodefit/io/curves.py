@@ -23,6 +23,10 @@ _RUN_HEADING = re.compile(
     r"(run|sample|specimen|curve|sweep|scan|cycle|repeat|replicate|test|experiment|cell|mea)"
     r"(id|name|label|no|nr|number|index)?"
 )
+_COUNTER = re.compile(r"\b(step|segment|stage|branch|direction|point|index|ns)\b")
+_DIRECTION = re.compile(r"up|down|forw|fwd|back|rev|asc|desc|incr|decr|ris|fall|anodic|cathodic")
+_TEMPERATURE = re.compile(r"\b(t|temp\w*|tcell|c|degc|k)\b")
+_MOST_LABELS = 30
 _DC_VALUES = Notice(
     "columns-assumed",
     "The file holds spectra and no polarization curve, so their DC values were taken for one.",
@@ -129,7 +133,10 @@ def _curves(
     rows = np.flatnonzero(good)
     load = values["current" if "current" in values else "current_density"][rows]
     labels = [column[rows] for column in _run_labels(table)]
-    runs = [rows] if _holds_spectra(table) else [rows[run] for run in split_runs(load, labels)]
+    runs = [rows]
+    if not _holds_spectra(table):
+        others = [column[rows] for column in _other_labels(table, layout)] if alone else []
+        runs = [rows[run] for run in split_runs(load, values["voltage"][rows], labels, others)]
     return [
         PolarizationCurve(
             own["voltage"], own.get("current"), own.get("current_density"), source, table.notices
@@ -145,6 +152,33 @@ def _run_labels(table: Table) -> list[Array]:
     names = ("".join(words_of(heading)) for heading in table.headings)
     indices = [index for index, name in enumerate(names) if _RUN_HEADING.fullmatch(name)]
     return [_numbered(column) for column in table.grid.fields(indices)] if indices else []
+
+
+def _other_labels(table: Table, layout: Layout) -> list[Array]:
+    """The columns of a few repeated values, such as a gas or an age, with a number for each."""
+    if not isinstance(grid := table.grid, TextGrid):
+        return []
+    used = {column.index for column in layout.values()}
+    free = [index for index in range(len(table.headings)) if index not in used]
+    # A sample rules out most columns of a long log.
+    sample = grid[:: len(grid.rows) // 500 + 1].fields(free)
+    few = [n for n, x in zip(free, sample, strict=True) if len(set(x)) <= _MOST_LABELS]
+    return [
+        _numbered(column)
+        for index, column in zip(few, grid.fields(few) if few else [], strict=True)
+        if _may_name_runs(table.headings[index], {x.strip().lower() for x in column} - {""})
+    ]
+
+
+def _may_name_runs(heading: str, labels: set[str]) -> bool:
+    """A counter, a direction or a drifting temperature parts only the branches of one curve."""
+    words = " ".join(words_of(heading))
+    if not 1 < len(labels) <= _MOST_LABELS or _COUNTER.search(words):
+        return False
+    if _TEMPERATURE.search(words) and all(label[0].isdigit() for label in labels):
+        degrees = sorted(int(whole[0]) for x in labels if (whole := re.search("[0-9]+", x)))
+        return bool(np.diff(degrees).max(initial=0) >= 5)
+    return not all(map(_DIRECTION.match, labels))
 
 
 def _numbered(labels: list[str]) -> Array:

@@ -2,10 +2,11 @@
 
 A branch is a stretch over which the load climbs or falls through intermediate values, unlike the
 jump back to the start of the next run. One rising and one falling branch make one curve. A column
-that names each row's run or sample splits the table first.
+that names each row's run or sample splits the table first. Any other column splits a run if its
+values part the rows into curves that clearly differ.
 """
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,6 +22,8 @@ _HELD = 0.2
 """A load that moves by less than this fraction of its largest value is held, not swept."""
 _LOGGED_ROWS = 200
 """A longer table is a log, in which a few stray rows in succession are no turn."""
+_DIFFERENT = 0.01
+"""Two curves clearly differ if their voltages do by this fraction: about 8 mV for each cell."""
 
 
 def is_swept(load: Floats) -> bool:
@@ -34,14 +37,25 @@ def keeps_its_sign(load: Floats) -> bool:
     return bool(min(-low, high) < 0.1 * max(-low, high))
 
 
-def split_runs(load: Floats, labels: list[Array]) -> list[Array]:
-    """Return the indices of each curve. `labels` are columns that may name each row's run."""
+def split_runs(
+    load: Floats, voltage: Floats, labels: list[Array], others: list[Array]
+) -> list[Array]:
+    """Return the indices of each curve.
+
+    `labels` are columns that are headed as naming each row's run. The `others` may happen to.
+    """
     if not is_swept(load):
         return [np.arange(load.size)]
     groups = [np.arange(load.size)]
     for column in labels:
         groups = [rows[part] for rows in groups for part in _groups(load[rows], column[rows])]
     runs = [run for rows in groups for run in np.split(rows, _starts(load[rows]))]
+    for column in others:
+        runs = [
+            rows[part]
+            for rows in runs
+            for part in _differing(load[rows], voltage[rows], column[rows])
+        ]
     return sorted(runs, key=lambda rows: rows[0])
 
 
@@ -52,6 +66,31 @@ def _groups(load: Floats, labels: Array) -> list[Array]:
     least = _TURN * np.ptp(load)
     in_curves = sum(rows.size for rows in groups if rows.size > 2 and np.ptp(load[rows]) > least)
     return groups if in_curves > load.size / 2 else [np.arange(load.size)]
+
+
+def _differing(load: Floats, voltage: Floats, labels: Array) -> list[Array]:
+    """Group the rows by their label, if that gives curves of which some clearly differ."""
+    groups = _groups(load, labels)
+    least = 2 * _TURN * np.ptp(load)
+    wide = [rows for rows in groups if rows.size > 2 and np.ptp(load[rows]) > least]
+    if sum(rows.size for rows in wide) > 0.9 * load.size:
+        curves = [(load[rows], voltage[rows]) for rows in wide]
+        clear = _DIFFERENT * np.median(np.abs(voltage))
+        for one, other in combinations(curves, 2):
+            # Interpolating a bent curve errs to one side, so both ways round must agree.
+            above, below = _height(one, other), -_height(other, one)
+            if min(above, below) > clear or max(above, below) < -clear:
+                return groups
+    return [np.arange(load.size)]
+
+
+def _height(curve: tuple[Floats, Floats], over: tuple[Floats, Floats]) -> float:
+    """How far one curve typically lies above another, or zero if they share too few loads."""
+    (load, voltage), order = curve, np.argsort(over[0])
+    heights = voltage - np.interp(load, over[0][order], over[1][order], np.nan, np.nan)
+    shared = np.isfinite(heights)
+    is_enough = shared.sum() > 1 and np.ptp(load[shared]) > _TURN * np.ptp(load)
+    return float(np.median(heights[shared])) if is_enough else 0.0
 
 
 def _starts(load: Floats) -> list[int]:

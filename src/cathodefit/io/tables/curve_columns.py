@@ -14,7 +14,8 @@ from cathodefit._types import Floats
 from cathodefit.errors import InputError, Notice
 from cathodefit.io.source import NoCurveError
 from cathodefit.io.tables.columns import Column, Layout, candidates, list_headings, named_columns
-from cathodefit.io.tables.headings import meaning_as
+from cathodefit.io.tables.headings import meaning_as, words_of
+from cathodefit.io.tables.numbers import Numbers, is_ambiguous
 from cathodefit.io.tables.roles import (
     BASE_UNITS,
     IMPEDANCE_ROLES,
@@ -24,10 +25,12 @@ from cathodefit.io.tables.roles import (
     Given,
 )
 from cathodefit.io.tables.suffixes import apply_suffixes, units_beside
-from cathodefit.io.tables.table import ColumnNames, Table
+from cathodefit.io.tables.table import ColumnNames, Table, TextGrid
 from cathodefit.phrases import Option, phrase
 
 _NUMBERED_CELL = re.compile(r"(?:[uve]|[uve]?[ _]?cell|voltage)[ _]?\d+.*V[)\]]?", re.IGNORECASE)
+_MEAN_CELL = re.compile(r"(?=.*\b(mean|average|avg)\b)(?=.*\bcell\b).*\b(voltage|m?v)\b.*")
+_THOUSANDS = str.maketrans("", "", ".,")
 NAME_THE_COLUMNS = phrase(
     "Name a curve's columns by heading or number, as in {columns:voltage=2@V} and "
     "{columns:current=1@A} or {columns:current_density=1@mA/cm2}."
@@ -56,8 +59,15 @@ def curve_layouts(
         seen = list_headings(table.headings)
         # A table with a frequency or an impedance was not meant as a curve.
         unnamed = 0 if found.keys() & {"frequency", *IMPEDANCE_ROLES} else len(table.headings)
-        cause = f"Found {lack}. Headings seen: {seen}."
-        raise NoCurveError(cause, NAME_THE_COLUMNS, values={"unnamed_columns": unnamed})
+        cause, remedy = f"Found {lack}. Headings seen: {seen}.", NAME_THE_COLUMNS
+        means = [n for n, x in enumerate(table.headings) if _MEAN_CELL.match(" ".join(words_of(x)))]
+        if means and loads:
+            cause = f"{table.headings[means[0]]!r} is one cell's voltage, not that of a stack."
+            remedy = phrase(
+                "If you measured a single cell, give {}. A stack needs its total voltage.",
+                Option("columns", str(means[0] + 1), "voltage"),
+            )
+        raise NoCurveError(cause, remedy, values={"unnamed_columns": unnamed})
     if "voltage" not in by_hand:
         found["voltage"] = _of_the_stack(found["voltage"], table.headings)
     notices: list[Notice] = []
@@ -115,7 +125,12 @@ def _likeliest(table: Table, columns: list[Column], notices: list[Notice]) -> li
 def curve_values(table: Table, layout: Layout, given: Given) -> dict[str, Floats]:
     """By role, the numbers in V, A and A/cm2. `given` holds the units that the user stated."""
     values = {}
-    written = table.grid.numbers([column.index for column in layout.values()])
+    indices = [column.index for column in layout.values()]
+    try:
+        written = table.grid.numbers(indices)
+    except InputError:
+        if not (written := _with_thousands(table, indices)):
+            raise
     for (role, headed), numbers in zip(layout.items(), written, strict=True):
         with_unit = Option("columns", f"{headed.index + 1}@{BASE_UNITS[role]}", role)
         remedy = phrase("Give the unit as in {}.", with_unit)
@@ -129,3 +144,27 @@ def curve_values(table: Table, layout: Layout, given: Given) -> dict[str, Floats
             )
         values[role] = column.convert(plain, column.meaning.scale)
     return values
+
+
+def _with_thousands(table: Table, indices: list[int]) -> list[Numbers]:
+    """Read `1,200` among whole numbers as 1200, if only then the voltage falls with the load.
+
+    The first of `indices` is the voltage's. Return nothing if the curve does not settle it.
+    """
+    assert isinstance(table.grid, TextGrid)  # only text can be ambiguous
+    columns = [[field.strip() for field in column] for column in table.grid.fields(indices)]
+    marked = [x for column in columns for x in column if not x.lstrip("-").isdecimal()]
+    if not all(map(is_ambiguous, marked)) or len({x[-4] for x in marked}) != 1:
+        return []
+    whole = np.array([[float(x.translate(_THOUSANDS)) for x in column] for column in columns])
+    decimal = np.array([[float(x.replace(",", ".")) for x in column] for column in columns])
+    # A column that is marked throughout, like 1.010 and 1.005 V, has the same order either way.
+    if (whole != decimal).all(axis=1).any():
+        return []
+    is_settled = _order(whole) < min(-0.95, _order(decimal))
+    return [Numbers(column) for column in whole] if is_settled else []
+
+
+def _order(columns: Floats) -> float:
+    """The rank correlation of the first two columns' sizes: -1 if one falls as the other rises."""
+    return float(np.corrcoef(np.abs(columns[:2]).argsort().argsort())[0, 1])

@@ -137,10 +137,13 @@ def _require_matching_width(grid: TextGrid, headings: Sequence[str]) -> None:
     unfilled = headings[width:]
     shifted = any(unfilled) if grid.delimiter == SPACES else any(map(meaning_of, unfilled))
     if shifted or grid.spoilt.mean() > 0.5:
+        has = count(len(headings), "heading") if any(headings) else "no headings"
+        # Very long lines were cut, so their cells cannot be counted.
+        cells = "thousands of cells" if width > 5000 else count(width, "cell")
         # A faulty table of something else must not stop the other sheets of a workbook.
         raise (InputError if names_spectrum(headings, {}) else NoSpectrumError)(
-            f"The table has {count(len(headings), 'heading')}, but its rows (from line "
-            f"{grid.positions[0]}) have {count(width, 'cell')}, so the columns cannot be matched.",
+            f"The table has {has}, but its rows (from line {grid.positions[0]}) have {cells}, "
+            "so the columns cannot be matched.",
             "Export it again with one heading for each column, and a delimiter that is not "
             "also in its numbers.",
         )
