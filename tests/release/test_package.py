@@ -27,6 +27,7 @@ NAMED = [
     ),
     ("study/", "J c_ref lam z", "the current, the gas, the air flow and the position set these"),
     ("fitting/cathode_model.py", "J", "lmfit has no conditions, so guess must be told the load"),
+    ("fitting/warnings.py", "c_ref", "stating it settles what the gas was"),
     ("conditions.py", "J z", "the current density and the position are also parameters"),
     ("unit_names.py", "h", "not the channel depth: an hour"),
     ("assessment/loads.py", "J", "a warning holds for one current, and a ratio for its own"),
