@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 
 import cathodefit as cf
 from cathodefit.cli import app
-from cathodefit.errors import Notice
 from cathodefit.fitting import pipeline
 from cathodefit.study.assembly import assemble
 from cathodefit.study.experiments import read_experiments
@@ -221,9 +220,12 @@ def test_a_logged_pressure_is_believed_at_altitude():
     assert before_the_fit(high) == []
 
 
-def test_a_default_in_place_of_a_logged_condition_takes_the_flag_until_it_is_stated():
-    ignored = Notice("column-ignored", "Not used.", values={"condition": "pressure"})
-    spectrum = replace(simulated(), notices=(ignored,))
+def test_a_default_in_place_of_a_logged_condition_takes_the_flag_until_it_is_stated(tmp_path):
+    (file := tmp_path / "log.csv").write_text(
+        "f (Hz),Re Z (ohm),Im Z (ohm),Cathode pressure (kPa)\n"
+        + "".join(f"{10**n},{9 - n},-1,50\n" for n in range(6))
+    )
+    spectrum = replace(simulated(), notices=cf.read(file).notices)
     result = quick_fit(spectrum)
     assert (result["D_b"].doubt, result["C_dl"].quotable) == ("gas-not-used", True)
     assert "pressure could not be used" in " ".join(str(result).split())
