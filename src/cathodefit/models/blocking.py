@@ -25,6 +25,7 @@ from cathodefit.models.parameter import Parameter, SpectrumFeatures, Typical
 from cathodefit.models.parameters import PARAMETERS, SIGMA_DECAY
 from cathodefit.models.records import Advice, Derived
 from cathodefit.models.registry import register
+from cathodefit.models.resolved.cell import F_DOUBLE_LAYER
 from cathodefit.models.values import Values, call, converted, keywords
 from cathodefit.phrases import phrase
 from cathodefit.spectrum import Spectrum
@@ -32,8 +33,6 @@ from cathodefit.spectrum import Spectrum
 _CAPACITIVE = np.radians(-45)
 """The phase of the proton line. The double layer shows only where a spectrum gets below it."""
 _LOWER = phrase("extend the sweep to lower frequencies, where the line turns vertical")
-_F_DOUBLE_LAYER = 10.0
-"""In Hz. Here the double layer has the modulus of an ideal one, whatever its exponent."""
 _UNIFORM = 1e-7
 """Below this sigma_decay / |y| the Bessel functions lose digits, and the layer is as if uniform."""
 _LARGEST = 1e8
@@ -80,7 +79,7 @@ def _z_layer(
 ) -> Array:  # fmt: skip
     """The catalyst layer alone, in ohm cm2."""
     R_p = l_t / sigma_p
-    admittance = C_dl * l_t * constant_phase(np.asarray(f, dtype=float), _F_DOUBLE_LAYER, n_dl)
+    admittance = C_dl * l_t * constant_phase(np.asarray(f, dtype=float), F_DOUBLE_LAYER, n_dl)
     return R_p * _proton_line(R_p * admittance, sigma_decay)
 
 

@@ -1,11 +1,14 @@
 """The resolved model: protons and oxygen through the catalyst layer and along the channel.
 
-docs/models.md has the equations and their symbols. In the order of a computation:
+The solver also takes ribs, a reaction order and a double layer that is not ideal, for
+models/full.py. docs/models.md has the equations and their symbols. In the order of a computation:
 
     functions      what Python calls: the impedance, the static loss and the steady state
     cell           the groups of parameters that the equations hold, and the limiting currents
+    ribs           the GDL under a channel and a rib, as a few resistances
     mesh           where the equations are evaluated
     steady_state   the nonlinear problem, by Newton's method
+    lanes          complex arithmetic on many frequencies at once
     response       the linear response to a small alternating voltage
     accuracy       whether a mesh is fine enough for a cell
     solver         the loop over parameter sets, and the extrapolation from two meshes

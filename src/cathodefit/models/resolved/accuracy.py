@@ -17,16 +17,21 @@ from cathodefit.models.resolved.steady_state import State
 
 
 @compiled
-def trust_in_layer(channel: Channel, coarse: State, fine: State, refinement: int) -> float:
-    """From 1 down to 0, as the two meshes disagree, or ln k jumps between reacting nodes."""
+def trust_in_layer(
+    cell: Cell, channel: Channel, coarse: State, fine: State, refinement: int
+) -> float:
+    """From 1 down to 0, as the two meshes disagree, or w jumps between reacting nodes."""
     on_coarse = on_fine = jumps = 0.0
-    for station in range(len(channel.u)):
-        weight, y, slope = channel.weight[station], coarse.y, coarse.slope
-        on_coarse += weight * coarse.over_K[station] * coarse.gain[station]
-        on_fine += weight * fine.over_K[station] * fine.gain[station]
-        for i in range(1, y.shape[1]):
-            reacting = (slope[station, i - 1] + slope[station, i]) / (2 * coarse.j[station])
-            jumps += weight * reacting * (y[station, i] - y[station, i - 1]) ** 2
+    for number in range(len(channel.u)):
+        weight, station = channel.weight[number], coarse.stations[number]
+        on_coarse += weight * station.over_K * station.gain
+        on_fine += weight * fine.stations[number].over_K * fine.stations[number].gain
+        for strip in range(cell.strips):
+            row = number * cell.strips + strip
+            for i in range(1, coarse.nodes.shape[1]):
+                left, right = coarse.nodes[row, i - 1], coarse.nodes[row, i]
+                reacting = cell.share[strip] * (left.r_y + right.r_y) / (2 * station.j)
+                jumps += weight * reacting * (right.w - left.w) ** 2
     doubt = math.hypot(on_coarse / on_fine - 1, 0.03 * jumps)
     return _fade(doubt * refinement**2, 0.007, 0.011)
 
@@ -46,14 +51,14 @@ def trust_in_channel(cell: Cell, channel: Channel, state: State, refinement: int
 @compiled
 def _variation(channel: Channel, state: State, degree: int) -> float:
     """The squared Legendre coefficients of one degree of 1 / K and the gain, over their means."""
-    total = 0.0
-    for quantity in (state.over_K, state.gain):
-        coefficient = mean = 0.0
-        for station in range(len(quantity)):
-            coefficient += channel.to_series[degree, station] * quantity[station]
-            mean += channel.weight[station] * quantity[station]
-        total += (coefficient / mean) ** 2
-    return total
+    over_K = mean_over_K = gain = mean_gain = 0.0
+    for number in range(len(channel.u)):
+        station = state.stations[number]
+        over_K += channel.to_series[degree, number] * station.over_K
+        gain += channel.to_series[degree, number] * station.gain
+        mean_over_K += channel.weight[number] * station.over_K
+        mean_gain += channel.weight[number] * station.gain
+    return (over_K / mean_over_K) ** 2 + (gain / mean_gain) ** 2
 
 
 @compiled

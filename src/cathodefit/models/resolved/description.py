@@ -12,7 +12,8 @@ from cathodefit._types import Array, Value
 from cathodefit.errors import Notice
 from cathodefit.models import extended
 from cathodefit.models.cathode import HIGHEST_RATE
-from cathodefit.models.components import loss_parts
+from cathodefit.models.components import Component, loss_parts
+from cathodefit.models.parameter import Parameter
 from cathodefit.models.parameters import PARAMETERS, SIGMA_DECAY, STORING_LAYER
 from cathodefit.models.processes import AMPLE_AIR, FAST, Processes, apex
 from cathodefit.models.records import SEVERAL_CURRENTS, Advice, Derived, Interior, Limit, Valley
@@ -20,12 +21,12 @@ from cathodefit.models.resolved.cell import cells, limiting_currents
 from cathodefit.models.resolved.functions import (
     COMPONENTS,
     interior,
-    loss_resolved,
+    level,
     utilisation,
     z_cell,
 )
 from cathodefit.models.resolved.losses import LOSSES, split_loss
-from cathodefit.models.values import STATIC, Point, Values, call, keywords
+from cathodefit.models.values import STATIC, Point, Values, call
 from cathodefit.phrases import phrase
 from cathodefit.rounding import rounded
 
@@ -47,19 +48,23 @@ class Resolved(Processes):
     name = "resolved"
     summary = "which resolves protons and oxygen through the catalyst layer and along the channel"
     optional = ("R_ohm",)
-    parameters = tuple(name for name in keywords(cells) if name != "R_ohm")
+    parameters: tuple[str, ...] = (
+        "J", "lam", "D_b", "C_dl", "b", "l_b", "l_t", "h", "c_ref", "sigma_p", "D_ox",
+        "sigma_decay", "R_film", "eps_b", "eps_t",
+    )  # fmt: skip
     # L_cable belongs to a component. It is listed to give it its place in the order.
-    fitted = (
+    fitted: tuple[str, ...] = (
         "D_b", "C_dl", "lam", "b", "h", "R_ohm", "L_cable", "sigma_p", "sigma_decay", "D_ox",
         "R_film",
     )  # fmt: skip
-    new_parameters = (
+    new_parameters: tuple[Parameter, ...] = (
         replace(PARAMETERS["sigma_p"], base=0.02),
         replace(PARAMETERS["L_cable"], shared="cell"),
         STORING_LAYER,
         SIGMA_DECAY,
     )
-    components, losses = COMPONENTS, LOSSES
+    components: tuple[Component, ...] = COMPONENTS
+    losses = LOSSES
     priors, costly = "typical", True
     refinement = 1
     spline_nodes = 16  # The solver takes so many at a time.
@@ -70,7 +75,7 @@ class Resolved(Processes):
     )  # fmt: skip
     thickness_matters = "stores oxygen in the catalyst layer"
     transport_symbol, on_nitrogen = "oxygen", "blocking"
-    derived = (
+    derived: tuple[Derived, ...] = (
         *Processes.derived,
         Derived("utilisation", "fraction of the catalyst layer that works", ""),
         Derived("J_max", "limiting current density, extrapolated from this load", "A/cm2",
@@ -90,17 +95,17 @@ class Resolved(Processes):
             self.impedance(1.0, {k: x.base or x.typical or 1.0 for k, x in self.table.items()})
 
     def own_impedance(self, f: ArrayLike, values: Values) -> Array:
-        return z_cell(f, _cells(values), self.refinement)
+        return z_cell(f, self._cells(values), self.refinement)
 
     def cathode(self, f: ArrayLike, values: Values) -> Array:
         """With protons moving freely and no membrane, this model is `extended`."""
         return call(extended.z_extended, values, f)
 
     def limit_margin(self, values: Values) -> Value:
-        return np.log(limiting_currents(_cells(values)).layer / values["J"])
+        return np.log(limiting_currents(self._cells(values)).layer / values["J"])
 
     def interior(self, values: Point) -> Interior | None:
-        return interior(_cells(values))
+        return interior(self._cells(values))
 
     @np.errstate(invalid="ignore")  # Past a limiting current, infinities are subtracted.
     def resistances(self, values: Values) -> dict[str, Value]:
@@ -123,7 +128,7 @@ class Resolved(Processes):
         return parts
 
     def characteristics(self, values: Values) -> dict[str, Value]:
-        sets = _cells(values)
+        sets = self._cells(values)
         return super().characteristics(values) | {
             "utilisation": utilisation(sets, self.refinement),
             "J_max": limiting_currents(sets).layer,
@@ -154,7 +159,7 @@ class Resolved(Processes):
         placed = super().place_processes(frequencies, values, known)
         if even := placed.get("faradaic"):
             # The arc of the catalyst layer alone, in the oxygen that reaches it through the GDL.
-            reaching = values["c_ref"] * values["J"] * _cells(values)["margin"]
+            reaching = values["c_ref"] * values["J"] * self._cells(values)["margin"]
             layer = {**values, "l_b": 0.0, "lam": AMPLE_AIR, "c_ref": reaching}
             grid = even * np.geomspace(0.01, 30, 192)
             placed["faradaic"] = apex(grid, self.own_impedance(grid, layer))
@@ -184,16 +189,16 @@ class Resolved(Processes):
         J (R_ohm + R_p / 3) for a uniform conductivity, as in the closed forms.
         """
         i_star = np.minimum(self.rate(values), HIGHEST_RATE) / values["l_t"]
-        added = call(loss_resolved, {**values, "i_star": i_star, "refinement": self.refinement})
+        added = self._loss({**values, "i_star": i_star})
         added = added + sum(loss_parts(self.components, values).values())
         # Without a solution the impedance already rules the point out, so any finite value does.
         return np.where(np.isfinite(added), added, super().ohmic_loss(values))
 
     def split_loss(self, values: Values) -> dict[str, Value]:
-        return split_loss(values, self.refinement)
+        return split_loss(values, self.rate, self._loss)
 
     def no_solution(self, values: Point) -> str:
-        most = limiting_currents(_cells(values))
+        most = limiting_currents(self._cells(values))
         J, lam = values["J"], values["lam"]
         obstacles = (
             (most.gdl, "the GDL", "raise D_b or c_ref"),
@@ -213,7 +218,14 @@ class Resolved(Processes):
             "extreme: check the values and their units."
         )
 
+    def _loss(self, values: Values) -> Value:
+        """The static loss without the components, in V."""
+        storing = {"h": 0.0, "C_dl": 20.0}  # Neither is needed, though C_dl grades the mesh.
+        found = level(self._cells({**storing, **values}), self.refinement)
+        return np.asarray(values["b"] * (found - np.log(values["i_star"] * values["l_t"])))
 
-def _cells(values: Values) -> Array:
-    with np.errstate(all="ignore"):
-        return call(cells, {name: np.asarray(each) for name, each in values.items()})
+    @np.errstate(all="ignore")
+    def _cells(self, values: Values) -> Array:
+        """What the solver takes. A parameter that this model lacks is switched off there."""
+        own = (name for name in self.parameters + self.optional if name in values)
+        return call(cells, {name: np.asarray(values[name]) for name in own})

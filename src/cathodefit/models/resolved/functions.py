@@ -121,8 +121,15 @@ def loss_resolved(
             J=J, lam=lam, D_b=D_b, C_dl=C_dl, b=b, l_b=l_b, l_t=l_t, h=0.0, c_ref=c_ref,
             sigma_p=sigma_p, D_ox=D_ox, R_ohm=R_ohm, sigma_decay=sigma_decay, R_film=R_film,
         )  # fmt: skip
-    _, level, _ = _solve(sets.flatten(), np.empty((sets.size, 0)), refinement)
-    return np.asarray(b * (level.reshape(sets.shape) - np.log(i_star * l_t)))
+    return np.asarray(b * (level(sets, refinement) - np.log(i_star * l_t)))
+
+
+def level(sets: Array, refinement: int) -> Array:
+    """loss / b + ln(i_star l_t), with i_star l_t in A/cm2, for each record of `cells`."""
+    flat = sets.flatten()
+    flat["in_channel"] = flat["in_gdl"] = flat["n_dl"] = 0.0  # No steady state depends on these.
+    first, copies = _distinct(flat)
+    return _solve(flat[first], np.empty((len(first), 0)), refinement)[1][copies].reshape(sets.shape)
 
 
 def utilisation(sets: Array, refinement: int) -> Array:
@@ -131,7 +138,10 @@ def utilisation(sets: Array, refinement: int) -> Array:
 
 
 def interior(cell: Array) -> Interior | None:
-    """The steady state of one record of `cells`, for a figure. None if it has no solution."""
+    """The steady state of one record of `cells`, for a figure. None if it has no solution.
+
+    With ribs it is the mean over channel and rib.
+    """
     from cathodefit.models.resolved.mesh import channel_mesh
     from cathodefit.models.resolved.solver import solve_on_one_mesh
 
@@ -141,24 +151,32 @@ def interior(cell: Array) -> Interior | None:
     # The inlet and the outlet join as stations without weight, which changes nothing else.
     u, weight = np.r_[0, gauss.u, 1], np.r_[0, gauss.weight, 0]
     channel = gauss._replace(u=u, weight=weight)
-    layer, state, level = solve_on_one_mesh(cell.flatten(), _INTERVALS, channel)
-    if not np.isfinite(level):
+    layer, state, found = solve_on_one_mesh(cell.flatten(), _INTERVALS, channel)
+    if not np.isfinite(found):
         return None
+    (nodes, stations), share = state, cell["share"][: int(cell["strips"])]
+    current, y, c = (
+        share @ each.reshape(len(u), len(share), -1)
+        for each in (nodes["uptake"] * nodes["c"], nodes["y"], nodes["c"])
+    )
     # dz = lam J du / K, integrated from the inlet as a Legendre series.
-    length = np.polynomial.Legendre(gauss.to_series @ state.over_K[1:-1], (0, 1)).integ(lbnd=0)
+    series = gauss.to_series @ stations["over_K"][1:-1]
+    length = np.polynomial.Legendre(series, (0, 1)).integ(lbnd=0)
     return Interior(
         x=layer.x,
         z=length(u) / length(1),
-        rate=state.uptake * state.c / layer.width,
-        overpotential=cell["b"] * (state.y - state.y[0, 0]),
-        oxygen=state.c,
-        current=state.j,
+        rate=current / layer.width,
+        overpotential=cell["b"] * (y - y[0, 0]),
+        oxygen=c,
+        current=stations["j"],
         channel_oxygen=np.exp(-cell["a"] * u),
     )
 
 
 def _distinct(sets: Array) -> tuple[Array, Array]:
     """The index of one set of each kind, and for every set the number of its kind."""
+    if len(sets) == 1:
+        return np.zeros(1, dtype=int), np.zeros(1, dtype=int)
     return np.unique(sets.view(f"V{sets.itemsize}"), return_index=True, return_inverse=True)[1:]
 
 
@@ -168,13 +186,13 @@ def _solve(sets: Array, f: Array, refinement: int) -> tuple[Array, Array, Array]
         raise InputError(
             f"The refinement is {refinement}.", f"Give a whole number from 1 to {_FINEST}."
         )
-    Z, level, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
+    Z, levels, used = np.zeros(f.shape, dtype=complex), np.zeros(len(sets)), np.zeros(len(sets))
     with _LOADING:  # Or the cells of a comparison would each say that it is compiling.
         solve = _solver(int(refinement))
-    share_out(lambda x: solve(sets[x], f[x], Z[x], level[x], used[x]), len(sets))
-    unsolved = ~np.isfinite(level)
-    Z[unsolved] = level[unsolved] = used[unsolved] = np.inf
-    return Z, level, used
+    share_out(lambda x: solve(sets[x], f[x], Z[x], levels[x], used[x]), len(sets))
+    unsolved = ~np.isfinite(levels)
+    Z[unsolved] = levels[unsolved] = used[unsolved] = np.inf
+    return Z, levels, used
 
 
 @cache
@@ -185,6 +203,6 @@ def _solver(refinement: int) -> Callable[[Array, Array, Array, Array, Array], No
     from cathodefit.models.resolved.solver import solve
 
     if not is_compiled(solve):
-        _LOG.info("Compiling the resolved model. That takes a quarter of a minute, and only once.")
+        _LOG.info("Compiling the resolved model. That takes up to half a minute, and only once.")
     meshes = channel_meshes(refinement)
     return lambda sets, f, *results: solve(sets, f, meshes, refinement, *results)

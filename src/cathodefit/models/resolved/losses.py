@@ -1,14 +1,14 @@
 """The static voltage loss, split into what each process adds, as in docs/voltage.md."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cathodefit._types import Value
-from cathodefit.models import extended
 from cathodefit.models.components import OhmicResistance, ProtonTerm
 from cathodefit.models.processes import FAST
 from cathodefit.models.records import Derived
-from cathodefit.models.resolved.functions import loss_resolved
-from cathodefit.models.values import Values, call
+from cathodefit.models.values import Values
 
 # The film and the Tafel slope trade against each other, so neither's loss is known without b.
 LOSSES = (
@@ -25,22 +25,24 @@ LOSSES = (
 
 
 @np.errstate(all="ignore")  # Past a limiting current, infinities are subtracted.
-def split_loss(values: Values, refinement: int) -> dict[str, Value]:
-    """The parts of `loss_resolved` in mV. That of the kinetics is left out without an i_star.
+def split_loss(
+    values: Values, rate: Callable[[Values], Value], loss: Callable[[Values], Value]
+) -> dict[str, Value]:
+    """The parts of a model's static `loss` in mV. That of the kinetics needs an i_star.
 
     The processes are switched on one after another, in the order of the resistance's parts. Until
     the membrane and the protons join, the overpotential is the same everywhere. An obstacle to
-    oxygen then costs b times the logarithm of the factor by which the rate constant has to rise.
+    oxygen then costs b times the logarithm of the factor by which the `rate` constant has to rise.
     """
     J, b, l_t = values["J"], values["b"], values["l_t"]
     no_layer = {**values, "D_ox": FAST, "R_film": 0.0}
     oxygen_stages = {**no_layer, "l_b": 0.0}, no_layer, {**values, "R_film": 0.0}, values
-    k_channel, k_gdl, k_ccl, k = (call(extended.rate, stage) for stage in oxygen_stages)
+    k_channel, k_gdl, k_ccl, k = (rate(stage) for stage in oxygen_stages)
 
     # With this i_star the losses so far cancel, which leaves what an uneven overpotential costs.
-    rest = {**values, "i_star": k / l_t, "refinement": refinement}
+    rest = {**values, "i_star": k / l_t}
     even, with_membrane, whole = (
-        call(loss_resolved, {**rest, **stage})
+        loss({**rest, **stage})
         for stage in ({"sigma_p": FAST, "R_ohm": 0.0}, {"sigma_p": FAST}, {})
     )
     ohmic = J * values.get("R_ohm", 0.0)

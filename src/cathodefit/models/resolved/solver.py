@@ -7,6 +7,7 @@ import numpy as np
 from cathodefit._types import Array
 from cathodefit.models.resolved._compile import compiled, entry_point
 from cathodefit.models.resolved.accuracy import trust_in_channel, trust_in_layer
+from cathodefit.models.resolved.cell import Cell
 from cathodefit.models.resolved.mesh import INTERVALS, Channel, Layer, layer_mesh
 from cathodefit.models.resolved.response import add_impedance
 from cathodefit.models.resolved.steady_state import (
@@ -48,7 +49,7 @@ def solve(
             solved = math.isfinite(found_fine)
 
             if across + 1 < len(INTERVALS):
-                trust = trust_in_layer(channel, state, fine, refinement) if solved else 0.0
+                trust = trust_in_layer(cell, channel, state, fine, refinement) if solved else 0.0
                 weights[across + 1, along] += weight * (1 - trust)
                 weight *= trust
             elif not solved:
@@ -65,8 +66,8 @@ def solve(
             # 1/3 of the coarse one is free of it.
             less, more = -weight / 3, 4 * weight / 3
             level[row] += less * found + more * found_fine
-            utilisation[row] += less * _utilisation(layer, channel, state)
-            utilisation[row] += more * _utilisation(fine_layer, channel, fine)
+            utilisation[row] += less * _utilisation(cell, layer, channel, state)
+            utilisation[row] += more * _utilisation(cell, fine_layer, channel, fine)
             add_impedance(cell, layer, channel, channel.coarse, state, f[row], less, Z[row])
             add_impedance(cell, fine_layer, channel, channel.fine, fine, f[row], more, Z[row])
 
@@ -80,17 +81,20 @@ def solve_on_one_mesh(cells: Array, intervals: int, channel: Channel) -> tuple[L
 
 
 @compiled
-def _utilisation(layer: Layer, channel: Channel, state: State) -> float:
-    """(mean of r)^2 / mean of r^2 through the layer, averaged along the channel.
+def _utilisation(cell: Cell, layer: Layer, channel: Channel, state: State) -> float:
+    """(mean of r)^2 / mean of r^2 through the layer and its strips, averaged along the channel.
 
     If a fraction of the thickness worked evenly and the rest not at all, it would be that fraction.
     """
     total = length = 0.0
     for station in range(len(channel.u)):
         squares = 0.0
-        for i in range(len(layer.x)):
-            squares += (state.uptake[station, i] * state.c[station, i]) ** 2 / layer.width[i]
-        dz = channel.weight[station] * state.over_K[station]
-        total += dz * state.j[station] ** 2 / squares
+        for strip in range(cell.strips):
+            row = station * cell.strips + strip
+            for i in range(len(layer.x)):
+                node = state.nodes[row, i]
+                squares += cell.share[strip] * (node.uptake * node.c) ** 2 / layer.width[i]
+        dz = channel.weight[station] * state.stations[station].over_K
+        total += dz * state.stations[station].j ** 2 / squares
         length += dz
     return total / length
