@@ -58,7 +58,8 @@ class Cathode(Model):
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         eta = potential.loss - (self.ohmic_loss(values) if potential.includes_ohmic else 0)
         k = np.minimum(self.rate(values), HIGHEST_RATE)
-        ln_i_star = np.log(k / (values["l_t"] * potential.concentration)) - eta / values["b"]
+        gas = potential.concentration ** self.kinetic_order(values)
+        ln_i_star = np.log(k / (values["l_t"] * gas)) - eta / values["b"]
         return ln_i_star, potential.tolerance / values["b"]
 
     def no_solution(self, values: Point) -> str:
@@ -121,13 +122,14 @@ class Cathode(Model):
         if (peak := float(call(f_chan, typical("lam", "h")))) < _IN_BAND * fmin:
             reason = "The channel arc, if there is one, lies below the lowest frequency"
             return Advice(reason, _extend(peak), phrase("or state the flow with {air_flow}"))
+        size = self.table["h"].measure.removeprefix("channel ")  # A depth, or a volume per area.
         if "lam" not in unknown:
             reason = "The channel arc's frequency is not resolved"
-            return Advice(reason, phrase("give the depth with {set:h=VALUE}"))
+            return Advice(reason, phrase("give the {} with {set:h=VALUE}", size))
         return Advice(
             "No channel arc stands out from the noise and the other arcs",
             phrase("measure at a lower air flow"),
-            phrase("or state the flow with {air_flow} and the channel depth with {set:h=VALUE}"),
+            phrase("or state the flow with {air_flow} and the channel {} with {set:h=VALUE}", size),
         )
 
 

@@ -3,17 +3,18 @@
 A new one is one subclass of `Component`. models/model.py says how a model takes it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cathodefit._frozen import FrozenDict
 from cathodefit._types import Array, Value
 from cathodefit.models._gdl import laplace
 from cathodefit.models._special import constant_phase, line_remainder
 from cathodefit.models.parameter import Parameter, Typical
-from cathodefit.models.parameters import PARAMETERS
+from cathodefit.models.parameters import PARAMETERS, EitherSign
 from cathodefit.models.records import Advice, Derived
 from cathodefit.models.values import STATIC, Values
 from cathodefit.phrases import phrase
@@ -21,6 +22,7 @@ from cathodefit.phrases import phrase
 _F_CABLE = 1e3
 """In Hz. Here the cables have the modulus of an ideal inductance, whatever their exponent."""
 _LOWER = phrase("extend the sweep to lower frequencies")
+_HIGHER = phrase("extend the sweep to higher frequencies")
 
 
 class Component:
@@ -38,6 +40,8 @@ class Component:
     resistance, loss
         How to report its part of the zero-frequency resistance and of the static voltage loss,
         if it has one. By default both follow from `impedance`.
+    stated
+        As for `Model`. It is how a parameter of either sign gets a normal prior.
     inductive_loop, imperfect_cables
         As for `Model`: it describes such points, so they are not cut off.
     summed_first
@@ -48,6 +52,7 @@ class Component:
     parameters: tuple[Parameter, ...]
     resistance: Derived | None = None
     loss: Derived | None = None
+    stated: Mapping[str, float | str] = FrozenDict()
     inductive_loop = False
     imperfect_cables = False
     summed_first = False
@@ -145,6 +150,54 @@ class ConstantPhaseCables(Component):
 
     def impedance(self, f: Array, values: Values) -> Value:
         return values["L_cable"] * constant_phase(f, _F_CABLE, values.get("n_cable", 1.0))
+
+
+class LossyCables(Component):
+    """The leads, as an inductance and a resistance that grows as the square of the frequency.
+
+    The current leads couple into the sense leads, so both can have either sign. Their priors are
+    as wide as a cell of 280 cm2 needs. Those of a smaller one could be narrower.
+    """
+
+    parameters = (
+        EitherSign(
+            "R_cable", "cable resistance at 1 kHz", "ohm cm2", 0.0, -1.0, 1.0, floor=-1e3,
+            ceiling=1e3, step=1e-3, quoted_in="mohm cm2", example="1mohm*cm2", symbol="R_cable",
+            shared="cell", steady=True, omit_rank=8, advice=PARAMETERS["L_cable"].advice),
+        EitherSign(
+            "L_cable", "cable inductance", "H cm2", None, -1e-3, 1e-3, floor=-1.0, ceiling=1.0,
+            step=1e-6, typical=2e-7, shared="cell", steady=True, omit_rank=3,
+            advice=PARAMETERS["L_cable"].advice),
+    )  # fmt: skip
+    stated = FrozenDict({"L_cable": "0+-8e-6", "R_cable": "0+-0.02"})
+
+    def impedance(self, f: Array, values: Values) -> Value:
+        return laplace(f) * values.get("L_cable", 0.0) + values["R_cable"] * (f / _F_CABLE) ** 2
+
+
+class AnodeArc(Component):
+    """The hydrogen electrode, as one small and fast arc."""
+
+    parameters = (
+        Parameter(
+            "R_anode", "resistance of the anode", "ohm cm2", 0.0, 1e-6, 1.0, may_vanish=True,
+            typical=0.002, quoted_in="mohm cm2", example="2mohm*cm2", symbol="R_anode",
+            start=lambda c: c.between(5e-4, 0.01), shared="cell", omit_rank=7,
+            prior=Typical(0.002, 3),
+            advice=Advice("The anode's arc does not stand out", _HIGHER,
+                          phrase("or leave it out with {set:R_anode=0}"))),
+        Parameter(
+            "tau_anode", "time constant of the anode", "s", 1e-4, 1e-6, 0.01, symbol="tau_anode",
+            example="0.1ms", start=lambda c: c.between(3e-5, 3e-4), shared="cell", omit_rank=8,
+            prior=Typical(1e-4, 3), advice=Advice("The anode's arc does not stand out", _HIGHER)),
+    )  # fmt: skip
+    resistance = Derived(
+        "R_anodic", "anode part", "ohm cm2", "anode", of=("R_anode",), restates="R_anode"
+    )
+    loss = Derived("loss_anode", "loss at the anode", "mV", loss="anode", of=("R_anode",))
+
+    def impedance(self, f: Array, values: Values) -> Value:
+        return values["R_anode"] / (1 + laplace(f) * values.get("tau_anode", 1e-4))
 
 
 class ProtonTerm(Component):

@@ -63,7 +63,8 @@ class Model(ABC):
     new_parameters
         The descriptions that models/parameters.py lacks, or that differ from those there.
     stated
-        Values that count as set by the user, unless the options say otherwise.
+        Values that count as set by the user, unless the options say otherwise. Text such as
+        `0+-0.02` is a normal prior.
     derived, compared
         The quantities of `resistances` and `characteristics`, and those of `compared_values`.
     losses
@@ -95,6 +96,8 @@ class Model(ABC):
         The subscript of the oxygen transport impedance, if `without_transport` is defined.
     thickness_matters
         Why a wrong catalyst layer thickness does more than rescale other parameters, if it does.
+    offered
+        Whether help and messages list it among the models to fit. It can be fitted either way.
     computable
         False for a user's model in a loaded result, of which only the best curve was stored.
     costly
@@ -114,7 +117,7 @@ class Model(ABC):
     fitted: tuple[str, ...] = ()
     components: tuple[Component, ...] = ()
     new_parameters: tuple[Parameter, ...] = ()
-    stated: Point = FrozenDict()
+    stated: Mapping[str, float | str] = FrozenDict()
     derived: tuple[Derived, ...] = ()
     compared: tuple[Derived, ...] = ()
     losses: tuple[Derived, ...] = ()
@@ -132,6 +135,7 @@ class Model(ABC):
     on_nitrogen = ""
     transport_symbol = ""
     thickness_matters = ""
+    offered = True
     computable = True
     costly = False
     spline_nodes = 0
@@ -196,6 +200,10 @@ class Model(ABC):
         Without the `kinetic` parameter in `values`, the part that depends on it is left out.
         """
         return {}
+
+    def kinetic_order(self, values: Values) -> Value:
+        """The power of the oxygen concentration that the `kinetic` parameter goes as."""
+        return 1.0
 
     def implied_kinetics(self, values: Values, potential: Potential) -> tuple[Value, Value]:
         """ln of the `kinetic` parameter at which the static loss is as measured, and its SD."""
@@ -276,6 +284,7 @@ class Model(ABC):
                 self.derived = tuple(dict.fromkeys([*parts, each.resistance, *self.derived]))
             if each.loss and self.losses:
                 self.losses += (each.loss,)
+            self.stated = FrozenDict({**each.stated, **self.stated})
             self.inductive_loop |= each.inductive_loop
             self.imperfect_cables |= each.imperfect_cables
 

@@ -178,8 +178,8 @@ DRAWN_FIRST = ("lam", "b")
 """Their start values are drawn first, since those of the others depend on them."""
 
 
-class _EitherSign(Parameter):
-    """It is fitted as a positive number, but a fixed value may have either sign."""
+class EitherSign(Parameter):
+    """A fixed value may have either sign. Without a `step`, it is fitted as a positive number."""
 
     def is_usual(self, value: float) -> bool:
         return abs(value) <= self.high
@@ -194,7 +194,7 @@ class _EitherSign(Parameter):
         )
 
 
-SIGMA_DECAY = _EitherSign(
+SIGMA_DECAY = EitherSign(
     "sigma_decay", "fall of ln sigma_p from membrane to GDL", "", 0.0, 0.01, 20.0,
     ceiling=50.0, may_vanish=True, typical=3.0, symbol="sigma_decay",
     start=lambda c: c.between(0.5, 6), shared="cell", material=True, omit_rank=4,

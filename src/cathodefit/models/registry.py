@@ -26,10 +26,11 @@ def register(*models: Model) -> None:
 
 
 def all_models(*, to_fit: bool = False) -> dict[str, Model]:
-    """By name, the default first. `to_fit` leaves out those that can only be simulated."""
+    """By name, the default first. `to_fit` leaves only those that are offered for a fit."""
     _import_all()
     names = sorted(_MODELS, key=lambda name: name != DEFAULT_MODEL)
-    return {name: _MODELS[name] for name in names if _MODELS[name].fitted or not to_fit}
+    listed = {name: _MODELS[name] for name in names}
+    return {name: x for name, x in listed.items() if (x.fitted and x.offered) or not to_fit}
 
 
 def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Model:
@@ -44,11 +45,11 @@ def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Mode
         )
     if name not in _MODELS:
         raise unknown_name("model", name, usable)
-    if name not in usable:
+    if to_fit and not _MODELS[name].fitted:
         raise InputError(
             f"The model {name} can only be simulated.", f"Fit one of: {', '.join(usable)}."
         )
-    return usable[name]
+    return _MODELS[name]
 
 
 def all_parameters() -> dict[str, Parameter]:
