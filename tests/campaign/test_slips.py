@@ -108,3 +108,10 @@ def test_names_under_a_merged_cell_and_a_label_named_like_a_key(two_files, table
     head, row = table.rsplit("\n", 1)
     summary = two_files("\n".join([head, row.format("a.csv"), row.format("b.csv")])).summary()
     assert (list(summary["pressure"]), list(summary["humidity"])) == ([1.5e5] * 2, [0.5] * 2)
+
+
+def test_a_label_may_be_named_like_a_parameter_that_only_the_full_model_has(two_files):
+    table = "file,order\na.csv,2\nb.csv,1\n"
+    assert list(two_files(table, against="order").summary()["order"]) == [2, 1]
+    with pytest.raises(cf.InputError, match="'order' is a parameter of full"):
+        two_files(table, model="full")

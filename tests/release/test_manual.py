@@ -90,7 +90,7 @@ def test_the_table_of_parameters_is_that_of_the_models():
         each, (unit, *numbers) = all_parameters()[name], listed[name]
         typical = (each.prior.median + each.floor, each.prior.factor) if each.prior else ()
         expected = [x for x in (each.base, each.low, each.high, *typical) if x is not None]
-        found = [float(x) for x in re.findall(r"\d[\d.e-]*", " ".join(numbers))]
+        found = [float(x) for x in re.findall(r"-?\d[\d.e-]*", " ".join(numbers))]
         assert (unit, found) == (each.unit, pytest.approx(expected, abs=0)), name
     described = text + (ROOT / "docs" / "models.md").read_text()
     derived = {name for model in all_models().values() for name in model.quantities}

@@ -42,7 +42,7 @@ _FITS = {
     "converged": _converged,
     "unconverged": lambda: _joint(2, max_steps=20),
     "twenty": lambda: _joint(20, sample=False),
-    "bounded": lambda: cf.fit(spectrum(lam=1e4), **QUICK, set=KNOWN, sample=False),
+    "bounded": lambda: cf.fit(spectrum(lam=1e4), **QUICK, set=KNOWN, oxygen="21%", sample=False),
     "one": lambda: cf.fit(
         spectrum("zgdl"), model="zgdl", **QUICK, set={"C_dl": 20, "b": 0.03}, max_steps=40
     ),

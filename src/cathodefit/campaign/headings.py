@@ -130,7 +130,7 @@ def field(heading: str, renamed: Mapping[str, str], beside: str = "") -> Field:
     if found := _fixed(plain, beside) or _condition(plain, beside):
         tentative = found.tentative and heading not in renamed
         return found._replace(heading=heading, tentative=tentative)
-    if name in all_parameters() and name not in _SETTINGS:
+    if name in all_parameters(offered_only=True) and name not in _SETTINGS:
         meaning, meant = all_parameters()[name].meaning, rename(heading, f"set.{text}")
         remedy = phrase("Write set.{} to fix the {} ({}), or rename it", name, meaning, meant)
     elif not text or text in _NO_LABELS or is_reserved(text):
@@ -164,7 +164,7 @@ def _fixed(text: str, beside: str) -> Field | None:
 
 def _parameter(text: str) -> tuple[str, str]:
     """The parameter that `text` names, in any case, and its unit. Both are empty if it is none."""
-    for name, entry in all_parameters().items():
+    for name, entry in all_parameters(offered_only=True).items():
         spelt = "[ _-]?".join(map(re.escape, name.split("_")))
         if match := re.fullmatch(rf"{spelt}(?:[\s_/,:(\[)]+(?:in )?(.*?)[)\]]?)?", text, re.I):
             unit = (match[1] or "").strip("-")
@@ -307,7 +307,7 @@ def _resembled_parameter(text: str) -> Meant | None:
     name, unit = _parameter(rest)
     if name and (start or ("_" in name and "_" in rest)):  # Alone, H or LT may stand for anything.
         return Meant(f"set.{name}", unit)
-    by_lower_case = {each.lower(): each for each in all_parameters()}
+    by_lower_case = {each.lower(): each for each in all_parameters(offered_only=True)}
     close = get_close_matches(split(rest)[0].lower(), by_lower_case, n=1, cutoff=0.65)
     if start and close:
         name = by_lower_case[close[0]]

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Unpack
 from cathodefit.answers import storage
 from cathodefit.campaign import notices, store
 from cathodefit.campaign.finding import natural
-from cathodefit.campaign.headings import FILE_TIME, UNITS, split
+from cathodefit.campaign.headings import FILE_TIME, UNITS, rename, split
 from cathodefit.campaign.items import Campaign, prepare
 from cathodefit.campaign.summary import Row, label_column, summary_csv
 from cathodefit.campaign.trends_page import trends_page
@@ -25,6 +25,7 @@ from cathodefit.errors import InputError, Notice, unknown_name
 from cathodefit.files import ELSEWHERE, InUseError, clear_scratch
 from cathodefit.inference.mcmc.sampling import Progress
 from cathodefit.models.registry import CUSTOM, all_parameters, find_model
+from cathodefit.phrases import phrase
 from cathodefit.report.folder import FITS, SUMMARY, TRENDS, Folder, replaced_result
 from cathodefit.report.lock import locked
 from cathodefit.study.options import READING, Options
@@ -150,6 +151,10 @@ def _batch(
     model = find_model(campaign.options.get("model"), to_fit=True).name
     if model.startswith(CUSTOM):
         raise InputError("batch takes built-in models only.", "Call cathodefit.fit for each file.")
+    for each in campaign.fields:
+        if each.is_label and find_model(model).takes(each.name):
+            remedy = phrase("Choose another name with {}.", rename(each.heading, "NAME"))
+            raise InputError(f"{each.name!r} is a parameter of {model}, and so no label.", remedy)
     # A column can be named as the table heads it.
     names = {}
     for each in campaign.fields:

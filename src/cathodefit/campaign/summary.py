@@ -104,7 +104,9 @@ def label_column(texts: Sequence[str]) -> Any:
 
 def is_reserved(heading: str) -> bool:
     """Does the summary use this heading itself, so that no label can have it?"""
-    taken = (_heading(name) + ending for name in all_parameters() for ending in _ENDINGS)
+    # Tables have held labels such as `order`, which only a model that is not offered has.
+    names = all_parameters(offered_only=True)
+    taken = (_heading(name) + ending for name in names for ending in _ENDINGS)
     return heading in (*_FIRST, *_LAST, *taken)
 
 

@@ -52,11 +52,12 @@ def find_model(name: str | Model | None = None, *, to_fit: bool = False) -> Mode
     return _MODELS[name]
 
 
-def all_parameters() -> dict[str, Parameter]:
+def all_parameters(*, offered_only: bool = False) -> dict[str, Parameter]:
     """Those of all models. Where two describe one name, the default model's description holds."""
     found: dict[str, Parameter] = {}
     for model in all_models().values():
-        found |= {name: each for name, each in model.table.items() if name not in found}
+        if model.offered or not offered_only:
+            found |= {name: each for name, each in model.table.items() if name not in found}
     return found
 
 
