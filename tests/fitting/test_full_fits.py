@@ -8,6 +8,7 @@ from support import ROOT, quick_fit
 
 import cathodefit as cf
 from cathodefit.gas import Gas
+from cathodefit.models.registry import find_model
 
 REFERENCE = json.loads((ROOT / "tests/reference/ribbed.json").read_text())[0]
 TRUTH = REFERENCE["truth"] | {"L_cable": -4e-7, "R_cable": -3e-4, "R_slow": 0.0}
@@ -67,3 +68,23 @@ def test_on_pure_oxygen_the_gdl_and_its_ribs_drop_out():
     assert not off & set(result.free)
     assert result["b"].value == pytest.approx(TRUTH["b"], rel=0.02)
     assert "R_O2_gdl" not in result.spectra[0].derived
+
+
+def test_another_gas_has_its_own_d_b_and_kinetics_that_follow_the_reaction_order():
+    rich = Gas(353.15, 2 * 101325, 0, 0.21)
+    cell = KNOWN | {"J": 0.6, "c_ref": Gas(353.15, 101325, 0, 0.21).c_ref}
+    assert cell["order"] < 0.9
+    denser = {"c_ref": rich.c_ref, "D_b": cell["D_b"] / 2}
+    spectra = [cf.simulate("full", x, frequencies=F, noise=0.001) for x in (cell, cell | denser)]
+    model = find_model("full")
+    loss = sum(model.split_loss(cell).values()) + 1e3 * cell["J"] * cell["R_anode"]
+    faster = cell | denser | {"i_star": cell["i_star"] * 2 ** cell["order"]}
+    less = sum(model.split_loss(faster).values()) + 1e3 * cell["J"] * cell["R_anode"]
+    entries = [
+        {"spectrum": spectra[0], "name": "1", "voltage": REVERSIBLE - float(loss) / 1e3},
+        {"spectrum": spectra[1], "name": "2", "pressure": "2atm"},
+    ]
+    result = fit(entries, ("D_b", "i_star", "c_ref"), current_density=0.6, pressure="1atm")
+    assert result["D_b[2]"].value / result["D_b[1]"].value == pytest.approx(0.5, rel=0.03)
+    predicted = result.spectrum("2").derived["V_cell"].value
+    assert predicted == pytest.approx(rich.reversible_voltage - float(less) / 1e3, abs=1e-3)

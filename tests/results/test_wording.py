@@ -86,3 +86,8 @@ def test_the_next_step_after_an_unusual_input_names_the_input():
     printed = " ".join(str(quick_fit(simulated(points=25), pressure="50kPa")).split())
     assert "Next: for a back pressure give --pressure 0.5barg" in printed
     assert printed.endswith("--pressure 0.5bara.")
+
+
+def test_no_plan_is_suggested_while_the_gas_is_in_question():
+    printed = str(quick_fit(simulated("extended", lam=100), model="extended"))
+    assert printed.endswith("Next: give --oxygen, even if 21%.")

@@ -46,7 +46,8 @@ class LossModel(NamedTuple):
         values = self.sources.along(x)
         if self.concentration is None:
             return self.model.voltage_values(values, None)
-        values[self.model.kinetic] = values[self.model.kinetic] * self.concentration
+        gas = self.concentration ** self.model.kinetic_order(values)
+        values[self.model.kinetic] = values[self.model.kinetic] * gas
         return self.model.voltage_values(values, self.reversible_voltage)
 
 

@@ -153,8 +153,8 @@ def _batch(
         raise InputError("batch takes built-in models only.", "Call cathodefit.fit for each file.")
     for each in campaign.fields:
         if each.is_label and find_model(model).takes(each.name):
-            remedy = phrase("Choose another name with {}.", rename(each.heading, "NAME"))
-            raise InputError(f"{each.name!r} is a parameter of {model}, and so no label.", remedy)
+            other = phrase("Choose another name with {}.", rename(each.heading, "NAME"))
+            raise InputError(f"{each.name!r} is a parameter of {model}, and so no label.", other)
     # A column can be named as the table heads it.
     names = {}
     for each in campaign.fields:

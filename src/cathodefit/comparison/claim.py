@@ -17,6 +17,7 @@ levels, and neither uses the posterior's draws.
   0.5. Nor can they if a warning about the inputs doubts everything: the test is then not made.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -61,7 +62,7 @@ def judge_claim(verdicts: Verdicts, pairs: Sequence[Pair]) -> Claim:
 
     `verdicts` holds the free fit, in which a thickness that is not known is a variable.
     """
-    if reason := _untestable(pairs):
+    if reason := _untestable(pairs) or _unlike_kinetics(pairs, verdicts.solution.best):
         return cannot_tell(reason)
     best, spectra = verdicts.solution.best, verdicts.solution.problem.spectra
     codes = {notice.code for each in spectra for notice in check_spectrum(each, best)}
@@ -115,6 +116,15 @@ def _untestable(pairs: Sequence[Pair]) -> str:
         for name, entry in spectrum.model.table.items():
             if entry.replaces and name in (*spectrum.sources.fixed, *spectrum.sources.free):
                 return f"The test needs {entry.replaces} itself: state that in place of {name}."
+    return ""
+
+
+def _unlike_kinetics(pairs: Sequence[Pair], best: Array) -> str:
+    """The test carries i_star from one gas to another only for a reaction of the first order."""
+    for a, b in pairs:
+        one_gas = math.isclose(a.kinetic_concentration, b.kinetic_concentration, rel_tol=0.01)
+        if a.voltage and not one_gas and a.model.kinetic_order(a.sources.at(best)) != 1:
+            return "The cells were measured in different gases. Measure both in one."
     return ""
 
 

@@ -117,7 +117,7 @@ class PairRatios:
         model, found = spectrum.model, spectrum.sources.along(self._probe.points)
         if model.kinetic in found:
             scale = self._pair.a.kinetic_concentration / spectrum.kinetic_concentration
-            found[model.kinetic] = found[model.kinetic] * scale
+            found[model.kinetic] = found[model.kinetic] * scale ** model.kinetic_order(found)
         found |= model.derived_values(found)
         found |= model.compared_values(found, self._overpotential, spectrum.cell.pt_loading)
         if model.is_on_oxygen(spectrum.sources.fixed):

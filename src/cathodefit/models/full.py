@@ -32,8 +32,8 @@ _EVEN = {"sigma_p": FAST, "R_ohm": 0.0}
 
 _CHANGED = (
     replace(
-        PARAMETERS["D_b"], meaning="GDL oxygen diffusivity, through the plane", shared="cell",
-        prior=Typical(0.2 * _FREE_DIFFUSION, 2.5), in_lab=None),
+        PARAMETERS["D_b"], meaning="GDL oxygen diffusivity, through the plane", shared="gas",
+        steady=True, prior=Typical(0.2 * _FREE_DIFFUSION, 2.5), in_lab=None),
     replace(
         PARAMETERS["h"], meaning="channel volume per area of the cell", low=0.003,
         usual=(0.003, 0.25), prior=Typical(0.04, 2.5), start=lambda c: c.between(0.01, 0.15),

@@ -154,7 +154,7 @@ class Parameter:
         values far from the optimum.
     shared
         Which spectra of a study have one value of it by default: those that one `instrument`
-        measured, those of one `cell`, a cell's segments at one `load`, or `none`.
+        measured, those of one `cell`, a cell's in one `gas`, its segments at one `load`, or `none`.
     steady
         It does not change with the load, although each spectrum has its own value.
     per_area
@@ -208,7 +208,7 @@ class Parameter:
     surprise: Callable[[str, float], Notice] | None = None
     start: Callable[[SpectrumFeatures], Value] | None = None
     has_arc: bool = False
-    shared: Literal["instrument", "cell", "load", "none"] = "none"
+    shared: Literal["instrument", "cell", "gas", "load", "none"] = "none"
     steady: bool = False
     per_area: PerArea | None = None
     replaces: str = ""

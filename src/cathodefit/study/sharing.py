@@ -257,6 +257,8 @@ class ParameterMap:
         """Something that is equal for the spectra which are to share a parameter."""
         experiment = self._experiments[index]
         scope = self._asked.get(name) or experiment.model.table[name].shared
+        if scope == "gas":  # Diffusion depends on the pressure and the temperature, as c_ref does.
+            return experiment.cell, self._points[index].c_ref
         # Only the segments of a cell, each at its position z, are measured at one load.
         if scope == "load" and "z" in self._unshared[index]:
             return experiment.cell, self._points[index].current_density

@@ -17,6 +17,8 @@ from cathodefit.wording.shell import command_line
 
 _WANTS_A_FULLER_MODEL = (*OUTSIDE_THE_MODEL, "poor-fit", "model-dependent", "better-model")
 _OF_AN_END = ("drift", "unusable-end", "inductive-loop")
+_OF_AN_INPUT = ("gas-not-used", "like-oxygen", "several-curves", "unusual-curve")
+"""These leave some values quotable, but a plan would rest on the others too."""
 _MORE_STEPS = 20_000
 _BEYOND_BLOCKING = {"voltage", "overpotential", "polarization", "set", "free", "bounds", "position"}
 """The settings of a fit under load that need not carry over to one on nitrogen."""
@@ -70,7 +72,8 @@ def next_step(result: FitValues) -> NextStep | None:
     for cause in causes(result):
         if step := _fit_again(result, cause.codes):
             return step
-        if (code := cause.codes[0]) in doubting_all:  # Until that is mended, nothing else helps.
+        # Until that is mended, nothing else helps.
+        if (code := cause.codes[0]) in (*doubting_all, *_OF_AN_INPUT):
             # The table's remedy for an unusual input is only "Check the value".
             for each in (x for x in result.warnings if x.code == code == "unusual-input"):
                 if each.values and each.remedy:

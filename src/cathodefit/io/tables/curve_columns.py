@@ -167,4 +167,5 @@ def _with_thousands(table: Table, indices: list[int]) -> list[Numbers]:
 
 def _order(columns: Floats) -> float:
     """The rank correlation of the first two columns' sizes: -1 if one falls as the other rises."""
-    return float(np.corrcoef(np.abs(columns[:2]).argsort().argsort())[0, 1])
+    ranks = np.abs(columns[:2]).argsort().argsort()
+    return float(np.atleast_2d(np.corrcoef(ranks))[0, 1])
