@@ -36,6 +36,11 @@ def listing(items: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
+def first_few(names: Sequence[str]) -> str:
+    """Up to four names, or three and how many more there are: `a, b, c and 5 more`."""
+    return listing(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"])
+
+
 def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
     """Collect the items of (key, item) pairs under their keys, in the order in which they come."""
     groups: dict[Key, list[Item]] = {}

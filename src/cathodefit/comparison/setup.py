@@ -10,7 +10,6 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from string import ascii_uppercase
 from typing import Any, Final, cast
 
@@ -26,7 +25,7 @@ from cathodefit.models.registry import CUSTOM
 from cathodefit.phrases import Option, phrase
 from cathodefit.results.comparison_values import Cell
 from cathodefit.study.assembly import Assembly
-from cathodefit.study.experiments import Experiment, Source, read_experiments
+from cathodefit.study.experiments import Experiment, Source, read_experiments, study_file
 from cathodefit.study.options import Entry, Options, Scope, Settings
 from cathodefit.units import to_number
 
@@ -40,7 +39,7 @@ def gather_cells(
     sources: Sequence[Source | Entry], given: Mapping[str, Any]
 ) -> tuple[Source, Options, list[Experiment]]:
     """Read the cells' spectra. Several sources are the cells A, B, C and so on."""
-    if len(sources) == 1 and (_is_study(sources[0]) or isinstance(sources[0], list | tuple)):
+    if len(sources) == 1 and (study_file(sources[0]) or isinstance(sources[0], list | tuple)):
         source = cast(Source, sources[0])
     elif 1 < len(sources) <= len(ascii_uppercase):
         names = ascii_uppercase[: len(sources)]
@@ -68,12 +67,8 @@ def gather_cells(
     return source, options, experiments
 
 
-def _is_study(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml"
-
-
 def _entries(cell: str, source: Source | Entry) -> list[Any]:
-    if _is_study(source):
+    if study_file(source):
         raise InputError(f"{source} is a study, which is compared alone.", _HOW)
     entries: list[Any] = []
     for item in source if isinstance(source, list | tuple) else [source]:

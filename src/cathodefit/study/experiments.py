@@ -141,7 +141,7 @@ def list_spectra(
 ) -> tuple[Options, list[UnreadExperiment]]:
     """Each spectrum's label, cell, entry and settings, without reading it."""
     options = validate(Options, given)
-    if path := _study_file(source):
+    if path := study_file(source):
         study, overrides = _load(path, robust=options.get("robust", False)), options
     else:
         listed = source if isinstance(source, list | tuple) else [source]
@@ -194,7 +194,8 @@ def list_spectra(
     return cast(Options, whole), spectra
 
 
-def _study_file(source: Source) -> Path | None:
+def study_file(source: object) -> Path | None:
+    """The path of the source if it is a study file, and None if it is anything else."""
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml":
         return Path(source)
     return None
@@ -245,7 +246,7 @@ def study_warnings(
             "Give its spectra the key cell, or remove its table.",
             detail="If they stand under another cell, two cells have been fitted as one.",
         )
-    path, usual = _study_file(source), find_model(options.get("model"))
+    path, usual = study_file(source), find_model(options.get("model"))
     models = {each.label: find_model(each.entry.get("model", usual)) for each in listed}
     own = [label for label, model in models.items() if model.loaded and model is not usual]
     if own and path and given.get("model"):

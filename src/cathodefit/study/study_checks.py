@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cathodefit.conditions import CONDITIONS, Condition
-from cathodefit.display import grouped, listing
+from cathodefit.display import first_few, grouped, listing
 from cathodefit.errors import InputError, Notice
 from cathodefit.inference.measurements import SpectrumMeasurement
 from cathodefit.inference.noise import FLOOR
@@ -82,8 +82,8 @@ def partly_stated(
             )
         yield Notice(
             "partly-stated",
-            f"The {meaning} is known for {_few([each.label for each in others])}, but is "
-            f"assumed to be {shown} for {_few([each.label for each in assuming])}.",
+            f"The {meaning} is known for {first_few([each.label for each in others])}, but is "
+            f"assumed to be {shown} for {first_few([each.label for each in assuming])}.",
             remedy,
             parameters=[key] if entry else [],
             values={"condition": key},
@@ -119,8 +119,3 @@ def _differs_from_default(experiment: Experiment, key: str) -> bool:
     except InputError:  # A spectrum on nitrogen does not read its gas, so that may be anything.
         return True
     return abs(value - (default or 0.0)) > _SAME_VALUE * (default or 1.0)
-
-
-def _few(labels: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    return listing(labels if len(labels) <= 4 else [*labels[:3], f"{len(labels) - 3} more"])

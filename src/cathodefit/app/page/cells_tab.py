@@ -12,7 +12,7 @@ from cathodefit.app.page.conditions_form import condition_input, model_choice, n
 from cathodefit.app.page.parts import Update, box, button, named, redrawn, said, table, watch
 from cathodefit.app.runner import Runner, in_background
 from cathodefit.app.workspace import Sweep, Workspace
-from cathodefit.display import grouped, listing
+from cathodefit.display import first_few, grouped, listing
 from cathodefit.models.parameter import THICKNESS
 
 _COLUMNS = ("area", "current", THICKNESS, "pt_loading")
@@ -117,11 +117,7 @@ def _faults(workspace: Workspace, sweeps: list[Sweep]) -> list[str]:
     found = grouped(
         (fault, x.name) for x in sweeps for fault in form_fields.obstacles(workspace, x)
     )
-    return [f"{fault} for {_few(names)}." for fault, names in found.items()]
-
-
-def _few(names: list[str]) -> str:
-    return listing(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
+    return [f"{fault} for {first_few(names)}." for fault, names in found.items()]
 
 
 def _row(workspace: Workspace, sweep: Sweep) -> list[Update]:
